@@ -1,0 +1,62 @@
+// Package testenv finds the reference data and the peer programs that some tests
+// need. Such a test skips without them, unless SHAPEOPT_NO_SKIP is set.
+package testenv
+
+import (
+	"bytes"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func missing(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("SHAPEOPT_NO_SKIP") != "" {
+		t.Fatalf("needs %s, and SHAPEOPT_NO_SKIP is set", what)
+	}
+	t.Skipf("needs %s", what)
+}
+
+// Data returns the path of a file or folder under SHAPEOPT_DATA.
+func Data(t testing.TB, path ...string) string {
+	t.Helper()
+	root := os.Getenv("SHAPEOPT_DATA")
+	if root == "" {
+		missing(t, "the reference data; set SHAPEOPT_DATA to its folder")
+	}
+	return filepath.Join(append([]string{root}, path...)...)
+}
+
+// Program returns the path of a program on the PATH.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	if err != nil {
+		missing(t, "the program "+name)
+	}
+	return path
+}
+
+// Python runs a script that imports the given module, and returns its output.
+// It uses the first python3 on the PATH that has the module.
+func Python(t testing.TB, module, script string, args ...string) string {
+	t.Helper()
+	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
+		python := filepath.Join(dir, "python3")
+		if exec.Command(python, "-c", "import "+module).Run() != nil {
+			continue
+		}
+		var stderr bytes.Buffer
+		command := exec.Command(python, append([]string{"-c", script}, args...)...)
+		command.Stderr = &stderr
+		out, err := command.Output()
+		if err != nil {
+			t.Fatalf("python: %v\n%s%s", err, out, &stderr)
+		}
+		return strings.TrimSpace(string(out))
+	}
+	missing(t, "Python with the module "+module)
+	return ""
+}
