@@ -1,0 +1,111 @@
+package gdam
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/shapeopt/shapeopt/nlp"
+)
+
+// equalityRows asks for the gradient of each equality on its own.
+func (s *solver) equalityRows() []nlp.Sum {
+	var rows []nlp.Sum
+	for b, block := range s.blocks {
+		for i := 0; block.Equality && i < block.Size; i++ {
+			weights := make([]float64, block.Size)
+			weights[i] = 1 / block.Unit()
+			rows = append(rows, nlp.Sum{Weights: s.only(b, weights)})
+		}
+	}
+	return rows
+}
+
+// drift returns the values of the equalityRows at p, and whether all of them hold.
+func (s *solver) drift(p point) (values []float64, holds bool) {
+	holds = true
+	for b, block := range s.blocks {
+		if block.Equality {
+			holds = holds && block.Worst(p.Constraints[b]) <= 0
+			for _, h := range p.Constraints[b] {
+				values = append(values, h/block.Unit())
+			}
+		}
+	}
+	return values, holds
+}
+
+// tangentPlane is the factorization J = R·Q of the equalities' gradients, with
+// R lower triangular and Q orthonormal. A row that depends on earlier ones is
+// zero in Q and on the diagonal of R.
+type tangentPlane struct{ r, q [][]float64 }
+
+// newTangentPlane overwrites the rows with Q, by Gram–Schmidt.
+func newTangentPlane(rows [][]float64) *tangentPlane {
+	p := &tangentPlane{}
+	for _, row := range rows {
+		before := norm(row)
+		r := p.project(row)
+		left := norm(row)
+		if left > 1e-8*before {
+			floats.Scale(1/left, row)
+		} else {
+			left = 0
+			clear(row)
+		}
+		p.r, p.q = append(p.r, append(r, left)), append(p.q, row)
+	}
+	return p
+}
+
+// project removes from v its parts along the rows of Q, and returns their sizes.
+func (p *tangentPlane) project(v []float64) []float64 {
+	parts := make([]float64, len(p.q))
+	for k, q := range p.q {
+		parts[k] = floats.Dot(q, v)
+		floats.AddScaled(v, -parts[k], q)
+	}
+	return parts
+}
+
+// correction returns the shortest c with J·c = −drift.
+func (p *tangentPlane) correction(drift []float64) []float64 {
+	c, y := make([]float64, len(p.q[0])), make([]float64, len(drift))
+	for k, r := range p.r {
+		if r[k] != 0 {
+			y[k] = -(drift[k] + floats.Dot(r[:k], y[:k])) / r[k]
+			floats.AddScaled(c, y[k], p.q[k])
+		}
+	}
+	return c
+}
+
+// evaluateOnEqualities makes the trial point for a step of the given length. A
+// step along the tangent plane drifts off curved equalities, so Newton steps
+// with the gradients of the current iterate lead it back.
+func (d *descent) evaluateOnEqualities(length float64) error {
+	if len(d.equalities.q) == 0 {
+		floats.ScaleTo(d.step, length, d.direction)
+		return d.evaluateStep()
+	}
+	const roomForCorrections = 0.8
+	floats.ScaleTo(d.step, roomForCorrections*length, d.direction)
+	for before := math.Inf(1); ; {
+		if err := d.evaluateStep(); err != nil {
+			return err
+		}
+		drift, holds := d.drift(d.trial)
+		if holds {
+			return nil
+		}
+		correction := d.equalities.correction(drift)
+		d.space.Push(correction)
+		floats.Add(d.step, correction)
+		size := max(slices.Max(drift), -slices.Min(drift))
+		if size > before/3 || d.space.Length(d.step) > length {
+			return reject("it drifts off the equalities")
+		}
+		before = size
+	}
+}

@@ -1,0 +1,61 @@
+package nlp
+
+// Funcs is a Problem made of plain functions.
+type Funcs struct {
+	Objective func(x []float64) float64
+	// Gradient stores ∇f(x) in gradient, which starts at zero.
+	Gradient    func(gradient, x []float64)
+	Constraints []BlockFuncs
+}
+
+// BlockFuncs is a block of constraints made of plain functions.
+type BlockFuncs struct {
+	Block
+	// Values stores the block's values at x.
+	Values func(values, x []float64)
+	// Gradient stores Σ weights[i]·∇gᵢ(x) in gradient, which starts at zero.
+	Gradient func(gradient, x, weights []float64)
+}
+
+// Blocks implements Problem.
+func (f Funcs) Blocks() []Block {
+	blocks := make([]Block, len(f.Constraints))
+	for b, c := range f.Constraints {
+		blocks[b] = c.Block
+	}
+	return blocks
+}
+
+// Evaluate implements Problem.
+func (f Funcs) Evaluate(x []float64, v *Values) error {
+	v.Objective = f.Objective(x)
+	for b, c := range f.Constraints {
+		c.Values(v.Constraints[b], x)
+	}
+	return nil
+}
+
+// Gradients implements Problem.
+func (f Funcs) Gradients(x []float64, sums []Sum) error {
+	part := make([]float64, len(x))
+	for _, sum := range sums {
+		clear(sum.Gradient)
+		add := func(factor float64) {
+			for i, g := range part {
+				sum.Gradient[i] += factor * g
+			}
+			clear(part)
+		}
+		if sum.Objective != 0 {
+			f.Gradient(part, x)
+			add(sum.Objective)
+		}
+		for b, weights := range sum.Weights {
+			if weights != nil {
+				f.Constraints[b].Gradient(part, x, weights)
+				add(1)
+			}
+		}
+	}
+	return nil
+}
