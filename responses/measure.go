@@ -1,0 +1,83 @@
+package responses
+
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/parallel"
+	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// Volume returns the volume that a closed surface holds.
+func Volume() Response { return volume{} }
+
+type volume struct{}
+
+func (volume) Bind(g *mesh.Geometry) (Traits, error) { return Traits{}, requireClosed(g, "a volume") }
+
+// Evaluate uses V = Σ (xᵢ − x₀)·∇ᵢV / 3, as the volume is cubic in the nodes.
+func (volume) Evaluate(g *mesh.Geometry, values []float64) error {
+	values[0] = parallel.Sum(len(g.Nodes), 8*parallel.Light, func(lo, hi int) (sum float64) {
+		for i := lo; i < hi; i++ {
+			sum += r3.Dot(r3.Sub(g.Nodes[i], g.Nodes[0]), g.NodeAreaVectors[i])
+		}
+		return sum
+	}) / 3
+	return nil
+}
+
+func (volume) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
+	floats.AddScaled(vec.Flat(gradient), weights[0], vec.Flat(g.NodeAreaVectors))
+	return nil
+}
+
+// requireClosed explains where a surface is open.
+func requireClosed(g *mesh.Geometry, what string) error {
+	open := g.OpenEdges()
+	if len(open) == 0 {
+		return nil
+	}
+	a, b := open[0][0], open[0][1]
+	return fmt.Errorf("%s needs a closed surface, but this one is open: %d edges do not have two triangles, "+
+		"the first from node %d to node %d at %s; close the holes in the mesh",
+		what, len(open), g.ID(a), g.ID(b), vec.Format(g.Nodes[a]))
+}
+
+// Area returns the area of the surface.
+func Area() Response { return area{} }
+
+type area struct{}
+
+func (area) Bind(*mesh.Geometry) (Traits, error) { return Traits{}, nil }
+
+func (area) Evaluate(g *mesh.Geometry, values []float64) error {
+	values[0] = floats.Sum(g.FaceAreas)
+	return nil
+}
+
+// AddGradient uses ∂A/∂a = n × (c − b)/2 for a triangle (a, b, c) with normal n.
+func (area) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
+	parallel.For(len(g.Nodes), parallel.Light, func(lo, hi int) {
+		for i := int32(lo); i < int32(hi); i++ {
+			for _, t := range g.Fan(i) {
+				gradient[i] = vec.AddScaled(gradient[i], weights[0]/2, r3.Cross(g.FaceNormals[t], oppositeEdge(g, t, i)))
+			}
+		}
+	})
+	return nil
+}
+
+// oppositeEdge returns c − b for the triangle t = (i, b, c).
+func oppositeEdge(g *mesh.Geometry, t, i int32) r3.Vec {
+	switch tri := &g.Triangles[t]; i {
+	case tri[0]:
+		return r3.Sub(g.Nodes[tri[2]], g.Nodes[tri[1]])
+	case tri[1]:
+		return r3.Sub(g.Nodes[tri[0]], g.Nodes[tri[2]])
+	default:
+		return r3.Sub(g.Nodes[tri[1]], g.Nodes[tri[0]])
+	}
+}

@@ -1,0 +1,138 @@
+package study
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/vertexmorph"
+)
+
+// Setup describes a study. Only Surface and Objective are required; every
+// default length derives from the surface.
+type Setup struct {
+	// Surface is the start. Its triangles must face outward, and must not cross.
+	Surface *mesh.Surface
+	// Filter's Radius defaults to a sixth of the diameter of the sphere with
+	// the surface's area, and to no less than three edges.
+	Filter      vertexmorph.Options
+	Objective   Objective
+	Constraints []Constraint
+	Optimizer   Optimizer
+}
+
+// Objective is the response to improve. It must have a single value.
+type Objective struct {
+	Name     string
+	Response responses.Response
+	Maximize bool
+}
+
+// Constraint limits a response. With no bound, the response must be at most 0.
+type Constraint struct {
+	Name     string
+	Response responses.Response
+	// Min and Max may be given together. Equal stands alone, and is not for
+	// pointwise responses.
+	Min, Max, Equal *Bound
+	// Nodes, if not nil, are the only nodes at which a pointwise response is limited.
+	Nodes []int32
+}
+
+// Bound is the limit of a response.
+type Bound struct {
+	Value float64
+	// Relative makes Value a multiple of the starting value; for a pointwise
+	// response, of its worst one.
+	Relative bool
+}
+
+// Optimizer tunes GDAM. A zero field takes its default.
+type Optimizer struct {
+	// Zeta is in (0, 1); default 0.95.
+	Zeta float64
+	// Step is the largest distance that a node moves in one iteration; default
+	// half the filter radius, and at most a tenth of the surface's diameter.
+	Step float64
+	// Tolerance is the share of the gain so far that may be left; default 1e-4.
+	Tolerance float64
+	// MaxIterations defaults to 500.
+	MaxIterations int
+}
+
+// SetupError is a fault in one part of a Setup.
+type SetupError struct {
+	// Part is "mesh", "filter", "objective", or "constraints.N" counting from 0.
+	Part string
+	Err  error
+}
+
+func (e *SetupError) Error() string { return e.Part + ": " + e.Err.Error() }
+func (e *SetupError) Unwrap() error { return e.Err }
+
+// diameter is that of the sphere with the surface's area. Unlike a bounding
+// box, it does not change as the part is turned.
+func diameter(s *mesh.Surface) float64 { return math.Sqrt(s.Area() / math.Pi) }
+
+// resolvedEdge is the mean edge length, weighted by area: the size of the
+// triangles that make up most of the surface.
+func resolvedEdge(g *mesh.Geometry) float64 {
+	sum, area := 0.0, 0.0
+	for t, a := range g.FaceAreas {
+		p, q, r := g.Corners(t)
+		sum, area = sum+a*(vec.Distance(p, q)+vec.Distance(q, r)+vec.Distance(r, p))/3, area+a
+	}
+	return sum / area
+}
+
+func (s *Setup) fillDefaults(g *mesh.Geometry) {
+	size := diameter(&g.Surface)
+	if s.Filter.Radius == 0 {
+		s.Filter.Radius = max(size/6, 3*resolvedEdge(g))
+	}
+	if s.Filter.Kernel == "" {
+		s.Filter.Kernel = vertexmorph.Linear
+	}
+	o := &s.Optimizer
+	if o.Step == 0 {
+		o.Step = min(s.Filter.Radius/2, size/10)
+	}
+	if o.Zeta == 0 {
+		o.Zeta = 0.95
+	}
+	if o.Tolerance == 0 {
+		o.Tolerance = 1e-4
+	}
+	if o.MaxIterations == 0 {
+		o.MaxIterations = 500
+	}
+}
+
+func (s *Setup) warnings(g *mesh.Geometry) (warnings []string) {
+	if edge := resolvedEdge(g); s.Filter.Radius < 2*edge {
+		warnings = append(warnings, fmt.Sprintf(
+			"the filter radius %.3g is under two edge lengths (%.3g), so the shape may turn rough; use a larger radius or a finer mesh",
+			s.Filter.Radius, 2*edge))
+	}
+	return warnings
+}
+
+func (s *Setup) checkSurface() error {
+	if s.Surface == nil {
+		return errors.New("there is no surface")
+	}
+	if err := s.Surface.Validate(); err != nil {
+		return err
+	}
+	if !(s.Surface.Area() > 1e-60) {
+		return errors.New("the surface has no area")
+	}
+	copied := mesh.Surface{Nodes: s.Surface.Nodes, Triangles: append([][3]int32(nil), s.Surface.Triangles...)}
+	if turned, consistent := copied.Orient(); turned > 0 || !consistent {
+		return errors.New("the triangles do not all face outward; call Orient on the surface first")
+	}
+	return nil
+}

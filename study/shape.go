@@ -1,0 +1,156 @@
+package study
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/parallel"
+	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/vertexmorph"
+)
+
+// shape is the surface as it moves. Every move is a proposal, which must leave
+// the mesh sound.
+type shape struct {
+	start *mesh.Surface
+	// current is the accepted shape and latest the last sound proposal, which
+	// is current itself or spare.
+	current, latest, spare *mesh.Geometry
+	valuesAt               []r3.Vec
+
+	filter  *vertexmorph.Filter
+	metric  []float64 // M^(−1/2) at the current shape
+	sliding *sliding
+	guard   *guard
+	maxStep float64
+	clock   clock
+
+	// freedom, in [0, 1], is how freely a node moves after trouble nearby, and
+	// held is what the latest proposal would make of it.
+	freedom, held []float64
+	mobility      []float64
+	steps, nodes  []r3.Vec
+}
+
+func newShape(setup *Setup, g *mesh.Geometry, clock clock) (*shape, error) {
+	n := len(g.Nodes)
+	s := &shape{
+		start: setup.Surface, current: g, latest: g, spare: g.Clone(), maxStep: setup.Optimizer.Step, clock: clock,
+		metric: slices.Repeat([]float64{1}, n), freedom: slices.Repeat([]float64{1}, n), mobility: make([]float64, n),
+		steps: make([]r3.Vec, n), nodes: make([]r3.Vec, n),
+	}
+	var crossed, unfiltered error
+	parallel.Do(
+		func() { s.guard, crossed = newGuard(g) },
+		func() { s.sliding = newSliding(g) },
+	)
+	if crossed != nil {
+		return nil, &SetupError{"mesh", crossed}
+	}
+	if s.filter, unfiltered = vertexmorph.New(g, setup.Filter); unfiltered != nil {
+		return nil, &SetupError{"filter", unfiltered}
+	}
+	s.refresh()
+	return s, nil
+}
+
+func (s *shape) forNodes(body func(lo, hi int)) { parallel.For(len(s.nodes), 2*parallel.Light, body) }
+
+func (s *shape) movable(i int32) bool { return len(s.current.Fan(i)) > 0 }
+
+// propose makes the nodes the latest shape, unless they spoil the mesh.
+func (s *shape) propose(nodes []r3.Vec) error {
+	if slices.Equal(nodes, s.latest.Nodes) {
+		return nil
+	}
+	defer s.clock.since("mesh", time.Now())
+	s.latest, s.held = s.current, nil
+	s.spare.MoveTo(nodes)
+	if faults := s.guard.faults(s.current, s.spare); len(faults) > 0 {
+		return fmt.Errorf("the mesh would fold or cross itself near %s", vec.Format(s.current.Center(int(faults[0]))))
+	}
+	s.latest = s.spare
+	return nil
+}
+
+// accept makes the latest shape the current one.
+func (s *shape) accept() {
+	if s.latest == s.current {
+		return
+	}
+	s.current, s.spare = s.latest, s.current
+	const recovery = 0.1
+	for i, f := range s.freedom {
+		if s.freedom[i] = min(1, f+recovery); s.held != nil {
+			s.freedom[i] *= s.held[i]
+		}
+	}
+	s.held = nil
+	s.refresh()
+}
+
+// refresh updates what depends on the current shape.
+func (s *shape) refresh() {
+	s.sliding.classify(s.current)
+	for i, f := range s.freedom {
+		if s.mobility[i] = f; !s.movable(int32(i)) {
+			s.mobility[i] = 0
+		}
+	}
+}
+
+// move returns the nodes after a step, as the latest shape. It evens out the
+// mesh along the way, and holds back any patch that would fold or cross, so that
+// the rest of the surface can go on.
+func (s *shape) move(step []r3.Vec) []r3.Vec {
+	defer s.clock.since("mesh", time.Now())
+	length := vec.Longest(step)
+	s.relax(step, length)
+	s.held = nil
+	for round := 0; ; round++ {
+		s.forNodes(func(lo, hi int) {
+			for i := lo; i < hi; i++ {
+				share := 1.0
+				if s.held != nil {
+					share = s.held[i]
+				}
+				if s.nodes[i] = s.current.Nodes[i]; share > 0 && s.steps[i] != (r3.Vec{}) {
+					s.nodes[i] = vec.AddScaled(s.nodes[i], share, s.steps[i])
+				}
+			}
+		})
+		s.spare.MoveTo(s.nodes)
+		faults := s.guard.faults(s.current, s.spare)
+		if len(faults) == 0 {
+			s.latest = s.spare
+			return s.nodes
+		}
+		if round == maxHoldRounds {
+			s.latest = s.current
+			return s.nodes // propose refuses them, and the step is halved
+		}
+		s.hold(faults, length)
+	}
+}
+
+// maxHoldRounds bounds the repairs of one step: if trouble keeps spreading, the step is too long.
+const maxHoldRounds = 6
+
+// hold stops the nodes of the faulty triangles, and slows those around them.
+func (s *shape) hold(faults []int32, stepLength float64) {
+	if s.held == nil {
+		s.held = slices.Repeat([]float64{1}, len(s.nodes))
+	}
+	var seeds []int32
+	edge := 0.0
+	for _, t := range faults {
+		seeds = append(seeds, s.current.Triangles[t][:]...)
+		a, b, c := s.current.Corners(int(t))
+		edge += max(vec.Distance(a, b), vec.Distance(b, c), vec.Distance(c, a)) / float64(len(faults))
+	}
+	fadeNear(s.current, seeds, 2*max(stepLength, edge), s.held)
+}
