@@ -1,0 +1,44 @@
+package vertexmorph
+
+import (
+	"fmt"
+	"testing"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+func BenchmarkBuild(b *testing.B) {
+	for _, c := range []struct {
+		name    string
+		surface *mesh.Surface
+		options Options
+	}{
+		{"sphere", primitive.Sphere(19897), Options{Radius: 1.0 / 3}},
+		{"slab", primitive.Box(r3.Vec{X: 1, Y: 1, Z: 0.01}, [3]int{157, 157, 2}), Options{Radius: 0.08}},
+	} {
+		g := mesh.NewGeometry(c.surface)
+		b.Run(c.name, func(b *testing.B) {
+			for b.Loop() {
+				if _, err := New(g, c.options); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
+
+func BenchmarkProduct(b *testing.B) {
+	const nodes = 19897
+	f := build(b, primitive.Sphere(nodes), Options{Radius: 1.0 / 3})
+	for _, width := range []int{3, 7} {
+		field := noise(width*nodes, 1)
+		b.Run(fmt.Sprint(width), func(b *testing.B) {
+			for b.Loop() {
+				f.Forward(field)
+			}
+		})
+	}
+}
