@@ -123,7 +123,7 @@ func (p *problem) Pull(gradients ...[]float64) {
 	for _, g := range gradients {
 		p.forNodes(func(lo, hi int) {
 			for i, v := lo, vec.Triples(g); i < hi; i++ {
-				v[i] = r3.Scale(p.mobility[i], r3.Sub(v[i], p.sliding.along(p.current, int32(i), v[i])))
+				v[i] = p.damp(i, r3.Sub(v[i], p.sliding.along(p.current, int32(i), v[i])))
 			}
 		})
 	}
@@ -145,7 +145,11 @@ func (p *problem) Push(c []float64) {
 	defer p.clock.since("filter", time.Now())
 	p.scale(c, p.metric)
 	p.filter.Forward(c)
-	p.scale(c, p.mobility)
+	p.forNodes(func(lo, hi int) {
+		for i, v := lo, vec.Triples(c); i < hi; i++ {
+			v[i] = p.damp(i, v[i])
+		}
+	})
 }
 
 func (p *problem) scale(field, factors []float64) {

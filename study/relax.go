@@ -4,8 +4,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
-
-	"github.com/shapeopt/shapeopt/internal/vec"
 )
 
 const (
@@ -30,7 +28,7 @@ func (s *shape) relax(step []r3.Vec, length float64) {
 			for i := int32(lo); i < int32(hi); i++ {
 				slide := s.sliding.along(g, i, s.sliding.offset(g, s.nodes, i))
 				slide = shorten(r3.Scale(relaxShare, slide), reach)
-				s.steps[i] = shorten(vec.AddScaled(s.steps[i], s.mobility[i], slide), length)
+				s.steps[i] = shorten(r3.Add(s.steps[i], s.damp(int(i), slide)), length)
 			}
 		})
 	}

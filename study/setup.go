@@ -16,6 +16,7 @@ import (
 type Setup struct {
 	// Surface is the start. Its triangles must face outward, and must not cross.
 	Surface *mesh.Surface
+	Design  DesignSpace
 	// Filter's Radius defaults to a sixth of the diameter of the sphere with
 	// the surface's area, and to no less than three edges.
 	Filter      vertexmorph.Options
@@ -65,7 +66,7 @@ type Optimizer struct {
 
 // SetupError is a fault in one part of a Setup.
 type SetupError struct {
-	// Part is "mesh", "filter", "objective", or "constraints.N" counting from 0.
+	// Part is "mesh", "design", "filter", "objective", or "constraints.N" counting from 0.
 	Part string
 	Err  error
 }
@@ -95,6 +96,9 @@ func (s *Setup) fillDefaults(g *mesh.Geometry) {
 	}
 	if s.Filter.Kernel == "" {
 		s.Filter.Kernel = vertexmorph.Linear
+	}
+	if s.Design.Blend == 0 {
+		s.Design.Blend = s.Filter.Radius
 	}
 	o := &s.Optimizer
 	if o.Step == 0 {

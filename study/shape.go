@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/parallel"
@@ -24,6 +25,7 @@ type shape struct {
 
 	filter  *vertexmorph.Filter
 	metric  []float64 // M^(−1/2) at the current shape
+	leeway  *leeway
 	sliding *sliding
 	guard   *guard
 	maxStep float64
@@ -54,13 +56,20 @@ func newShape(setup *Setup, g *mesh.Geometry, clock clock) (*shape, error) {
 	if s.filter, unfiltered = vertexmorph.New(g, setup.Filter); unfiltered != nil {
 		return nil, &SetupError{"filter", unfiltered}
 	}
+	var err error
+	if s.leeway, err = newLeeway(&setup.Design, g); err != nil {
+		return nil, &SetupError{"design", err}
+	}
 	s.refresh()
 	return s, nil
 }
 
 func (s *shape) forNodes(body func(lo, hi int)) { parallel.For(len(s.nodes), 2*parallel.Light, body) }
 
-func (s *shape) movable(i int32) bool { return len(s.current.Fan(i)) > 0 }
+func (s *shape) movable(i int32) bool { return s.leeway.share[i] > 0 }
+
+// damp returns what node i may do of the motion v.
+func (s *shape) damp(i int, v r3.Vec) r3.Vec { return r3.Scale(s.mobility[i], s.leeway.unlocked(i, v)) }
 
 // propose makes the nodes the latest shape, unless they spoil the mesh.
 func (s *shape) propose(nodes []r3.Vec) error {
@@ -96,11 +105,7 @@ func (s *shape) accept() {
 // refresh updates what depends on the current shape.
 func (s *shape) refresh() {
 	s.sliding.classify(s.current)
-	for i, f := range s.freedom {
-		if s.mobility[i] = f; !s.movable(int32(i)) {
-			s.mobility[i] = 0
-		}
-	}
+	floats.MulTo(s.mobility, s.freedom, s.leeway.share)
 }
 
 // move returns the nodes after a step, as the latest shape. It evens out the

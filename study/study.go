@@ -40,6 +40,9 @@ func New(setup Setup) (*Study, error) {
 	if err := setup.checkSurface(); err != nil {
 		return nil, &SetupError{"mesh", err}
 	}
+	if err := setup.Design.validate(); err != nil {
+		return nil, &SetupError{"design", err}
+	}
 	g := mesh.NewGeometry(setup.Surface)
 	s.setup.fillDefaults(g)
 	s.warnings = s.setup.warnings(g)
