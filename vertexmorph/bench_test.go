@@ -42,3 +42,22 @@ func BenchmarkProduct(b *testing.B) {
 		})
 	}
 }
+
+func BenchmarkSymmetrizer(b *testing.B) {
+	g := mesh.NewGeometry(primitive.Sphere(19897))
+	slid := g.Clone()
+	slid.MoveTo(primitive.Mapped(&g.Surface, r3.NewRotation(0.1*g.TypicalEdge(), yAxis).Rotate).Nodes)
+	s, field := symmetrizer(b, g, Mirror(origin, xAxis)), noise(3*len(g.Nodes), 1)
+	for name, step := range map[string]func(){
+		"search":   func() { symmetrizer(b, g, s.symmetries...) },
+		"update":   func() { g, slid = slid, g; s.Update(g) },
+		"forward":  func() { s.Forward(field) },
+		"backward": func() { s.Backward(field) },
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				step()
+			}
+		})
+	}
+}
