@@ -30,6 +30,16 @@ type Traits struct {
 	// Scale is the size of a value that counts as large. If it is 0, the sizes
 	// of the limit and of the starting value serve.
 	Scale float64
+	// Costly means that an evaluation takes a solver run, so a study tries all
+	// other limits first.
+	Costly bool
+}
+
+// Planner is a Response that shares one adjoint run with others, and so must
+// know all their weights before the first gradient is asked for.
+type Planner interface {
+	// Expect gives the weights of the next AddGradient. They are valid during the call.
+	Expect(weights []float64)
 }
 
 // Stepper is a Response that judges the way to a trial shape as well as its end.
