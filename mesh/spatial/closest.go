@@ -4,6 +4,7 @@ package spatial
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -21,6 +22,7 @@ type Tree struct {
 	// cornerNormals weight each node's triangles by their angle there. The sign
 	// of the distance follows from them even at a saddle (Bærentzen and Aanæs).
 	cornerNormals []r3.Vec
+	seams         []float64 // see seamWidths
 }
 
 // Hit is a point on the surface.
@@ -36,6 +38,7 @@ type Hit struct {
 // NewTree indexes a valid surface as it is now.
 func NewTree(s *mesh.Surface) *Tree {
 	t := &Tree{surface: mesh.NewGeometry(s), cornerNormals: make([]r3.Vec, len(s.Nodes))}
+	t.seams = seamWidths(t.surface)
 	t.order, t.cells = partitionTriangles(s, 4)
 	t.bounds = make([]bound, len(t.cells))
 	parallel.For(len(t.cells), 256, func(lo, hi int) {
@@ -105,8 +108,9 @@ func (t *Tree) Closest(p r3.Vec, hint int) Hit {
 // improve replaces best if triangle f is nearer, or as near and lower in number.
 func (t *Tree) improve(best *Hit, p r3.Vec, f int) {
 	a, b, c := t.surface.Corners(f)
-	if height := r3.Dot(r3.Sub(p, a), t.surface.FaceNormals[f]); height*height > best.Distance*(1+1e-9) {
-		return
+	offset := r3.Sub(p, a)
+	if height := r3.Dot(offset, t.surface.FaceNormals[f]); height*height > best.Distance*(1+1e-9)+1e-18*r3.Norm2(offset) {
+		return // its plane is farther by more than rounding
 	}
 	v, w := closestOnTriangle(p, a, b, c)
 	q := vec.AddScaled(vec.AddScaled(a, v, r3.Sub(b, a)), w, r3.Sub(c, a))
@@ -135,10 +139,15 @@ func (t *Tree) SignedDistance(p r3.Vec, hit Hit) (distance float64, gradient r3.
 
 // normalAt returns the outward direction of the face, edge or node that holds the hit.
 func (t *Tree) normalAt(hit Hit) (normal r3.Vec, onFace bool) {
+	tri := &t.surface.Triangles[hit.Triangle]
+	if width := max(t.seams[tri[0]], t.seams[tri[1]], t.seams[tri[2]]); width > 0 &&
+		(slices.Contains(hit.Weights[:], 0) || needleWidth(t.surface, int32(hit.Triangle)) > 0) {
+		return seamNormal(t.surface, hit, width), false
+	}
 	normal = t.surface.FaceNormals[hit.Triangle]
 	for k, weight := range hit.Weights {
 		if weight == 1 {
-			return t.cornerNormals[t.surface.Triangles[hit.Triangle][k]], false
+			return t.cornerNormals[tri[k]], false
 		}
 	}
 	for k, weight := range hit.Weights {
