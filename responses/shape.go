@@ -1,6 +1,7 @@
 package responses
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -24,8 +25,8 @@ func (s Shape) Distance(p r3.Vec) (float64, r3.Vec) { return s.distance(p, new(i
 
 // Sphere returns the ball about center.
 func Sphere(center r3.Vec, radius float64) (Shape, error) {
-	if !(radius > 0) {
-		return Shape{}, fmt.Errorf("the radius is %g, want a positive length", radius)
+	if err := cmp.Or(checkPoint("the center", center), checkRadius(radius)); err != nil {
+		return Shape{}, err
 	}
 	return Shape{func(p r3.Vec, _ *int32) (float64, r3.Vec) {
 		out := r3.Sub(p, center)
@@ -39,6 +40,9 @@ func Sphere(center r3.Vec, radius float64) (Shape, error) {
 
 // Box returns the axis-aligned box between two corners. It may be flat.
 func Box(low, high r3.Vec) (Shape, error) {
+	if err := cmp.Or(checkPoint("min", low), checkPoint("max", high)); err != nil {
+		return Shape{}, err
+	}
 	if !(low.X <= high.X && low.Y <= high.Y && low.Z <= high.Z) {
 		return Shape{}, fmt.Errorf("min %s exceeds max %s on an axis; give the lower corner as min", vec.Format(low), vec.Format(high))
 	}
@@ -53,8 +57,8 @@ func Box(low, high r3.Vec) (Shape, error) {
 // Cylinder returns the cylinder with flat ends at from and to.
 func Cylinder(from, to r3.Vec, radius float64) (Shape, error) {
 	axis, length := vec.Unit(r3.Sub(to, from)), vec.Distance(from, to)
-	if !(radius > 0) {
-		return Shape{}, fmt.Errorf("the radius is %g, want a positive length", radius)
+	if err := cmp.Or(checkPoint("from", from), checkPoint("to", to), checkRadius(radius)); err != nil {
+		return Shape{}, err
 	}
 	if !(length > 0) {
 		return Shape{}, errors.New("from and to are the same point; give the two ends of the axis")
@@ -73,8 +77,9 @@ func Cylinder(from, to r3.Vec, radius float64) (Shape, error) {
 // HalfSpace returns all that lies behind the plane through point; the normal
 // points out of it.
 func HalfSpace(point, normal r3.Vec) (Shape, error) {
-	if normal = vec.Unit(normal); normal == (r3.Vec{}) {
-		return Shape{}, errors.New("the normal is zero; give the direction that points out of the half space")
+	normal, err := unitDirection("the normal", normal, "that points out of the half space")
+	if err := cmp.Or(err, checkPoint("the point", point)); err != nil {
+		return Shape{}, err
 	}
 	return Shape{func(p r3.Vec, _ *int32) (float64, r3.Vec) {
 		return r3.Dot(r3.Sub(p, point), normal), normal
