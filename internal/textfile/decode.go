@@ -8,8 +8,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
@@ -29,6 +32,8 @@ func ReadBytes(path string) ([]byte, error) {
 		return nil, err
 	case info.IsDir():
 		return nil, fmt.Errorf("%s: this is a folder; give the path of a file", path)
+	case info.Mode()&fs.ModeDevice != 0:
+		return nil, fmt.Errorf("%s: this is a device; give the path of a file", path)
 	case info.Size() > MaxBytes:
 		return nil, fmt.Errorf("%s: the file has %d bytes, and the limit is %d", path, info.Size(), int64(MaxBytes))
 	}
@@ -71,10 +76,19 @@ func Decode(data []byte) []byte {
 	}
 }
 
+// Head returns the decoded start of data, which it leaves as it is.
+func Head(data []byte) string { return View(Decode(bytes.Clone(data[:min(len(data), 4096)]))) }
+
 // IsText reports whether data begins like text, in any encoding that Decode knows.
-func IsText(data []byte) bool {
-	head := Decode(bytes.Clone(data[:min(len(data), 1024)]))
-	return bytes.IndexByte(head, 0) < 0
+func IsText(data []byte) bool { return !strings.Contains(Head(data), "\x00") }
+
+// Name returns a copy of a name from a file as UTF-8. One that is not UTF-8 is
+// taken to be Windows-1252.
+func Name(word string) string {
+	if !utf8.ValidString(word) {
+		word, _ = charmap.Windows1252.NewDecoder().String(word) // every byte has a meaning
+	}
+	return strings.Clone(word)
 }
 
 func wideEncoding(data []byte) encoding.Encoding {

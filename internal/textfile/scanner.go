@@ -1,21 +1,26 @@
 package textfile
 
 import (
-	"bytes"
 	"fmt"
-	"math"
 	"strconv"
 	"strings"
 	"unsafe"
 )
 
-// Error is a fault at a line of a file whose name the caller knows.
+// Error is a fault at a line of a file.
 type Error struct {
+	// File is empty where the caller knows the name.
+	File string
 	Line  int
 	Cause string
 }
 
-func (e *Error) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Cause) }
+func (e *Error) Error() string {
+	if e.File == "" {
+		return fmt.Sprintf("line %d: %s", e.Line, e.Cause)
+	}
+	return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Cause)
+}
 
 // Scanner splits text into words at blanks, and counts lines.
 type Scanner struct {
@@ -25,8 +30,35 @@ type Scanner struct {
 }
 
 // NewScanner scans data, which must not change afterwards: words share its memory.
-func NewScanner(data []byte) *Scanner {
-	return &Scanner{text: unsafe.String(unsafe.SliceData(data), len(data)), line: 1}
+func NewScanner(data []byte) *Scanner { return &Scanner{text: View(data), line: 1} }
+
+// View returns data as a string without a copy. Data must not change afterwards.
+func View(data []byte) string { return unsafe.String(unsafe.SliceData(data), len(data)) }
+
+// Offset returns the number of bytes that have been read.
+func (s *Scanner) Offset() int { return s.at }
+
+// Rest returns the text that has not been read.
+func (s *Scanner) Rest() string { return s.text[s.at:] }
+
+// Skip passes over n bytes, or over the rest if there are fewer.
+func (s *Scanner) Skip(n int) {
+	n = min(n, len(s.Rest()))
+	s.line += strings.Count(s.Rest()[:n], "\n")
+	s.at += n
+}
+
+// NextLine moves to the start of the next line, and returns what was left of this one, trimmed.
+func (s *Scanner) NextLine() string {
+	rest := s.RestOfLine()
+	s.Skip(1)
+	return rest
+}
+
+// Peek returns what Word would, without moving on.
+func (s *Scanner) Peek() string {
+	ahead := *s
+	return ahead.Word()
 }
 
 // Word returns the next word, on this line or a later one, or "" at the end.
@@ -69,35 +101,16 @@ func (s *Scanner) RestOfLine() string {
 
 // Errorf returns an Error at the line of the latest word.
 func (s *Scanner) Errorf(format string, args ...any) error {
-	return &Error{s.line, fmt.Sprintf(format, args...)}
+	return &Error{Line: s.line, Cause: fmt.Sprintf(format, args...)}
 }
 
 // Number parses a word of the current line as a finite number. What names it in errors.
 func (s *Scanner) Number(word, what string) (float64, error) {
-	x, ok := ParseNumber(word)
-	switch {
-	case word == "":
-		return 0, s.Errorf("%s is missing; the file may be cut off, so copy or export it again", what)
-	case !ok:
-		return 0, s.Errorf("%s is %s, which is not a number; correct the line or export the file again", what, Quote(word))
-	case math.IsNaN(x) || math.IsInf(x, 0):
-		return 0, s.Errorf("%s is %s, which is NaN or infinite; repair the model and export it again", what, Quote(word))
+	x, err := Finite(word, what)
+	if err != nil {
+		return 0, s.Errorf("%v", err)
 	}
 	return x, nil
-}
-
-// ParseNumber reads a decimal number, also as Fortran writes it (1.5D+01,
-// 1.5+001) or with a decimal comma. NaN and infinity count as numbers.
-func ParseNumber(word string) (x float64, ok bool) {
-	if x, err := strconv.ParseFloat(word, 64); err == nil || math.IsInf(x, 0) {
-		return x, !strings.ContainsAny(word, "xX_")
-	}
-	plain := []byte(strings.NewReplacer("D", "e", "d", "e", ",", ".", "\u2212", "-").Replace(word))
-	if k := bytes.LastIndexAny(plain, "+-"); k > 0 && !bytes.ContainsAny(plain, "eE") {
-		plain = append(append(plain[:k:k], 'e'), plain[k:]...)
-	}
-	x, err := strconv.ParseFloat(string(plain), 64)
-	return x, err == nil && !strings.ContainsAny(word, "xX_")
 }
 
 // Quote shows a user's word in a message, safely and at a bounded length.
