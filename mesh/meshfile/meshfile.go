@@ -11,6 +11,9 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/deck"
 	"github.com/shapeopt/shapeopt/internal/textfile"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -21,33 +24,59 @@ type File struct {
 	Surface *mesh.Surface
 	// Notices say what had to be repaired or left out.
 	Notices []string
+	// Solid is nil unless the file has volume elements. Surface is then its skin.
+	Solid *mesh.Solid
+	// Planar is set if the file declares itself two-dimensional.
+	Planar bool
+	// Cells holds, for each triangle, the id of the cell or element that it is
+	// part of. A format without ids counts from 0.
+	Cells []int64
+	// Fields holds the point data of a VTK file, for each node of Surface.
+	Fields []Field
+	// CellFields holds the cell data of a VTK file, for each triangle of
+	// Surface. All triangles of a cell repeat its values.
+	CellFields []Field
+
+	original original
 }
 
-// Field holds the same number of values, 1 or 3, for each node in turn.
+// Field holds the same number of values for each node in turn: 1 for a scalar,
+// 3 for a vector.
 type Field struct {
 	Name   string
 	Values []float64
 }
 
+// input is a file to be read, and the way to the files that it includes.
+type input struct {
+	path string
+	data []byte
+	load deck.Loader
+}
+
 type format struct {
 	extensions []string
-	read       func(data []byte, f *File) error
+	read       func(in input, g *grid) error
 	write      func(w *bufio.Writer, s *mesh.Surface, fields []Field) error
 }
 
 var formats = []format{
 	{[]string{".stl"}, readSTL, writeSTL},
 	{[]string{".obj"}, readOBJ, writeOBJ},
-	{[]string{".vtu"}, nil, writeVTU},
-	{[]string{".vtk"}, nil, writeVTK},
+	{[]string{".ply"}, readPLY, writePLY},
+	{[]string{".vtk"}, readVTK, writeVTK},
+	{[]string{".vtu"}, readVTKXML, writeVTU},
+	{[]string{".vtp"}, readVTKXML, writeVTP},
+	{[]string{".msh", ".msh4"}, readGmsh, writeGmsh4},
+	{[]string{".msh2"}, readGmsh, writeGmsh2},
+	{[]string{".inp"}, readInp, writeInp},
+	{[]string{".bdf", ".nas", ".dat", ".fem", ".blk"}, readNastran, writeNastran},
+	{[]string{".su2"}, readSU2, writeSU2},
 }
 
-func formatOf(path, verb string, can func(format) bool) (format, error) {
+func formatOf(path, verb string) (format, error) {
 	var known []string
 	for _, f := range formats {
-		if !can(f) {
-			continue
-		}
 		if slices.Contains(f.extensions, strings.ToLower(filepath.Ext(path))) {
 			return f, nil
 		}
@@ -63,49 +92,92 @@ func Read(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(path, data)
+	return input{path, data, textfile.ReadBytes}.parse()
 }
 
-func parse(path string, data []byte) (*File, error) {
-	format, err := formatOf(path, "read", func(f format) bool { return f.read != nil })
+// ReadPoints returns all points of a file with their point data, whatever cells
+// it has. It serves for results on curves or in a volume, which Read leaves out.
+func ReadPoints(path string) ([]r3.Vec, []Field, error) {
+	data, err := textfile.ReadBytes(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	g, err := input{path, data, textfile.ReadBytes}.grid()
+	if err != nil {
+		return nil, nil, err
+	}
+	return g.nodes, g.fields, nil
+}
+
+func (in input) parse() (*File, error) {
+	g, err := in.grid()
 	if err != nil {
 		return nil, err
 	}
-	if len(data) == 0 {
-		return nil, fmt.Errorf("%s: the file is empty; export the mesh again", path)
+	f, err := g.file()
+	return f, in.locate(err)
+}
+
+func (in input) grid() (*grid, error) {
+	format, err := formatOf(in.path, "read")
+	if err != nil {
+		return nil, err
 	}
-	f := &File{Surface: &mesh.Surface{}}
-	if err = format.read(data, f); err == nil {
-		err = f.tidy()
+	switch head := textfile.Head(in.data); {
+	case len(in.data) == 0:
+		return nil, fmt.Errorf("%s: the file is empty; export the mesh again", in.path)
+	case strings.HasPrefix(head, "version https://git-lfs"):
+		return nil, fmt.Errorf("%s: this is a Git LFS pointer, not the mesh; run git lfs pull", in.path)
+	case strings.HasPrefix(head, "\x1f\x8b\x08"), strings.HasPrefix(head, "PK\x03\x04"):
+		return nil, fmt.Errorf("%s: this is a gzip or zip archive; unpack it first", in.path)
 	}
+	g := newGrid(len(in.data))
+	return g, in.locate(format.read(in, g))
+}
+
+// locate puts the file's name before an error, which may be nil.
+func (in input) locate(err error) error {
 	if at, ok := errors.AsType[*textfile.Error](err); ok {
-		return nil, fmt.Errorf("%s:%d: %s", path, at.Line, at.Cause)
+		if at.File == "" {
+			at.File = in.path
+		}
+		return at
 	} else if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return fmt.Errorf("%s: %w", in.path, err)
 	}
-	return f, nil
+	return nil
 }
 
-func (f *File) notice(format string, args ...any) {
-	f.Notices = append(f.Notices, fmt.Sprintf(format, args...))
+// CanWrite returns nil if Write knows the format of a file called name, and
+// otherwise an error that lists the formats.
+func CanWrite(name string) error {
+	_, err := formatOf(name, "write")
+	return err
 }
 
-// Write writes a valid surface in the format of a file called name. Formats
-// without point data leave the fields out.
+// Write writes a valid surface in the format of a file called name. Node ids,
+// sets and fields are left out where the format has no place for them.
 func Write(w io.Writer, name string, s *mesh.Surface, fields ...Field) error {
-	format, err := formatOf(name, "write", func(f format) bool { return f.write != nil })
+	format, err := formatOf(name, "write")
 	if err != nil {
 		return err
 	}
+	if err := s.Validate(); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
+	}
 	for _, field := range fields {
-		if n := len(field.Values); n != len(s.Nodes) && n != 3*len(s.Nodes) {
+		if n := len(field.Values); n == 0 || n%len(s.Nodes) != 0 {
 			return fmt.Errorf("%s: field %q has %d values for %d nodes", name, field.Name, n, len(s.Nodes))
 		}
 	}
-	// A bufio.Writer keeps its first error, so the formats need not check each write.
-	buffered := bufio.NewWriterSize(w, 1<<18)
-	if err := format.write(buffered, s, fields); err != nil {
+	return buffered(w, func(w *bufio.Writer) error { return format.write(w, s, fields) })
+}
+
+// buffered spares the formats a check of each write: a bufio.Writer keeps its first error.
+func buffered(w io.Writer, write func(w *bufio.Writer) error) error {
+	buffer := bufio.NewWriterSize(w, 1<<18)
+	if err := write(buffer); err != nil {
 		return err
 	}
-	return buffered.Flush()
+	return buffer.Flush()
 }

@@ -11,53 +11,50 @@ import (
 )
 
 // readOBJ reads vertices and faces. Groups and objects become sets.
-func readOBJ(data []byte, f *File) error {
-	scanner, s := textfile.NewScanner(textfile.Decode(data)), f.Surface
+func readOBJ(in input, g *grid) error {
+	v := newValues(in.data, false)
 	next := func() string { // a backslash continues the line
-		word := scanner.WordOnLine()
-		if word == `\` {
-			return scanner.Word()
+		word := v.WordOnLine()
+		for word == `\` {
+			word = v.Word()
 		}
 		return word
 	}
-	var groups []group
+	var spans []span
 	var corners []int32
-	for word := scanner.Word(); word != ""; word = scanner.Word() {
-		switch strings.ToLower(word) {
+	var object, group string
+	for word := v.Word(); word != ""; word = v.Word() {
+		switch start := v.Offset(); strings.ToLower(word) {
 		case "v":
-			p, err := readPoint(scanner, next)
+			p, err := readPoint(v.Scanner, next)
 			if err != nil {
 				return err
 			}
-			s.Nodes = append(s.Nodes, p)
+			g.nodes, spans = append(g.nodes, p), append(spans, span{start, v.Offset()})
 		case "f":
 			corners = corners[:0]
 			for corner := next(); corner != "" && corner[0] != '#'; corner = next() {
-				i, err := objIndex(corner, len(s.Nodes))
-				if err != nil {
-					return scanner.Errorf("%v", err)
-				}
+				i, err := objIndex(corner, len(g.nodes))
+				v.check(err)
 				corners = append(corners, i)
 			}
-			if n := len(corners); n < 3 || n > maxPolygonCorners {
-				return scanner.Errorf("the face has %d corners, want 3 to %d; if the file is cut off, copy or export it again", n, maxPolygonCorners)
+			v.check(g.addCell(polygon, int64(len(g.cells)), corners))
+			for _, name := range []string{object, group} {
+				if name != "" {
+					g.addToSet(name)
+				}
 			}
-			addPolygon(s, corners)
-		case "g", "o":
-			groups = append(groups, group{strings.Clone(scanner.RestOfLine()), len(s.Triangles)})
+		case "o":
+			object, group = textfile.Name(v.RestOfLine()), ""
+		case "g":
+			group = textfile.Name(v.RestOfLine())
 		case "surf":
-			return scanner.Errorf("free-form surfaces are not supported; export the model as a polygon mesh")
+			v.fail("free-form surfaces are not supported; export the model as a polygon mesh")
 		}
-		scanner.RestOfLine()
+		v.RestOfLine()
 	}
-	// Exporters repeat vertices along seams of texture or shading.
-	if !isClosed(s) {
-		if joined := weld(s); joined > 0 {
-			f.notice("joined %d vertices that repeat others", joined)
-		}
-	}
-	s.Sets = nodesOfGroups(s, groups)
-	return nil
+	g.joining, g.rewrite = joinSeams, g.patch(v.text, spans, moveWords)
+	return v.err
 }
 
 // objIndex resolves a corner such as 7, 7/2/3 or -1, given the vertices so far.

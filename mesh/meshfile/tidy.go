@@ -1,150 +1,92 @@
 package meshfile
 
-import (
-	"cmp"
-	"errors"
-	"slices"
+import "github.com/shapeopt/shapeopt/mesh"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
-	"github.com/shapeopt/shapeopt/internal/vec"
-	"github.com/shapeopt/shapeopt/mesh"
-)
-
-// Nodes are welded within these shares of the bounding box's diagonal. The
-// loose one covers rounding to float32, and counts only if it closes the surface.
-const (
-	weldTolerance      = 1e-8
-	looseWeldTolerance = 1e-6
-)
-
-// tidy turns what a format read into a valid, oriented surface.
-func (f *File) tidy() error {
-	s := f.Surface
-	if dropped := dropCollapsed(s); dropped > 0 {
-		f.notice("left out %d triangles whose corners coincide", dropped)
+// dropCollapsed removes the triangles that use a node twice, and counts them.
+func (f *File) dropCollapsed() int {
+	s, kept := f.Surface, 0
+	for t, tri := range s.Triangles {
+		if tri[0] != tri[1] && tri[1] != tri[2] && tri[2] != tri[0] {
+			s.Triangles[kept], f.Cells[kept] = tri, f.Cells[t]
+			kept++
+		}
 	}
-	if len(s.Triangles) == 0 {
-		return errors.New("the file holds no triangles; export a surface or solid mesh")
-	}
-	if err := s.Validate(); err != nil {
-		return err
-	}
-	dropUnused(s)
-	turned, consistent := s.Orient()
-	if !consistent {
-		return errors.New("the surface is one-sided, like a Möbius strip, and so has no outside; repair the mesh")
-	}
-	if turned > 0 {
-		f.notice("turned %d of %d triangles so that all face outward", turned, len(s.Triangles))
-	}
-	return nil
+	dropped := len(s.Triangles) - kept
+	s.Triangles, f.Cells = s.Triangles[:kept], f.Cells[:kept]
+	return dropped
 }
 
-func dropCollapsed(s *mesh.Surface) int {
-	before := len(s.Triangles)
-	s.Triangles = slices.DeleteFunc(s.Triangles, func(t [3]int32) bool { return t[0] == t[1] || t[1] == t[2] || t[2] == t[0] })
-	return before - len(s.Triangles)
-}
-
-// dropUnused removes the nodes that no triangle uses. The rest keep their order and ids.
-func dropUnused(s *mesh.Surface) {
-	index := make([]int32, len(s.Nodes)) // 1 + the new index, or 0
+// dropUnused gives the surface copies of the nodes that triangles use, and
+// returns their former indices. They keep their order and ids.
+func dropUnused(s *mesh.Surface) []int32 {
+	used := make([]bool, len(s.Nodes))
 	for _, tri := range s.Triangles {
-		index[tri[0]], index[tri[1]], index[tri[2]] = 1, 1, 1
+		used[tri[0]], used[tri[1]], used[tri[2]] = true, true, true
 	}
-	if !slices.Contains(index, 0) {
-		return
+	kept, index := marked(used)
+	if s.IDs != nil || len(kept) < len(s.Nodes) {
+		s.IDs = pickIDs(s.IDs, kept)
 	}
-	var nodes []r3.Vec
-	var ids []int64
-	for i, used := range index {
-		if used != 0 {
-			nodes, ids = append(nodes, s.Nodes[i]), append(ids, s.ID(int32(i)))
-			index[i] = int32(len(nodes))
+	s.Nodes, s.Sets = pick(s.Nodes, kept), renumberSets(s.Sets, index)
+	for t, tri := range s.Triangles {
+		s.Triangles[t] = [3]int32{index[tri[0]], index[tri[1]], index[tri[2]]}
+	}
+	return kept
+}
+
+// marked returns the indices of the marks, and for each index its place among them, or −1.
+func marked(marks []bool) (kept, place []int32) {
+	kept, place = make([]int32, 0, len(marks)), make([]int32, len(marks))
+	for i, mark := range marks {
+		if place[i] = -1; mark {
+			place[i], kept = int32(len(kept)), append(kept, int32(i))
 		}
 	}
-	s.Nodes, s.IDs = nodes, ids
-	for t, tri := range s.Triangles {
-		s.Triangles[t] = [3]int32{index[tri[0]] - 1, index[tri[1]] - 1, index[tri[2]] - 1}
-	}
-	for name, set := range s.Sets {
-		kept := set[:0]
+	return kept, place
+}
+
+// renumberSets copies sets with each member i as place[i], less those whose place is −1.
+func renumberSets(sets map[string][]int32, place []int32) map[string][]int32 {
+	renumbered := make(map[string][]int32, len(sets))
+	for name, set := range sets {
+		kept := []int32{}
 		for _, i := range set {
-			if index[i] != 0 {
-				kept = append(kept, index[i]-1)
+			if place[i] >= 0 {
+				kept = append(kept, place[i])
 			}
 		}
-		s.Sets[name] = kept
+		renumbered[name] = kept
 	}
+	return renumbered
 }
 
-// soup collects loose triangles, and joins corners that are exactly equal.
-type soup struct {
-	*mesh.Surface
-	index map[r3.Vec]int32
-}
-
-func newSoup(s *mesh.Surface, triangles int) soup {
-	s.Triangles, s.Nodes = make([][3]int32, 0, triangles), make([]r3.Vec, 0, triangles/2+2)
-	return soup{s, make(map[r3.Vec]int32, triangles/2)}
-}
-
-func (s soup) node(p r3.Vec) int32 {
-	i, known := s.index[p]
-	if !known {
-		i = int32(len(s.Nodes))
-		s.index[p], s.Nodes = i, append(s.Nodes, p)
+func pick[T any](list []T, indices []int32) []T {
+	picked := make([]T, len(indices))
+	for k, i := range indices {
+		picked[k] = list[i]
 	}
-	return i
+	return picked
 }
 
-// weld joins nodes that lie within rounding of each other, and returns how many
-// it left without triangles.
-func weld(s *mesh.Surface) int {
-	joined := joinNear(s, weldTolerance)
-	if loose := (mesh.Surface{Nodes: s.Nodes, Triangles: slices.Clone(s.Triangles)}); !isClosed(s) {
-		if more := joinNear(&loose, looseWeldTolerance); more > joined && isClosed(&loose) {
-			s.Triangles, joined = loose.Triangles, more
+// pickIDs is pick for ids, which count from 0 if they are nil.
+func pickIDs(ids []int64, indices []int32) []int64 {
+	all, picked := mesh.Surface{IDs: ids}, make([]int64, len(indices))
+	for k, i := range indices {
+		picked[k] = all.ID(i)
+	}
+	return picked
+}
+
+// pickRows is pick for fields that have the given number of rows.
+func pickRows[I int32 | int64](fields []Field, rows int, indices []I) []Field {
+	var picked []Field
+	for _, field := range fields {
+		width := len(field.Values) / rows
+		values := make([]float64, 0, width*len(indices))
+		for _, i := range indices {
+			values = append(values, field.Values[int(i)*width:][:width]...)
 		}
+		picked = append(picked, Field{field.Name, values})
 	}
-	return joined
-}
-
-func isClosed(s *mesh.Surface) bool {
-	whole := mesh.Surface{Nodes: s.Nodes, Triangles: slices.Clone(s.Triangles)}
-	dropCollapsed(&whole)
-	return len(mesh.NewTopology(&whole).OpenEdges()) == 0
-}
-
-// joinNear makes triangles use the lowest-numbered node of each tight cluster.
-// It sweeps along a direction that no CAD face is likely to be normal to.
-func joinNear(s *mesh.Surface, tolerance float64) (joined int) {
-	box := vec.Bounds(s.Nodes)
-	reach, sweep := tolerance*box.Diagonal(), vec.Unit(r3.Vec{X: 0.7548776662, Y: 0.5698402910, Z: 0.3247179572})
-	type stop struct {
-		along float64
-		node  int32
-	}
-	stops := make([]stop, len(s.Nodes))
-	for i, p := range s.Nodes {
-		stops[i] = stop{r3.Dot(r3.Sub(p, box.Min), sweep), int32(i)}
-	}
-	slices.SortFunc(stops, func(a, b stop) int { return cmp.Or(cmp.Compare(a.along, b.along), cmp.Compare(a.node, b.node)) })
-	cluster, lowest := make([]int32, len(stops)), make([]int32, len(stops))
-	for k, a := range stops {
-		cluster[a.node], lowest[a.node] = a.node, a.node
-		for l := k - 1; l >= 0 && a.along-stops[l].along <= reach; l-- {
-			if b := stops[l].node; vec.Distance(s.Nodes[a.node], s.Nodes[b]) <= reach {
-				cluster[a.node] = cluster[b]
-				lowest[cluster[b]] = min(lowest[cluster[b]], a.node)
-				joined++
-				break
-			}
-		}
-	}
-	for t, tri := range s.Triangles {
-		s.Triangles[t] = [3]int32{lowest[cluster[tri[0]]], lowest[cluster[tri[1]]], lowest[cluster[tri[2]]]}
-	}
-	return joined
+	return picked
 }

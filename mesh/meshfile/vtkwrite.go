@@ -8,85 +8,88 @@ import (
 	"encoding/xml"
 	"fmt"
 	"io"
-	"math"
+	"slices"
 	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-const vtkTriangle = 5
-
-// writeVTU writes uncompressed base64, which every reader takes and which keeps
-// the file well-formed XML.
 func writeVTU(w *bufio.Writer, s *mesh.Surface, fields []Field) error {
-	var raw []byte
-	array := func(kind, name string, components int, fill func()) {
-		raw = append(raw[:0], make([]byte, 8)...)
-		fill()
-		binary.LittleEndian.PutUint64(raw, uint64(len(raw)-8))
-		fmt.Fprintf(w, `<DataArray type="%s" Name="%s" format="binary"`, kind, escapeXML(name))
-		if components > 1 {
-			fmt.Fprintf(w, ` NumberOfComponents="%d"`, components)
+	return writeVTKXML(w, s, fields, "UnstructuredGrid", "Cells")
+}
+
+func writeVTP(w *bufio.Writer, s *mesh.Surface, fields []Field) error {
+	return writeVTKXML(w, s, fields, "PolyData", "Polys")
+}
+
+// writeVTKXML writes uncompressed base64, which every reader takes and which
+// keeps the file well-formed XML.
+func writeVTKXML(w *bufio.Writer, s *mesh.Surface, fields []Field, kind, section string) error {
+	array := func(typeName, name string, width int, raw []byte) {
+		fmt.Fprintf(w, `<DataArray type="%s" Name="%s" format="binary"`, typeName, escapeXML(name))
+		if width > 1 {
+			fmt.Fprintf(w, ` NumberOfComponents="%d"`, width)
 		}
 		w.WriteString(">")
-		encoder := base64.NewEncoder(base64.StdEncoding, w)
-		_, _ = encoder.Write(raw)
-		_ = encoder.Close()
+		writeBase64(w, raw, 8, false)
 		w.WriteString("</DataArray>\n")
 	}
-	reals := func(name string, values []float64) {
-		array("Float64", name, len(values)/len(s.Nodes), func() {
-			for _, x := range values {
-				raw = binary.LittleEndian.AppendUint64(raw, math.Float64bits(x))
-			}
-		})
-	}
 	fmt.Fprintf(w, `<?xml version="1.0"?>
-<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">
-<UnstructuredGrid>
-<Piece NumberOfPoints="%d" NumberOfCells="%d">
+<VTKFile type="%[1]s" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+<%[1]s>
+<Piece NumberOfPoints="%d" NumberOf%s="%d">
 <Points>
-`, len(s.Nodes), len(s.Triangles))
-	reals("Points", vec.Flat(s.Nodes))
-	w.WriteString("</Points>\n<Cells>\n")
-	array("Int32", "connectivity", 1, func() {
-		for _, tri := range s.Triangles {
-			for _, i := range tri {
-				raw = binary.LittleEndian.AppendUint32(raw, uint32(i))
-			}
-		}
-	})
-	array("Int32", "offsets", 1, func() {
-		for t := range s.Triangles {
-			raw = binary.LittleEndian.AppendUint32(raw, uint32(3*t+3))
-		}
-	})
-	array("UInt8", "types", 1, func() { raw = append(raw, bytes.Repeat([]byte{vtkTriangle}, len(s.Triangles))...) })
-	w.WriteString("</Cells>\n<PointData>\n")
-	for _, field := range fields {
-		reals(field.Name, field.Values)
+`, kind, len(s.Nodes), section, len(s.Triangles))
+	array("Float64", "Points", 3, doubles(false, vec.Flat(s.Nodes)...))
+	fmt.Fprintf(w, "</Points>\n<%s>\n", section)
+	connectivity, offsets := make([]byte, 0, 12*len(s.Triangles)), make([]byte, 0, 4*len(s.Triangles))
+	for t, tri := range s.Triangles {
+		connectivity = appendIntegers(connectivity, binary.LittleEndian, tri[:]...)
+		offsets = appendIntegers(offsets, binary.LittleEndian, int32(3*t+3))
 	}
-	w.WriteString("</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n")
+	array("Int32", "connectivity", 1, connectivity)
+	array("Int32", "offsets", 1, offsets)
+	if section == "Cells" {
+		array("UInt8", "types", 1, bytes.Repeat([]byte{vtkTriangle}, len(s.Triangles)))
+	}
+	fmt.Fprintf(w, "</%s>\n<PointData>\n", section)
+	for _, field := range slices.Concat(fields, labels(s)) {
+		typeName, raw := encodeField(field, false)
+		array(typeName, field.Name, len(field.Values)/len(s.Nodes), raw)
+	}
+	fmt.Fprintf(w, "</PointData>\n</Piece>\n</%s>\n</VTKFile>\n", kind)
 	return nil
+}
+
+// encodeField takes one byte for each member of a set, and a double for any other value.
+func encodeField(field Field, bigEndian bool) (typeName string, raw []byte) {
+	if !strings.HasPrefix(field.Name, setPrefix) {
+		return "Float64", doubles(bigEndian, field.Values...)
+	}
+	for _, member := range field.Values {
+		raw = append(raw, byte(member))
+	}
+	return "UInt8", raw
+}
+
+// writeBase64 writes the length of raw in a header of so many bytes, and then raw.
+func writeBase64(w *bufio.Writer, raw []byte, header int, bigEndian bool) {
+	length := binary.LittleEndian.AppendUint64(nil, uint64(len(raw)))[:header]
+	if bigEndian {
+		slices.Reverse(length)
+	}
+	encoder := base64.NewEncoder(base64.StdEncoding, w)
+	_, _ = encoder.Write(length)
+	_, _ = encoder.Write(raw)
+	_ = encoder.Close()
 }
 
 // writeVTK writes the legacy binary format, which is big-endian.
 func writeVTK(w *bufio.Writer, s *mesh.Surface, fields []Field) error {
-	reals := func(values []float64) {
-		for _, x := range values {
-			_, _ = w.Write(binary.BigEndian.AppendUint64(w.AvailableBuffer(), math.Float64bits(x)))
-		}
-	}
-	integers := func(values ...int32) {
-		raw := w.AvailableBuffer()
-		for _, i := range values {
-			raw = binary.BigEndian.AppendUint32(raw, uint32(i))
-		}
-		_, _ = w.Write(raw)
-	}
+	integers := func(values ...int32) { w.Write(appendIntegers(w.AvailableBuffer(), binary.BigEndian, values...)) }
 	fmt.Fprintf(w, "# vtk DataFile Version 4.2\nshapeopt\nBINARY\nDATASET UNSTRUCTURED_GRID\nPOINTS %d double\n", len(s.Nodes))
-	reals(vec.Flat(s.Nodes))
+	w.Write(doubles(true, vec.Flat(s.Nodes)...))
 	fmt.Fprintf(w, "\nCELLS %d %d\n", len(s.Triangles), 4*len(s.Triangles))
 	for _, tri := range s.Triangles {
 		integers(3, tri[0], tri[1], tri[2])
@@ -95,28 +98,17 @@ func writeVTK(w *bufio.Writer, s *mesh.Surface, fields []Field) error {
 	for range s.Triangles {
 		integers(vtkTriangle)
 	}
-	if len(fields) > 0 {
+	if fields = slices.Concat(fields, labels(s)); len(fields) > 0 {
 		fmt.Fprintf(w, "\nPOINT_DATA %d\nFIELD FieldData %d", len(s.Nodes), len(fields))
 	}
+	legacyNames := map[string]string{"Float64": "double", "UInt8": "unsigned_char"}
 	for _, field := range fields {
-		fmt.Fprintf(w, "\n%s %d %d double\n", escapeVTK(field.Name), len(field.Values)/len(s.Nodes), len(s.Nodes))
-		reals(field.Values)
+		typeName, raw := encodeField(field, true)
+		fmt.Fprintf(w, "\n%s %d %d %s\n", escapeWord(field.Name), len(field.Values)/len(s.Nodes), len(s.Nodes), legacyNames[typeName])
+		w.Write(raw)
 	}
 	w.WriteString("\n")
 	return nil
-}
-
-// escapeVTK makes a name one word, by the %XX codes that VTK decodes.
-func escapeVTK(name string) string {
-	var word strings.Builder
-	for _, c := range []byte(name) {
-		if c <= ' ' || c > '~' || c == '%' || c == '"' {
-			fmt.Fprintf(&word, "%%%02X", c)
-		} else {
-			word.WriteByte(c)
-		}
-	}
-	return word.String()
 }
 
 func escapeXML(text string) string {

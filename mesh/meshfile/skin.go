@@ -1,0 +1,91 @@
+package meshfile
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// addSkin appends the triangles of the solid's skin. It returns the number of
+// places at which neighbours share four corners but split them differently: by
+// opposite diagonals, or one not at all. Those faces are inside, and are left out.
+func (f *File) addSkin() (mismatches int) {
+	skin := f.Solid.Skin()
+	m := faceMatcher{inside: make([]bool, len(skin)), triangles: map[[3]int32]int{}, tips: map[[2]int32][]int32{}}
+	nodes, corners := make([][]int32, len(skin)), make([]int, len(skin))
+	for k, side := range skin {
+		nodes[k], corners[k] = f.Solid.Elements[side.Element].Side(int(side.Side))
+		if corners[k] == 3 {
+			key := sortedTriple(nodes[k][0], nodes[k][1], nodes[k][2])
+			m.triangles[key], m.tips[[2]int32(key[:2])] = k, append(m.tips[[2]int32(key[:2])], key[2])
+		}
+	}
+	for k, n := range nodes {
+		if corners[k] == 4 {
+			if m.hide(k, sortedTriple(n[0], n[1], n[2]), sortedTriple(n[0], n[2], n[3])) ||
+				m.hide(k, sortedTriple(n[0], n[1], n[3]), sortedTriple(n[1], n[2], n[3])) {
+				mismatches++
+			}
+		} else if m.hideFlatTet(f.Solid, skin, k, sortedTriple(n[0], n[1], n[2])) {
+			mismatches++
+		}
+	}
+	for k, side := range skin {
+		if !m.inside[k] {
+			f.addFace(f.Solid.Elements[side.Element].ID, nodes[k], corners[k])
+		}
+	}
+	return mismatches
+}
+
+// faceMatcher finds the faces of a skin that cover one another.
+type faceMatcher struct {
+	inside    []bool
+	triangles map[[3]int32]int
+	// tips holds the highest corner of each triangle, by its two lowest.
+	tips map[[2]int32][]int32
+}
+
+func sortedTriple(a, b, c int32) [3]int32 {
+	key := [3]int32{a, b, c}
+	slices.Sort(key[:])
+	return key
+}
+
+// hide marks a face and the given triangles as inside, if all are still in the skin.
+func (m *faceMatcher) hide(face int, triangles ...[3]int32) bool {
+	faces := []int{face}
+	for _, key := range triangles {
+		k, found := m.triangles[key]
+		if !found || m.inside[k] || m.inside[face] {
+			return false
+		}
+		faces = append(faces, k)
+	}
+	for _, k := range faces {
+		m.inside[k] = true
+	}
+	return true
+}
+
+// hideFlatTet hides a triangle that, with three others, bounds a tetrahedron that
+// is no element and too flat to be a cavity.
+func (m *faceMatcher) hideFlatTet(s *mesh.Solid, skin []mesh.Face, face int, key [3]int32) bool {
+	const flat = 0.2 // 6V/l³ is 0.71 for a regular tetrahedron with edges l, and 0 for a plane one
+	a, b, c := key[0], key[1], key[2]
+	for _, d := range m.tips[[2]int32{a, b}] {
+		others := [][3]int32{{a, b, d}, {a, c, d}, {b, c, d}}
+		if d <= c || !slices.ContainsFunc(others, func(key [3]int32) bool { return skin[m.triangles[key]].Element != skin[face].Element }) {
+			continue
+		}
+		u, v, w := r3.Sub(s.Nodes[b], s.Nodes[a]), r3.Sub(s.Nodes[c], s.Nodes[a]), r3.Sub(s.Nodes[d], s.Nodes[a])
+		if math.Abs(r3.Dot(u, r3.Cross(v, w))) < flat*vec.Norm(u)*vec.Norm(v)*vec.Norm(w) && m.hide(face, others...) {
+			return true
+		}
+	}
+	return false
+}

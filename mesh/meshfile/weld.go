@@ -1,0 +1,167 @@
+package meshfile
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/vec"
+)
+
+// Nodes are welded within these shares of the bounding box's diagonal. The
+// loose one covers rounding to float32, and counts only if it closes the surface.
+const (
+	weldTolerance      = 1e-8
+	looseWeldTolerance = 1e-6
+)
+
+// join makes cells and sets use one node of those at one place, as far as
+// g.joining asks. It returns the node that stands for each node, or nil.
+func (g *grid) join(dim int) []int32 {
+	if g.joining == joinNone || g.joining == joinSeams && (dim != 2 || g.isClosed(nil)) {
+		return nil
+	}
+	same, joined := g.nearNodes(weldTolerance)
+	if dim == 2 && !g.isClosed(same) {
+		if loose, more := g.nearNodes(looseWeldTolerance); more > joined && g.isClosed(loose) {
+			same, joined = loose, more
+		}
+	}
+	if joined == 0 {
+		return nil
+	}
+	if name := g.fieldInTheWay(same); name != "" {
+		g.notice("%d nodes repeat others, but stay apart so that no value of the point data %q is lost", joined, name)
+		return nil
+	}
+	if g.joining != joinCorners {
+		g.notice("joined %d nodes that repeat others", joined)
+	}
+	for _, c := range g.cells {
+		for k, i := range c.nodes {
+			c.nodes[k] = same[i]
+		}
+	}
+	g.nodeSets = renumberSets(g.nodeSets, same)
+	return same
+}
+
+// fieldInTheWay names point data that joining would spoil, if there is any.
+// Pieces repeat the values of the nodes that they share; seams are there for
+// the sake of normals and textures.
+func (g *grid) fieldInTheWay(same []int32) string {
+	for _, field := range g.fields {
+		if slices.Contains([]string{"Normals", "TCoords", ghostArray}, field.Name) {
+			continue
+		}
+		joined := pickRows([]Field{field}, len(g.nodes), same)[0].Values
+		if g.joining != joinPieces || slices.Compare(joined, field.Values) != 0 {
+			return field.Name
+		}
+	}
+	return ""
+}
+
+// isClosed reports whether each edge of the faces is used an even number of
+// times, with node i taken as same[i] unless same is nil: their hashes then cancel.
+func (g *grid) isClosed(same []int32) bool {
+	var sum uint64
+	for _, c := range g.cells {
+		if c.dim != 2 {
+			continue
+		}
+		corners := c.nodes[:cmp.Or(c.corners, len(c.nodes))]
+		for k, a := range corners {
+			b := corners[(k+1)%len(corners)]
+			if same != nil {
+				a, b = same[a], same[b]
+			}
+			if a != b {
+				sum ^= scramble(uint64(min(a, b))<<32 | uint64(max(a, b)))
+			}
+		}
+	}
+	return sum == 0
+}
+
+// scramble is the last step of SplitMix64, in which each bit changes half of all bits.
+func scramble(x uint64) uint64 {
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+// nearNodes returns for each node of a cell the lowest-numbered node of its tight
+// cluster. It sweeps along a direction that no CAD face is likely to be normal to.
+func (g *grid) nearNodes(tolerance float64) (same []int32, joined int) {
+	used, box := make([]bool, len(g.nodes)), vec.EmptyBox()
+	for _, c := range g.cells {
+		for _, i := range c.nodes {
+			used[i] = true
+		}
+	}
+	type stop struct {
+		along float64
+		node  int32
+	}
+	stops, sweep := make([]stop, 0, len(g.nodes)), vec.Unit(r3.Vec{X: 0.7548776662, Y: 0.5698402910, Z: 0.3247179572})
+	cluster, lowest := make([]int32, len(g.nodes)), make([]int32, len(g.nodes))
+	for i, p := range g.nodes {
+		if cluster[i], lowest[i] = int32(i), int32(i); used[i] {
+			box.Include(p)
+			stops = append(stops, stop{r3.Dot(r3.Sub(p, g.nodes[0]), sweep), int32(i)})
+		}
+	}
+	slices.SortFunc(stops, func(a, b stop) int { return cmp.Or(cmp.Compare(a.along, b.along), cmp.Compare(a.node, b.node)) })
+	reach := tolerance * box.Diagonal()
+	for k, a := range stops {
+		for l := k - 1; l >= 0 && a.along-stops[l].along <= reach; l-- {
+			if b := stops[l].node; vec.Distance(g.nodes[a.node], g.nodes[b]) <= reach {
+				cluster[a.node] = cluster[b]
+				lowest[cluster[b]] = min(lowest[cluster[b]], a.node)
+				joined++
+				break
+			}
+		}
+	}
+	return pick(lowest, cluster), joined
+}
+
+// soup gives the corners of loose triangles one node where they are exactly
+// equal. Its table, open-addressed and at most half full, is faster than a map.
+type soup struct {
+	*grid
+	table []int32 // 1 + a node, or 0
+}
+
+func (s *soup) node(p r3.Vec) int32 {
+	if 2*len(s.nodes) >= len(s.table) {
+		s.table = make([]int32, max(4*len(s.table), 1024))
+		for i, q := range s.nodes {
+			*s.slot(q) = int32(i + 1)
+		}
+	}
+	slot := s.slot(p)
+	if *slot == 0 {
+		s.nodes = append(grown(s.nodes), p)
+		*slot = int32(len(s.nodes))
+	}
+	return *slot - 1
+}
+
+func (s *soup) slot(p r3.Vec) *int32 {
+	// −0 equals 0, and so must hash like it.
+	bits := func(x float64) uint64 {
+		if x == 0 {
+			return 0
+		}
+		return math.Float64bits(x)
+	}
+	for at := scramble(bits(p.X) + scramble(bits(p.Y)+scramble(bits(p.Z)))); ; at++ {
+		if slot := &s.table[at&uint64(len(s.table)-1)]; *slot == 0 || s.nodes[*slot-1] == p {
+			return slot
+		}
+	}
+}
