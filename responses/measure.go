@@ -58,26 +58,7 @@ func (area) Evaluate(g *mesh.Geometry, values []float64) error {
 	return nil
 }
 
-// AddGradient uses ∂A/∂a = n × (c − b)/2 for a triangle (a, b, c) with normal n.
 func (area) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
-	parallel.For(len(g.Nodes), parallel.Light, func(lo, hi int) {
-		for i := int32(lo); i < int32(hi); i++ {
-			for _, t := range g.Fan(i) {
-				gradient[i] = vec.AddScaled(gradient[i], weights[0]/2, r3.Cross(g.FaceNormals[t], oppositeEdge(g, t, i)))
-			}
-		}
-	})
+	addOverFans(g, weights[0], gradient, func(t, i int32) r3.Vec { return areaGradient(g, t, i) })
 	return nil
-}
-
-// oppositeEdge returns c − b for the triangle t = (i, b, c).
-func oppositeEdge(g *mesh.Geometry, t, i int32) r3.Vec {
-	switch tri := &g.Triangles[t]; i {
-	case tri[0]:
-		return r3.Sub(g.Nodes[tri[2]], g.Nodes[tri[1]])
-	case tri[1]:
-		return r3.Sub(g.Nodes[tri[0]], g.Nodes[tri[2]])
-	default:
-		return r3.Sub(g.Nodes[tri[1]], g.Nodes[tri[0]])
-	}
 }

@@ -1,8 +1,8 @@
 package responses
 
 import (
+	"errors"
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -34,8 +34,11 @@ type packaging struct {
 }
 
 func (p *packaging) Bind(g *mesh.Geometry) (Traits, error) {
+	if p.shape.sheet && p.sign > 0 {
+		return Traits{}, errors.New("a sheet has no inside; give a closed shape")
+	}
 	p.hints, p.latest, p.current = make([]int32, len(g.Nodes)), make([]wall, len(g.Nodes)), make([]wall, len(g.Nodes))
-	return Traits{Pointwise: true, Local: true, Scale: math.Sqrt(g.Area() / math.Pi)}, nil
+	return Traits{Pointwise: true, Local: true, Scale: diameter(g)}, p.shape.check()
 }
 
 func (p *packaging) Evaluate(g *mesh.Geometry, values []float64) error {

@@ -1,7 +1,6 @@
 package responses
 
 import (
-	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -13,11 +12,7 @@ import (
 func TestClearanceTightensBothLimits(t *testing.T) {
 	ball, s := must(Sphere(r3.Vec{}, 3)), primitive.Icosphere(1)
 	for want, r := range map[float64]Response{-1.5: Inside(ball, 0.5), 2.5: Outside(ball, 0.5)} {
-		for _, got := range valuesOf(r, s) {
-			if !(math.Abs(got-want) < 1e-14) {
-				t.Fatalf("got %g, want %g", got, want)
-			}
-		}
+		wantAll(t, valuesOf(r, s), want, 1e-14)
 	}
 }
 

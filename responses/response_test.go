@@ -30,6 +30,16 @@ func wantError(t *testing.T, err error, want string) {
 	}
 }
 
+func wantAll(t *testing.T, values []float64, want, tolerance float64) {
+	t.Helper()
+	for i, got := range values {
+		if !(math.Abs(got-want) <= tolerance) {
+			t.Errorf("value %d is %g, want %g within %g", i, got, want, tolerance)
+			return
+		}
+	}
+}
+
 // valuesAt binds r to start, and evaluates it with the nodes of s.
 func valuesAt(r Response, start, s *mesh.Surface) []float64 {
 	values := make([]float64, 1)
@@ -107,9 +117,23 @@ type specimen struct {
 
 // specimens holds every response, for the tests that all must pass.
 func specimens(at placement) map[string]specimen {
+	slanted, ball := r3.Vec{X: 0.1, Y: 0.2, Z: 1}, shapes(at)["sphere"]
+	sheet := must(Sheet(at.surface(warped(primitive.Plate(5)))))
 	all := map[string]specimen{
-		"volume": {Volume(), 3},
-		"area":   {Area(), 2},
+		"thickness":           {Thickness(), 1},
+		"draft":               {must(Draft(slanted)), 0},
+		"overhang":            {must(Overhang(slanted)), 0},
+		"growth":              {Growth(), 1},
+		"shrinkage":           {Shrinkage(), 1},
+		"curvature":           {Curvature(), -1},
+		"centroid":            {must(Centroid(r3.Vec{Z: 2})), 1},
+		"centroid distance":   {must(CentroidDistance(at.point(1, 2, 3))), 1},
+		"distance":            {Distance(ball), 1},
+		"distance to a sheet": {Distance(sheet), 1},
+		"mismatch":            {Mismatch(sheet), 2},
+		"sum":                 {must(Sum(Term{Area(), 0.1}, Term{Mismatch(ball), -3})), 2},
+		"volume":              {Volume(), 3},
+		"area":                {Area(), 2},
 	}
 	for name, shape := range shapes(at) {
 		all["inside "+name] = specimen{Inside(shape, 0.1*at.scale), 1}

@@ -13,14 +13,22 @@ import (
 	"github.com/shapeopt/shapeopt/mesh/spatial"
 )
 
-// Shape is a solid at rest. The zero Shape is not usable.
+// Shape is a solid or a sheet at rest. The zero Shape is not usable.
 type Shape struct {
 	// distance may keep in hint what speeds up a query near p.
 	distance func(p r3.Vec, hint *int32) (float64, r3.Vec)
+	sheet    bool
+}
+
+func (s Shape) check() error {
+	if s.distance == nil {
+		return errors.New("there is no shape")
+	}
+	return nil
 }
 
 // Distance returns the signed distance from p to the shape's surface, negative
-// inside, and its unit gradient.
+// inside, and its unit gradient. The distance to a sheet is never negative.
 func (s Shape) Distance(p r3.Vec) (float64, r3.Vec) { return s.distance(p, new(int32)) }
 
 // Sphere returns the ball about center.
@@ -28,7 +36,7 @@ func Sphere(center r3.Vec, radius float64) (Shape, error) {
 	if err := cmp.Or(checkPoint("the center", center), checkRadius(radius)); err != nil {
 		return Shape{}, err
 	}
-	return Shape{func(p r3.Vec, _ *int32) (float64, r3.Vec) {
+	return Shape{distance: func(p r3.Vec, _ *int32) (float64, r3.Vec) {
 		out := r3.Sub(p, center)
 		r := vec.Norm(out)
 		if r == 0 {
@@ -46,7 +54,7 @@ func Box(low, high r3.Vec) (Shape, error) {
 	if !(low.X <= high.X && low.Y <= high.Y && low.Z <= high.Z) {
 		return Shape{}, fmt.Errorf("min %s exceeds max %s on an axis; give the lower corner as min", vec.Format(low), vec.Format(high))
 	}
-	return Shape{func(p r3.Vec, _ *int32) (float64, r3.Vec) {
+	return Shape{distance: func(p r3.Vec, _ *int32) (float64, r3.Vec) {
 		return intersection(
 			slab(p.X, low.X, high.X, r3.Vec{X: 1}),
 			slab(p.Y, low.Y, high.Y, r3.Vec{Y: 1}),
@@ -63,7 +71,7 @@ func Cylinder(from, to r3.Vec, radius float64) (Shape, error) {
 	if !(length > 0) {
 		return Shape{}, errors.New("from and to are the same point; give the two ends of the axis")
 	}
-	return Shape{func(p r3.Vec, _ *int32) (float64, r3.Vec) {
+	return Shape{distance: func(p r3.Vec, _ *int32) (float64, r3.Vec) {
 		offset := r3.Sub(p, from)
 		out := vec.Reject(offset, axis)
 		mantle := wall{vec.Norm(out) - radius, vec.Unit(out)}
@@ -81,7 +89,7 @@ func HalfSpace(point, normal r3.Vec) (Shape, error) {
 	if err := cmp.Or(err, checkPoint("the point", point)); err != nil {
 		return Shape{}, err
 	}
-	return Shape{func(p r3.Vec, _ *int32) (float64, r3.Vec) {
+	return Shape{distance: func(p r3.Vec, _ *int32) (float64, r3.Vec) {
 		return r3.Dot(r3.Sub(p, point), normal), normal
 	}}, nil
 }
@@ -96,11 +104,28 @@ func Mesh(s *mesh.Surface) (Shape, error) {
 		return Shape{}, err
 	}
 	tree := spatial.NewTree(s)
-	return Shape{func(p r3.Vec, hint *int32) (float64, r3.Vec) {
-		hit := tree.Closest(p, int(*hint))
-		*hint = int32(hit.Triangle)
-		return tree.SignedDistance(p, hit)
+	return Shape{distance: func(p r3.Vec, hint *int32) (float64, r3.Vec) {
+		return signedDistance(tree, p, hint)
 	}}, nil
+}
+
+// Sheet returns a surface that may be open and may face any way. It has no
+// inside: it serves as a target, or as something to keep away from.
+func Sheet(s *mesh.Surface) (Shape, error) {
+	if err := s.Validate(); err != nil {
+		return Shape{}, err
+	}
+	tree := spatial.NewTree(s)
+	return Shape{sheet: true, distance: func(p r3.Vec, hint *int32) (float64, r3.Vec) {
+		d, gradient := signedDistance(tree, p, hint)
+		return math.Abs(d), r3.Scale(math.Copysign(1, d), gradient)
+	}}, nil
+}
+
+func signedDistance(tree *spatial.Tree, p r3.Vec, hint *int32) (float64, r3.Vec) {
+	hit := tree.Closest(p, int(*hint))
+	*hint = int32(hit.Triangle)
+	return tree.SignedDistance(p, hit)
 }
 
 // wall is the signed distance to one side of a solid, and its gradient.

@@ -1,0 +1,133 @@
+package responses
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// tie is the share by which a probe counts as larger when triangles are ruled
+// out, so that rounding does not let the order of the search decide a tie.
+const tie = 1e-9
+
+// probe is a slender ellipsoid with one tip at a node. It grows along its axis,
+// keeping its proportions, until it touches a triangle that does not use the node.
+//
+// In the probe's own coordinates y, which stretch distances from the axis by
+// the slenderness, it is a ball. It passes through y at the length |y|²/y_z.
+type probe struct {
+	contact
+	g                     *mesh.Geometry
+	node                  int32
+	origin, axis, inverse r3.Vec  // inverse holds the reciprocals of axis
+	u, v                  r3.Vec  // across the axis, as long as the slenderness
+	halfWidth             float64 // as a share of the length
+}
+
+// contact is where a probe of some length touches; triangle is −1 if nowhere.
+type contact struct {
+	length   float64
+	triangle int32
+	weights  [3]float64 // barycentric
+}
+
+func newProbe(g *mesh.Geometry, node int32, axis r3.Vec, slenderness, reach float64) probe {
+	u, v := vec.Frame(axis)
+	return probe{
+		contact: contact{length: reach, triangle: -1},
+		g:       g, node: node, origin: g.Nodes[node], axis: axis,
+		inverse: r3.Vec{X: 1 / axis.X, Y: 1 / axis.Y, Z: 1 / axis.Z},
+		u:       r3.Scale(slenderness, u), v: r3.Scale(slenderness, v), halfWidth: (0.5 + tie) / slenderness,
+	}
+}
+
+// walk tries triangle t, and then neighbours for as long as they shorten the probe.
+func (p *probe) walk(t int32) {
+	for p.try(t); p.triangle >= 0; {
+		t = p.triangle
+		for _, other := range &p.g.Across[t] {
+			if other >= 0 {
+				p.try(other)
+			}
+		}
+		if p.triangle == t {
+			return
+		}
+	}
+}
+
+// try shortens the probe if triangle t reaches into it.
+func (p *probe) try(t int32) {
+	tri := &p.g.Triangles[t]
+	if t == p.triangle || tri[0] == p.node || tri[1] == p.node || tri[2] == p.node {
+		return
+	}
+	var y [3]r3.Vec
+	for k, i := range tri {
+		d := r3.Sub(p.g.Nodes[i], p.origin)
+		y[k] = r3.Vec{X: r3.Dot(d, p.u), Y: r3.Dot(d, p.v), Z: r3.Dot(d, p.axis)}
+	}
+	radius := p.length / 2
+	x, z := gap(y[0].X, y[1].X, y[2].X, 0), gap(y[0].Z, y[1].Z, y[2].Z, radius)
+	if w := gap(y[0].Y, y[1].Y, y[2].Y, 0); x*x+w*w+z*z > radius*radius*(1+tie) {
+		return
+	}
+	if weights, within := touchPlane(&y); within {
+		p.offer(t, &y, weights)
+		return
+	}
+	for k := range 3 {
+		from, to := k, (k+1)%3
+		if y[from].Z < y[to].Z {
+			from, to = to, from
+		}
+		if y[from].Z > 0 {
+			var weights [3]float64
+			weights[to] = touchSegment(y[from], r3.Sub(y[to], y[from]))
+			weights[from] = 1 - weights[to]
+			p.offer(t, &y, weights)
+		}
+	}
+}
+
+// gap is the distance from x to the range that a, b and c span.
+func gap(a, b, c, x float64) float64 {
+	return vec.Positive(min(a, b, c)-x) + vec.Positive(x-max(a, b, c))
+}
+
+func (p *probe) offer(t int32, y *[3]r3.Vec, weights [3]float64) {
+	at := vec.AddScaled(vec.AddScaled(r3.Scale(weights[0], y[0]), weights[1], y[1]), weights[2], y[2])
+	if length := r3.Norm2(at) / at.Z; at.Z > 0 && (length < p.length || length == p.length && t < p.triangle) {
+		p.contact = contact{length, t, weights}
+	}
+}
+
+// touchPlane returns where the growing ball first touches the plane of a triangle,
+// and whether that is within the triangle. For the plane m·y = c > 0 with |m| = 1
+// the point is c·(m + e_z)/(1 + m_z).
+func touchPlane(y *[3]r3.Vec) (weights [3]float64, within bool) {
+	ab, ac := r3.Sub(y[1], y[0]), r3.Sub(y[2], y[0])
+	n := r3.Cross(ab, ac)
+	m := vec.Unit(n)
+	c := r3.Dot(m, y[0])
+	if c < 0 {
+		m, c = r3.Scale(-1, m), -c
+	}
+	side := r3.Cross(r3.Sub(r3.Vec{X: c * m.X / (1 + m.Z), Y: c * m.Y / (1 + m.Z), Z: c}, y[0]), n)
+	v, w := -r3.Dot(side, ac)/r3.Norm2(n), r3.Dot(side, ab)/r3.Norm2(n)
+	return [3]float64{1 - v - w, v, w}, c > 0 && v >= 0 && w >= 0 && v+w <= 1
+}
+
+// touchSegment returns the λ in [0, 1] that minimizes |y|²/y_z on y = a + λe, for
+// a_z > 0 and e_z ≤ 0. The slope vanishes at the height |a_z·e − e_z·a|/|e|.
+func touchSegment(a, e r3.Vec) float64 {
+	length2 := r3.Norm2(e)
+	if length2 == 0 {
+		return 0
+	}
+	height := math.Sqrt(r3.Norm2(vec.AddScaled(r3.Scale(a.Z, e), -e.Z, a)) / length2)
+	return max(0, min(1, (r3.Norm2(a)*e.Z-2*r3.Dot(a, e)*a.Z)/(length2*(height+a.Z))))
+}

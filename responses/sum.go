@@ -1,0 +1,98 @@
+package responses
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// Term is a response with its weight in a Sum.
+type Term struct {
+	Response Response
+	Weight   float64
+}
+
+// Sum returns Σ Weight·Response over responses that have a single value.
+// Errors count the terms from 0.
+func Sum(terms ...Term) (Response, error) {
+	if len(terms) == 0 {
+		return nil, errors.New("the sum has no terms; give at least one")
+	}
+	for k, term := range terms {
+		if term.Response == nil {
+			return nil, fmt.Errorf("term %d has no response", k)
+		}
+		if math.IsNaN(term.Weight) || math.IsInf(term.Weight, 0) {
+			return nil, fmt.Errorf("term %d has the weight %g, want a finite number", k, term.Weight)
+		}
+	}
+	return &sum{slices.Clone(terms)}, nil
+}
+
+type sum struct{ terms []Term }
+
+// each visits the terms until one fails.
+func (s *sum) each(visit func(Term) error) error {
+	for k, term := range s.terms {
+		if err := visit(term); err != nil {
+			return fmt.Errorf("term %d: %w", k, err)
+		}
+	}
+	return nil
+}
+
+// Bind adds up the scales of the terms, if all have one.
+func (s *sum) Bind(g *mesh.Geometry) (Traits, error) {
+	whole, known := Traits{}, true
+	err := s.each(func(term Term) error {
+		traits, err := term.Response.Bind(g)
+		if err == nil && traits.Pointwise {
+			return errors.New("this response has a value at every node, so it cannot be part of a sum")
+		}
+		whole.Scale, known = whole.Scale+math.Abs(term.Weight)*traits.Scale, known && traits.Scale > 0
+		whole.Costly = whole.Costly || traits.Costly
+		return err
+	})
+	if !known {
+		whole.Scale = 0
+	}
+	return whole, err
+}
+
+func (s *sum) Evaluate(g *mesh.Geometry, values []float64) error {
+	values[0] = 0
+	return s.each(func(term Term) error {
+		var value [1]float64
+		err := term.Response.Evaluate(g, value[:])
+		values[0] += term.Weight * value[0]
+		return err
+	})
+}
+
+func (s *sum) Expect(weights []float64) {
+	for _, term := range s.terms {
+		if planner, ok := term.Response.(Planner); ok {
+			planner.Expect([]float64{weights[0] * term.Weight})
+		}
+	}
+}
+
+func (s *sum) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
+	return s.each(func(term Term) error {
+		return term.Response.AddGradient(g, []float64{weights[0] * term.Weight}, gradient)
+	})
+}
+
+func (s *sum) CheckStep(from, to *mesh.Geometry) error {
+	return s.each(func(term Term) error {
+		if stepper, ok := term.Response.(Stepper); ok {
+			return stepper.CheckStep(from, to)
+		}
+		return nil
+	})
+}
