@@ -11,13 +11,17 @@ import (
 )
 
 func BenchmarkBuild(b *testing.B) {
+	slab := primitive.Box(r3.Vec{X: 1, Y: 1, Z: 0.01}, [3]int{157, 157, 2})
 	for _, c := range []struct {
 		name    string
 		surface *mesh.Surface
 		options Options
 	}{
 		{"sphere", primitive.Sphere(19897), Options{Radius: 1.0 / 3}},
-		{"slab", primitive.Box(r3.Vec{X: 1, Y: 1, Z: 0.01}, [3]int{157, 157, 2}), Options{Radius: 0.08}},
+		{"slab", slab, Options{Radius: 0.08}},
+		{"slab-through-space", slab, Options{Radius: 0.08, ThroughSpace: true}},
+		{"slab-helmholtz", slab, Options{Radius: 0.08, Kernel: Helmholtz}},
+		{"slab-coarse", slab, Options{Radius: 0.5}},
 	} {
 		g := mesh.NewGeometry(c.surface)
 		b.Run(c.name, func(b *testing.B) {

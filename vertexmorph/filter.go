@@ -1,20 +1,25 @@
 // Package vertexmorph is the Vertex Morphing filter, which turns one control per
 // node into a smooth field:
 //
-//	(A p)ᵢ = Σⱼ w(|xᵢ − xⱼ|/r) aⱼ pⱼ / Σⱼ w(|xᵢ − xⱼ|/r) aⱼ,
+//	(A p)ᵢ = Σⱼ w(dᵢⱼ/r) aⱼ pⱼ / Σⱼ w(dᵢⱼ/r) aⱼ,
 //
-// with a kernel w, a radius r and nodal areas a.
+// with a kernel w, a radius r and nodal areas a. The distance d is the straight
+// one, e, unless the way s along the surface is much longer:
+//
+//	d = e + max(0, s − 5e/3).
+//
+// So a control reaches round an edge, but not through a wall or over a gap.
+//
+// A Symmetrizer makes such a field symmetric.
 package vertexmorph
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/shapeopt/shapeopt/internal/parallel"
-	"github.com/shapeopt/shapeopt/internal/simd"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
@@ -27,22 +32,30 @@ type Options struct {
 	// Unweighted sets all areas to 1, as Kratos does by default. The result then
 	// leans toward where the mesh is fine.
 	Unweighted bool
+	// ThroughSpace takes the straight distance for d, as Kratos does. Both sides
+	// of a thin wall then move as one, and so do bodies that are near each other.
+	ThroughSpace bool
 	// MaxBytes is the memory that the weights may take; default 1 GiB. Beyond
-	// it, nearby controls are merged: see Filter.Controls.
+	// it, nearby controls are merged: see Filter.Controls. The Helmholtz filter
+	// is refused instead.
 	MaxBytes int
 }
 
 // Filter is A for the positions that the nodes had when it was built. It is not
 // safe for concurrent use.
 type Filter struct {
-	nodes *cloud
-	// A = diag(rowScale)·K·diag(areas), both in the order of the cloud. K is
-	// symmetric, or else the product of spread and a sum over patches.
+	// A = diag(rowScale)·K·diag(areas), where row k is node order[k].
+	order           []int32
 	rowScale, areas []float64
-	spread          matrix
-	patches         *patches
+	weights         weights
 
-	in, out []lanes
+	in, out []float64
+}
+
+// weights is the matrix K. Its products take several values, the lanes, per node.
+type weights interface {
+	multiply(out, in []float64, lanes int)
+	multiplyTransposed(out, in []float64, lanes int)
 }
 
 // New builds the filter. Every node within the radius counts, however many there are.
@@ -53,29 +66,35 @@ func New(g *mesh.Geometry, options Options) (*Filter, error) {
 	if len(g.Nodes) == 0 {
 		return nil, errors.New("the surface has no nodes to filter")
 	}
-	f := &Filter{nodes: newCloud(g.Nodes), areas: slices.Repeat([]float64{1}, len(g.Nodes))}
+	if options.MaxBytes == 0 {
+		options.MaxBytes = 1 << 30
+	}
+	if options.Kernel == Helmholtz {
+		return newImplicit(g, options)
+	}
+	s := newStencil(g, options)
+	f := &Filter{order: s.rows.order, areas: ones(len(g.Nodes)), rowScale: ones(len(g.Nodes))}
 	if !options.Unweighted {
-		for k, i := range f.nodes.order {
+		for k, i := range f.order {
 			f.areas[k] = g.NodeAreas[i]
 		}
 	}
-	s := stencil{rows: f.nodes, columns: f.nodes, radius: options.Radius, kernel: options.Kernel}
-	if budget := float64(cmp.Or(options.MaxBytes, 1<<30)); s.bytes() > budget {
-		f.patches = newPatches(g, s, budget)
-		s.columns = f.patches.centers
+	if s.fits(options.MaxBytes, 128) {
+		f.weights = symmetric{s.build()}
+	} else {
+		f.weights = newPatches(g, s, options.MaxBytes)
 	}
-	f.spread = s.build()
-
-	ones := slices.Repeat([]float64{1}, len(g.Nodes))
-	f.rowScale = slices.Clone(ones)
-	f.Forward(ones)
-	for k, i := range f.nodes.order {
-		if ones[i] > 0 {
-			f.rowScale[k] = 1 / ones[i]
+	sums := make([]float64, len(g.Nodes))
+	f.weights.multiply(sums, f.areas, 1)
+	for k, sum := range sums {
+		if sum > 0 {
+			f.rowScale[k] = 1 / sum
 		}
 	}
 	return f, nil
 }
+
+func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }
 
 func (o Options) validate() error {
 	errs := []error{o.Kernel.Validate()}
@@ -85,6 +104,9 @@ func (o Options) validate() error {
 	if o.MaxBytes < 0 {
 		errs = append(errs, fmt.Errorf("the filter's memory limit is %d, want a positive size", o.MaxBytes))
 	}
+	if o.Kernel == Helmholtz && (o.Unweighted || o.ThroughSpace) {
+		errs = append(errs, errors.New("the helmholtz filter always weights by area and follows the surface; use another kernel to change that"))
+	}
 	return errors.Join(errs...)
 }
 
@@ -93,76 +115,60 @@ func (o Options) validate() error {
 // of each small patch act together from its centre. The field is as smooth as
 // before, and memory grows with the nodes and not with their square.
 func (f *Filter) Controls() int {
-	if f.patches != nil {
-		return len(f.patches.centers.points)
+	if p, coarse := f.weights.(*patches); coarse {
+		return p.count
 	}
-	return len(f.nodes.points)
+	return len(f.order)
 }
 
 // Forward replaces each field p by A·p. A field holds the same number of values
 // for every node, one node after the other. All fields share one pass.
 func (f *Filter) Forward(fields ...[]float64) {
-	in, out := f.pack(fields, f.areas)
-	if f.patches != nil {
-		in = f.patches.sum(in)
-	}
-	f.spread.multiply(out, in)
-	f.unpack(fields, out, f.rowScale)
+	f.apply(fields, f.areas, f.weights.multiply, f.rowScale)
 }
 
 // Backward replaces each field by Aᵀ times it. This pulls a shape gradient back
 // to the controls: x = A·p gives ∂f/∂p = Aᵀ·∂f/∂x.
 func (f *Filter) Backward(fields ...[]float64) {
-	in, out := f.pack(fields, f.rowScale)
-	if f.patches != nil {
-		f.patches.collect(out, in)
-	} else {
-		f.spread.multiply(out, in)
-	}
-	f.unpack(fields, out, f.areas)
+	f.apply(fields, f.rowScale, f.weights.multiplyTransposed, f.areas)
 }
 
-// pack scales the fields into lanes, and returns these with room for the product.
-func (f *Filter) pack(fields [][]float64, scale []float64) (in, out []lanes) {
-	n, width := len(f.nodes.points), 0
+// apply scales the fields into lanes, multiplies these, and scales them back.
+func (f *Filter) apply(fields [][]float64, before []float64, multiply func(out, in []float64, lanes int), after []float64) {
+	n, lanes := len(f.order), 0
 	for _, field := range fields {
 		if len(field)%n != 0 {
 			panic(fmt.Sprintf("vertexmorph: a field of %d values for %d nodes", len(field), n))
 		}
-		width += len(field) / n
+		lanes += len(field) / n
 	}
-	groups := (width + simd.TileLanes - 1) / simd.TileLanes
-	for len(f.in) < groups {
-		f.in, f.out = append(f.in, make(lanes, n)), append(f.out, make(lanes, n))
-	}
-	f.eachLane(fields, func(lo, hi, group, lane int, values []float64, stride int) {
-		packed := f.in[group]
-		for k := lo; k < hi; k++ {
-			packed[k][lane] = scale[k] * values[stride*int(f.nodes.order[k])]
+	f.in, f.out = resized(f.in, n*lanes), resized(f.out, n*lanes)
+	f.eachLane(fields, func(lo, hi, lane int, values []float64, stride int) {
+		for k, packed := lo, f.in[lane:]; k < hi; k++ {
+			packed[k*lanes] = before[k] * values[stride*int(f.order[k])]
 		}
 	})
-	return f.in[:groups], f.out[:groups]
-}
-
-func (f *Filter) unpack(fields [][]float64, out []lanes, scale []float64) {
-	f.eachLane(fields, func(lo, hi, group, lane int, values []float64, stride int) {
-		packed := out[group]
-		for k := lo; k < hi; k++ {
-			values[stride*int(f.nodes.order[k])] = scale[k] * packed[k][lane]
+	multiply(f.out, f.in, lanes)
+	f.eachLane(fields, func(lo, hi, lane int, values []float64, stride int) {
+		for k, packed := lo, f.out[lane:]; k < hi; k++ {
+			values[stride*int(f.order[k])] = after[k] * packed[k*lanes]
 		}
 	})
 }
 
-// eachLane visits each component of each field, for ranges of the cloud.
-func (f *Filter) eachLane(fields [][]float64, visit func(lo, hi, group, lane int, values []float64, stride int)) {
-	n := len(f.nodes.points)
+// eachLane visits each component of each field, for ranges of the rows.
+func (f *Filter) eachLane(fields [][]float64, visit func(lo, hi, lane int, values []float64, stride int)) {
+	n := len(f.order)
 	parallel.For(n, parallel.Light, func(lo, hi int) {
 		lane := 0
 		for _, field := range fields {
 			for component := range len(field) / n {
-				visit(lo, hi, lane/simd.TileLanes, lane%simd.TileLanes, field[component:], len(field)/n)
+				visit(lo, hi, lane, field[component:], len(field)/n)
 				lane++
 			}
 		}
 	})
 }
+
+// resized returns n values of no meaning, in the memory of s if they fit.
+func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }

@@ -32,6 +32,8 @@ var everyPath = map[string]Options{
 	"exact":      {Radius: 0.4},
 	"unweighted": {Radius: 0.4, Kernel: Gaussian, Unweighted: true},
 	"coarse":     {Radius: 0.8, MaxBytes: 1},
+	"straight":   {Radius: 0.4, ThroughSpace: true},
+	"helmholtz":  {Radius: 0.4, Kernel: Helmholtz},
 }
 
 // unevenSphere has nodes that crowd toward one side.
@@ -237,6 +239,8 @@ func TestBadOptions(t *testing.T) {
 		"radius is NaN":      {Radius: math.NaN()},
 		"radius is +Inf":     {Radius: math.Inf(1)},
 		"memory limit is -1": {Radius: 1, MaxBytes: -1},
+		"weights by area":    {Radius: 1, Kernel: Helmholtz, Unweighted: true},
+		"MB for 9 nodes":     {Radius: 1, Kernel: Helmholtz, MaxBytes: 1},
 		"gaussian":           {Radius: 1, Kernel: "gausian"},
 	} {
 		if _, err := New(g, o); err == nil || !strings.Contains(err.Error(), want) {

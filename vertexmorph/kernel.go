@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/shapeopt/shapeopt/internal/simd"
 	"github.com/shapeopt/shapeopt/internal/suggest"
 )
 
@@ -19,13 +20,18 @@ const (
 	Constant Kernel = "constant" // 1
 )
 
+// Helmholtz is the implicit filter (M + l²K)·x = M·p, with the nodal areas M and
+// the surface's Laplacian K. It smooths about as much as Linear does, but fades
+// exponentially instead of ending at the radius. Its cost is the same for any radius.
+const Helmholtz Kernel = "helmholtz"
+
 // Validate reports whether k is one of the kernels, or empty for Linear.
 func (k Kernel) Validate() error {
 	switch k {
-	case "", Linear, Gaussian, Cosine, Quartic, Constant:
+	case "", Linear, Gaussian, Cosine, Quartic, Constant, Helmholtz:
 		return nil
 	}
-	known := []string{string(Linear), string(Gaussian), string(Cosine), string(Quartic), string(Constant)}
+	known := []string{string(Linear), string(Gaussian), string(Cosine), string(Quartic), string(Constant), string(Helmholtz)}
 	return fmt.Errorf("unknown kernel %q; %s", string(k), suggest.Among(string(k), known))
 }
 
@@ -43,5 +49,20 @@ func (k Kernel) fromLinear() func(w float64) float64 {
 		return func(float64) float64 { return 1 }
 	default:
 		return nil
+	}
+}
+
+// reshape turns the linear kernel's weights into those of k.
+func (k Kernel) reshape(weights [][simd.TileRows]float32) {
+	shape := k.fromLinear()
+	if shape == nil {
+		return
+	}
+	for column := range weights {
+		for row, w := range &weights[column] {
+			if w > 0 {
+				weights[column][row] = float32(shape(float64(w)))
+			}
+		}
 	}
 }

@@ -9,11 +9,8 @@ import (
 )
 
 func weightBytes(f *Filter) (bytes int) {
-	matrices := []matrix{f.spread}
-	if f.patches != nil {
-		matrices = append(matrices, f.patches.gather)
-	}
-	for _, m := range matrices {
+	p := f.weights.(*patches)
+	for _, m := range []matrix{p.spread, p.gather} {
 		for _, t := range m {
 			bytes += len(t.columns) * bytesPerColumn
 		}
@@ -39,6 +36,18 @@ func TestCoarsePathKeepsToItsMemory(t *testing.T) {
 				t.Fail()
 			}
 		}
+	}
+}
+
+func TestCoarsePathKeepsToItsMemoryAmongManySheets(t *testing.T) {
+	var shells []*mesh.Surface
+	for k := range 4 {
+		shells = append(shells, primitive.Placed(primitive.Sphere(3000), 1+0.02*float64(k), origin))
+	}
+	const limit = 24e6
+	f := build(t, primitive.Joined(shells...), Options{Radius: 0.8, ThroughSpace: true, MaxBytes: limit})
+	if weightBytes(f) > limit {
+		t.Errorf("the weights take %d bytes", weightBytes(f))
 	}
 }
 

@@ -4,12 +4,15 @@ package simd
 
 import "golang.org/x/sys/cpu"
 
-func vectorTileKernels() (kernels []tileKernel) {
-	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512VL {
-		kernels = append(kernels, tileProductAVX512)
+func vectorTileKernels() []tileKernels {
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+		return nil
 	}
-	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
-		kernels = append(kernels, tileProductAVX2)
+	narrow := tileKernels{[]productKernel{productY1, productY2, productY3, productY4}, weightsAVX2, relaxAVX2}
+	if !cpu.X86.HasAVX512F {
+		return []tileKernels{narrow}
 	}
-	return kernels
+	wide := narrow
+	wide.products = []productKernel{productZ1, productZ2, productZ3, productZ4, productZ5, productZ6, productZ7, productZ8}
+	return []tileKernels{wide, narrow}
 }

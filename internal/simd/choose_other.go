@@ -2,4 +2,4 @@
 
 package simd
 
-func vectorTileKernels() []tileKernel { return nil }
+func vectorTileKernels() []tileKernels { return nil }

@@ -5,7 +5,53 @@
 package simd
 
 //go:noescape
-func tileProductAVX2(out *[4][8]float64, weights [][8]float32, columns []int32, in [][4]float64)
+func productY1(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
 
 //go:noescape
-func tileProductAVX512(out *[4][8]float64, weights [][8]float32, columns []int32, in [][4]float64)
+func productY2(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productY3(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productY4(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productZ1(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productZ2(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productZ3(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productZ4(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productZ5(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productZ6(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productZ7(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productZ8(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func weightsAVX2(weights [][8]float32, columns []int32, rows *struct {
+	X      [8]float64
+	Y      [8]float64
+	Z      [8]float64
+	Radius float64
+	Unit   float64
+	Slack  float64
+}, points []float64, paths [][8]uint16) int
+
+//go:noescape
+func relaxAVX2(next []int32, frontier []int32, start []int32, links []struct {
+	To     int32
+	Length uint16
+}, paths [][8]uint16, queued []bool) int

@@ -4,13 +4,142 @@
 
 #include "textflag.h"
 
-// func tileProductAVX2(out *[4][8]float64, weights [][8]float32, columns []int32, in [][4]float64)
+// func productY1(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
 // Requires: AVX, FMA3, MMX+
-TEXT ·tileProductAVX2(SB), NOSPLIT, $0-80
-	MOVQ   weights_base+8(FP), AX
-	MOVQ   columns_base+32(FP), CX
-	MOVQ   columns_len+40(FP), DX
-	MOVQ   in_base+56(FP), BX
+TEXT ·productY1(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
+
+loop:
+	MOVLQSX      (BX), DI
+	IMULQ        DX, DI
+	ADDQ         CX, DI
+	PREFETCHT0   2048(AX)
+	VCVTPS2PD    (AX), Y2
+	VCVTPS2PD    16(AX), Y3
+	VBROADCASTSD (DI), Y4
+	VFMADD231PD  Y4, Y2, Y0
+	VFMADD231PD  Y4, Y3, Y1
+	ADDQ         $0x20, AX
+	ADDQ         $0x04, BX
+
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VZEROUPPER
+	RET
+
+// func productY2(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·productY2(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
+
+loop:
+	MOVLQSX      (BX), DI
+	IMULQ        DX, DI
+	ADDQ         CX, DI
+	PREFETCHT0   2048(AX)
+	VCVTPS2PD    (AX), Y4
+	VCVTPS2PD    16(AX), Y5
+	VBROADCASTSD (DI), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VFMADD231PD  Y6, Y5, Y1
+	VBROADCASTSD 8(DI), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VFMADD231PD  Y6, Y5, Y3
+	ADDQ         $0x20, AX
+	ADDQ         $0x04, BX
+
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VZEROUPPER
+	RET
+
+// func productY3(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·productY3(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
+
+loop:
+	MOVLQSX      (BX), DI
+	IMULQ        DX, DI
+	ADDQ         CX, DI
+	PREFETCHT0   2048(AX)
+	VCVTPS2PD    (AX), Y6
+	VCVTPS2PD    16(AX), Y7
+	VBROADCASTSD (DI), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VFMADD231PD  Y8, Y7, Y1
+	VBROADCASTSD 8(DI), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VFMADD231PD  Y8, Y7, Y3
+	VBROADCASTSD 16(DI), Y8
+	VFMADD231PD  Y8, Y6, Y4
+	VFMADD231PD  Y8, Y7, Y5
+	ADDQ         $0x20, AX
+	ADDQ         $0x04, BX
+
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y1, 32(AX)
+	VMOVUPD Y2, 64(AX)
+	VMOVUPD Y3, 96(AX)
+	VMOVUPD Y4, 128(AX)
+	VMOVUPD Y5, 160(AX)
+	VZEROUPPER
+	RET
+
+// func productY4(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·productY4(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
@@ -19,34 +148,37 @@ TEXT ·tileProductAVX2(SB), NOSPLIT, $0-80
 	VXORPD X5, X5, X5
 	VXORPD X6, X6, X6
 	VXORPD X7, X7, X7
-	TESTQ  DX, DX
-	JZ     store
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
 
-column:
-	MOVLQSX      (CX), SI
-	SHLQ         $0x05, SI
+loop:
+	MOVLQSX      (BX), DI
+	IMULQ        DX, DI
+	ADDQ         CX, DI
 	PREFETCHT0   2048(AX)
 	VCVTPS2PD    (AX), Y8
 	VCVTPS2PD    16(AX), Y9
-	VBROADCASTSD (BX)(SI*1), Y10
+	VBROADCASTSD (DI), Y10
 	VFMADD231PD  Y10, Y8, Y0
 	VFMADD231PD  Y10, Y9, Y1
-	VBROADCASTSD 8(BX)(SI*1), Y10
+	VBROADCASTSD 8(DI), Y10
 	VFMADD231PD  Y10, Y8, Y2
 	VFMADD231PD  Y10, Y9, Y3
-	VBROADCASTSD 16(BX)(SI*1), Y10
+	VBROADCASTSD 16(DI), Y10
 	VFMADD231PD  Y10, Y8, Y4
 	VFMADD231PD  Y10, Y9, Y5
-	VBROADCASTSD 24(BX)(SI*1), Y10
+	VBROADCASTSD 24(DI), Y10
 	VFMADD231PD  Y10, Y8, Y6
 	VFMADD231PD  Y10, Y9, Y7
 	ADDQ         $0x20, AX
-	ADDQ         $0x04, CX
-	DECQ         DX
-	JNZ          column
+	ADDQ         $0x04, BX
 
-store:
-	MOVQ    out+0(FP), AX
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, 32(AX)
 	VMOVUPD Y2, 64(AX)
@@ -58,43 +190,480 @@ store:
 	VZEROUPPER
 	RET
 
-// func tileProductAVX512(out *[4][8]float64, weights [][8]float32, columns []int32, in [][4]float64)
+// func productZ1(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
 // Requires: AVX, AVX512F, MMX+
-TEXT ·tileProductAVX512(SB), NOSPLIT, $0-80
-	MOVQ   weights_base+8(FP), AX
-	MOVQ   columns_base+32(FP), CX
-	MOVQ   columns_len+40(FP), DX
-	MOVQ   in_base+56(FP), BX
+TEXT ·productZ1(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
+	VXORPD X0, X0, X0
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
+
+loop:
+	MOVLQSX          (BX), DI
+	IMULQ            DX, DI
+	ADDQ             CX, DI
+	PREFETCHT0       2048(AX)
+	VCVTPS2PD        (AX), Z1
+	VFMADD231PD.BCST (DI), Z1, Z0
+	ADDQ             $0x20, AX
+	ADDQ             $0x04, BX
+
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VZEROUPPER
+	RET
+
+// func productZ2(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·productZ2(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
+
+loop:
+	MOVLQSX          (BX), DI
+	IMULQ            DX, DI
+	ADDQ             CX, DI
+	PREFETCHT0       2048(AX)
+	VCVTPS2PD        (AX), Z2
+	VFMADD231PD.BCST (DI), Z2, Z0
+	VFMADD231PD.BCST 8(DI), Z2, Z1
+	ADDQ             $0x20, AX
+	ADDQ             $0x04, BX
+
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VZEROUPPER
+	RET
+
+// func productZ3(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·productZ3(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
+
+loop:
+	MOVLQSX          (BX), DI
+	IMULQ            DX, DI
+	ADDQ             CX, DI
+	PREFETCHT0       2048(AX)
+	VCVTPS2PD        (AX), Z3
+	VFMADD231PD.BCST (DI), Z3, Z0
+	VFMADD231PD.BCST 8(DI), Z3, Z1
+	VFMADD231PD.BCST 16(DI), Z3, Z2
+	ADDQ             $0x20, AX
+	ADDQ             $0x04, BX
+
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VZEROUPPER
+	RET
+
+// func productZ4(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·productZ4(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
 	VXORPD X0, X0, X0
 	VXORPD X1, X1, X1
 	VXORPD X2, X2, X2
 	VXORPD X3, X3, X3
-	TESTQ  DX, DX
-	JZ     store
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
 
-column:
-	MOVLQSX      (CX), SI
-	SHLQ         $0x05, SI
-	PREFETCHT0   2048(AX)
-	VCVTPS2PD    (AX), Z4
-	VBROADCASTSD (BX)(SI*1), Z5
-	VFMADD231PD  Z5, Z4, Z0
-	VBROADCASTSD 8(BX)(SI*1), Z5
-	VFMADD231PD  Z5, Z4, Z1
-	VBROADCASTSD 16(BX)(SI*1), Z5
-	VFMADD231PD  Z5, Z4, Z2
-	VBROADCASTSD 24(BX)(SI*1), Z5
-	VFMADD231PD  Z5, Z4, Z3
-	ADDQ         $0x20, AX
-	ADDQ         $0x04, CX
-	DECQ         DX
-	JNZ          column
+loop:
+	MOVLQSX          (BX), DI
+	IMULQ            DX, DI
+	ADDQ             CX, DI
+	PREFETCHT0       2048(AX)
+	VCVTPS2PD        (AX), Z4
+	VFMADD231PD.BCST (DI), Z4, Z0
+	VFMADD231PD.BCST 8(DI), Z4, Z1
+	VFMADD231PD.BCST 16(DI), Z4, Z2
+	VFMADD231PD.BCST 24(DI), Z4, Z3
+	ADDQ             $0x20, AX
+	ADDQ             $0x04, BX
 
-store:
-	MOVQ    out+0(FP), AX
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
 	VMOVUPD Z0, (AX)
 	VMOVUPD Z1, 64(AX)
 	VMOVUPD Z2, 128(AX)
 	VMOVUPD Z3, 192(AX)
+	VZEROUPPER
+	RET
+
+// func productZ5(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·productZ5(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
+
+loop:
+	MOVLQSX          (BX), DI
+	IMULQ            DX, DI
+	ADDQ             CX, DI
+	PREFETCHT0       2048(AX)
+	VCVTPS2PD        (AX), Z5
+	VFMADD231PD.BCST (DI), Z5, Z0
+	VFMADD231PD.BCST 8(DI), Z5, Z1
+	VFMADD231PD.BCST 16(DI), Z5, Z2
+	VFMADD231PD.BCST 24(DI), Z5, Z3
+	VFMADD231PD.BCST 32(DI), Z5, Z4
+	ADDQ             $0x20, AX
+	ADDQ             $0x04, BX
+
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VZEROUPPER
+	RET
+
+// func productZ6(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·productZ6(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
+
+loop:
+	MOVLQSX          (BX), DI
+	IMULQ            DX, DI
+	ADDQ             CX, DI
+	PREFETCHT0       2048(AX)
+	VCVTPS2PD        (AX), Z6
+	VFMADD231PD.BCST (DI), Z6, Z0
+	VFMADD231PD.BCST 8(DI), Z6, Z1
+	VFMADD231PD.BCST 16(DI), Z6, Z2
+	VFMADD231PD.BCST 24(DI), Z6, Z3
+	VFMADD231PD.BCST 32(DI), Z6, Z4
+	VFMADD231PD.BCST 40(DI), Z6, Z5
+	ADDQ             $0x20, AX
+	ADDQ             $0x04, BX
+
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VZEROUPPER
+	RET
+
+// func productZ7(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·productZ7(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
+
+loop:
+	MOVLQSX          (BX), DI
+	IMULQ            DX, DI
+	ADDQ             CX, DI
+	PREFETCHT0       2048(AX)
+	VCVTPS2PD        (AX), Z7
+	VFMADD231PD.BCST (DI), Z7, Z0
+	VFMADD231PD.BCST 8(DI), Z7, Z1
+	VFMADD231PD.BCST 16(DI), Z7, Z2
+	VFMADD231PD.BCST 24(DI), Z7, Z3
+	VFMADD231PD.BCST 32(DI), Z7, Z4
+	VFMADD231PD.BCST 40(DI), Z7, Z5
+	VFMADD231PD.BCST 48(DI), Z7, Z6
+	ADDQ             $0x20, AX
+	ADDQ             $0x04, BX
+
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	VZEROUPPER
+	RET
+
+// func productZ8(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·productZ8(SB), NOSPLIT, $0-104
+	MOVQ   weights_base+24(FP), AX
+	MOVQ   in_base+72(FP), CX
+	MOVQ   stride+96(FP), DX
+	SHLQ   $0x03, DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   columns_base+48(FP), BX
+	MOVQ   columns_len+56(FP), SI
+	LEAQ   (BX)(SI*4), SI
+	JMP    test
+
+loop:
+	MOVLQSX          (BX), DI
+	IMULQ            DX, DI
+	ADDQ             CX, DI
+	PREFETCHT0       2048(AX)
+	VCVTPS2PD        (AX), Z8
+	VFMADD231PD.BCST (DI), Z8, Z0
+	VFMADD231PD.BCST 8(DI), Z8, Z1
+	VFMADD231PD.BCST 16(DI), Z8, Z2
+	VFMADD231PD.BCST 24(DI), Z8, Z3
+	VFMADD231PD.BCST 32(DI), Z8, Z4
+	VFMADD231PD.BCST 40(DI), Z8, Z5
+	VFMADD231PD.BCST 48(DI), Z8, Z6
+	VFMADD231PD.BCST 56(DI), Z8, Z7
+	ADDQ             $0x20, AX
+	ADDQ             $0x04, BX
+
+test:
+	CMPQ    BX, SI
+	JB      loop
+	MOVQ    out_base+0(FP), AX
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z1, 64(AX)
+	VMOVUPD Z2, 128(AX)
+	VMOVUPD Z3, 192(AX)
+	VMOVUPD Z4, 256(AX)
+	VMOVUPD Z5, 320(AX)
+	VMOVUPD Z6, 384(AX)
+	VMOVUPD Z7, 448(AX)
+	VZEROUPPER
+	RET
+
+// func weightsAVX2(weights [][8]float32, columns []int32, rows *struct{X [8]float64; Y [8]float64; Z [8]float64; Radius float64; Unit float64; Slack float64}, points []float64, paths [][8]uint16) int
+// Requires: AVX, CMOV
+TEXT ·weightsAVX2(SB), NOSPLIT, $0-112
+	MOVQ         weights_base+0(FP), AX
+	MOVQ         columns_base+24(FP), CX
+	MOVQ         points_base+56(FP), DX
+	MOVQ         paths_base+80(FP), BX
+	MOVQ         rows+48(FP), SI
+	MOVQ         paths_len+88(FP), DI
+	VBROADCASTSD 192(SI), Y0
+	VBROADCASTSD 200(SI), Y1
+	VBROADCASTSD 208(SI), Y2
+	VBROADCASTSD one<>+0(SB), Y3
+	VDIVPD       Y0, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	XORQ         R8, R8
+	MOVQ         columns_base+24(FP), R9
+	MOVQ         columns_len+32(FP), R10
+	LEAQ         (R9)(R10*4), R10
+	JMP          test
+
+loop:
+	MOVLQSX      (R9), R11
+	LEAQ         (R11)(R11*2), R12
+	VBROADCASTSD (DX)(R12*8), Y6
+	VSUBPD       (SI), Y6, Y5
+	VMULPD       Y5, Y5, Y5
+	VSUBPD       32(SI), Y6, Y6
+	VMULPD       Y6, Y6, Y6
+	VBROADCASTSD 8(DX)(R12*8), Y7
+	VSUBPD       64(SI), Y7, Y8
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y5, Y5
+	VSUBPD       96(SI), Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y6, Y6
+	VBROADCASTSD 16(DX)(R12*8), Y7
+	VSUBPD       128(SI), Y7, Y8
+	VMULPD       Y8, Y8, Y8
+	VADDPD       Y8, Y5, Y5
+	VSUBPD       160(SI), Y7, Y7
+	VMULPD       Y7, Y7, Y7
+	VADDPD       Y7, Y6, Y6
+	VSQRTPD      Y5, Y5
+	VSQRTPD      Y6, Y6
+	TESTQ        DI, DI
+	JZ           weigh
+	LEAQ         (R11)(R11*1), R12
+	VPMOVZXWD    (BX)(R12*8), X7
+	VCVTDQ2PD    X7, Y7
+	VMULPD       Y1, Y7, Y7
+	VMULPD       Y2, Y5, Y8
+	VSUBPD       Y8, Y7, Y7
+	VMAXPD       Y7, Y5, Y5
+	VPMOVZXWD    8(BX)(R12*8), X7
+	VCVTDQ2PD    X7, Y7
+	VMULPD       Y1, Y7, Y7
+	VMULPD       Y2, Y6, Y8
+	VSUBPD       Y8, Y7, Y7
+	VMAXPD       Y7, Y6, Y6
+
+weigh:
+	MOVQ       R8, R12
+	SHLQ       $0x05, R12
+	VSUBPD     Y5, Y0, Y5
+	VMAXPD     Y4, Y5, Y5
+	VMULPD     Y3, Y5, Y5
+	VCVTPD2PSY Y5, X5
+	VMOVUPS    X5, (AX)(R12*1)
+	VSUBPD     Y6, Y0, Y6
+	VMAXPD     Y4, Y6, Y6
+	VMULPD     Y3, Y6, Y6
+	VCVTPD2PSY Y6, X6
+	VMOVUPS    X6, 16(AX)(R12*1)
+	MOVL       R11, (CX)(R8*4)
+	VPOR       X5, X6, X5
+	LEAQ       1(R8), R12
+	VPTEST     X5, X5
+	CMOVQNE    R12, R8
+	ADDQ       $0x04, R9
+
+test:
+	CMPQ R9, R10
+	JB   loop
+	MOVQ R8, ret+104(FP)
+	VZEROUPPER
+	RET
+
+DATA one<>+0(SB)/8, $(1.0)
+GLOBL one<>(SB), RODATA|NOPTR, $8
+
+// func relaxAVX2(next []int32, frontier []int32, start []int32, links []struct{To int32; Length uint16}, paths [][8]uint16, queued []bool) int
+// Requires: AVX, AVX2
+TEXT ·relaxAVX2(SB), NOSPLIT, $0-152
+	MOVQ next_base+0(FP), AX
+	MOVQ start_base+48(FP), CX
+	MOVQ links_base+72(FP), DX
+	MOVQ paths_base+96(FP), BX
+	MOVQ queued_base+120(FP), SI
+	XORQ DI, DI
+	MOVQ frontier_base+24(FP), R8
+	MOVQ frontier_len+32(FP), R9
+	LEAQ (R8)(R9*4), R9
+	JMP  test
+
+loop:
+	MOVLQSX (R8), R10
+	MOVB    $0x00, (SI)(R10*1)
+	MOVLQSX (CX)(R10*4), R11
+	MOVLQSX 4(CX)(R10*4), R12
+	ADDQ    R10, R10
+	VMOVDQU (BX)(R10*8), X0
+	JMP     more
+
+link:
+	MOVLQSX      (DX)(R11*8), R13
+	VPBROADCASTW 4(DX)(R11*8), X1
+	VPADDUSW     X0, X1, X1
+	LEAQ         (R13)(R13*1), R10
+	VMOVDQU      (BX)(R10*8), X2
+	VPMINUW      X2, X1, X1
+	VMOVDQU      X1, (BX)(R10*8)
+	VPCMPEQW     X2, X1, X1
+	VPMOVMSKB    X1, R10
+	MOVL         R13, (AX)(DI*4)
+	MOVBQZX      (SI)(R13*1), R14
+	SUBQ         R14, DI
+	SUBL         $0x0000ffff, R10
+	SHRL         $0x1f, R10
+	ORQ          R10, R14
+	MOVB         R14, (SI)(R13*1)
+	ADDQ         R14, DI
+	INCQ         R11
+
+more:
+	CMPQ R11, R12
+	JB   link
+	ADDQ $0x04, R8
+
+test:
+	CMPQ R8, R9
+	JB   loop
+	MOVQ DI, ret+144(FP)
 	VZEROUPPER
 	RET
