@@ -128,7 +128,10 @@ func (d *descent) advance() error {
 // try accepts a step that stays strictly feasible and lowers the objective. As
 // ζ < 1, the direction is one of descent, so a short step always does.
 func (d *descent) try(length float64) error {
-	if err := d.evaluateOnEqualities(length); err != nil {
+	if err := d.stepOnEqualities(length); err != nil {
+		return err
+	}
+	if err := d.evaluateRest(); err != nil {
 		return err
 	}
 	if b := d.outside(d.trial, 0); b >= 0 {
@@ -138,6 +141,26 @@ func (d *descent) try(length float64) error {
 		return reject("the objective does not fall")
 	}
 	return nil
+}
+
+// evaluateFirst evaluates the trial point, or only its cheap blocks if there is a screener.
+func (d *descent) evaluateFirst() error {
+	if d.screener == nil {
+		return d.evaluateStep()
+	}
+	d.space.Move(d.trial.x, d.step)
+	for b, values := range d.current.Constraints {
+		copy(d.trial.Constraints[b], values)
+	}
+	return d.screener.Screen(d.trial.x, d.trial.Values)
+}
+
+// evaluateRest completes evaluateFirst, unless the cheap blocks rule the point out.
+func (d *descent) evaluateRest() error {
+	if d.screener == nil || !d.inside(d.trial, 0) {
+		return nil
+	}
+	return d.evaluate(d.trial)
 }
 
 // wasEasy reports whether a longer step would likely have passed too: the

@@ -81,18 +81,18 @@ func (p *tangentPlane) correction(drift []float64) []float64 {
 	return c
 }
 
-// evaluateOnEqualities makes the trial point for a step of the given length. A
+// stepOnEqualities makes the trial point for a step of the given length. A
 // step along the tangent plane drifts off curved equalities, so Newton steps
 // with the gradients of the current iterate lead it back.
-func (d *descent) evaluateOnEqualities(length float64) error {
+func (d *descent) stepOnEqualities(length float64) error {
 	if len(d.equalities.q) == 0 {
 		floats.ScaleTo(d.step, length, d.direction)
-		return d.evaluateStep()
+		return d.evaluateFirst()
 	}
 	const roomForCorrections = 0.8
 	floats.ScaleTo(d.step, roomForCorrections*length, d.direction)
 	for before := math.Inf(1); ; {
-		if err := d.evaluateStep(); err != nil {
+		if err := d.evaluateFirst(); err != nil {
 			return err
 		}
 		drift, holds := d.drift(d.trial)

@@ -30,21 +30,28 @@ func Minimize(ctx context.Context, problem nlp.Problem, start []float64, options
 	}
 	s := newSolver(ctx, problem, start, options)
 	if err := s.begin(); err != nil {
-		return nlp.Result{Status: nlp.Failed, Reason: err.Error()}, err
+		return conclude(nlp.Iteration{}, err)
 	}
 	for {
-		err := s.iterate()
-		if err == nil {
-			continue
+		if err := s.iterate(); err != nil {
+			return conclude(s.record(), err)
 		}
-		result := nlp.Result{Iteration: s.record(), Status: nlp.Failed, Reason: err.Error()}
-		if end, ok := errors.AsType[*ending](err); ok {
-			result.Status, err = end.status, nil
-		} else if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
-			result.Status, result.Reason, err = nlp.Interrupted, "the run was interrupted", nil
-		}
-		return result, err
 	}
+}
+
+// conclude turns what ended the run into its result. Only a failure is an error.
+func conclude(last nlp.Iteration, err error) (nlp.Result, error) {
+	result := nlp.Result{Iteration: last, Status: nlp.StatusOf(err), Reason: err.Error()}
+	if end, ok := errors.AsType[*ending](err); ok {
+		result.Status = end.status
+	}
+	switch result.Status {
+	case nlp.Failed:
+		return result, err
+	case nlp.Interrupted:
+		result.Reason = "the run was interrupted"
+	}
+	return result, nil
 }
 
 type point struct {
@@ -56,8 +63,10 @@ type solver struct {
 	ctx     context.Context
 	problem nlp.Problem
 	space   nlp.Space
-	blocks  []nlp.Block
-	options Options
+	// screener is nil if the problem is none, or has costly equalities.
+	screener nlp.Screener
+	blocks   []nlp.Block
+	options  Options
 
 	State
 	current, trial point
@@ -89,6 +98,9 @@ func newSolver(ctx context.Context, problem nlp.Problem, start []float64, option
 	if space, ok := problem.(nlp.Space); ok {
 		s.space = space
 	}
+	if !slices.ContainsFunc(s.blocks, func(b nlp.Block) bool { return b.Costly && b.Equality }) {
+		s.screener, _ = problem.(nlp.Screener)
+	}
 	s.options = options.withDefaults(s.space.Length(start))
 	return s
 }
@@ -102,9 +114,12 @@ func (s *solver) begin() error {
 	} else {
 		s.NextStep, s.FirstObjective = s.options.Step, s.current.Objective
 	}
-	// A resumed run has a feasible iterate unless the problem was changed.
-	if onLimit := 1e-9; s.Margin == 0 && !s.inside(s.current, 0) || s.options.Resume == nil && !s.inside(s.current, onLimit) {
-		s.Margin, s.Recent, s.Centralities = firstMargin, nil, nil
+	switch onLimit := 1e-9; {
+	case s.options.Resume == nil && !s.inside(s.current, onLimit):
+		s.Margin = firstMargin
+	case s.Margin == 0 && !s.inside(s.current, 0):
+		// The problem was changed a little, so the way back should be short too.
+		s.Margin, s.Recent, s.Centralities = resumedMargin, nil, nil
 	}
 	return nil
 }

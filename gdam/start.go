@@ -17,8 +17,9 @@ import (
 // The start phase aims this far inside the limits, relative to their scale. A
 // feasible set that is too narrow for one margin is tried with a smaller one.
 const (
-	firstMargin = 1e-2
-	lastMargin  = 1e-6
+	firstMargin   = 1e-2
+	resumedMargin = 1e-4
+	lastMargin    = 1e-6
 )
 
 // restoration is one step of the start phase, which the barrier needs if the
@@ -104,7 +105,9 @@ func (r *restoration) advance() error {
 	slow := stuck || after > 0.9*before
 	switch {
 	case r.inside(r.current, r.Margin/4), slow && r.inside(r.current, 0):
-		r.Margin, r.FirstObjective = 0, r.current.Objective
+		if r.Margin = 0; r.LargestGradient == 0 {
+			r.FirstObjective = r.current.Objective
+		}
 	case stuck:
 		if r.Margin <= lastMargin || r.farOutside() {
 			return r.conflict()

@@ -29,6 +29,17 @@ type Problem interface {
 // folded mesh.
 var ErrRefused = errors.New("point refused")
 
+// ErrWaiting marks values or gradients that are still to be supplied. The run
+// ends as Waiting, and can be resumed.
+var ErrWaiting = errors.New("waiting")
+
+// Screener is a Problem with costly functions, which can evaluate the others
+// alone. An optimizer thus pays nothing for a trial point that these rule out.
+type Screener interface {
+	// Screen is Evaluate for the blocks that are not Costly.
+	Screen(x []float64, v *Values) error
+}
+
 // Block is a group of constraints in one unit.
 type Block struct {
 	Name string
@@ -38,6 +49,8 @@ type Block struct {
 	// Scale is the size of a value that counts as large; 0 means 1. Tolerances
 	// are relative to it.
 	Scale float64
+	// Costly blocks are left out by a Screener.
+	Costly bool
 }
 
 // equalityTolerance is the share of its block's Scale by which h may miss 0.

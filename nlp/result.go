@@ -1,5 +1,10 @@
 package nlp
 
+import (
+	"context"
+	"errors"
+)
+
 // Status says why a run ended.
 type Status string
 
@@ -18,7 +23,21 @@ const (
 	Failed Status = "failed"
 	// Interrupted: the context was cancelled.
 	Interrupted Status = "interrupted"
+	// Waiting: the problem returned ErrWaiting.
+	Waiting Status = "waiting"
 )
+
+// StatusOf returns the status of a run that the error ended.
+func StatusOf(err error) Status {
+	switch {
+	case errors.Is(err, context.Canceled), errors.Is(err, context.DeadlineExceeded):
+		return Interrupted
+	case errors.Is(err, ErrWaiting):
+		return Waiting
+	default:
+		return Failed
+	}
+}
 
 // Iteration is the record of one iterate. Its slices are valid until the
 // optimizer takes its next step.
