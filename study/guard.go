@@ -49,7 +49,7 @@ func newGuard(g *mesh.Geometry) (*guard, error) {
 	}
 	usualBend := math.Cos(largestBend * math.Pi / 180)
 	for t := range gd.floors {
-		f := floor{quality: min(leastQuality, quality(g, t)/2), area: leastArea * g.FaceAreas[t]}
+		f := floor{quality: min(leastQuality, quality(&g.Surface, t, g.FaceAreas[t])/2), area: leastArea * g.FaceAreas[t]}
 		for k, other := range g.Across[t] {
 			if other >= 0 {
 				// Halfway from the starting angle θ to a flat fold: cos(90° + θ/2).
@@ -62,10 +62,10 @@ func newGuard(g *mesh.Geometry) (*guard, error) {
 	return gd, nil
 }
 
-func quality(g *mesh.Geometry, t int) float64 {
-	a, b, c := g.Corners(t)
+func quality(s *mesh.Surface, t int, area float64) float64 {
+	a, b, c := s.Corners(t)
 	edges := r3.Norm2(r3.Sub(b, a)) + r3.Norm2(r3.Sub(c, b)) + r3.Norm2(r3.Sub(a, c))
-	return 4 * math.Sqrt(3) * g.FaceAreas[t] / (edges + math.SmallestNonzeroFloat64)
+	return 4 * math.Sqrt(3) * area / (edges + math.SmallestNonzeroFloat64)
 }
 
 // faults returns the triangles that are folded, crushed, creased or crossed in
@@ -90,7 +90,7 @@ func (gd *guard) belowFloor(g *mesh.Geometry) []int32 {
 	return slices.Concat(parallel.Map(len(gd.floors), parallel.Light, func(lo, hi int) (bad []int32) {
 		for t := lo; t < hi; t++ {
 			f := &gd.floors[t]
-			sound := g.FaceAreas[t] >= f.area && quality(g, t) >= f.quality
+			sound := g.FaceAreas[t] >= f.area && quality(&g.Surface, t, g.FaceAreas[t]) >= f.quality
 			for k, other := range &g.Across[t] {
 				sound = sound && (other < 0 || r3.Dot(g.FaceNormals[t], g.FaceNormals[other]) >= f.bend[k])
 			}

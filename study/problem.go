@@ -1,8 +1,8 @@
 package study
 
 import (
+	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/responses"
 )
@@ -23,10 +24,40 @@ type problem struct {
 	terms     []*term // one per constraint
 	limits    []*limit
 
+	optimizer         Optimizer
 	objectiveGradient []r3.Vec
-	// evaluated holds while the terms' latest values are those of the latest shape.
-	evaluated bool
 }
+
+func newProblem(setup *Setup, g *mesh.Geometry, clock clock) (*problem, error) {
+	p := &problem{sign: 1, optimizer: setup.Optimizer, objectiveGradient: make([]r3.Vec, len(g.Nodes))}
+	if setup.Objective.Maximize {
+		p.sign = -1
+	}
+	var err error
+	if p.objective, err = bind(setup.Objective.Response, g); err != nil {
+		return nil, &SetupError{"objective", err}
+	}
+	if p.objective.Pointwise {
+		return nil, &SetupError{"objective", errors.New("this response has a value at every node, so it can only be a constraint")}
+	}
+	if p.shape, err = newShape(setup, g, clock); err != nil {
+		return nil, err
+	}
+	for k, c := range setup.Constraints {
+		t, err := bind(c.Response, g)
+		var limits []*limit
+		if err == nil {
+			limits, err = newLimits(k, c, t, p.movable)
+		}
+		if err != nil {
+			return nil, &SetupError{fmt.Sprintf("constraints.%d", k), err}
+		}
+		p.terms, p.limits = append(p.terms, t), append(p.limits, limits...)
+	}
+	return p, nil
+}
+
+func (p *problem) allTerms() []*term { return append([]*term{p.objective}, p.terms...) }
 
 func (p *problem) Blocks() []nlp.Block {
 	blocks := make([]nlp.Block, len(p.limits))
@@ -36,48 +67,67 @@ func (p *problem) Blocks() []nlp.Block {
 	return blocks
 }
 
+func (p *problem) Screen(x []float64, v *nlp.Values) error { return p.fill(x, v, false) }
+
 func (p *problem) Evaluate(x []float64, v *nlp.Values) error {
-	if err := p.evaluateTerms(vec.Triples(x)); err != nil {
+	err := p.fill(x, v, true)
+	v.Objective = p.sign * p.objective.latest[0]
+	return err
+}
+
+func (p *problem) fill(x []float64, v *nlp.Values, costly bool) error {
+	if err := p.evaluateTerms(vec.Triples(x), costly); err != nil {
 		return err
 	}
-	v.Objective = p.sign * p.objective.latest[0]
 	for b, l := range p.limits {
-		l.fill(p.latest, v.Constraints[b], v.Importance[b])
+		if costly || !l.Costly {
+			l.fill(p.latest, v.Constraints[b], v.Importance[b])
+		}
 	}
 	return nil
 }
 
-func (p *problem) evaluateTerms(nodes []r3.Vec) error {
-	if p.evaluated && slices.Equal(nodes, p.valuesAt) {
-		return nil
-	}
-	p.evaluated = false
+// evaluateTerms evaluates the cheap terms at the nodes, and then the costly ones
+// if asked to. No term is evaluated twice for one proposal.
+func (p *problem) evaluateTerms(nodes []r3.Vec, costly bool) error {
 	if err := p.propose(nodes); err != nil {
 		return fmt.Errorf("%w: %w", nlp.ErrRefused, err)
 	}
-	defer p.clock.since("responses", time.Now())
-	for _, t := range append([]*term{p.objective}, p.terms...) {
-		if err := t.Evaluate(p.latest, t.latest); err != nil {
-			return err
-		}
-		if stepper, ok := t.Response.(responses.Stepper); ok && p.latest != p.current {
-			if err := stepper.CheckStep(p.current, p.latest); err != nil {
-				return fmt.Errorf("%w: %w", nlp.ErrRefused, err)
+	for _, turn := range []bool{false, costly} {
+		for _, t := range p.allTerms() {
+			if t.Costly != turn || t.proposal == p.proposal {
+				continue
 			}
+			if err := p.evaluateTerm(t); err != nil {
+				return err
+			}
+			t.proposal = p.proposal
 		}
 	}
-	p.evaluated, p.valuesAt = true, append(p.valuesAt[:0], nodes...)
+	return nil
+}
+
+func (p *problem) evaluateTerm(t *term) error {
+	defer p.clock.since(t.phase(), time.Now())
+	if err := t.Evaluate(p.latest, t.latest); err != nil {
+		return err
+	}
+	if stepper, ok := t.Response.(responses.Stepper); ok && p.latest != p.current {
+		if err := stepper.CheckStep(p.current, p.latest); err != nil {
+			return fmt.Errorf("%w: %w", nlp.ErrRefused, err)
+		}
+	}
 	return nil
 }
 
 func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
 	p.accept()
-	defer p.clock.since("responses", time.Now())
-	for _, t := range append([]*term{p.objective}, p.terms...) {
+	for _, t := range p.allTerms() {
 		copy(t.current, t.latest)
 	}
+	p.announce(sums)
 	clear(p.objectiveGradient)
-	if err := p.objective.AddGradient(p.current, []float64{1}, p.objectiveGradient); err != nil {
+	if err := p.addGradient(p.objective, p.objectiveGradient); err != nil {
 		return err
 	}
 	for _, sum := range sums {
@@ -86,12 +136,28 @@ func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
 			if !p.gatherWeights(t, sum.Weights) {
 				continue
 			}
-			if err := t.AddGradient(p.current, t.weights, vec.Triples(sum.Gradient)); err != nil {
+			if err := p.addGradient(t, vec.Triples(sum.Gradient)); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// announce tells each Planner the first weights that it will be asked for.
+func (p *problem) announce(sums []nlp.Sum) {
+	p.objective.weights[0] = 1
+	for _, t := range p.allTerms() {
+		planner, ok := t.Response.(responses.Planner)
+		if ok && (t == p.objective || slices.ContainsFunc(sums, func(s nlp.Sum) bool { return p.gatherWeights(t, s.Weights) })) {
+			planner.Expect(t.weights)
+		}
+	}
+}
+
+func (p *problem) addGradient(t *term, gradient []r3.Vec) error {
+	defer p.clock.since(t.phase(), time.Now())
+	return t.AddGradient(p.current, t.weights, gradient)
 }
 
 // gatherWeights turns weights on blocks into weights on a term's values, and
@@ -110,60 +176,4 @@ func (p *problem) gatherWeights(t *term, weights [][]float64) (found bool) {
 		}
 	}
 	return found
-}
-
-// Pull implements nlp.Space with L = D·A·M^(−1/2): D is the mobility of the
-// nodes, A the filter, and M = diag(Aᵀa) the area that each control moves. In
-// that metric a step does not depend on how dense the mesh is.
-//
-// It first drops the parts of a gradient that slide nodes along the surface.
-// They change the mesh and not the shape, and following them folds the mesh.
-func (p *problem) Pull(gradients ...[]float64) {
-	defer p.clock.since("filter", time.Now())
-	for _, g := range gradients {
-		p.forNodes(func(lo, hi int) {
-			for i, v := lo, vec.Triples(g); i < hi; i++ {
-				v[i] = p.damp(i, r3.Sub(v[i], p.sliding.along(p.current, int32(i), v[i])))
-			}
-		})
-	}
-	copy(p.metric, p.current.NodeAreas)
-	p.filter.Backward(append(slices.Clip(gradients), p.metric)...)
-	p.forNodes(func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			if p.metric[i] > 0 {
-				p.metric[i] = 1 / math.Sqrt(p.metric[i])
-			}
-		}
-	})
-	for _, g := range gradients {
-		p.scale(g, p.metric)
-	}
-}
-
-func (p *problem) Push(c []float64) {
-	defer p.clock.since("filter", time.Now())
-	p.scale(c, p.metric)
-	p.filter.Forward(c)
-	p.forNodes(func(lo, hi int) {
-		for i, v := lo, vec.Triples(c); i < hi; i++ {
-			v[i] = p.damp(i, v[i])
-		}
-	})
-}
-
-func (p *problem) scale(field, factors []float64) {
-	p.forNodes(func(lo, hi int) {
-		for i, v := lo, vec.Triples(field); i < hi; i++ {
-			v[i] = r3.Scale(factors[i], v[i])
-		}
-	})
-}
-
-// Length is the largest distance that a node moves.
-func (p *problem) Length(step []float64) float64 { return vec.Longest(vec.Triples(step)) }
-
-func (p *problem) Move(trial, step []float64) {
-	p.evaluated = false
-	copy(vec.Triples(trial), p.move(vec.Triples(step)))
 }

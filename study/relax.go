@@ -18,6 +18,9 @@ func (s *shape) relax(step []r3.Vec, length float64) {
 	g := s.current
 	copy(s.steps, step)
 	reach := length * min(0.5, math.Sqrt(length/s.maxStep)) / relaxSweeps
+	for i, drift := range s.drift {
+		s.steps[i] = r3.Add(s.steps[i], s.damp(i, shorten(drift, reach/2)))
+	}
 	for range relaxSweeps {
 		s.forNodes(func(lo, hi int) {
 			for i := lo; i < hi; i++ {

@@ -3,52 +3,14 @@ package study
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/shapeopt/shapeopt/gdam"
 	"github.com/shapeopt/shapeopt/internal/vec"
-	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
 )
-
-// Design is one iterate. Its slices are valid until the run goes on.
-type Design struct {
-	// Iteration counts steps; the start is 0.
-	Iteration   int
-	Evaluations int
-	Surface     *mesh.Surface
-	// Objective has the response's own sign, and InitialObjective is its value
-	// at the start.
-	Objective, InitialObjective float64
-	// Worst is the largest of the constraints' Worst, or 0 if there are none.
-	Worst       float64
-	Constraints []ConstraintState
-	// Centrality is −1 on the central path: see nlp.Iteration.
-	Centrality float64
-	// Step is the farthest that a node moved in the last step.
-	Step float64
-	// HeldNodes counts the nodes that are slowed to keep the mesh sound.
-	HeldNodes int
-	// ShapeChange is each node's way from the start.
-	ShapeChange []r3.Vec
-	// ObjectiveGradient is the unfiltered gradient of Objective.
-	ObjectiveGradient []r3.Vec
-}
-
-// ConstraintState is how one constraint stands at a design.
-type ConstraintState struct {
-	Name string
-	// Count is the number of values that are limited.
-	Count int
-	// Worst is by how much the limit is broken, in the response's unit: at most
-	// 0 where the constraint holds.
-	Worst float64
-	// Values holds the response's single value, or its value at every node.
-	Values []float64
-}
 
 // Result is the end of a run.
 type Result struct {
@@ -57,6 +19,8 @@ type Result struct {
 	Design *Design
 	Status nlp.Status
 	Reason string
+	// Iterations and Evaluations count those of the whole run.
+	Iterations, Evaluations int
 	// Seconds holds the time spent by phase.
 	Seconds map[string]float64
 }
@@ -64,68 +28,123 @@ type Result struct {
 // Run optimizes from the start, or from where Restore put the study. Observe, if
 // not nil, sees every iterate; an error from it ends the run as failed.
 func (s *Study) Run(ctx context.Context, observe func(*Design) error) Result {
-	if err := s.settle(); err != nil {
-		return Result{Status: nlp.Failed, Reason: "at the start: " + err.Error(), Seconds: s.clock.seconds()}
+	err := s.settle()
+	for err == nil {
+		end, why := s.minimize(ctx, func(it nlp.Iteration, state gdam.State) error { return s.visit(it, state, observe) })
+		if !errors.Is(why, errWorn) && !s.stuckOnMesh(end) {
+			return s.result(end)
+		}
+		err = s.renewMesh(ctx, s.design(end.Iteration))
 	}
-	o := s.setup.Optimizer
-	end, _ := gdam.Minimize(ctx, s.problem, slices.Clone(vec.Flat(s.problem.current.Nodes)), gdam.Options{
-		Zeta: o.Zeta, Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, Resume: s.state,
-		Observe: func(it nlp.Iteration, state gdam.State) error {
-			if s.state = &state; observe == nil {
-				return nil
-			}
-			return observe(s.design(it))
-		},
+	return s.result(nlp.Result{Status: nlp.StatusOf(err), Reason: err.Error()})
+}
+
+func (s *Study) minimize(ctx context.Context, observe func(nlp.Iteration, gdam.State) error) (nlp.Result, error) {
+	o := s.problem.optimizer
+	return gdam.Minimize(ctx, s.problem, slices.Clone(vec.Flat(s.problem.current.Nodes)), gdam.Options{
+		Zeta: o.Zeta, Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations,
+		Resume: s.record.State, Observe: observe,
 	})
-	result := Result{Status: end.Status, Reason: end.Reason, Seconds: s.clock.seconds()}
-	if end.X != nil {
-		result.Design = s.design(end.Iteration)
+}
+
+// visit shows an iterate once, although a new mesh brings it up again.
+func (s *Study) visit(it nlp.Iteration, state gdam.State, observe func(*Design) error) error {
+	if it.Index <= s.shown {
+		return nil
 	}
-	return result
+	s.shown = it.Index
+	s.remember(state)
+	if observe != nil {
+		if err := observe(s.design(it)); err != nil {
+			return err
+		}
+	}
+	if s.mayRemesh(it) && s.problem.worn() {
+		return errWorn
+	}
+	return nil
 }
 
 // settle evaluates the start, from which relative bounds take their level.
 func (s *Study) settle() error {
-	if s.settled {
+	if s.record.Settled {
 		return nil
 	}
 	p := s.problem
-	if err := p.evaluateTerms(p.start.Nodes); err != nil {
-		return err
+	if err := p.evaluateTerms(p.start.Nodes, true); err != nil {
+		return fmt.Errorf("at the start: %w", err)
+	}
+	if s.record.Initial = p.objective.latest[0]; math.IsNaN(s.record.Initial) {
+		return errors.New("at the start: the objective is not a number")
 	}
 	for _, l := range p.limits {
 		l.settle()
+		s.record.Levels = append(s.record.Levels, level{l.level, l.Scale})
 	}
-	if s.initial = p.objective.latest[0]; math.IsNaN(s.initial) {
-		return errors.New("the objective is not a number")
-	}
-	s.settled = true
+	s.record.Settled = true
 	return nil
 }
 
-func (s *Study) design(it nlp.Iteration) *Design {
-	p := s.problem
-	surface := *p.start
-	surface.Nodes = vec.Triples(it.X)
-	s.change = slices.Grow(s.change[:0], len(surface.Nodes))[:len(surface.Nodes)]
-	d := &Design{
-		Iteration: it.Index, Evaluations: it.Evaluations, Surface: &surface,
-		Objective: p.sign * it.Values.Objective, InitialObjective: s.initial,
-		Worst: it.Worst, Centrality: it.Centrality, Step: it.Step,
-		ShapeChange: s.change, ObjectiveGradient: p.objectiveGradient,
+func (s *Study) result(end nlp.Result) Result {
+	r := Result{Design: s.record.Best, Status: end.Status, Reason: end.Reason, Seconds: s.clock.seconds()}
+	if state := s.record.State; state != nil {
+		r.Iterations, r.Evaluations = state.Iteration, state.Evaluations
 	}
-	for i, node := range surface.Nodes {
-		d.ShapeChange[i] = r3.Sub(node, p.start.Nodes[i])
-		if p.freedom[i] < 0.5 {
-			d.HeldNodes++
+	if end.X == nil {
+		return r
+	}
+	r.Iterations, r.Evaluations = end.Index, end.Evaluations
+	if last := s.design(end.Iteration); r.Design == nil || s.gain(last) >= 0 {
+		r.Design = last
+	}
+	if share, place := s.problem.heldArea(); share > 0 && (r.Status == nlp.Converged || r.Status == nlp.Stalled) {
+		r.Reason += fmt.Sprintf("; %.2g%% of the surface, as near %s, is held back because its mesh would fold or touch itself",
+			100*share, vec.Format(place))
+		if share > mostHeldArea {
+			r.Status = nlp.Stalled
+			r.Reason += s.remedyForHolds()
 		}
 	}
-	for k, c := range s.setup.Constraints {
-		d.Constraints = append(d.Constraints, ConstraintState{Name: c.Name, Worst: math.Inf(-1), Values: p.terms[k].current})
+	return r
+}
+
+// mostHeldArea is the share of the surface that may be held in a converged design.
+const mostHeldArea = 0.02
+
+func (s *Study) remedyForHolds() string {
+	if s.setup.Remeshing == nil {
+		return "; to go further, remesh during the run or use a larger filter radius"
 	}
-	for b, l := range p.limits {
-		state := &d.Constraints[l.constraint]
-		state.Count, state.Worst = l.Size, max(state.Worst, l.Worst(it.Values.Constraints[b]))
+	return "; a larger filter radius may go further"
+}
+
+// gain is by how much d improves on the best design of the earlier meshes. It
+// is −Inf if d is not feasible.
+func (s *Study) gain(d *Design) float64 {
+	switch {
+	case d.Worst > 0:
+		return math.Inf(-1)
+	case s.record.Best == nil:
+		return math.Inf(1)
 	}
-	return d
+	return s.problem.sign * (s.record.Best.Objective - d.Objective)
+}
+
+// CheckGradients makes a Taylor test of the objective and of every limit at the
+// start, along a smooth change of shape. It takes three evaluations.
+func (s *Study) CheckGradients() ([]nlp.GradientCheck, error) {
+	if err := s.settle(); err != nil {
+		return nil, err
+	}
+	step := 1e-5 * s.setup.Optimizer.Step // short, as limits have kinks
+	if s.Costly() {
+		step *= 1e3 // long, as solvers have noise
+	}
+	checks, err := nlp.CheckGradients(s.problem, slices.Clone(vec.Flat(s.problem.current.Nodes)), step)
+	if err == nil {
+		checks[0].Name = s.setup.Objective.Name
+		checks[0].Predicted *= s.problem.sign
+		checks[0].Measured *= s.problem.sign
+	}
+	return checks, err
 }

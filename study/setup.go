@@ -1,9 +1,10 @@
 package study
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
 	"math"
+	"slices"
 
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -17,6 +18,8 @@ type Setup struct {
 	// Surface is the start. Its triangles must face outward, and must not cross.
 	Surface *mesh.Surface
 	Design  DesignSpace
+	// Remeshing, if not nil, gives the surface new triangles whenever they degrade.
+	Remeshing *Remeshing
 	// Filter's Radius defaults to a sixth of the diameter of the sphere with
 	// the surface's area, and to no less than three edges.
 	Filter      vertexmorph.Options
@@ -89,39 +92,45 @@ func resolvedEdge(g *mesh.Geometry) float64 {
 	return sum / area
 }
 
-func (s *Setup) fillDefaults(g *mesh.Geometry) {
-	size := diameter(&g.Surface)
-	if s.Filter.Radius == 0 {
-		s.Filter.Radius = max(size/6, 3*resolvedEdge(g))
-	}
-	if s.Filter.Kernel == "" {
-		s.Filter.Kernel = vertexmorph.Linear
-	}
-	if s.Design.Blend == 0 {
-		s.Design.Blend = s.Filter.Radius
-	}
+// fillDefaults takes the radius to default to.
+func (s *Setup) fillDefaults(g *mesh.Geometry, radius float64) {
+	s.Filter.Radius = cmp.Or(s.Filter.Radius, radius)
+	s.Filter.Kernel = cmp.Or(s.Filter.Kernel, vertexmorph.Linear)
+	s.Design.Blend = cmp.Or(s.Design.Blend, s.Filter.Radius)
 	o := &s.Optimizer
-	if o.Step == 0 {
-		o.Step = min(s.Filter.Radius/2, size/10)
-	}
-	if o.Zeta == 0 {
-		o.Zeta = 0.95
-	}
-	if o.Tolerance == 0 {
-		o.Tolerance = 1e-4
-	}
-	if o.MaxIterations == 0 {
-		o.MaxIterations = 500
-	}
+	o.Step = cmp.Or(o.Step, min(s.Filter.Radius/2, diameter(&g.Surface)/10))
+	o.Zeta = cmp.Or(o.Zeta, 0.95)
+	o.Tolerance = cmp.Or(o.Tolerance, 1e-4)
+	o.MaxIterations = cmp.Or(o.MaxIterations, 500)
 }
 
-func (s *Setup) warnings(g *mesh.Geometry) (warnings []string) {
-	if edge := resolvedEdge(g); s.Filter.Radius < 2*edge {
-		warnings = append(warnings, fmt.Sprintf(
-			"the filter radius %.3g is under two edge lengths (%.3g), so the shape may turn rough; use a larger radius or a finer mesh",
-			s.Filter.Radius, 2*edge))
+// nodeLists returns all lists of nodes that were given. The caller may replace
+// them without touching the setup that this one was copied from.
+func (s *Setup) nodeLists() []*[]int32 {
+	s.Design.Locks, s.Constraints = slices.Clone(s.Design.Locks), slices.Clone(s.Constraints)
+	lists := []*[]int32{&s.Design.Fixed}
+	for k := range s.Design.Locks {
+		lists = append(lists, &s.Design.Locks[k].Nodes)
 	}
-	return warnings
+	for k := range s.Constraints {
+		lists = append(lists, &s.Constraints[k].Nodes)
+	}
+	return slices.DeleteFunc(lists, func(list *[]int32) bool { return *list == nil })
+}
+
+func (s *Setup) validate() error {
+	if err := s.checkSurface(); err != nil {
+		return &SetupError{"mesh", err}
+	}
+	for _, list := range s.nodeLists() {
+		if slices.ContainsFunc(*list, func(i int32) bool { return i < 0 || int(i) >= len(s.Surface.Nodes) }) {
+			return &SetupError{"mesh", errors.New("a list of nodes has an index that is not in the surface")}
+		}
+	}
+	if err := s.Design.validate(); err != nil {
+		return &SetupError{"design", err}
+	}
+	return nil
 }
 
 func (s *Setup) checkSurface() error {

@@ -21,15 +21,19 @@ type shape struct {
 	// current is the accepted shape and latest the last sound proposal, which
 	// is current itself or spare.
 	current, latest, spare *mesh.Geometry
-	valuesAt               []r3.Vec
+	// proposal changes whenever latest does.
+	proposal int
 
-	filter  *vertexmorph.Filter
-	metric  []float64 // M^(−1/2) at the current shape
-	leeway  *leeway
-	sliding *sliding
-	guard   *guard
-	maxStep float64
-	clock   clock
+	filter *vertexmorph.Filter
+	metric []float64 // M^(−1/2) at the current shape
+	leeway *leeway
+	// symmetry is nil without symmetries. Drift leads back to them.
+	symmetry *vertexmorph.Symmetrizer
+	drift    []r3.Vec
+	sliding  *sliding
+	guard    *guard
+	maxStep  float64
+	clock    clock
 
 	// freedom, in [0, 1], is how freely a node moves after trouble nearby, and
 	// held is what the latest proposal would make of it.
@@ -60,6 +64,12 @@ func newShape(setup *Setup, g *mesh.Geometry, clock clock) (*shape, error) {
 	if s.leeway, err = newLeeway(&setup.Design, g); err != nil {
 		return nil, &SetupError{"design", err}
 	}
+	if symmetries := setup.Design.Symmetries; len(symmetries) > 0 {
+		if s.symmetry, err = vertexmorph.NewSymmetrizer(g, symmetries...); err != nil {
+			return nil, &SetupError{"design", err}
+		}
+		s.drift = make([]r3.Vec, n)
+	}
 	s.refresh()
 	return s, nil
 }
@@ -78,6 +88,7 @@ func (s *shape) propose(nodes []r3.Vec) error {
 	}
 	defer s.clock.since("mesh", time.Now())
 	s.latest, s.held = s.current, nil
+	s.proposal++
 	s.spare.MoveTo(nodes)
 	if faults := s.guard.faults(s.current, s.spare); len(faults) > 0 {
 		return fmt.Errorf("the mesh would fold or cross itself near %s", vec.Format(s.current.Center(int(faults[0]))))
@@ -102,10 +113,34 @@ func (s *shape) accept() {
 	s.refresh()
 }
 
+// jump makes a shape current that was accepted before.
+func (s *shape) jump(nodes []r3.Vec, freedom []float64) {
+	s.current.MoveTo(nodes)
+	s.latest, s.freedom, s.held = s.current, freedom, nil
+	s.proposal++
+	s.refresh()
+}
+
+func (s *shape) isHeld(i int) bool { return s.freedom[i] < 0.5 }
+
+// heldArea returns the share of the surface that is held, and the place that is held most.
+func (s *shape) heldArea() (share float64, place r3.Vec) {
+	for i, area := range s.current.NodeAreas {
+		if s.isHeld(i) {
+			share += area
+		}
+	}
+	return share / floats.Sum(s.current.NodeAreas), s.current.Nodes[floats.MinIdx(s.freedom)]
+}
+
 // refresh updates what depends on the current shape.
 func (s *shape) refresh() {
 	s.sliding.classify(s.current)
 	floats.MulTo(s.mobility, s.freedom, s.leeway.share)
+	if s.symmetry != nil {
+		s.symmetry.Update(s.current)
+		s.symmetry.Correction(vec.Flat(s.drift))
+	}
 }
 
 // move returns the nodes after a step, as the latest shape. It evens out the
@@ -116,6 +151,7 @@ func (s *shape) move(step []r3.Vec) []r3.Vec {
 	length := vec.Longest(step)
 	s.relax(step, length)
 	s.held = nil
+	s.proposal++
 	for round := 0; ; round++ {
 		s.forNodes(func(lo, hi int) {
 			for i := lo; i < hi; i++ {

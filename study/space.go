@@ -11,6 +11,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/geodesic"
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/vertexmorph"
 )
 
 // DesignSpace says how the nodes may move. The zero value leaves all free.
@@ -21,6 +22,8 @@ type DesignSpace struct {
 	// Blend is the distance along the surface over which motion fades in beside
 	// fixed and locked nodes; default the filter radius.
 	Blend float64
+	// Symmetries are kept by the shape, which must start with them. Its mesh need not.
+	Symmetries []vertexmorph.Symmetry
 }
 
 // Lock keeps nodes from moving along some directions. One direction leaves them

@@ -7,90 +7,58 @@
 package study
 
 import (
-	"errors"
-	"fmt"
 	"maps"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/gdam"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
 // Study is a checked Setup, ready to run once. It is not safe for concurrent use.
 type Study struct {
-	setup    Setup
-	warnings []string
-	problem  *problem
-	clock    clock
+	// given is the setup as it came, and setup has its defaults filled in.
+	given, setup Setup
+	warnings     []string
+	clock        clock
 
-	// settled holds once the bounds have their levels and initial is the
-	// starting objective.
-	settled bool
-	initial float64
-	state   *gdam.State // resumes from the current shape
-	change  []r3.Vec
+	// problem is the study on its present mesh.
+	problem *problem
+	record  record
+	// shown is the latest iteration that was observed.
+	shown  int
+	change []r3.Vec
 }
 
 // New checks the setup and prepares it. Faults in the setup are SetupErrors.
 func New(setup Setup) (*Study, error) {
-	s := &Study{setup: setup, clock: clock{}}
+	s := &Study{given: setup, setup: setup, clock: clock{}, shown: -1}
 	defer s.clock.since("setup", time.Now())
-	if err := setup.checkSurface(); err != nil {
-		return nil, &SetupError{"mesh", err}
-	}
-	if err := setup.Design.validate(); err != nil {
-		return nil, &SetupError{"design", err}
+	if err := s.setup.validate(); err != nil {
+		return nil, err
 	}
 	g := mesh.NewGeometry(setup.Surface)
-	s.setup.fillDefaults(g)
-	s.warnings = s.setup.warnings(g)
+	s.setup.fillDefaults(g, max(diameter(&g.Surface)/6, 3*resolvedEdge(g)))
 	var err error
 	if s.problem, err = newProblem(&s.setup, g, s.clock); err != nil {
 		return nil, err
 	}
-	if controls := s.problem.filter.Controls(); controls < len(g.Nodes) {
-		s.warnings = append(s.warnings, fmt.Sprintf(
-			"the filter radius spans too many nodes to store, so the %d controls act in %d patches; the shape stays as smooth",
-			len(g.Nodes), controls))
+	if symmetry := s.problem.symmetry; symmetry != nil {
+		if err := symmetry.Check(); err != nil {
+			return nil, &SetupError{"design", err}
+		}
 	}
+	s.warnings = append(s.meshWarnings(), s.limitWarnings()...)
 	return s, nil
 }
 
 // Setup returns the setup with its defaults filled in.
 func (s *Study) Setup() Setup { return s.setup }
 
-// Warnings returns what the user should know before the run.
-func (s *Study) Warnings() []string { return s.warnings }
-
-func newProblem(setup *Setup, g *mesh.Geometry, clock clock) (*problem, error) {
-	p := &problem{sign: 1, objectiveGradient: make([]r3.Vec, len(g.Nodes))}
-	if setup.Objective.Maximize {
-		p.sign = -1
-	}
-	var err error
-	if p.objective, err = bind(setup.Objective.Response, g); err != nil {
-		return nil, &SetupError{"objective", err}
-	}
-	if p.objective.Pointwise {
-		return nil, &SetupError{"objective", errors.New("this response has a value at every node, so it can only be a constraint")}
-	}
-	if p.shape, err = newShape(setup, g, clock); err != nil {
-		return nil, err
-	}
-	for k, c := range setup.Constraints {
-		t, err := bind(c.Response, g)
-		var limits []*limit
-		if err == nil {
-			limits, err = newLimits(k, c, t, p.movable)
-		}
-		if err != nil {
-			return nil, &SetupError{fmt.Sprintf("constraints.%d", k), err}
-		}
-		p.terms, p.limits = append(p.terms, t), append(p.limits, limits...)
-	}
-	return p, nil
+// Costly reports whether any response takes a solver run.
+func (s *Study) Costly() bool {
+	return slices.ContainsFunc(s.problem.allTerms(), func(t *term) bool { return t.Costly })
 }
 
 // clock adds up the seconds spent in each phase.

@@ -16,6 +16,16 @@ type term struct {
 	responses.Traits
 	// latest holds the values at the latest evaluation, current at the current iterate.
 	latest, current, weights []float64
+	// proposal is the number of the proposal that latest belongs to.
+	proposal int
+}
+
+// phase is where the clock books the term's time.
+func (t *term) phase() string {
+	if t.Costly {
+		return "analyses"
+	}
+	return "responses"
 }
 
 func bind(r responses.Response, g *mesh.Geometry) (*term, error) {
@@ -30,7 +40,7 @@ func bind(r responses.Response, g *mesh.Geometry) (*term, error) {
 	if traits.Pointwise {
 		n = len(g.Nodes)
 	}
-	return &term{r, traits, make([]float64, n), make([]float64, n), make([]float64, n)}, nil
+	return &term{r, traits, make([]float64, n), make([]float64, n), make([]float64, n), -1}, nil
 }
 
 // limit is one bound of a constraint: the block sign·(value − level) ≤ 0, or = 0.
@@ -43,6 +53,8 @@ type limit struct {
 	sign, level float64
 	// entries are the values of the term that are limited.
 	entries []int32
+	// exempt are the fixed nodes that it leaves out.
+	exempt []int32
 }
 
 // newLimits returns the blocks of a constraint. Movable tells the nodes that are not fixed.
@@ -54,14 +66,16 @@ func newLimits(index int, c Constraint, t *term, movable func(int32) bool) ([]*l
 		return nil, errors.New("equal does not apply to a value at every node; give min and max")
 	case c.Nodes != nil && !t.Pointwise:
 		return nil, errors.New("this response has one value for the whole surface, so it takes no region")
-	case slices.ContainsFunc(c.Nodes, func(i int32) bool { return i < 0 || int(i) >= len(t.latest) }):
-		return nil, errors.New("a node of the region is not in the surface")
+	case c.Min != nil && c.Max != nil && c.Min.Relative == c.Max.Relative && c.Min.Value >= c.Max.Value:
+		return nil, errors.New("min is not below max, which leaves no room; use equal to hold one value")
 	}
 	entries := slices.Clone(c.Nodes)
 	for i := 0; c.Nodes == nil && i < len(t.latest); i++ {
 		entries = append(entries, int32(i))
 	}
+	var exempt []int32
 	if t.Pointwise && t.Local {
+		exempt = slices.DeleteFunc(slices.Clone(entries), movable)
 		entries = slices.DeleteFunc(entries, func(i int32) bool { return !movable(i) })
 	}
 	if len(entries) == 0 {
@@ -74,8 +88,8 @@ func newLimits(index int, c Constraint, t *term, movable func(int32) bool) ([]*l
 	for k, bound := range []*Bound{c.Min, c.Max, c.Equal} {
 		if bound != nil {
 			limits = append(limits, &limit{
-				Block:      nlp.Block{Name: c.Name, Size: len(entries), Equality: k == 2},
-				constraint: index, term: t, bound: *bound, sign: []float64{-1, 1, 1}[k], entries: entries,
+				Block:      nlp.Block{Name: c.Name, Size: len(entries), Equality: k == 2, Costly: t.Costly},
+				constraint: index, term: t, bound: *bound, sign: []float64{-1, 1, 1}[k], entries: entries, exempt: exempt,
 			})
 		}
 	}

@@ -1,0 +1,124 @@
+package study
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/gob"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"slices"
+
+	"github.com/shapeopt/shapeopt/gdam"
+	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// A checkpoint is this line with its version, a record as a gob, and the CRC-32
+// of both. Gob matches fields by name, so these must keep their names.
+const (
+	checkpointHeader  = "shapeopt checkpoint %d\n"
+	checkpointVersion = 1
+)
+
+// record is all that a run remembers beyond its setup. Coordinates are flat, as
+// gob would drop the sign of a zero in a struct.
+type record struct {
+	// Settled holds once the start has given Initial, its objective, and Levels.
+	Settled bool
+	Initial float64
+	Levels  []level
+
+	// State, Nodes and Freedom are those of the latest iterate that was observed.
+	State          *gdam.State
+	Nodes, Freedom []float64
+
+	// Stage is the present mesh, or nil for the first.
+	Stage *stage
+	// Best is the best feasible design on the earlier meshes.
+	Best *Design
+	// LastRemeshing is the iteration of the latest attempt, and Fruitless counts
+	// the attempts in a row that followed no gain.
+	Remeshings, LastRemeshing, Fruitless int
+}
+
+// level is a limit's bound and scale, in the response's unit.
+type level struct{ Bound, Scale float64 }
+
+func (s *Study) remember(state gdam.State) {
+	r := &s.record
+	r.State = &state
+	r.Nodes = append(r.Nodes[:0], vec.Flat(s.problem.current.Nodes)...)
+	r.Freedom = append(r.Freedom[:0], s.problem.freedom...)
+}
+
+// Checkpoint writes what Restore needs to go on from the iterate that was
+// observed last. It may be called from the observer, or after the run.
+func (s *Study) Checkpoint(w io.Writer) error {
+	sum := crc32.NewIEEE()
+	both := io.MultiWriter(w, sum)
+	if _, err := fmt.Fprintf(both, checkpointHeader, checkpointVersion); err != nil {
+		return err
+	}
+	if err := gob.NewEncoder(both).Encode(&s.record); err != nil {
+		return err
+	}
+	return binary.Write(w, binary.LittleEndian, sum.Sum32())
+}
+
+// Restore puts a new study where a Checkpoint left one with the same setup, and
+// returns the iteration that Run will observe first. The run then goes on to the
+// bit as it would have. Only MaxIterations may differ.
+func (s *Study) Restore(r io.Reader) (iteration int, err error) {
+	saved, err := readRecord(r)
+	if err != nil {
+		return 0, err
+	}
+	if saved.State == nil {
+		return 0, nil // nothing was observed, and the start is as it was
+	}
+	s.record = *saved
+	return saved.State.Iteration, s.recall(saved.Stage != nil)
+}
+
+func readRecord(r io.Reader) (*record, error) {
+	data, err := io.ReadAll(r)
+	if err != nil {
+		return nil, err
+	}
+	body, version := bytes.NewReader(data), 0
+	if _, err := fmt.Fscanf(body, checkpointHeader, &version); err != nil {
+		return nil, errors.New("this is not a checkpoint")
+	}
+	if version > checkpointVersion {
+		return nil, fmt.Errorf("the checkpoint has version %d, and this shapeopt reads up to %d", version, checkpointVersion)
+	}
+	saved, end := &record{}, len(data)-crc32.Size
+	if crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]) || gob.NewDecoder(body).Decode(saved) != nil {
+		return nil, errors.New("the checkpoint is damaged")
+	}
+	return saved, nil
+}
+
+// recall makes the problem agree with the record; anew, if the mesh has changed.
+func (s *Study) recall(anew bool) error {
+	r := &s.record
+	if anew {
+		setup := r.Stage.apply(s.setup)
+		p, err := newProblem(&setup, mesh.NewGeometry(setup.Surface), s.clock)
+		if err != nil {
+			return err
+		}
+		s.problem = p
+	}
+	p := s.problem
+	if len(r.Levels) != len(p.limits) || len(r.Nodes) != 3*len(p.freedom) || len(r.Freedom) != len(p.freedom) {
+		return errors.New("the checkpoint belongs to another study")
+	}
+	for b, l := range p.limits {
+		l.level, l.Scale = r.Levels[b].Bound, r.Levels[b].Scale
+	}
+	p.jump(vec.Triples(r.Nodes), slices.Clone(r.Freedom))
+	return nil
+}

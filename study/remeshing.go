@@ -1,0 +1,216 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/gdam"
+	"github.com/shapeopt/shapeopt/internal/parallel"
+	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/remesh"
+	"github.com/shapeopt/shapeopt/mesh/spatial"
+	"github.com/shapeopt/shapeopt/nlp"
+)
+
+// Remeshing says how a worn mesh is replaced. Fixed nodes stay as they are.
+type Remeshing struct {
+	// Edge is the length of the new edges. By default it grows and shrinks with
+	// the surface, as far as the filter radius allows.
+	Edge float64
+}
+
+const (
+	leastMeshLife = 3  // iterations
+	mostFruitless = 3  // remeshings in a row without gain
+	mostRepairs   = 30 // steps to bring a new mesh back within the limits
+)
+
+var (
+	errWorn     = errors.New("the mesh is worn")
+	errRepaired = errors.New("the new mesh is within the limits")
+)
+
+// stage is what a new mesh changes in the setup.
+type stage struct {
+	Nodes     []float64
+	Triangles [][3]int32
+	Sets      map[string][]int32
+	Lists     [][]int32 // as Setup.nodeLists orders them
+	// Origin holds the point of the starting surface that each node came from.
+	Origin              []float64
+	Radius, Step, Blend float64
+}
+
+func (st *stage) apply(setup Setup) Setup {
+	if st == nil {
+		return setup
+	}
+	setup.Surface = &mesh.Surface{Nodes: vec.Triples(st.Nodes), Triangles: st.Triangles, Sets: st.Sets}
+	for k, list := range setup.nodeLists() {
+		*list = append([]int32{}, st.Lists[k]...)
+	}
+	setup.Filter.Radius, setup.Optimizer.Step, setup.Design.Blend = st.Radius, st.Step, st.Blend
+	return setup
+}
+
+func (s *Study) origin() []r3.Vec {
+	if s.record.Stage == nil {
+		return s.setup.Surface.Nodes
+	}
+	return vec.Triples(s.record.Stage.Origin)
+}
+
+func (s *Study) mayRemesh(it nlp.Iteration) bool {
+	return s.setup.Remeshing != nil && s.record.Fruitless < mostFruitless &&
+		it.Index >= s.record.LastRemeshing+leastMeshLife && it.Index < s.setup.Optimizer.MaxIterations
+}
+
+// stuckOnMesh reports whether a run has ended that a new mesh may take further.
+func (s *Study) stuckOnMesh(end nlp.Result) bool {
+	share, _ := s.problem.heldArea()
+	return slices.Contains([]nlp.Status{nlp.Converged, nlp.Stalled, nlp.Infeasible}, end.Status) &&
+		share > 0 && end.Index == s.shown && s.mayRemesh(end.Iteration)
+}
+
+// worn reports whether the triangles have lost their shape or their size.
+func (s *shape) worn() bool {
+	const poor, stretched, few = 0.5, 2.5, 0.005
+	g, spoilt, resized := s.current, 0, 0
+	for t := range g.Triangles {
+		if q := quality(&g.Surface, t, g.FaceAreas[t]); q < poor && q < 0.6*quality(s.start, t, vec.Norm(s.start.AreaVector(t))) {
+			spoilt++
+		}
+	}
+	for _, growth := range s.sliding.growth {
+		if growth > stretched || growth < 1/(2*stretched) {
+			resized++
+		}
+	}
+	return float64(spoilt) > few*float64(len(g.Triangles)) || float64(resized) > 4*few*float64(len(g.Nodes))
+}
+
+// renewMesh goes on from the design d on a new mesh, or on the old one if the
+// new one cannot be made or be brought within the limits.
+func (s *Study) renewMesh(ctx context.Context, d *Design) error {
+	defer s.clock.since("remeshing", time.Now())
+	r := &s.record
+	before := *r
+	gain := s.gain(d)
+	if gain >= 0 {
+		r.Best = d.clone()
+	}
+	if r.Fruitless++; gain > 10*s.setup.Optimizer.Tolerance*math.Abs(d.Objective-r.Initial) || r.Best == nil {
+		r.Fruitless = 0
+	}
+	r.LastRemeshing = d.Iteration
+	old := *r
+	err := s.moveToNewMesh(ctx, d)
+	if err == nil {
+		return nil
+	}
+	if *r = old; nlp.StatusOf(err) != nlp.Failed {
+		*r = before // a resumed run comes here again
+		return err
+	}
+	r.Fruitless++
+	return s.recall(true)
+}
+
+func (s *Study) moveToNewMesh(ctx context.Context, d *Design) (err error) {
+	r, state := &s.record, *s.record.State
+	if r.Stage, err = s.newStage(); err != nil {
+		return err
+	}
+	r.Nodes, r.Freedom = slices.Clone(r.Stage.Nodes), slices.Repeat([]float64{1}, len(r.Stage.Nodes)/3)
+	r.Remeshings++
+	if err := s.recall(true); err != nil {
+		return err
+	}
+	end, err := s.minimize(ctx, func(it nlp.Iteration, now gdam.State) error {
+		if now.Margin > 0 && state.Margin == 0 {
+			if it.Index > state.Iteration+mostRepairs {
+				return errWorn
+			}
+			return nil
+		}
+		// The new mesh changes the objective a little, which is neither gain nor loss.
+		state.Recent = slices.Clone(state.Recent)
+		for k := range state.Recent {
+			state.Recent[k] += it.Values.Objective - s.problem.sign*d.Objective
+		}
+		if state.Margin > 0 {
+			state.Recent = nil
+		}
+		state.Evaluations, state.NextStep = now.Evaluations, min(r.Stage.Step, 2*state.NextStep)
+		s.remember(state)
+		return errRepaired
+	})
+	switch {
+	case errors.Is(err, errRepaired):
+		return nil
+	case end.Status == nlp.Interrupted:
+		return context.Canceled
+	case end.Status == nlp.Waiting:
+		return fmt.Errorf("%w: %s", nlp.ErrWaiting, end.Reason)
+	}
+	return errWorn
+}
+
+// newStage remeshes the current shape. Lengths that were left to their defaults
+// follow a surface that has grown.
+func (s *Study) newStage() (*stage, error) {
+	g, now := s.problem.current, s.record.Stage.apply(s.setup)
+	next := s.given
+	next.fillDefaults(g, max(s.setup.Filter.Radius, diameter(&g.Surface)/20))
+	edge := s.setup.Remeshing.Edge
+	if first := s.setup.Surface; edge == 0 {
+		edge = resolvedEdge(mesh.NewGeometry(first))
+		edge = min(edge*diameter(&g.Surface)/diameter(first), max(edge, next.Filter.Radius/2.5))
+	}
+
+	// The setup's lists of nodes travel as sets.
+	old, lists := g.Surface, now.nodeLists()
+	old.Sets = map[string][]int32{}
+	maps.Copy(old.Sets, g.Sets)
+	listName := func(k int) string { return fmt.Sprint("\x00", k) }
+	for k, list := range lists {
+		old.Sets[listName(k)] = slices.Compact(slices.Sorted(slices.Values(*list)))
+	}
+	fresh, err := remesh.Surface(&old, remesh.Options{Edge: edge, Locked: now.Design.Fixed})
+	if err != nil {
+		return nil, err
+	}
+	st := &stage{
+		Nodes: vec.Flat(fresh.Nodes), Triangles: fresh.Triangles, Sets: fresh.Sets,
+		Origin: vec.Flat(interpolate(&old, s.origin(), fresh.Nodes)),
+		Radius: next.Filter.Radius, Step: next.Optimizer.Step, Blend: next.Design.Blend,
+	}
+	for k := range lists {
+		st.Lists = append(st.Lists, fresh.Sets[listName(k)])
+		delete(fresh.Sets, listName(k))
+	}
+	return st, nil
+}
+
+// interpolate returns the values that a field on the nodes of s has at points on s.
+func interpolate(s *mesh.Surface, field, points []r3.Vec) []r3.Vec {
+	tree, values := spatial.NewTree(s), make([]r3.Vec, len(points))
+	parallel.For(len(points), 512, func(lo, hi int) {
+		var hit spatial.Hit
+		for i := lo; i < hi; i++ {
+			hit = tree.Closest(points[i], hit.Triangle)
+			for k, corner := range s.Triangles[hit.Triangle] {
+				values[i] = vec.AddScaled(values[i], hit.Weights[k], field[corner])
+			}
+		}
+	})
+	return values
+}

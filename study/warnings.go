@@ -1,0 +1,49 @@
+package study
+
+import (
+	"fmt"
+
+	"github.com/shapeopt/shapeopt/mesh/remesh"
+)
+
+// Warnings returns what the user should know before the run.
+func (s *Study) Warnings() []string { return s.warnings }
+
+func (s *Study) meshWarnings() (warnings []string) {
+	g := s.problem.current
+	if fault := remesh.Unevenness(&g.Surface); fault != "" {
+		warnings = append(warnings, "the mesh is uneven: "+fault+"; remesh it, with `remesh: {}` in the case or with `shapeopt convert --remesh`")
+	}
+	if radius, edge := s.setup.Filter.Radius, resolvedEdge(g); radius < 2*edge {
+		warnings = append(warnings, fmt.Sprintf(
+			"the filter radius %.3g is under two edge lengths (%.3g), so the shape may turn rough; use a larger radius or a finer mesh",
+			radius, 2*edge))
+	}
+	if controls := s.problem.filter.Controls(); controls < len(g.Nodes) {
+		warnings = append(warnings, fmt.Sprintf(
+			"the filter radius spans too many nodes to store, so the %d controls act in %d patches; the shape stays as smooth",
+			len(g.Nodes), controls))
+	}
+	return warnings
+}
+
+// limitWarnings tells of fixed nodes that break a limit which leaves them out.
+func (s *Study) limitWarnings() (warnings []string) {
+	p := s.problem
+	for _, l := range p.limits {
+		if len(l.exempt) == 0 || l.Costly || l.bound.Relative || p.evaluateTerms(p.start.Nodes, false) != nil {
+			continue
+		}
+		broken, worst := 0, 0.0
+		for _, i := range l.exempt {
+			if excess := l.sign * (l.term.latest[i] - l.bound.Value); excess > 1e-6*l.term.Scale {
+				broken, worst = broken+1, max(worst, excess)
+			}
+		}
+		if broken > 0 {
+			warnings = append(warnings, fmt.Sprintf(
+				"%d fixed nodes break %q by up to %.3g, and are left out of it; free them if the limit must hold there", broken, l.Name, worst))
+		}
+	}
+	return warnings
+}
