@@ -1,0 +1,117 @@
+package casefile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/study"
+)
+
+// Response holds the keys of all types of response. A kind says which it takes.
+type Response struct {
+	Source
+	Type      string  `key:"type" need:"yes" doc:"the kind of response, such as volume"`
+	Shape     *Shape  `key:"shape" doc:"the solid to stay in or out of, or to come close to"`
+	Clearance float64 `key:"clearance" doc:"the distance to keep from the shape"`
+	Direction Vector  `key:"direction" doc:"the direction of the pull, of the build, or of the centroid's coordinate"`
+	Point     Vector  `key:"point" doc:"the point from which the centroid's distance is measured"`
+	Terms     []Term  `key:"terms" doc:"the responses to add up"`
+}
+
+// Objective is the response to improve.
+type Objective struct {
+	Response
+	Name string `key:"name" doc:"its name in the results, by default its type"`
+	Goal string `key:"goal" choices:"minimize maximize" doc:"minimize, the default, or maximize"`
+}
+
+// Constraint is a response with its limits.
+type Constraint struct {
+	Response
+	Name   string   `key:"name" doc:"its name in the results, by default its type"`
+	Min    *Bound   `key:"min" doc:"the least value, or a percentage of the starting value"`
+	Max    *Bound   `key:"max" doc:"the largest value, or a percentage of the starting value"`
+	Equal  *Bound   `key:"equal" doc:"the value to hold, or a percentage of the starting value"`
+	Region []string `key:"region" doc:"the regions in which a pointwise limit holds, by default everywhere"`
+}
+
+// Term is a response in a sum.
+type Term struct {
+	Response
+	Weight *float64 `key:"weight" doc:"the factor on its value, by default 1"`
+}
+
+// singleResponse builds a response where one value is wanted. There, a distance
+// means its mean square.
+func (b *builder) singleResponse(r *Response) (responses.Response, error) {
+	k, err := r.kind()
+	if err != nil {
+		return nil, err
+	}
+	if strings.EqualFold(r.Type, "distance") {
+		k = kinds()["mismatch"]
+	}
+	return k.build(b, r)
+}
+
+func (b *builder) objective() (study.Objective, error) {
+	o := &b.Objective
+	response, err := b.singleResponse(&o.Response)
+	return study.Objective{Name: cmp.Or(o.Name, strings.ToLower(o.Type)), Response: response, Maximize: o.Goal == "maximize"}, err
+}
+
+func (b *builder) constraints() ([]study.Constraint, error) {
+	names, err := b.constraintNames()
+	errs := []error{err}
+	built := make([]study.Constraint, len(b.Constraints))
+	for k := range b.Constraints {
+		built[k], err = b.constraint(&b.Constraints[k])
+		built[k].Name, errs = names[k], append(errs, err)
+	}
+	return built, errors.Join(errs...)
+}
+
+func (b *builder) constraint(c *Constraint) (study.Constraint, error) {
+	built := study.Constraint{Min: (*study.Bound)(c.Min), Max: (*study.Bound)(c.Max), Equal: (*study.Bound)(c.Equal)}
+	k, err := c.kind()
+	switch bounded := c.Min != nil || c.Max != nil || c.Equal != nil; {
+	case err != nil:
+		return built, err
+	case bounded && k.selfLimiting:
+		return built, c.node.errorf("the type %s takes no min, max or equal; give a clearance to keep a distance", c.Type)
+	case !bounded && !k.selfLimiting:
+		return built, c.node.errorf("the constraint has no limit; add min, max or equal")
+	}
+	if built.Nodes, err = b.nodesIn(c.Source, "region", c.Region); err != nil {
+		return built, err
+	}
+	built.Response, err = k.build(b, &c.Response)
+	return built, err
+}
+
+// constraintNames calls an unnamed constraint by its type, with a number if that is taken.
+func (b *builder) constraintNames() ([]string, error) {
+	names, taken := make([]string, len(b.Constraints)), map[string]bool{}
+	taken["shape_change"], taken["objective_gradient"] = true, true // fields of the results
+	for k, c := range b.Constraints {
+		if c.Name != "" && taken[c.Name] {
+			return names, c.at("name").errorf("the name %s is taken; give each constraint its own", c.at("name").describe())
+		}
+		names[k], taken[c.Name] = c.Name, true
+	}
+	for k, c := range b.Constraints {
+		for n := 1; names[k] == ""; n++ {
+			name := strings.ToLower(c.Type)
+			if n > 1 {
+				name += fmt.Sprint("_", n)
+			}
+			if !taken[name] {
+				names[k], taken[name] = name, true
+			}
+		}
+	}
+	return names, nil
+}
