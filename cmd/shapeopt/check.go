@@ -1,0 +1,88 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/shapeopt/shapeopt/internal/casefile"
+	"github.com/shapeopt/shapeopt/study"
+)
+
+func checkCommand() *cobra.Command {
+	var settings []string
+	var gradients bool
+	c := &cobra.Command{
+		Use: "check CASE.yaml", Short: "Validate a case, and say what would run", Args: arguments(1),
+		Example: "  shapeopt check case.yaml\n  shapeopt check case.yaml --gradients",
+		RunE: func(c *cobra.Command, args []string) error {
+			file, err := casefile.Read(args[0], settings)
+			if err != nil {
+				return err
+			}
+			job, err := file.Build()
+			if err != nil {
+				return err
+			}
+			tell(c.ErrOrStderr(), "note", job.Notices)
+			tell(c.ErrOrStderr(), "warning", job.Warnings)
+			describe(c.OutOrStdout(), job)
+			fmt.Fprintf(c.OutOrStdout(), "output      %s\n", file.OutputDir())
+			if gradients {
+				return checkGradients(c.OutOrStdout(), job.Study)
+			}
+			return nil
+		},
+	}
+	addSetFlag(c, &settings)
+	c.Flags().BoolVar(&gradients, "gradients", false, "compare each gradient with differences of its values, in three evaluations")
+	return c
+}
+
+// describe says what will run, with the defaults filled in.
+func describe(w io.Writer, job *casefile.Job) {
+	s := job.Study.Setup()
+	line := func(key, format string, args ...any) { fmt.Fprintf(w, "%-11s %s\n", key, fmt.Sprintf(format, args...)) }
+	line("mesh", "%s: %d nodes and %d triangles%s, %d nodes fixed", job.InputPath, len(s.Surface.Nodes), len(s.Surface.Triangles),
+		map[bool]string{true: " after remeshing"}[job.Remeshed], len(s.Design.Fixed))
+	line("objective", "%s %s", map[bool]string{false: "minimize", true: "maximize"}[s.Objective.Maximize], s.Objective.Name)
+	for _, c := range s.Constraints {
+		line("constraint", "%s", describeConstraint(&c))
+	}
+	line("filter", "%s, radius %.4g", s.Filter.Kernel, s.Filter.Radius)
+	line("optimizer", "gdam, zeta %g, step %.4g, at most %d iterations", s.Optimizer.Zeta, s.Optimizer.Step, s.Optimizer.MaxIterations)
+}
+
+func describeConstraint(c *study.Constraint) string {
+	parts := []string{c.Name}
+	for k, bound := range []*study.Bound{c.Min, c.Max, c.Equal} {
+		if bound != nil {
+			parts = append(parts, fmt.Sprint([]string{"min ", "max ", "equal "}[k], casefile.Bound(*bound)))
+		}
+	}
+	if c.Nodes != nil {
+		parts = append(parts, fmt.Sprintf("at %d nodes", len(c.Nodes)))
+	}
+	return strings.Join(parts, ", ")
+}
+
+func checkGradients(w io.Writer, s *study.Study) error {
+	checks, err := s.CheckGradients()
+	if err != nil {
+		return &exit{exitFailed, err}
+	}
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "\ngradient\tpredicted slope\tmeasured slope\terror\tverdict")
+	for _, check := range checks {
+		verdict := "ok"
+		if !check.OK() {
+			verdict, err = "WRONG", &exit{exitFailed, errors.New("a gradient does not match the change of its values")}
+		}
+		fmt.Fprintf(table, "%s\t%.7g\t%.7g\t%.1e\t%s\n", check.Name, check.Predicted, check.Measured, check.Error, verdict)
+	}
+	return errors.Join(table.Flush(), err)
+}

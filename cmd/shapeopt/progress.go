@@ -1,0 +1,52 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"golang.org/x/term"
+
+	"github.com/shapeopt/shapeopt/study"
+)
+
+// progress is one line that rewrites itself on a terminal, and a table anywhere else.
+type progress struct {
+	w     io.Writer
+	setup study.Setup
+	start time.Time
+	// width is that of the terminal, or 0.
+	width int
+	shown bool
+}
+
+func newProgress(w io.Writer, setup study.Setup, start time.Time) *progress {
+	p := &progress{w: w, setup: setup, start: start}
+	if file, ok := w.(*os.File); ok && os.Getenv("TERM") != "dumb" {
+		p.width, _, _ = term.GetSize(int(file.Fd())) // it fails for what is no terminal
+	}
+	return p
+}
+
+func (p *progress) show(d *study.Design) {
+	elapsed := time.Since(p.start)
+	switch {
+	case p.width > 0:
+		line := fmt.Sprintf("%d/%d  %s %.6g  worst %.2g  centrality %.2f  step %.2g  %v", d.Iteration, p.setup.Optimizer.MaxIterations,
+			p.setup.Objective.Name, d.Objective, d.Worst, d.Centrality, d.Step, elapsed.Round(time.Second))
+		fmt.Fprintf(p.w, "\r%-*.*s", p.width-1, p.width-1, line)
+	case !p.shown:
+		fmt.Fprintf(p.w, "%9s %14s %11s %10s %10s %9s\n", "iteration", "objective", "worst", "centrality", "step", "seconds")
+		fallthrough
+	default:
+		fmt.Fprintf(p.w, "%9d %14.7g %11.3g %10.4f %10.3g %9.1f\n", d.Iteration, d.Objective, d.Worst, d.Centrality, d.Step, elapsed.Seconds())
+	}
+	p.shown = true
+}
+
+func (p *progress) end() {
+	if p.width > 0 && p.shown {
+		fmt.Fprintln(p.w)
+	}
+}

@@ -1,0 +1,166 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/shapeopt/shapeopt/internal/casefile"
+	"github.com/shapeopt/shapeopt/internal/runfolder"
+	"github.com/shapeopt/shapeopt/nlp"
+	"github.com/shapeopt/shapeopt/study"
+)
+
+type runFlags struct {
+	out                      string
+	settings                 []string
+	resume, overwrite, quiet bool
+}
+
+func runCommand() *cobra.Command {
+	var flags runFlags
+	c := &cobra.Command{
+		Use: "run CASE.yaml", Short: "Optimize the part that a case file describes", Args: arguments(1),
+		Example: "  shapeopt run case.yaml\n" +
+			"  shapeopt run case.yaml --out smooth --set filter.radius=20\n" +
+			"  shapeopt run case.yaml --resume --set optimizer.max_iterations=1000",
+		RunE: func(c *cobra.Command, args []string) error {
+			ctx, stop := signal.NotifyContext(c.Context(), os.Interrupt, syscall.SIGTERM)
+			defer stop()
+			context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+			return run(ctx, args[0], &flags, c.OutOrStdout(), c.ErrOrStderr())
+		},
+	}
+	c.Flags().StringVar(&flags.out, "out", "", "write to `DIR` (default: output.dir, or \"out\" beside the case file)")
+	addSetFlag(c, &flags.settings)
+	c.Flags().BoolVar(&flags.resume, "resume", false, "go on from the folder's checkpoint")
+	c.Flags().BoolVar(&flags.overwrite, "overwrite", false, "replace the folder's results")
+	c.Flags().BoolVar(&flags.quiet, "quiet", false, "print no progress and no notices")
+	return c
+}
+
+func addSetFlag(c *cobra.Command, settings *[]string) {
+	c.Flags().StringArrayVar(settings, "set", nil, "change one key of the case, as `key.path=value`; may be repeated")
+}
+
+func (f *runFlags) mode() runfolder.Mode {
+	switch {
+	case f.resume:
+		return runfolder.Resume
+	case f.overwrite:
+		return runfolder.Overwrite
+	}
+	return runfolder.Refuse
+}
+
+func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Writer) (err error) {
+	start, chatter := time.Now(), stderr
+	if flags.quiet {
+		chatter = io.Discard
+	}
+	if flags.resume && flags.overwrite {
+		return errors.New("--resume keeps the results and --overwrite removes them; give only one")
+	}
+	c, err := casefile.Read(path, flags.settings)
+	if err != nil {
+		return err
+	}
+	job, err := c.Build()
+	if err != nil {
+		return err
+	}
+	tell(chatter, "note", job.Notices)
+	tell(stderr, "warning", job.Warnings)
+
+	dir := cmp.Or(flags.out, c.OutputDir())
+	folder, err := runfolder.Open(dir, outputPlan(c, job, flags.mode()))
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, folder.Close()) }()
+	from, err := folder.Begin(job.Study)
+	if err != nil {
+		return err
+	}
+	describe(chatter, job)
+	if from > 0 {
+		fmt.Fprintf(chatter, "resuming from iteration %d\n", from)
+	}
+	progress := newProgress(chatter, job.Study.Setup(), start)
+	result := job.Study.Run(ctx, func(d *study.Design) error {
+		progress.show(d)
+		return folder.Record(d)
+	})
+	progress.end()
+	summary, unwritten := folder.Finish(result, start)
+	printSummary(stdout, summary, dir)
+	return verdict(summary, unwritten)
+}
+
+func outputPlan(c *casefile.Case, job *casefile.Job, mode runfolder.Mode) runfolder.Plan {
+	plan := runfolder.Plan{
+		Mode: mode, Identity: job.Identity, Inputs: job.Files, Every: 1, Formats: []string{"vtu"},
+		Final: job.WriteAsInput, Extension: strings.ToLower(filepath.Ext(job.InputPath)),
+	}
+	if c.Output.Every != nil {
+		plan.Every = *c.Output.Every
+	}
+	if c.Output.Formats != nil {
+		plan.Formats = slices.Compact(slices.Sorted(slices.Values(c.Output.Formats)))
+	}
+	return plan
+}
+
+func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
+	fmt.Fprintf(w, "%s after %d iterations and %d evaluations, in %.3g s", s.Status, s.Iterations, s.Evaluations, s.Seconds["total"])
+	if s.Status != nlp.Failed && s.Status != nlp.Waiting { // their reasons go to stderr
+		fmt.Fprintf(w, ": %s", s.Reason)
+	}
+	fmt.Fprintln(w)
+	if o := s.Objective; o.Final != nil {
+		fmt.Fprintf(w, "  %s: %.6g -> %.6g", o.Name, *o.Initial, *o.Final)
+		if *o.Initial != 0 {
+			fmt.Fprintf(w, " (%+.1f%%)", 100*(*o.Final-*o.Initial)/math.Abs(*o.Initial))
+		}
+		fmt.Fprintln(w)
+	}
+	for _, c := range s.Constraints {
+		if c.Worst <= 0 {
+			fmt.Fprintf(w, "  %s: holds, with %.3g to spare\n", c.Name, math.Abs(c.Worst))
+		} else {
+			fmt.Fprintf(w, "  %s: BROKEN by %.3g\n", c.Name, c.Worst)
+		}
+	}
+	if s.Mesh != nil {
+		fmt.Fprintf(w, "results are in %s; open shape.pvd in ParaView\n", dir)
+	}
+}
+
+// verdict turns the end of a run into its exit code.
+func verdict(s *runfolder.Summary, unwritten error) error {
+	switch {
+	case s.Status == nlp.Failed:
+		return &exit{exitFailed, fmt.Errorf("%s\nonce that is put right, --resume goes on from the last checkpoint", s.Reason)}
+	case unwritten != nil:
+		return &exit{exitFailed, unwritten}
+	case s.Status == nlp.Interrupted:
+		return &exit{exitInterrupted, errors.New("interrupted; go on with --resume")}
+	case s.Status == nlp.Waiting:
+		return &exit{exitWaiting, errors.New(s.Reason)}
+	case !s.Feasible:
+		return &exit{exitFailed, fmt.Errorf("no feasible design was found: %s", s.Reason)}
+	}
+	return nil
+}

@@ -1,0 +1,94 @@
+package runfolder
+
+import (
+	"cmp"
+	"encoding/json"
+	"io"
+	"maps"
+	"math"
+	"time"
+
+	"github.com/shapeopt/shapeopt/nlp"
+	"github.com/shapeopt/shapeopt/study"
+)
+
+// Summary is the content of summary.json. Without a design, the values are null.
+type Summary struct {
+	FormatVersion int        `json:"format_version"`
+	Status        nlp.Status `json:"status"`
+	Reason        string     `json:"reason"`
+	Feasible      bool       `json:"feasible"`
+	Iterations    int        `json:"iterations"`
+	Evaluations   int        `json:"evaluations"`
+	Objective     struct {
+		Name    string   `json:"name"`
+		Initial *float64 `json:"initial"`
+		Final   *float64 `json:"final"`
+	} `json:"objective"`
+	Constraints []ConstraintSummary `json:"constraints"`
+	Mesh        *MeshSummary        `json:"mesh"`
+	Seconds     map[string]float64  `json:"seconds"`
+}
+
+// ConstraintSummary is how a constraint stands at the final design.
+type ConstraintSummary struct {
+	Name  string  `json:"name"`
+	Count int     `json:"count"`
+	Worst float64 `json:"worst"`
+}
+
+// MeshSummary describes the final mesh.
+type MeshSummary struct {
+	Nodes      int     `json:"nodes"`
+	Triangles  int     `json:"triangles"`
+	MinAngle   float64 `json:"min_angle"`
+	Remeshings int     `json:"remeshings"`
+}
+
+// Finish writes the checkpoint, the final design and the summary, as far as it
+// can. The process began at start.
+func (f *Folder) Finish(result study.Result, start time.Time) (*Summary, error) {
+	began := time.Now()
+	var unsaved, unwritten error
+	if !f.broken {
+		unsaved = f.checkpoint()
+	}
+	if result.Design != nil {
+		unwritten = f.writeFinal(result.Design)
+	}
+	s := f.summarize(result)
+	if err := cmp.Or(unsaved, unwritten); err != nil && s.Status != nlp.Failed {
+		s.Status, s.Reason = nlp.Failed, err.Error()
+	}
+	s.Seconds["output"], s.Seconds["total"] = (f.writing + time.Since(began)).Seconds(), time.Since(start).Seconds()
+	for phase, seconds := range s.Seconds {
+		s.Seconds[phase] = math.Round(1e4*seconds) / 1e4
+	}
+	return s, f.writeJSON(summaryFile, s)
+}
+
+func (f *Folder) summarize(result study.Result) *Summary {
+	s := &Summary{
+		FormatVersion: formatVersion, Status: result.Status, Reason: result.Reason,
+		Iterations: result.Iterations, Evaluations: result.Evaluations,
+		Constraints: []ConstraintSummary{}, Seconds: maps.Clone(result.Seconds),
+	}
+	s.Objective.Name = f.study.Setup().Objective.Name
+	if d := result.Design; d != nil {
+		s.Feasible, s.Objective.Initial, s.Objective.Final = d.Worst <= 0, &d.InitialObjective, &d.Objective
+		s.Mesh = &MeshSummary{len(d.Surface.Nodes), len(d.Surface.Triangles), d.Surface.MinAngle(), d.Remeshings}
+		for _, c := range d.Constraints {
+			s.Constraints = append(s.Constraints, ConstraintSummary{c.Name, c.Count, c.Worst})
+		}
+	}
+	return s
+}
+
+func (f *Folder) writeJSON(name string, value any) error {
+	return f.write(name, func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(value)
+	})
+}
