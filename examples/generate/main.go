@@ -1,0 +1,33 @@
+// Command generate makes the meshes of the examples. From the repository's root:
+//
+//	go run ./examples/generate
+package main
+
+import (
+	"io"
+	"log"
+	"path/filepath"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/atomicfile"
+	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
+)
+
+func meshes() map[string]*mesh.Surface {
+	return map[string]*mesh.Surface{
+		"sphere/design.stl":    primitive.Placed(primitive.Sphere(19897), 0.3, r3.Vec{X: 0.65}),
+		"sphere/enclosure.stl": primitive.Sphere(5000),
+	}
+}
+
+func main() {
+	for name, surface := range meshes() {
+		err := atomicfile.Write(filepath.Join("examples", name), func(w io.Writer) error { return meshfile.Write(w, name, surface) })
+		if err != nil {
+			log.Fatal(err)
+		}
+	}
+}
