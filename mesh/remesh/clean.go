@@ -3,9 +3,6 @@ package remesh
 import (
 	"math"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
-	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
@@ -77,8 +74,7 @@ func (c *cleaner) mend(t int32) {
 
 func (c *cleaner) isFlat(f *face) bool {
 	_, longest := c.longestSide(f)
-	p, q, r := c.at[f.nodes[0]], c.at[f.nodes[1]], c.at[f.nodes[2]]
-	return vec.Norm(r3.Cross(r3.Sub(q, p), r3.Sub(r, p))) <= c.tolerance*longest
+	return c.doubleArea(f) <= c.tolerance*longest
 }
 
 func (c *cleaner) merge(a, b int32) bool {

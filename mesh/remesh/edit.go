@@ -40,13 +40,14 @@ func (r *remesher) splitLong() (count int, backlog bool) {
 
 // trySplit halves an edge, unless a much longer one lies beside it. So faces
 // shrink step by step away from a long locked edge, and do not pile up on it.
+// Nor does it split a face that is turned over, which would spread the fold.
 func (r *remesher) trySplit(a, b int32) bool {
 	faces := r.onEdge(make([]int32, 0, 4), a, b)
 	if len(faces) == 0 {
 		return false
 	}
 	for _, t := range faces {
-		if _, longest := r.longestSide(&r.faces[t]); longest > 1.3*r.length(a, b) {
+		if _, longest := r.longestSide(&r.faces[t]); longest > 1.3*r.length(a, b) || r.score(&r.faces[t]) < 0 {
 			return false
 		}
 	}
@@ -62,7 +63,9 @@ func (r *remesher) trySplit(a, b int32) bool {
 	}
 	n.size = r.sizeAt(p)
 	r.nodes = append(r.nodes, n)
-	r.rehome(r.fans[r.split(a, b, p)]...)
+	for _, t := range r.fans[r.split(a, b, p)] {
+		_, r.faces[t].home = r.model.locate(r.center(&r.faces[t]), r.faces[t].home)
+	}
 	return true
 }
 
@@ -96,17 +99,11 @@ func (r *remesher) tryCollapse(a, b int32, reach float64, enough func(before flo
 	if reverse > after {
 		a, b, after = b, a, reverse
 	}
-	if after < -1 || after < enough(r.worstAround(a, r.at[a], none)) || !r.canCollapse(a, b) {
+	if after < -1 || after < enough(r.worstAround(a, r.at[a], none)) || !r.canCollapse(a, b) || !r.tryHomes(a, r.at[b], b) {
 		return false
 	}
-	changed := r.fans[a]
 	r.collapse(a, b)
 	r.wake(b)
-	for _, t := range changed {
-		if !r.faces[t].gone() {
-			r.rehome(t)
-		}
-	}
 	return true
 }
 
@@ -143,17 +140,15 @@ func (r *remesher) scoreCollapse(a, b int32, reach float64) float64 {
 // which in a plane leads to the Delaunay triangulation.
 func (r *remesher) flipAll() {
 	var stack []int32
-	// Flips change the homes that they are judged by, so they might go round in circles.
-	budget := 20 * len(r.faces)
 	for t := range int32(len(r.faces)) {
 		if !r.isAwake(&r.faces[t]) {
 			continue
 		}
-		for stack = append(stack, t); len(stack) > 0 && budget > 0; {
+		for stack = append(stack, t); len(stack) > 0; {
 			top := stack[len(stack)-1]
 			stack = stack[:len(stack)-1]
 			if other := r.tryFlip(top); other != none {
-				stack, budget = append(stack, top, other), budget-1
+				stack = append(stack, top, other)
 			}
 		}
 	}
@@ -169,9 +164,16 @@ func (r *remesher) tryFlip(t int32) int32 {
 		if curve != none {
 			continue
 		}
-		if q, ok := r.quadAt(t, k); ok && r.flipGains(q, own) && !r.joined(q.c, q.d) {
+		q, ok := r.quadAt(t, k)
+		if !ok || !r.flipGains(q, own) || r.joined(q.c, q.d) {
+			continue
+		}
+		first, second := &r.faces[q.t], &r.faces[q.u]
+		scoreT, homeT := r.model.survey(r.at[q.a], r.at[q.d], r.at[q.c], first.home)
+		scoreU, homeU := r.model.survey(r.at[q.b], r.at[q.c], r.at[q.d], second.home)
+		if min(scoreT, scoreU) > min(own, r.score(second)) {
 			r.flip(q)
-			r.rehome(q.t, q.u)
+			first.home, second.home = homeT, homeU
 			r.wake(q.c)
 			r.wake(q.d)
 			return q.u

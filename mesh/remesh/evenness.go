@@ -67,19 +67,22 @@ func slivers(g *mesh.Geometry) string {
 			count, area = count+1, area+g.FaceAreas[t]
 		}
 	}
-	share := count / float64(len(g.Triangles))
-	if share <= 0.02 && area <= 0.02*g.Area() {
+	share, whole := count/float64(len(g.Triangles)), "the triangles have"
+	if share <= 0.02 {
+		share, whole = area/g.Area(), "the area is in triangles with"
+	}
+	if share <= 0.02 {
 		return ""
 	}
-	return fmt.Sprintf("%.3g%% of the triangles have an angle under 10 degrees (the smallest is %.2g)", 100*share, g.MinAngle())
+	return fmt.Sprintf("%.3g%% of %s an angle under 10 degrees (the smallest is %.2g)", 100*share, whole, g.MinAngle())
 }
 
-// spreadOfSizes finds fault if the triangles that cover most of the area are over 20
+// spreadOfSizes finds fault if the triangles that cover most of the area are over 12
 // times as wide as the smallest tenth.
 func spreadOfSizes(g *mesh.Geometry) string {
 	areas := slices.Sorted(slices.Values(g.FaceAreas))
 	spread := math.Sqrt(medianByArea(areas) / areas[len(areas)/10])
-	if !(spread > 20) {
+	if !(spread > 12) {
 		return ""
 	}
 	return fmt.Sprintf("the large triangles are %.0f times as wide as the small ones", spread)

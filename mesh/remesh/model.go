@@ -16,6 +16,8 @@ const (
 	// sharpBend is the bend from which an edge is a line, and the turn from
 	// which a node of a line is a corner.
 	sharpBend = 40 * degree
+	// softBend is the bend from which an edge between two flat faces is a line.
+	softBend = 15 * degree
 	// pointedDefect is the angle that is missing around the tip of a cone.
 	pointedDefect = 60 * degree
 )
@@ -47,6 +49,9 @@ func newModel(s *mesh.Surface, locked []bool, edge float64) *model {
 	kept := map[link]bool{}
 	for _, name := range slices.Sorted(maps.Keys(s.Sets)) {
 		m.regions[name] = m.newRegion(s.Sets[name], kept)
+	}
+	for _, l := range m.softCreases(edge) {
+		kept[l] = true
 	}
 	for t := range int32(len(m.lines)) {
 		for k := range 3 {
@@ -102,6 +107,34 @@ func (m *model) dropSpecks(edge float64) {
 			}
 		}
 	}
+}
+
+// softCreases returns the edges that bend by less than sharp ones, but between
+// faces that are wide and flat, as at a shallow chamfer.
+func (m *model) softCreases(edge float64) (creases []link) {
+	limit := math.Cos(softBend)
+	for t := range int32(len(m.lines)) {
+		for k, u := range m.Across[t] {
+			if u < t || m.lines[t][k] || r3.Dot(m.FaceNormals[t], m.FaceNormals[u]) > limit {
+				continue
+			}
+			a, b := m.Nodes[m.Triangles[t][k]], m.Nodes[m.Triangles[t][(k+1)%3]]
+			bend := vec.Angle(m.FaceNormals[t], m.FaceNormals[u])
+			if m.isFlatBeside(t, a, b, 2*edge, bend/5) && m.isFlatBeside(u, b, a, 2*edge, bend/5) {
+				creases = append(creases, m.link(t, k))
+			}
+		}
+	}
+	return creases
+}
+
+// isFlatBeside reports whether the surface bends by less than tolerance over a
+// width to the left of the edge from a to b of triangle t. A sharp edge may end
+// it half way.
+func (m *model) isFlatBeside(t int32, a, b r3.Vec, width, tolerance float64) bool {
+	middle, left := r3.Scale(0.5, r3.Add(a, b)), vec.Unit(r3.Cross(m.FaceNormals[t], r3.Sub(b, a)))
+	p, u := m.locate(vec.AddScaled(middle, width, left), t)
+	return r3.Dot(r3.Sub(p, middle), left) > width/2 && vec.Angle(m.FaceNormals[t], m.FaceNormals[u]) < tolerance
 }
 
 // findCorners adds the nodes where lines end, meet or turn sharply, the tips of

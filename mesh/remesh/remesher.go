@@ -3,17 +3,11 @@ package remesh
 import (
 	"math"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-const (
-	// Edges are split above longEdge times their size, and collapsed below shortEdge.
-	longEdge, shortEdge = 4.0 / 3, 0.78
-	// Scores are sines of smallest angles: of 15°, 33° and 38°.
-	poorScore, fairScore, goodScore = 0.26, 0.545, 0.616
-)
+// Edges are split above longEdge times their size, and collapsed below shortEdge.
+const longEdge, shortEdge = 4.0 / 3, 0.78
 
 // remesher is the new surface while it is made. It starts as a copy of the model.
 type remesher struct {
@@ -23,6 +17,8 @@ type remesher struct {
 	edge   float64
 	fields []*field
 	round  int32
+	// bias makes edges seem longer or shorter while they are so on the whole.
+	bias float64
 }
 
 // node is free to move on the model, or slides on a curve, or is a corner.
@@ -61,6 +57,7 @@ func newRemesher(m *model, edge float64) *remesher {
 // It reports false if that takes more than mostNodes.
 func (r *remesher) run() bool {
 	for calm, last := 0, r.round+80; calm < 4 && r.round < last; r.round++ {
+		r.setBias()
 		changes := r.collapseShort()
 		r.flipAll()
 		r.meet(r.gapDemands())
@@ -83,6 +80,26 @@ func (r *remesher) run() bool {
 		r.round++
 	}
 	return true
+}
+
+// setBias compares the faces with their sizes. Without the bias, a regular mesh
+// could stay a quarter too fine or too coarse, with no edge beyond the limits.
+func (r *remesher) setBias() {
+	sum, count := 0.0, 0.0
+	for t := range r.faces {
+		if f := &r.faces[t]; !f.gone() && !r.nodes[f.nodes[0]].corner {
+			size := r.nodes[f.nodes[0]].size
+			sum, count = sum+r.doubleArea(f)/(size*size), count+1
+		}
+	}
+	// An equilateral face has twice the area √3/2·edge².
+	mean := math.Sqrt(2 / math.Sqrt(3) * sum / count)
+	switch r.bias = 1; {
+	case mean < 0.9:
+		r.bias = max(0.85, mean/0.9*mean/0.9)
+	case mean > 1.08:
+		r.bias = min(1.15, mean/1.08*mean/1.08)
+	}
 }
 
 func (r *remesher) wake(i int32) { r.nodes[i].changed = r.round }
@@ -110,7 +127,7 @@ func (r *remesher) eachEdge(visit func(t int32, k int)) {
 
 // stretch returns the length of an edge over its size.
 func (r *remesher) stretch(a, b int32) float64 {
-	return 2 * r.length(a, b) / (r.nodes[a].size + r.nodes[b].size)
+	return 2 * r.bias * r.length(a, b) / (r.nodes[a].size + r.nodes[b].size)
 }
 
 // alongOn returns the arc length of node i on a curve that it lies on or ends.
@@ -122,56 +139,6 @@ func (r *remesher) alongOn(c *curve, i int32) float64 {
 		return 0
 	}
 	return c.length()
-}
-
-// rehome finds the model's triangles under faces that have changed.
-func (r *remesher) rehome(faces ...int32) {
-	for _, t := range faces {
-		f := &r.faces[t]
-		_, f.home = r.model.locate(r.center(f), f.home)
-	}
-}
-
-// score rates a triangle that should face along a unit vector. It is the sine
-// of the smallest angle, less if the triangle tilts by over 40°, and negative
-// if it is turned over.
-func score(a, b, c, facing r3.Vec) float64 {
-	ab, bc, ca := r3.Sub(b, a), r3.Sub(c, b), r3.Sub(a, c)
-	x, y, z := r3.Norm2(ab), r3.Norm2(bc), r3.Norm2(ca)
-	if x < y {
-		x, y = y, x
-	}
-	if y < z {
-		y = z
-	}
-	if x*y == 0 {
-		return 0
-	}
-	n := r3.Cross(ab, bc)
-	area2, shadow := r3.Norm2(n), r3.Dot(n, facing)/0.75
-	if shadow < 0 || shadow*shadow < area2 {
-		return shadow / math.Sqrt(x*y)
-	}
-	return math.Sqrt(area2 / (x * y))
-}
-
-func (r *remesher) score(f *face) float64 {
-	return score(r.at[f.nodes[0]], r.at[f.nodes[1]], r.at[f.nodes[2]], r.model.FaceNormals[f.home])
-}
-
-// worstAround returns the lowest score of the faces of node i if it were at p,
-// but for those that have the node skip.
-func (r *remesher) worstAround(i int32, p r3.Vec, skip int32) float64 {
-	worst := 1.0
-	for _, t := range r.fans[i] {
-		if f := &r.faces[t]; !f.has(skip) {
-			_, b, c := f.from(f.corner(i))
-			if s := score(p, r.at[b], r.at[c], r.model.FaceNormals[f.home]); s < worst {
-				worst = s
-			}
-		}
-	}
-	return worst
 }
 
 // surface returns the result, with its triangles in the order of the faces.

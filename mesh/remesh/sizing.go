@@ -17,7 +17,7 @@ const (
 	// finest is the smallest size that a feature gets, as a share of the edge.
 	finest = 1.0 / 32
 	// acrossGap is the size, in widths, on a narrow face.
-	acrossGap = 1.4
+	acrossGap = 1.25
 )
 
 // sizeForBend returns the size for an old mesh that bends by an angle once in

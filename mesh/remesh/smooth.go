@@ -15,11 +15,13 @@ type place struct {
 	along float64
 }
 
-func (r *remesher) moveTo(i int32, p place) {
+func (r *remesher) tryMove(i int32, p place) {
+	if !r.tryHomes(i, p.at, none) {
+		return
+	}
 	r.at[i] = p.at
 	r.nodes[i].along, r.nodes[i].size, r.nodes[i].old = p.along, r.sizeAt(p.at), false
 	r.wake(i)
-	r.rehome(r.fans[i]...)
 }
 
 // mayMove reports whether node i is no corner and has a face that is awake.
@@ -47,7 +49,7 @@ func (r *remesher) smooth() {
 			continue
 		}
 		if after := r.worstAround(i, to.at, none); after > fairScore || after > r.worstAround(i, r.at[i], none) {
-			r.moveTo(i, to)
+			r.tryMove(i, to)
 		}
 	}
 }
@@ -123,7 +125,7 @@ func (r *remesher) climb(i int32) {
 		}
 	}
 	if best > start+1e-3 {
-		r.moveTo(i, to)
+		r.tryMove(i, to)
 	}
 }
 

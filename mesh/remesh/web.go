@@ -71,6 +71,11 @@ func (w *web) center(f *face) r3.Vec {
 	return r3.Scale(1.0/3, r3.Add(w.at[f.nodes[0]], r3.Add(w.at[f.nodes[1]], w.at[f.nodes[2]])))
 }
 
+func (w *web) doubleArea(f *face) float64 {
+	a, b, c := w.at[f.nodes[0]], w.at[f.nodes[1]], w.at[f.nodes[2]]
+	return vec.Norm(r3.Cross(r3.Sub(b, a), r3.Sub(c, a)))
+}
+
 // longestSide returns the number and the length of the longest edge of f.
 func (w *web) longestSide(f *face) (side int, length float64) {
 	for k := range 3 {
