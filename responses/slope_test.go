@@ -2,6 +2,7 @@ package responses
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -77,16 +78,14 @@ func TestAnglesOnASphereAreItsLatitudes(t *testing.T) {
 }
 
 func TestOnlyTheBuildPlateCarriesAFace(t *testing.T) {
-	s, r := leaning(30), must(Overhang(upward))
-	resting := valuesOf(r, s)
-	if got := onWall(s, resting, 6); !(math.Abs(got-30) < 1e-9) {
+	s := leaning(30)
+	values := valuesOf(must(Overhang(upward)), primitive.Joined(s, primitive.Placed(s, 1, r3.Vec{X: 5, Z: 0.1})))
+	if got := onWall(s, values, 6); !(math.Abs(got-30) < 1e-9) {
 		t.Errorf("the wall leans by %g, want 30", got)
 	}
-	lifted := valuesOf(r, primitive.Placed(s, 1, r3.Vec{Z: 0.1})) // binding again leaves the plate where it was
-	for i, p := range s.Nodes {
-		if p == (r3.Vec{Y: 0.5}) && (resting[i] != 0 || lifted[i] != 90) {
-			t.Errorf("the base has %g on the plate and %g above it, want 0 and 90", resting[i], lifted[i])
-		}
+	base := slices.Index(s.Nodes, r3.Vec{Y: 0.5})
+	if resting, lifted := values[base], values[len(s.Nodes)+base]; resting != 0 || lifted != 90 {
+		t.Errorf("the base has %g on the plate and %g above it, want 0 and 90", resting, lifted)
 	}
 }
 

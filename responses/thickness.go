@@ -40,7 +40,7 @@ func (w *thickness) Bind(g *mesh.Geometry) (Traits, error) {
 	if !slices.ContainsFunc(w.contacts, func(c contact) bool { return c.triangle >= 0 }) {
 		return Traits{}, errors.New("a thickness needs two walls, but no node has one behind it; give the skin of a solid")
 	}
-	return Traits{Pointwise: true}, nil
+	return Traits{Pointwise: true, Local: true}, nil
 }
 
 func (w *thickness) Evaluate(g *mesh.Geometry, values []float64) error {
