@@ -1,9 +1,6 @@
 package vertexmorph
 
 import (
-	"slices"
-	"sync"
-
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/parallel"
@@ -55,22 +52,22 @@ func identity(n int) []int32 {
 
 func (s stencil) build() matrix {
 	m := make(matrix, s.rows.tiles())
-	fillers := sync.Pool{New: func() any { return s.newFiller() }}
+	idle := make(chan *filler, len(m)) // a sync.Pool would drop half-used blocks
 	// A tile of patches has so many columns that it is a chunk by itself.
 	chunk := max(1, tilesPerChunk*len(s.rows.points)/len(s.nodes.points))
 	parallel.For(len(m), chunk, func(lo, hi int) {
-		f := fillers.Get().(*filler)
-		defer fillers.Put(f)
-		f.clear()
-		var ends [tilesPerChunk + 1]int
+		var f *filler
+		select {
+		case f = <-idle:
+		default:
+			f = s.newFiller()
+		}
 		for t := lo; t < hi; t++ {
-			f.appendTile(t)
-			ends[t-lo+1] = len(f.columns)
+			m[t] = f.fill(t)
+			f.kernel.reshape(m[t].weights)
+			f.room = tile{f.room.columns[len(m[t].columns):], f.room.weights[len(m[t].columns):]}
 		}
-		columns, weights := slices.Clone(f.columns), slices.Clone(f.weights)
-		for k := range hi - lo {
-			m[lo+k] = tile{columns[ends[k]:ends[k+1]], weights[ends[k]:ends[k+1]]}
-		}
+		idle <- f
 	})
 	return m
 }
@@ -80,9 +77,7 @@ func (s stencil) fits(limit, samples int) bool {
 	f, stride := s.newFiller(), s.rows.tiles()/samples+1
 	left := float64(limit)
 	for t := stride / 2; t < s.rows.tiles() && left >= 0; t += stride {
-		f.clear()
-		f.appendTile(t)
-		left -= float64(len(f.columns)) * float64(stride) * bytesPerColumn
+		left -= float64(len(f.fill(t).columns)) * float64(stride) * bytesPerColumn
 	}
 	return left >= 0
 }
@@ -90,8 +85,10 @@ func (s stencil) fits(limit, samples int) bool {
 // filler works out tiles, one after the other, for one thread.
 type filler struct {
 	stencil
-	tile
 	search *search
+	nearby []int32
+	room   tile // what is left of the latest block of memory
+	block  int  // its size
 }
 
 func (s stencil) newFiller() *filler {
@@ -102,27 +99,36 @@ func (s stencil) newFiller() *filler {
 	return f
 }
 
-func (f *filler) clear() { f.columns, f.weights = f.columns[:0], f.weights[:0] }
-
-// appendTile appends the columns of tile t that have a weight.
-func (f *filler) appendTile(t int) {
+// fill returns the columns of tile t that have a weight, with the linear kernel's
+// weights. They lie at the start of the room.
+func (f *filler) fill(t int) tile {
 	lo, hi := f.rows.rows(t)
 	centers := simd.TileCenters{Radius: f.radius, Slack: detour - 1}
 	for row := range simd.TileRows {
 		p := f.rows.points[min(lo+row, hi-1)]
 		centers.X[row], centers.Y[row], centers.Z[row] = p.X, p.Y, p.Z
 	}
-	first := len(f.columns)
 	var paths []simd.Paths
 	if f.graph == nil {
 		box := vec.Bounds(f.rows.points[lo:hi])
-		f.columns = f.nodes.near(f.columns, 0, box.Center(), (f.radius+box.Diagonal()/2)*(1+1e-6))
+		f.nearby = f.nodes.near(f.nearby[:0], 0, box.Center(), (f.radius+box.Diagonal()/2)*(1+1e-6))
 	} else {
-		f.columns = append(f.columns, f.search.run(f.sources[lo:hi])...)
+		f.nearby = f.search.run(f.sources[lo:hi])
 		paths, centers.Unit = f.search.paths, f.graph.unit
 	}
-	f.weights = slices.Grow(f.weights, len(f.columns)-first)[:len(f.columns)]
-	end := first + simd.TileWeights(f.weights[first:], f.columns[first:], &centers, vec.Flat(f.nodes.points), paths)
-	f.columns, f.weights = f.columns[:end], f.weights[:end]
-	f.kernel.reshape(f.weights[first:])
+	f.makeRoom(len(f.nearby))
+	columns := f.room.columns[:copy(f.room.columns, f.nearby)]
+	kept := simd.TileWeights(f.room.weights, columns, &centers, vec.Flat(f.nodes.points), paths)
+	return tile{columns[:kept], f.room.weights[:kept]}
+}
+
+// makeRoom starts a new block if the columns do not fit. Blocks grow to about
+// 16 MB, or to many tiles if that is more, so that little is left over.
+func (f *filler) makeRoom(columns int) {
+	if columns <= len(f.room.columns) {
+		return
+	}
+	f.block = max(columns, min(4*f.block, max(1<<19, 16*columns)))
+	f.room = tile{make([]int32, f.block), make([][simd.TileRows]float32, f.block)}
+	preferHugePages(f.room.weights)
 }

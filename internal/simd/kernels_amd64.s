@@ -22,7 +22,7 @@ loop:
 	MOVLQSX      (BX), DI
 	IMULQ        DX, DI
 	ADDQ         CX, DI
-	PREFETCHT0   2048(AX)
+	PREFETCHT0   4096(AX)
 	VCVTPS2PD    (AX), Y2
 	VCVTPS2PD    16(AX), Y3
 	VBROADCASTSD (DI), Y4
@@ -60,7 +60,7 @@ loop:
 	MOVLQSX      (BX), DI
 	IMULQ        DX, DI
 	ADDQ         CX, DI
-	PREFETCHT0   2048(AX)
+	PREFETCHT0   4096(AX)
 	VCVTPS2PD    (AX), Y4
 	VCVTPS2PD    16(AX), Y5
 	VBROADCASTSD (DI), Y6
@@ -105,7 +105,7 @@ loop:
 	MOVLQSX      (BX), DI
 	IMULQ        DX, DI
 	ADDQ         CX, DI
-	PREFETCHT0   2048(AX)
+	PREFETCHT0   4096(AX)
 	VCVTPS2PD    (AX), Y6
 	VCVTPS2PD    16(AX), Y7
 	VBROADCASTSD (DI), Y8
@@ -157,7 +157,7 @@ loop:
 	MOVLQSX      (BX), DI
 	IMULQ        DX, DI
 	ADDQ         CX, DI
-	PREFETCHT0   2048(AX)
+	PREFETCHT0   4096(AX)
 	VCVTPS2PD    (AX), Y8
 	VCVTPS2PD    16(AX), Y9
 	VBROADCASTSD (DI), Y10
@@ -207,7 +207,7 @@ loop:
 	MOVLQSX          (BX), DI
 	IMULQ            DX, DI
 	ADDQ             CX, DI
-	PREFETCHT0       2048(AX)
+	PREFETCHT0       4096(AX)
 	VCVTPS2PD        (AX), Z1
 	VFMADD231PD.BCST (DI), Z1, Z0
 	ADDQ             $0x20, AX
@@ -239,7 +239,7 @@ loop:
 	MOVLQSX          (BX), DI
 	IMULQ            DX, DI
 	ADDQ             CX, DI
-	PREFETCHT0       2048(AX)
+	PREFETCHT0       4096(AX)
 	VCVTPS2PD        (AX), Z2
 	VFMADD231PD.BCST (DI), Z2, Z0
 	VFMADD231PD.BCST 8(DI), Z2, Z1
@@ -274,7 +274,7 @@ loop:
 	MOVLQSX          (BX), DI
 	IMULQ            DX, DI
 	ADDQ             CX, DI
-	PREFETCHT0       2048(AX)
+	PREFETCHT0       4096(AX)
 	VCVTPS2PD        (AX), Z3
 	VFMADD231PD.BCST (DI), Z3, Z0
 	VFMADD231PD.BCST 8(DI), Z3, Z1
@@ -312,7 +312,7 @@ loop:
 	MOVLQSX          (BX), DI
 	IMULQ            DX, DI
 	ADDQ             CX, DI
-	PREFETCHT0       2048(AX)
+	PREFETCHT0       4096(AX)
 	VCVTPS2PD        (AX), Z4
 	VFMADD231PD.BCST (DI), Z4, Z0
 	VFMADD231PD.BCST 8(DI), Z4, Z1
@@ -353,7 +353,7 @@ loop:
 	MOVLQSX          (BX), DI
 	IMULQ            DX, DI
 	ADDQ             CX, DI
-	PREFETCHT0       2048(AX)
+	PREFETCHT0       4096(AX)
 	VCVTPS2PD        (AX), Z5
 	VFMADD231PD.BCST (DI), Z5, Z0
 	VFMADD231PD.BCST 8(DI), Z5, Z1
@@ -397,7 +397,7 @@ loop:
 	MOVLQSX          (BX), DI
 	IMULQ            DX, DI
 	ADDQ             CX, DI
-	PREFETCHT0       2048(AX)
+	PREFETCHT0       4096(AX)
 	VCVTPS2PD        (AX), Z6
 	VFMADD231PD.BCST (DI), Z6, Z0
 	VFMADD231PD.BCST 8(DI), Z6, Z1
@@ -444,7 +444,7 @@ loop:
 	MOVLQSX          (BX), DI
 	IMULQ            DX, DI
 	ADDQ             CX, DI
-	PREFETCHT0       2048(AX)
+	PREFETCHT0       4096(AX)
 	VCVTPS2PD        (AX), Z7
 	VFMADD231PD.BCST (DI), Z7, Z0
 	VFMADD231PD.BCST 8(DI), Z7, Z1
@@ -494,7 +494,7 @@ loop:
 	MOVLQSX          (BX), DI
 	IMULQ            DX, DI
 	ADDQ             CX, DI
-	PREFETCHT0       2048(AX)
+	PREFETCHT0       4096(AX)
 	VCVTPS2PD        (AX), Z8
 	VFMADD231PD.BCST (DI), Z8, Z0
 	VFMADD231PD.BCST 8(DI), Z8, Z1

@@ -13,7 +13,7 @@ import (
 const (
 	rows = 8
 	// prefetch is how far ahead of the weights in use, in bytes, the next are fetched.
-	prefetch = 2048
+	prefetch = 4096
 )
 
 func main() {

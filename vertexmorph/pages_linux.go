@@ -1,0 +1,16 @@
+package vertexmorph
+
+import (
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// preferHugePages asks the system to back a new block with huge pages, which
+// spares most of the page faults in a build. If it refuses, only time is lost.
+func preferHugePages[T any](block []T) {
+	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&block[0])), uintptr(len(block))*unsafe.Sizeof(block[0]))
+	if len(bytes) >= 2<<20 {
+		_ = unix.Madvise(bytes, unix.MADV_HUGEPAGE)
+	}
+}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package vertexmorph
+
+func preferHugePages[T any]([]T) {}
