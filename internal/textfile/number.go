@@ -80,11 +80,7 @@ func parseShort(word string) (x float64, ok bool) {
 		}
 	}
 	if at < len(word) {
-		if word[at] != 'e' && word[at] != 'E' || len(word)-at > 5 {
-			return 0, false
-		}
-		var err error
-		if power, err = strconv.Atoi(word[at+1:]); err != nil {
+		if power, ok = parseExponent(word[at:]); !ok {
 			return 0, false
 		}
 	}
@@ -101,4 +97,21 @@ func parseShort(word string) (x float64, ok bool) {
 		return x / math.Pow10(-power), true
 	}
 	return x * math.Pow10(power), true
+}
+
+// parseExponent reads an exponent with a sign and up to three digits, such as e-05.
+func parseExponent(text string) (power int, ok bool) {
+	if len(text) < 3 || len(text) > 5 || text[0] != 'e' && text[0] != 'E' {
+		return 0, false
+	}
+	for _, c := range []byte(text[2:]) {
+		if c < '0' || c > '9' {
+			return 0, false
+		}
+		power = 10*power + int(c-'0')
+	}
+	if text[1] == '-' {
+		return -power, true
+	}
+	return power, text[1] == '+'
 }

@@ -1,7 +1,9 @@
 package textfile
 
 import (
+	"encoding/binary"
 	"fmt"
+	"math/bits"
 	"strconv"
 	"strings"
 	"unsafe"
@@ -10,7 +12,7 @@ import (
 // Error is a fault at a line of a file.
 type Error struct {
 	// File is empty where the caller knows the name.
-	File string
+	File  string
 	Line  int
 	Cause string
 }
@@ -31,6 +33,9 @@ type Scanner struct {
 
 // NewScanner scans data, which must not change afterwards: words share its memory.
 func NewScanner(data []byte) *Scanner { return &Scanner{text: View(data), line: 1} }
+
+// Continue goes on to scan data, which follows the text so far. Lines count on.
+func (s *Scanner) Continue(data []byte) { s.text, s.at = View(data), 0 }
 
 // View returns data as a string without a copy. Data must not change afterwards.
 func View(data []byte) string { return unsafe.String(unsafe.SliceData(data), len(data)) }
@@ -63,9 +68,9 @@ func (s *Scanner) Peek() string {
 
 // Word returns the next word, on this line or a later one, or "" at the end.
 func (s *Scanner) Word() string {
-	at, line := s.at, s.line
-	for ; at < len(s.text) && s.text[at] <= ' '; at++ {
-		if s.text[at] == '\n' {
+	text, at, line := s.text, s.at, s.line
+	for ; at < len(text) && text[at] <= ' '; at++ {
+		if text[at] == '\n' {
 			line++
 		}
 	}
@@ -84,12 +89,21 @@ func (s *Scanner) WordOnLine() string {
 }
 
 func (s *Scanner) takeWord() string {
-	start, end := s.at, s.at
-	for end < len(s.text) && s.text[end] > ' ' {
-		end++
+	rest, n := s.Rest(), 0
+	// Eight bytes at a time: subtracting 0x21 sets the top bit of the first that is at most a blank.
+	for ; n+8 <= len(rest); n += 8 {
+		const ones = 0x0101010101010101
+		x := binary.LittleEndian.Uint64([]byte(rest[n : n+8]))
+		if blanks := (x - 0x21*ones) &^ x & (0x80 * ones); blanks != 0 {
+			n += bits.TrailingZeros64(blanks) / 8
+			break
+		}
 	}
-	s.at = end
-	return s.text[start:end]
+	for n < len(rest) && rest[n] > ' ' {
+		n++
+	}
+	s.at += n
+	return rest[:n]
 }
 
 // RestOfLine returns what is left of this line, trimmed, and stops at its end.

@@ -161,7 +161,7 @@ func (g *grid) distinctCells(dim int) (kept, place []int32) {
 		if c.dim != dim {
 			continue
 		}
-		if g.overlaid {
+		if g.overlaid || dim == 3 {
 			key := [8]int32{-1, -1, -1, -1, -1, -1, -1, -1}
 			slices.Sort(key[:copy(key[:], c.nodes[:c.corners])])
 			if earlier, repeats := first[key]; repeats {

@@ -70,7 +70,7 @@ func readGmsh(in input, g *grid) error {
 		move = func(_ int, _ string, p r3.Vec) (string, error) { return string(doubles(bigEndian, p.X, p.Y, p.Z)), nil }
 	}
 	// Version 2 lists an element once for each of its groups.
-	g.overlaid, g.rewrite = !r.version4, g.patch(r.text, r.spans, move)
+	g.overlaid, g.rewrite = true, g.patch(r.text, r.spans, move)
 	return r.err
 }
 
@@ -93,7 +93,7 @@ func (r *gmshReader) section(name string) {
 	case r.version4 && lower == "elements":
 		r.blocks("elements", r.elementBlock)
 	case lower == "nodes":
-		for n := r.count(plain, "nodes"); n > 0 && r.err == nil; n-- {
+		for n := r.countLine("nodes"); n > 0 && r.err == nil; n-- {
 			r.node(r.integer(int32s, "the id of a node"))
 		}
 	case lower == "elements":
@@ -123,9 +123,17 @@ func (r *gmshReader) format() {
 	}
 	if r.binary {
 		r.NextLine()
-		r.bigEndian = false
 		r.bigEndian = r.integer(int32s, "the mark of byte order") != 1
 	}
+}
+
+// countLine reads a count of version 2, which has a line of text to itself.
+func (r *gmshReader) countLine(things string) int {
+	n := r.count(plain, things)
+	if r.binary {
+		r.NextLine()
+	}
+	return n
 }
 
 func (r *gmshReader) integers(t scalar, n int, what string) (list []int64) {
@@ -201,7 +209,7 @@ func (r *gmshReader) elementBlock(part entity, code int64, n int) {
 func (r *gmshReader) elements2() {
 	var code, run int64
 	var tags int
-	for n := r.count(plain, "elements"); n > 0 && r.err == nil; n-- {
+	for n := r.countLine("elements"); n > 0 && r.err == nil; n-- {
 		if r.binary && run <= 0 {
 			code, run, tags = r.integer(int32s, "an element type"), r.integer(int32s, "a number of elements"), r.count(int32s, "tags")
 		}

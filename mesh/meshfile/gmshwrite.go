@@ -25,7 +25,7 @@ func gmshHead(w *bufio.Writer, s *mesh.Surface, version string) (names []string,
 		members += len(s.Sets[name])
 	}
 	w.WriteString("$EndPhysicalNames\n")
-	return names, members, 1
+	return names, members, len(names) + 1
 }
 
 func writeGmsh2(w *bufio.Writer, s *mesh.Surface, _ []Field) error {
@@ -57,7 +57,11 @@ func writeGmsh4(w *bufio.Writer, s *mesh.Surface, _ []Field) error {
 		p := s.Nodes[s.Sets[name][0]]
 		fmt.Fprintf(w, "%d %v %v %v 1 %d\n", k+1, p.X, p.Y, p.Z, k+1)
 	}
-	fmt.Fprintf(w, "1 %v %v %v %v %v %v %s 0\n", box.Min.X, box.Min.Y, box.Min.Z, box.Max.X, box.Max.Y, box.Max.Z, []string{"0", "1 1"}[group])
+	groups := "0"
+	if group > 0 {
+		groups = fmt.Sprint("1 ", group)
+	}
+	fmt.Fprintf(w, "1 %v %v %v %v %v %v %s 0\n", box.Min.X, box.Min.Y, box.Min.Z, box.Max.X, box.Max.Y, box.Max.Z, groups)
 	fmt.Fprintf(w, "$EndEntities\n$Nodes\n1 %[1]d %d %d\n2 1 0 %[1]d\n", len(ids), slices.Min(ids), slices.Max(ids))
 	for _, id := range ids {
 		fmt.Fprintln(w, id)

@@ -45,7 +45,7 @@ type grid struct {
 	cellRows           int
 
 	joining joining
-	// overlaid says that an element may be listed more than once.
+	// overlaid says that a face may be listed more than once, as a volume element always may.
 	overlaid bool
 	planar   bool
 	notices  []string

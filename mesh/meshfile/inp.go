@@ -99,7 +99,7 @@ func (r *inpReader) read(s *scope, cards []deck.Card) error {
 	var system *frame
 	for _, card := range cards {
 		var err error
-		switch {
+		switch r.spell(s, &card); {
 		case card.Keyword == "SYSTEM":
 			system, err = readSystem(&card)
 		case card.Keyword == "NODE":

@@ -21,6 +21,16 @@ func (r *inpReader) setName(s *scope, name string) string {
 	return r.spelling[key]
 }
 
+// spell notes the names that a card gives, so that their first spelling counts.
+func (r *inpReader) spell(s *scope, card *deck.Card) {
+	switch card.Keyword {
+	case "NSET", "NODE":
+		r.setName(s, card.Params["NSET"])
+	case "ELSET", "ELEMENT":
+		r.setName(s, card.Params["ELSET"])
+	}
+}
+
 // addRange puts the indices [lo, hi) into a set, unless its name is "".
 func (r *inpReader) addRange(sets map[string][]int32, s *scope, name string, lo, hi int) {
 	if name != "" {
@@ -100,7 +110,7 @@ func (r *inpReader) readSet(s *scope, card *deck.Card) error {
 
 // generate reads the words of a line as a first id, a last one and a step.
 func (r *inpReader) generate(index *numbering, line deck.Line) ([]int32, error) {
-	words := append(r.words, "", "", "")
+	words := append(slices.Clip(r.words), "", "", "")
 	var n [3]int64
 	for k, word := range []string{words[0], cmp.Or(words[1], words[0]), cmp.Or(words[2], "1")} {
 		var err error

@@ -50,7 +50,10 @@ type Field struct {
 // input is a file to be read, and the way to the files that it includes.
 type input struct {
 	path string
+	size int
+	// data holds all of the file, unless rest is there to read on from.
 	data []byte
+	rest io.ReadCloser
 	load deck.Loader
 }
 
@@ -88,21 +91,23 @@ func formatOf(path, verb string) (format, error) {
 
 // Read returns the surface in a file. Errors name the file, the place and the cause.
 func Read(path string) (*File, error) {
-	data, err := textfile.ReadBytes(path)
+	in, err := open(path)
 	if err != nil {
 		return nil, err
 	}
-	return input{path, data, textfile.ReadBytes}.parse()
+	defer in.close()
+	return in.parse()
 }
 
 // ReadPoints returns all points of a file with their point data, whatever cells
 // it has. It serves for results on curves or in a volume, which Read leaves out.
 func ReadPoints(path string) ([]r3.Vec, []Field, error) {
-	data, err := textfile.ReadBytes(path)
+	in, err := open(path)
 	if err != nil {
 		return nil, nil, err
 	}
-	g, err := input{path, data, textfile.ReadBytes}.grid()
+	defer in.close()
+	g, err := in.grid()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -131,7 +136,7 @@ func (in input) grid() (*grid, error) {
 	case strings.HasPrefix(head, "\x1f\x8b\x08"), strings.HasPrefix(head, "PK\x03\x04"):
 		return nil, fmt.Errorf("%s: this is a gzip or zip archive; unpack it first", in.path)
 	}
-	g := newGrid(len(in.data))
+	g := newGrid(in.size)
 	return g, in.locate(format.read(in, g))
 }
 

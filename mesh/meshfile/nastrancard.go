@@ -156,7 +156,7 @@ func moveGrid(text string, p r3.Vec) string {
 func findBulkInclude(text string) deck.Include {
 	const keyword, longestPath = "INCLUDE", 4096
 	rest := strings.TrimLeft(text, " \t")
-	if len(rest) <= len(keyword) || !is(rest[:len(keyword)], keyword) || !strings.Contains(" \t'\"", rest[len(keyword):][:1]) {
+	if len(rest) <= len(keyword) || !is(rest[:len(keyword)], keyword) || strings.IndexByte(" \t'\"", rest[len(keyword)]) < 0 {
 		return deck.Include{}
 	}
 	rest = strings.TrimLeft(rest[len(keyword):], " \t")

@@ -16,16 +16,16 @@ import (
 func (f *File) addSkin() (mismatches int) {
 	skin := f.Solid.Skin()
 	m := faceMatcher{inside: make([]bool, len(skin)), triangles: map[[3]int32]int{}, tips: map[[2]int32][]int32{}}
-	nodes, corners := make([][]int32, len(skin)), make([]int, len(skin))
+	outlines := make([][]int32, len(skin))
 	for k, side := range skin {
-		nodes[k], corners[k] = f.Solid.Elements[side.Element].Side(int(side.Side))
-		if corners[k] == 3 {
-			key := sortedTriple(nodes[k][0], nodes[k][1], nodes[k][2])
+		nodes, corners := f.Solid.Elements[side.Element].Side(int(side.Side))
+		if outlines[k] = withoutRepeats(nodes[:corners]); len(outlines[k]) == 3 {
+			key := sortedTriple(outlines[k][0], outlines[k][1], outlines[k][2])
 			m.triangles[key], m.tips[[2]int32(key[:2])] = k, append(m.tips[[2]int32(key[:2])], key[2])
 		}
 	}
-	for k, n := range nodes {
-		if corners[k] == 4 {
+	for k, n := range outlines {
+		if len(n) == 4 {
 			if m.hide(k, sortedTriple(n[0], n[1], n[2]), sortedTriple(n[0], n[2], n[3])) ||
 				m.hide(k, sortedTriple(n[0], n[1], n[3]), sortedTriple(n[1], n[2], n[3])) {
 				mismatches++
@@ -35,8 +35,9 @@ func (f *File) addSkin() (mismatches int) {
 		}
 	}
 	for k, side := range skin {
-		if !m.inside[k] {
-			f.addFace(f.Solid.Elements[side.Element].ID, nodes[k], corners[k])
+		if element := &f.Solid.Elements[side.Element]; !m.inside[k] {
+			nodes, corners := element.Side(int(side.Side))
+			f.addFace(element.ID, nodes, corners)
 		}
 	}
 	return mismatches

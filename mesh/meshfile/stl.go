@@ -23,9 +23,8 @@ const stlHeader, stlRecord = 84, 50
 // readSTL numbers nodes from 0, in the order in which they first appear.
 func readSTL(in input, g *grid) error {
 	g.joining = joinCorners
-	fits := len(in.data) >= stlHeader && len(in.data) == stlHeader+stlRecord*claimedTriangles(in.data)
-	if head := strings.ToLower(textfile.Head(in.data)); !fits && (textfile.IsText(in.data) || strings.Contains(head, "endloop")) {
-		return readTextSTL(in.data, g)
+	if isTextSTL(in) {
+		return readTextSTL(in, g)
 	}
 	g.rewriteLoose = func(f *File) rewriter {
 		triangles := slices.Clone(f.Surface.Triangles)
@@ -34,6 +33,12 @@ func readSTL(in input, g *grid) error {
 		}
 	}
 	return readBinarySTL(in.data, g)
+}
+
+// isTextSTL does not go by the word solid, with which many binary files begin too.
+func isTextSTL(in input) bool {
+	fits := len(in.data) >= stlHeader && in.size == stlHeader+stlRecord*claimedTriangles(in.data)
+	return !fits && (textfile.IsText(in.data) || strings.Contains(strings.ToLower(textfile.Head(in.data)), "endloop"))
 }
 
 func claimedTriangles(data []byte) int { return int(binary.LittleEndian.Uint32(data[stlHeader-4:])) }
@@ -59,8 +64,7 @@ func readBinarySTL(data []byte, g *grid) error {
 	for count < held && looksLikeTriangle(&solid.Triangles[count]) {
 		count++
 	}
-	soup := soup{grid: g}
-	g.cells = make([]cell, 0, count)
+	soup := newSoup(g, count)
 	for t := range count {
 		var tri [3]int32
 		for k, v := range solid.Triangles[t].Vertices {

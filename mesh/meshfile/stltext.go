@@ -16,14 +16,10 @@ import (
 // readTextSTL goes by the words solid, facet, vertex and endfacet alone, since
 // programs spell normals and the rest in many ways. Each of several named
 // solids becomes a set.
-func readTextSTL(data []byte, g *grid) error {
-	data = textfile.Decode(data)
-	r := textSTL{Scanner: textfile.NewScanner(data), soup: soup{grid: g}}
-	g.cells = make([]cell, 0, len(data)/200)
-	for word := r.Word(); word != ""; word = r.Word() {
-		if err := r.take(word); err != nil {
-			return err
-		}
+func readTextSTL(in input, g *grid) error {
+	r := textSTL{Scanner: textfile.NewScanner(nil), soup: newSoup(g, in.size/200)}
+	if err := in.eachChunk(r.read); err != nil {
+		return err
 	}
 	if r.inSolid && !g.closesByWelding() {
 		g.notice("the file has no endsolid and the surface is open; check that the file is not cut off")
@@ -54,6 +50,16 @@ type textSTL struct {
 
 func is(word, keyword string) bool {
 	return len(word) == len(keyword) && (word == keyword || strings.EqualFold(word, keyword))
+}
+
+func (r *textSTL) read(text []byte) error {
+	r.Continue(text)
+	for word := r.Word(); word != ""; word = r.Word() {
+		if err := r.take(word); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // take reads on from a word that stands between facets.
@@ -95,7 +101,7 @@ func (r *textSTL) facet() error {
 			r.RestOfLine()
 		case is(word, "facet"), is(word, "solid"), is(word, "endsolid"),
 			len(r.corners) > 0 && !is(word, "endloop") && !is(word, "end") && !is(word, "loop"):
-			return r.Errorf("found %s where a facet has vertex, endloop or endfacet; correct the line or export the file again", textfile.Quote(word))
+			return r.Errorf("found %s where a facet has vertex, endloop or endfacet; the file may be cut off, so copy or export it again", textfile.Quote(word))
 		default:
 			previous = word
 		}

@@ -53,8 +53,7 @@ func readSU2(in input, g *grid) error {
 	if r.err == nil {
 		g.rightWedges()
 	}
-	// Without a volume, the markers are the surface, and they may overlap.
-	g.overlaid = !slices.ContainsFunc(g.cells, func(c cell) bool { return c.dim == r.dim })
+	g.overlaid = r.dim == 3 // without a volume, markers repeat faces
 	g.planar, g.rewrite = r.dim == 2, g.patch(r.text, r.spans, moveWords)
 	return r.err
 }
@@ -148,22 +147,22 @@ func (r *su2Reader) elements(list su2List) {
 }
 
 // writeSU2 writes a surface at z = 0 as a 2D mesh whose markers are parts of its
-// rim. Any other surface becomes the markers of a 3D mesh that has no volume yet.
+// rim. Any other is a 3D mesh of triangles, which has no volume yet.
 // A set keeps the edges or triangles that lie wholly in it.
 func writeSU2(w *bufio.Writer, s *mesh.Surface, _ []Field) error {
 	var triangles [][]int32
 	for t := range s.Triangles {
 		triangles = append(triangles, s.Triangles[t][:])
 	}
-	dim, elements, border := 3, [][]int32(nil), triangles
+	dim, border := 3, triangles
 	if !slices.ContainsFunc(s.Nodes, func(p r3.Vec) bool { return p.Z != 0 }) {
-		dim, elements, border = 2, triangles, nil
+		dim, border = 2, nil
 		for _, edge := range mesh.NewTopology(s).OpenEdges() {
 			border = append(border, edge[:])
 		}
 	}
 	fmt.Fprintf(w, "NDIME= %d\n", dim)
-	writeSU2Elements(w, "NELEM", elements)
+	writeSU2Elements(w, "NELEM", triangles)
 	fmt.Fprintf(w, "NPOIN= %d\n", len(s.Nodes))
 	for i, p := range s.Nodes {
 		x := components(p)
@@ -172,7 +171,7 @@ func writeSU2(w *bufio.Writer, s *mesh.Surface, _ []Field) error {
 		}
 		fmt.Fprintln(w, i)
 	}
-	names, markers := su2Markers(s, border)
+	names, markers := su2Markers(s, border, dim == 2)
 	fmt.Fprintf(w, "NMARK= %d\n", len(names))
 	for k, name := range names {
 		fmt.Fprintf(w, "MARKER_TAG= %s\n", strings.NewReplacer(" ", "_", "%", "_").Replace(oneLine(name)))
@@ -181,8 +180,8 @@ func writeSU2(w *bufio.Writer, s *mesh.Surface, _ []Field) error {
 	return nil
 }
 
-// su2Markers shares the border among the sets, and a last marker for what is in none.
-func su2Markers(s *mesh.Surface, border [][]int32) (names []string, markers [][][]int32) {
+// su2Markers shares the border among the sets. To cover it, a last marker takes what is in none.
+func su2Markers(s *mesh.Surface, border [][]int32, cover bool) (names []string, markers [][][]int32) {
 	taken := make([]bool, len(border))
 	add := func(name string, belongs func(k int) bool) {
 		var marker [][]int32
@@ -207,7 +206,7 @@ func su2Markers(s *mesh.Surface, border [][]int32) (names []string, markers [][]
 	for slices.Contains(names, rest) {
 		rest += "_"
 	}
-	add(rest, func(k int) bool { return !taken[k] })
+	add(rest, func(k int) bool { return cover && !taken[k] })
 	return names, markers
 }
 

@@ -3,6 +3,7 @@ package meshfile
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -136,9 +137,15 @@ type soup struct {
 	table []int32 // 1 + a node, or 0
 }
 
+// newSoup makes room for about so many triangles.
+func newSoup(g *grid, triangles int) soup {
+	g.cells, g.nodes = make([]cell, 0, triangles), make([]r3.Vec, 0, triangles/2+2)
+	return soup{g, make([]int32, 1<<bits.Len(uint(triangles+4)))}
+}
+
 func (s *soup) node(p r3.Vec) int32 {
 	if 2*len(s.nodes) >= len(s.table) {
-		s.table = make([]int32, max(4*len(s.table), 1024))
+		s.table = make([]int32, 2*len(s.table))
 		for i, q := range s.nodes {
 			*s.slot(q) = int32(i + 1)
 		}
@@ -153,13 +160,13 @@ func (s *soup) node(p r3.Vec) int32 {
 
 func (s *soup) slot(p r3.Vec) *int32 {
 	// −0 equals 0, and so must hash like it.
-	bits := func(x float64) uint64 {
+	key := func(x float64) uint64 {
 		if x == 0 {
 			return 0
 		}
 		return math.Float64bits(x)
 	}
-	for at := scramble(bits(p.X) + scramble(bits(p.Y)+scramble(bits(p.Z)))); ; at++ {
+	for at := scramble(key(p.X) + scramble(key(p.Y)+scramble(key(p.Z)))); ; at++ {
 		if slot := &s.table[at&uint64(len(s.table)-1)]; *slot == 0 || s.nodes[*slot-1] == p {
 			return slot
 		}
