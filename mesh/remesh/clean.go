@@ -3,11 +3,13 @@ package remesh
 import (
 	"math"
 
+	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
 // cleaner removes triangles that are so thin that their normal is rounding
-// noise, and would show sharp edges where there are none.
+// noise, and would show sharp edges where there are none. It also closes the
+// cracks where a node hangs on another triangle's edge.
 type cleaner struct {
 	*web
 	locked    []bool
@@ -20,7 +22,13 @@ type legacy struct{ heir, a, b int32 }
 
 // cleaned returns s without such triangles. Nodes keep their numbers and places.
 func cleaned(s *mesh.Surface, locked []bool, edge float64) *mesh.Surface {
-	c := cleaner{web: newWeb(s, mesh.NewTopology(s)), locked: locked, tolerance: min(3e-6*math.Sqrt(s.Area()), 1e-2*edge)}
+	topology := mesh.NewTopology(s)
+	c := cleaner{web: newWeb(s, topology), locked: locked, tolerance: min(3e-6*math.Sqrt(s.Area()), 1e-2*edge)}
+	for _, open := range topology.OpenEdges() {
+		for i := open[0]; i != none; {
+			i = c.stitch(i)
+		}
+	}
 	for range 50 {
 		before := len(c.heirs)
 		for t := range int32(len(c.faces)) {
@@ -68,8 +76,39 @@ func (c *cleaner) mend(t int32) {
 			return
 		}
 	}
-	c.collapse(c.split(a, b, c.at[apex]), apex)
-	c.heirs = append(c.heirs, legacy{apex, a, b})
+	c.divert(a, b, apex)
+}
+
+// stitch looks at node a for a rim edge that runs along a longer one, leads the
+// longer through its end, and returns that end, or none.
+func (c *cleaner) stitch(a int32) int32 {
+	type rimEdge struct{ end, apex int32 }
+	var rim []rimEdge
+	for _, t := range c.fans[a] {
+		for _, b := range c.faces[t].nodes {
+			if b != a && len(c.onEdge(make([]int32, 0, 4), a, b)) == 1 {
+				rim = append(rim, rimEdge{b, c.faces[t].apex(a, b)})
+			}
+		}
+	}
+	for _, long := range rim {
+		for _, short := range rim {
+			b, i := long.end, short.end
+			hangs := vec.Distance(c.at[i], footOn(c.at[i], c.at[a], c.at[b])) <= c.tolerance &&
+				min(c.length(a, i), c.length(b, i)) > c.tolerance
+			if hangs && i != long.apex && !c.joined(i, long.apex) && (!c.locked[a] || !c.locked[b]) {
+				c.divert(a, b, i)
+				return i
+			}
+		}
+	}
+	return none
+}
+
+// divert leads the edge between a and b through node i.
+func (c *cleaner) divert(a, b, i int32) {
+	c.collapse(c.split(a, b, c.at[i]), i)
+	c.heirs = append(c.heirs, legacy{i, a, b})
 }
 
 func (c *cleaner) isFlat(f *face) bool {

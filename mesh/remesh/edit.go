@@ -52,7 +52,7 @@ func (r *remesher) trySplit(a, b int32) bool {
 		}
 	}
 	f := &r.faces[faces[0]]
-	n, p := node{curve: f.curves[f.side(a, b)], changed: r.round}, r3.Scale(0.5, r3.Add(r.at[a], r.at[b]))
+	n, p := node{curve: f.curves[f.side(a, b)]}, r3.Scale(0.5, r3.Add(r.at[a], r.at[b]))
 	if n.curve == none {
 		p, _ = r.model.locate(p, f.home)
 	} else if c := &r.model.curves[n.curve]; !c.locked {
@@ -62,7 +62,7 @@ func (r *remesher) trySplit(a, b int32) bool {
 		return false
 	}
 	n.size = r.sizeAt(p)
-	r.nodes = append(r.nodes, n)
+	r.nodes, r.changed = append(r.nodes, n), append(r.changed, r.round)
 	for _, t := range r.fans[r.split(a, b, p)] {
 		_, r.faces[t].home = r.model.locate(r.center(&r.faces[t]), r.faces[t].home)
 	}
@@ -157,11 +157,9 @@ func (r *remesher) flipAll() {
 // tryFlip swaps an edge of face t, and returns the other face on it, or none.
 func (r *remesher) tryFlip(t int32) int32 {
 	own := r.score(&r.faces[t])
-	if own > 0.69 { // of two such faces, no angle is far above 90°
-		return none
-	}
 	for k, curve := range r.faces[t].curves {
-		if curve != none {
+		// Of two fair faces, one has about a right angle or more if a flip gains.
+		if a, b, c := r.faces[t].from(k); curve != none || own > fairScore && r.isAcute(a, c, b) {
 			continue
 		}
 		q, ok := r.quadAt(t, k)
@@ -180,6 +178,13 @@ func (r *remesher) tryFlip(t int32) int32 {
 		}
 	}
 	return none
+}
+
+// isAcute reports whether the angle a, b, c is under 85°.
+func (r *remesher) isAcute(a, b, c int32) bool {
+	u, v := r3.Sub(r.at[a], r.at[b]), r3.Sub(r.at[c], r.at[b])
+	dot := r3.Dot(u, v)
+	return dot > 0 && dot*dot > 0.0076*r3.Norm2(u)*r3.Norm2(v)
 }
 
 func (r *remesher) flipGains(q quad, own float64) bool {

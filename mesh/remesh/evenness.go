@@ -77,12 +77,12 @@ func slivers(g *mesh.Geometry) string {
 	return fmt.Sprintf("%.3g%% of %s an angle under 10 degrees (the smallest is %.2g)", 100*share, whole, g.MinAngle())
 }
 
-// spreadOfSizes finds fault if the triangles that cover most of the area are over 12
-// times as wide as the smallest tenth.
+// spreadOfSizes finds fault if the triangles that cover most of the area are over 40
+// times as wide as the smallest tenth, which is more than Surface grades by.
 func spreadOfSizes(g *mesh.Geometry) string {
 	areas := slices.Sorted(slices.Values(g.FaceAreas))
 	spread := math.Sqrt(medianByArea(areas) / areas[len(areas)/10])
-	if !(spread > 12) {
+	if !(spread > 40) {
 		return ""
 	}
 	return fmt.Sprintf("the large triangles are %.0f times as wide as the small ones", spread)

@@ -154,7 +154,7 @@ func (m *model) findCorners(graph [][]int32) {
 	for _, r := range m.regions {
 		for _, i := range r.nodes {
 			ends := slices.ContainsFunc(graph[i], func(j int32) bool { return !r.links[newLink(i, j)] })
-			alone := len(graph[i]) == 0 && !(len(m.Fan(i)) > 0 && r.triangles[m.Fan(i)[0]])
+			alone := len(graph[i]) == 0 && (len(m.Fan(i)) == 0 || !r.triangles[m.Fan(i)[0]])
 			m.corners[i] = m.corners[i] || ends || alone
 		}
 	}

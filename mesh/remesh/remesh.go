@@ -48,6 +48,10 @@ func Surface(s *mesh.Surface, o Options) (*mesh.Surface, error) {
 	}
 	// No longer edge fits on the surface, and sizes are shares of this one.
 	edge = min(edge, math.Sqrt(s.Area()))
+	if box := vec.Bounds(s.Nodes); box.Diagonal() > finest*edge*mostNodes {
+		return nil, fmt.Errorf("the surface spans %g, which is too long and thin for an edge of %g and a limit of %d nodes; remesh it in parts",
+			box.Diagonal(), edge, mostNodes)
+	}
 	locked := marks(len(s.Nodes), o.Locked)
 	return withoutFaults(cleaned(s, locked, edge), locked, edge)
 }

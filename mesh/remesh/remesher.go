@@ -17,6 +17,8 @@ type remesher struct {
 	edge   float64
 	fields []*field
 	round  int32
+	// changed holds the last round in which each node or its edges changed.
+	changed []int32
 	// bias makes edges seem longer or shorter while they are so on the whole.
 	bias float64
 }
@@ -30,14 +32,13 @@ type node struct {
 	corner bool
 	// old is set while a node of the model is in its place.
 	old bool
-	// changed is the last round in which the node or its edges changed.
-	changed int32
 }
 
 func (n *node) isFree() bool { return !n.corner && n.curve == none }
 
 func newRemesher(m *model, edge float64) *remesher {
 	r := &remesher{web: newWeb(&m.Surface, m.Topology), model: m, nodes: make([]node, len(m.Nodes)), edge: edge}
+	r.changed = make([]int32, len(r.nodes))
 	for i := range r.nodes {
 		r.nodes[i] = node{size: edge, curve: none, corner: m.corners[i], old: true}
 	}
@@ -62,7 +63,7 @@ func (r *remesher) run() bool {
 		r.flipAll()
 		r.meet(r.gapDemands())
 		splits, backlog := r.splitLong()
-		if len(r.nodes)-len(r.model.Nodes) > 2*mostNodes {
+		if len(r.nodes)-len(r.model.Nodes) > mostNodes*3/2 { // some have been collapsed again
 			return false
 		}
 		r.flipAll()
@@ -102,12 +103,12 @@ func (r *remesher) setBias() {
 	}
 }
 
-func (r *remesher) wake(i int32) { r.nodes[i].changed = r.round }
+func (r *remesher) wake(i int32) { r.changed[i] = r.round }
 
 // isAwake reports whether a face has changed in this round or the last. The
 // others need no second look.
 func (r *remesher) isAwake(f *face) bool {
-	return !f.gone() && max(r.nodes[f.nodes[0]].changed, r.nodes[f.nodes[1]].changed, r.nodes[f.nodes[2]].changed) >= r.round-1
+	return !f.gone() && max(r.changed[f.nodes[0]], r.changed[f.nodes[1]], r.changed[f.nodes[2]]) >= r.round-1
 }
 
 // eachEdge visits the edges of the faces that are awake: an edge of a curve

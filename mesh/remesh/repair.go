@@ -20,9 +20,8 @@ const (
 // then starts again and keeps ever more of the old triangles there.
 func withoutFaults(s *mesh.Surface, locked []bool, edge float64) (*mesh.Surface, error) {
 	r := newRemesher(newModel(s, locked, edge), edge)
-	uneven := unevenness(r.model.Geometry) != ""
 	for attempt := 0; ; attempt++ {
-		if !r.run() || uneven && !r.holdVolume() {
+		if !r.run() || attempt == 0 && !r.holdVolume() {
 			return nil, fmt.Errorf("with an edge of %g, the small features need over %d nodes; use a longer edge", edge, mostNodes)
 		}
 		out := r.surface()

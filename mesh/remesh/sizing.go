@@ -78,14 +78,15 @@ func (r *remesher) bendDemands() (demands []demand) {
 			if u < t || m.lines[t][k] {
 				continue
 			}
-			l, bend := m.link(t, k), vec.Angle(m.FaceNormals[t], m.FaceNormals[u])
+			// Below sharpBend, the chord between unit normals is their angle to within 2%.
+			l, bend := m.link(t, k), vec.Distance(m.FaceNormals[t], m.FaceNormals[u])
 			a, along := m.Nodes[l[0]], r3.Sub(m.Nodes[l[1]], m.Nodes[l[0]])
 			length := vec.Norm(along)
 			size := max(finest*r.edge, sizeForBend((m.FaceAreas[t]+m.FaceAreas[u])/length, bend))
 			if bend < flatBend || !(size < shortEdge*r.edge) {
 				continue
 			}
-			count := math.Ceil(length / size)
+			count := math.Ceil(min(length/size, mostNodes/float64(len(m.Triangles))))
 			for n := 0.5; n < count; n++ {
 				demands = append(demands, demand{vec.AddScaled(a, n/count, along), size})
 			}

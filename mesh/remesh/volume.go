@@ -13,9 +13,9 @@ const (
 	mostNodesForVolume = 100_000
 )
 
-// holdVolume refines the curved parts of a closed surface, at most twice, if
-// their chords change its volume by more than the tolerance. It reports what
-// run does.
+// holdVolume refines the curved parts of a closed and uneven model, at most
+// twice, if their chords change its volume by more than the tolerance. An even
+// model is coarsened as asked. It reports what run does.
 func (r *remesher) holdVolume() bool {
 	if len(r.model.OpenEdges()) > 0 {
 		return true
@@ -23,7 +23,7 @@ func (r *remesher) holdVolume() bool {
 	for range 2 {
 		s := r.surface()
 		change := math.Abs(s.Volume()/r.model.Volume() - 1)
-		if !(change > volumeTolerance) || len(s.Nodes) > mostNodesForVolume {
+		if !(change > volumeTolerance) || len(s.Nodes) > mostNodesForVolume || unevenness(r.model.Geometry) == "" {
 			break
 		}
 		// The gap under a chord goes with the square of its length.
