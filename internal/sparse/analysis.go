@@ -6,7 +6,7 @@ import (
 )
 
 // panelWidth is the most columns in a panel; wider supernodes are cut.
-var panelWidth = 192
+const panelWidth = 256
 
 // Analysis is the plan of a Cholesky factorization P A Pᵀ = L Lᵀ. It depends on the
 // pattern of the matrix alone, and is small beside the factor.

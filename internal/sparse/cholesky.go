@@ -42,12 +42,14 @@ type Cholesky struct {
 type scratch struct {
 	place []int32   // the panel's row for each row of the matrix that it has
 	floor []float64 // what each pivot must exceed
-	work  dense.Work
+	work  *dense.Work
 }
 
 // NewCholesky allocates a factor, for Factorize to fill.
 func (a *Analysis) NewCholesky() *Cholesky {
-	return &Cholesky{plan: a, values: make([]float64, a.stored)}
+	c := &Cholesky{plan: a, values: make([]float64, a.stored)}
+	preferHugePages(c.values)
+	return c
 }
 
 func (c *Cholesky) dense(p *panel) dense.Panel {
@@ -77,10 +79,10 @@ func (c *Cholesky) factorizePart(m *Matrix, p *part) error {
 	s := c.scratch.take()
 	defer c.scratch.give(s)
 	if s.place == nil {
-		s.place, s.floor = make([]int32, m.Size()), make([]float64, panelWidth)
+		*s = scratch{make([]int32, m.Size()), make([]float64, panelWidth), new(dense.Work)}
 	}
 	for k := p.lo; k < p.hi; k++ {
-		if bad := c.factorizePanel(m, int32(k), p.children != nil, s); bad >= 0 {
+		if bad := c.factorizePanel(m, int32(k), p.shared, s); bad >= 0 {
 			column := int(c.plan.panels[k].rows[bad])
 			return &PivotError{Row: int(c.plan.order[column/m.block])*m.block + column%m.block}
 		}
@@ -93,19 +95,22 @@ func (c *Cholesky) factorizePart(m *Matrix, p *part) error {
 func (c *Cholesky) factorizePanel(m *Matrix, k int32, threaded bool, s *scratch) int {
 	p := &c.plan.panels[k]
 	target, top := c.dense(p), dense.Padded(p.width)
-	c.load(m, p, s)
+	for i, row := range p.rows[:p.height] {
+		s.place[row] = int32(i)
+	}
 	if threaded {
 		c.inBands(0, len(p.rows), func(lo, hi int, w *dense.Work) { c.update(k, lo, hi, s.place, w) })
 	} else {
-		c.update(k, 0, len(p.rows), s.place, &s.work)
+		c.update(k, 0, len(p.rows), s.place, s.work)
 	}
-	if bad := target.Factorize(s.floor, &s.work); bad >= 0 {
+	c.addMatrix(m, p, s)
+	if bad := target.Factorize(s.floor, s.work); bad >= 0 {
 		return bad
 	}
 	if threaded {
 		c.inBands(top, len(p.rows), target.Divide)
 	} else {
-		target.Divide(top, len(p.rows), &s.work)
+		target.Divide(top, len(p.rows), s.work)
 	}
 	return -1
 }
@@ -119,29 +124,29 @@ func (c *Cholesky) inBands(first, end int, body func(lo, hi int, w *dense.Work))
 	})
 }
 
-// load sets a panel to its entries of the matrix, and prepares s for it.
-func (c *Cholesky) load(m *Matrix, p *panel, s *scratch) {
+// addMatrix adds its entries of the matrix to a panel, and sets the floor of its pivots.
+func (c *Cholesky) addMatrix(m *Matrix, p *panel, s *scratch) {
 	target, b := c.dense(p), m.block
-	clear(target.Values)
-	for i, row := range p.rows[:p.height] {
-		s.place[row] = int32(i)
-	}
 	for j, column := range p.rows[:p.width] {
 		node, r := c.plan.order[int(column)/b], int(column)%b
 		values := m.values[(m.graph.Start[node]*b+r)*b:]
 		for k, other := range m.graph.Of(node) {
 			first := int(c.plan.rank[other]) * b
+			if other == node {
+				s.floor[j] = max(0, tinyPivot*values[k*b*b+r])
+			}
 			for row := max(first, int(column)); row < first+b; row++ {
-				target.Values[target.Index(int(s.place[row]), j)] = values[k*b*b+row-first]
+				target.Values[target.Index(int(s.place[row]), j)] += values[k*b*b+row-first]
 			}
 		}
-		s.floor[j] = max(0, tinyPivot*target.Values[target.Index(j, j)])
 	}
 }
 
-// update subtracts the products of earlier panels from the rows [lo, hi) of panel k.
+// update sets the rows [lo, hi) of panel k to minus the products of earlier panels.
 func (c *Cholesky) update(k int32, lo, hi int, place []int32, w *dense.Work) {
 	p := &c.plan.panels[k]
+	target := c.dense(p)
+	clear(target.Values[lo*p.width : hi*p.width])
 	for _, u := range c.plan.updates.of(k) {
 		source := &c.plan.panels[u.source]
 		begin, end := int(u.begin), source.height
@@ -152,7 +157,8 @@ func (c *Cholesky) update(k int32, lo, hi int, place []int32, w *dense.Work) {
 			end, _ = slices.BinarySearch(source.rows, p.rows[hi])
 		}
 		if begin < end {
-			c.dense(p).Subtract(dense.Update{Source: c.dense(source), Rows: source.rows, Begin: int(u.begin), End: int(u.end)}, begin, end, place, w)
+			product := dense.Update{Source: c.dense(source), Rows: source.rows, Begin: int(u.begin), End: int(u.end)}
+			target.Subtract(product, begin, end, place, w)
 		}
 	}
 }

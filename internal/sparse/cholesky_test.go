@@ -1,6 +1,9 @@
 package sparse
 
 import (
+	"errors"
+	"math"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -76,5 +79,101 @@ func TestResidualsAreSmall(t *testing.T) {
 		if residual := floats.Distance(product, b, 2); !(residual <= 1e-13*floats.Norm(b, 2)) {
 			t.Errorf("%s: the residual is %g", name, residual)
 		}
+	}
+}
+
+func TestBitsDependOnNeitherThreadsNorOtherColumns(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
+	for _, p := range []problem{{120 * 110, 1, grid(120, 110, 1)}, {13 * 12 * 12, 3, grid(13, 12, 12)}} {
+		const count = 11
+		b := randomVector(p.nodes * p.block * count)
+		runtime.GOMAXPROCS(1)
+		c := factorize(t, p.matrix())
+		want := solved(c, b, count)
+		for _, threads := range []int{2, 5} {
+			runtime.GOMAXPROCS(threads)
+			if !slices.Equal(solved(factorize(t, p.matrix()), b, count), want) {
+				t.Errorf("block %d: %d threads change the bits", p.block, threads)
+			}
+		}
+		for j := range count {
+			column := func(x []float64) []float64 { return mat.Col(nil, j, mat.NewDense(len(x)/count, count, x)) }
+			if !slices.Equal(solved(c, column(b), 1), column(want)) {
+				t.Errorf("block %d: column %d has other bits alone", p.block, j)
+			}
+		}
+	}
+}
+
+func TestFactorizeAgainReusesItsMemory(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	p := problem{12 * 12 * 12, 3, grid(12, 12, 12)}
+	m := p.matrix()
+	c, b := factorize(t, m), randomVector(m.Size())
+	want := solved(c, b, 1)
+	floats.Scale(0x1p200, want)
+
+	m.Assemble(func(e int, local []float64) {
+		p.fill(e, local)
+		floats.Scale(0x1p-200, local)
+	})
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	err := c.Factorize(m)
+	runtime.ReadMemStats(&after)
+	if err != nil || !slices.Equal(solved(c, b, 1), want) {
+		t.Errorf("the solution does not scale with the matrix; error %v", err)
+	}
+	if bytes := after.TotalAlloc - before.TotalAlloc; int64(bytes) > c.plan.Bytes/200 {
+		t.Errorf("allocated %d bytes", bytes)
+	}
+}
+
+func TestBadPivotNamesItsRow(t *testing.T) {
+	p := problem{40 * 40, 3, grid(40, 40, 1)}
+	m := p.matrix()
+	c, b := factorize(t, m), randomVector(m.Size())
+	want := solved(c, b, 1)
+	for i, value := range []float64{0, -1, math.NaN(), math.Inf(1), math.Inf(-1)} {
+		row := 997 * (i + 1) % m.Size()
+		node := int32(row / 3)
+		m.blockAt(node, node)[4*(row%3)] = value
+		var bad *PivotError
+		if err := c.Factorize(m); !errors.As(err, &bad) || bad.Row != row {
+			t.Errorf("%g at row %d: got error %v", value, row, err)
+		}
+		m.Assemble(p.fill)
+		if err := c.Factorize(m); err != nil || !slices.Equal(solved(c, b, 1), want) {
+			t.Errorf("%g at row %d spoils the next factorization; error %v", value, row, err)
+		}
+	}
+}
+
+// A Laplacian is singular on each piece of its mesh that has no fixed node.
+func TestSingularMatrixNamesARowOfTheLoosePiece(t *testing.T) {
+	const k = 70
+	cells := grid(k, k, 1)
+	for _, cell := range grid(k, k, 1) {
+		cells = append(cells, []int32{cell[0] + k*k, cell[1] + k*k, cell[2] + k*k, cell[3] + k*k})
+	}
+	m := problem{2 * k * k, 1, cells}.matrix()
+	m.Assemble(func(e int, local []float64) {
+		for i := range local {
+			if local[i] = -1.1 - math.Sin(float64(e)); i%5 == 0 {
+				local[i] *= -3
+			}
+		}
+	})
+	fixed, c := make([]bool, m.Size()), Analyze(m).NewCholesky()
+	fixed[0] = true
+	m.Fix(fixed)
+	var bad *PivotError
+	if err := c.Factorize(m); !errors.As(err, &bad) || bad.Row < k*k {
+		t.Errorf("got error %v, want one in the second piece", err)
+	}
+	fixed[k*k] = true
+	m.Fix(fixed)
+	if err := c.Factorize(m); err != nil {
+		t.Error(err)
 	}
 }

@@ -15,7 +15,7 @@ const (
 // schedule cuts the tree of supernodes into parts that threads take. It does not
 // depend on the number of threads.
 type schedule struct {
-	levels [][]*part // a part needs only those of earlier levels
+	levels [][]*part // a part needs only those of earlier levels; the largest come first
 	slots  int       // rows of the work vector of a solve
 }
 
@@ -25,8 +25,8 @@ type schedule struct {
 // rows. So each sums its changes in slots of its own, past the end of the vector,
 // and its parent adds them up in a fixed order.
 type part struct {
-	lo, hi   int // its panels
-	values   int
+	lo, hi   int  // its panels
+	shared   bool // whether threads share the rows of each panel
 	children []*part
 	// The later rows that it changes have the slots from firstSlot on, which the
 	// parent adds to its own rows or slots, handTo. The first slot takes the padding.
@@ -39,25 +39,19 @@ func (a *Analysis) plan(parent []int32, firstPanel []int) {
 	n := len(parent)
 	_, first := postorder(parent)
 	limit := max(a.stored/treeShares, smallTree)
-	values := func(lo, hi int) int {
-		last := &a.panels[hi-1]
-		return last.offset + last.width*len(last.rows) - a.panels[lo].offset
-	}
-	small := func(s int32) bool { return int(s) < n && values(firstPanel[first[s]], firstPanel[s+1]) <= limit }
+	small := func(s int32) bool { return int(s) < n && a.values(firstPanel[first[s]], firstPanel[s+1]) <= limit }
 
-	a.slots = a.size() + 1
-	slotOf := filled(a.size()+1, -1)
 	children, level := make([][]*part, n+1), make([]int, n+1)
-	var parts []*part
 	for s := range int32(n) {
 		p := parent[s]
 		if small(p) {
 			continue
 		}
-		next := &part{lo: firstPanel[s], hi: firstPanel[s+1], children: children[s]}
+		next := &part{lo: firstPanel[s], hi: firstPanel[s+1], children: children[s], shared: !small(s)}
 		if small(s) {
 			next.lo = firstPanel[first[s]]
-			if k := len(children[p]) - 1; k >= 0 && values(children[p][k].lo, next.hi) <= limit && children[p][k].children == nil {
+			// A small subtree joins the one before it while both fit in one part.
+			if k := len(children[p]) - 1; k >= 0 && a.values(children[p][k].lo, next.hi) <= limit && !children[p][k].shared {
 				children[p][k].hi = next.hi
 				continue
 			}
@@ -67,15 +61,21 @@ func (a *Analysis) plan(parent []int32, firstPanel []int) {
 		}
 		a.levels[level[s]] = append(a.levels[level[s]], next)
 		children[p], level[p] = append(children[p], next), max(level[p], level[s]+1)
-		parts = append(parts, next)
 	}
-	for _, p := range parts {
-		p.values = values(p.lo, p.hi)
-		a.assignSlots(p, slotOf)
-	}
+	a.slots = a.size() + 1
+	slotOf := filled(a.slots, -1)
 	for _, parts := range a.levels {
-		slices.SortStableFunc(parts, func(p, q *part) int { return cmp.Compare(q.values, p.values) })
+		slices.SortStableFunc(parts, func(p, q *part) int { return cmp.Compare(a.values(q.lo, q.hi), a.values(p.lo, p.hi)) })
+		for _, p := range parts {
+			a.assignSlots(p, slotOf)
+		}
 	}
+}
+
+// values returns how many values the panels [lo, hi) hold.
+func (a *Analysis) values(lo, hi int) int {
+	last := &a.panels[hi-1]
+	return last.offset + last.width*len(last.rows) - a.panels[lo].offset
 }
 
 // assignSlots names the rows of a part and those that its children hand to it.

@@ -7,6 +7,9 @@ import (
 	"github.com/shapeopt/shapeopt/internal/parallel"
 )
 
+// copyChunk is how many nodes a thread permutes at a time.
+const copyChunk = 4 * parallel.Light
+
 // Solve replaces B by A⁻¹ B. B has count columns and is stored by row, so that
 // x[row·count + j] belongs to right-hand side j. Up to four cost about as much as
 // one, and each gets the bits that it would get alone. Solves may run side by side.
@@ -16,29 +19,47 @@ func (c *Cholesky) Solve(x []float64, count int) {
 	}
 	vector := c.vectors.take()
 	defer c.vectors.give(vector)
-	for first := 0; first < count; {
+	for first := 0; first < count && len(x) > 0; {
 		lanes := dense.Lanes(count - first)
 		used := min(lanes, count-first)
 		*vector = slices.Grow((*vector)[:0], c.plan.slots*lanes)[:c.plan.slots*lanes]
 		y := *vector
 		clear(y[c.plan.size()*lanes:])
-		c.eachRow(func(row, rank int) {
-			to := y[rank*lanes:][:lanes]
-			clear(to[copy(to, x[row*count+first:][:used]):])
-		})
+		c.gather(y, lanes, x[first:], count, used)
 		c.substitute(y, lanes)
-		c.eachRow(func(row, rank int) { copy(x[row*count+first:][:used], y[rank*lanes:]) })
+		c.scatter(y, lanes, x[first:], count, used)
 		first += used
 	}
 }
 
-// eachRow visits each row of the matrix with its row in the factor.
-func (c *Cholesky) eachRow(visit func(row, rank int)) {
+// gather sets y = P x in the first used of its lanes, and clears the others.
+func (c *Cholesky) gather(y []float64, lanes int, x []float64, count, used int) {
 	b := c.plan.block
-	parallel.For(len(c.plan.rank), 4*parallel.Light, func(lo, hi int) {
-		for node := lo; node < hi; node++ {
-			for r := range b {
-				visit(node*b+r, int(c.plan.rank[node])*b+r)
+	parallel.For(len(c.plan.order), copyChunk, func(lo, hi int) {
+		to := y[lo*b*lanes : hi*b*lanes]
+		clear(to)
+		for _, node := range c.plan.order[lo:hi] {
+			for row := int(node) * b; row < int(node+1)*b; row++ {
+				for j := range used {
+					to[j] = x[row*count+j]
+				}
+				to = to[lanes:]
+			}
+		}
+	})
+}
+
+// scatter undoes gather.
+func (c *Cholesky) scatter(y []float64, lanes int, x []float64, count, used int) {
+	b := c.plan.block
+	parallel.For(len(c.plan.rank), copyChunk, func(lo, hi int) {
+		to := lo * b * count
+		for _, rank := range c.plan.rank[lo:hi] {
+			for row := int(rank) * b; row < int(rank+1)*b; row++ {
+				for j := range used {
+					x[to+j] = y[row*lanes+j]
+				}
+				to += count
 			}
 		}
 	})

@@ -9,7 +9,7 @@ import (
 
 // A child joins its parent if that stores at most zerosPerRow zeros for each row
 // below the child, plus zerosPerMerge: about what handling it apart would cost.
-var (
+const (
 	zerosPerRow   = 2
 	zerosPerMerge = 32
 )

@@ -7,7 +7,7 @@ import (
 
 // shuffleWindow is how many consecutive nodes are matched in random order. A
 // window keeps the visits in the cache.
-var shuffleWindow = 4096
+const shuffleWindow = 256
 
 // weighted is a graph whose nodes and edges each stand for several of a finer one.
 type weighted struct {

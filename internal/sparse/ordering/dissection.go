@@ -12,9 +12,9 @@ import (
 	"github.com/shapeopt/shapeopt/internal/parallel"
 )
 
-var (
+const (
 	// leafSize is the most nodes that are ordered by minimum degree.
-	leafSize = 128
+	leafSize = 64
 	// forkSize is the fewest nodes whose two sides go to separate threads.
 	forkSize = 2000
 )

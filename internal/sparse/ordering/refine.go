@@ -1,11 +1,12 @@
 package ordering
 
-var (
+const (
 	// largestSide is the share of the graph's weight up to which a side may grow.
-	largestSide = 0.65
-	// patience is the most moves that a pass makes without finding a better split.
-	patience   = 300
-	passFactor = 3
+	largestSide = 0.7
+	// A pass ends after patience moves without a better split, or after
+	// patiencePerNode for each node of the separator, whichever is fewer.
+	patience        = 1000
+	patiencePerNode = 3
 	// maxPasses bounds the passes on one level.
 	maxPasses = 20
 )
@@ -56,7 +57,7 @@ func (r *refiner) pass(g *weighted, s *split, to side) bool {
 	}
 	limit := int32(largestSide * float64(g.total))
 	bestCost, bestWeight, kept := s.cost(), s.weight, 0
-	for idle := 0; idle < min(patience, passFactor*len(s.border)) && len(r.queue.heap) > 0; idle++ {
+	for idle := 0; idle < min(patience, patiencePerNode*len(s.border)) && len(r.queue.heap) > 0; idle++ {
 		v := r.queue.pop()
 		if s.weight[to]+g.nodeWeight[v] > limit {
 			break

@@ -5,14 +5,14 @@ import (
 	"slices"
 )
 
-var (
+const (
 	// coarsestSize is the number of nodes at which coarsening stops.
 	coarsestSize = 60
 	// seedTries is how many separators are grown on the coarsest graph.
 	seedTries = 4
 	// A graph of at least manyNodes is separated coarseTries times, from the level
 	// at which it has shrunk by the factor retryShrink.
-	manyNodes   = 2000
+	manyNodes   = 4000
 	coarseTries = 4
 	retryShrink = 30
 )
