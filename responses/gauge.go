@@ -71,7 +71,7 @@ func (w *gauge) send(p *probe) {
 // cast returns the triangle that the ray from a node meets first within reach, or −1.
 func (w *gauge) cast(g *mesh.Geometry, node int32, direction r3.Vec, reach float64) int32 {
 	const needle = 1e5
-	p := newProbe(g, node, direction, needle, reach)
+	p := newProbe(g, site{node, -1}, direction, needle, reach)
 	w.send(&p)
 	return p.triangle
 }

@@ -13,18 +13,44 @@ import (
 // out, so that rounding does not let the order of the search decide a tie.
 const tie = 1e-9
 
-// probe is a slender ellipsoid with one tip at a node. It grows along its axis,
-// keeping its proportions, until it touches a triangle that does not use the node.
+// probe is a slender ellipsoid with one tip on the surface. It grows along its
+// axis, keeping its proportions, until it touches a triangle away from that tip.
 //
 // In the probe's own coordinates y, which stretch distances from the axis by
 // the slenderness, it is a ball. It passes through y at the length |y|²/y_z.
 type probe struct {
 	contact
 	g                     *mesh.Geometry
-	node                  int32
+	site                  site
 	origin, axis, inverse r3.Vec  // inverse holds the reciprocals of axis
 	u, v                  r3.Vec  // across the axis, as long as the slenderness
 	halfWidth             float64 // as a share of the length
+}
+
+// site is the centre of a triangle or, if face is −1, a node.
+type site struct{ node, face int32 }
+
+func (s site) position(g *mesh.Geometry) r3.Vec {
+	if s.face >= 0 {
+		return g.Center(int(s.face))
+	}
+	return g.Nodes[s.node]
+}
+
+func (s site) normal(g *mesh.Geometry) r3.Vec {
+	if s.face >= 0 {
+		return g.FaceNormals[s.face]
+	}
+	return g.Normals[s.node]
+}
+
+// isOn reports whether the site lies on triangle t.
+func (s site) isOn(g *mesh.Geometry, t int32) bool {
+	if s.face >= 0 {
+		return t == s.face
+	}
+	tri := &g.Triangles[t]
+	return tri[0] == s.node || tri[1] == s.node || tri[2] == s.node
 }
 
 // contact is where a probe of some length touches; triangle is −1 if nowhere.
@@ -34,18 +60,21 @@ type contact struct {
 	weights  [3]float64 // barycentric
 }
 
-func newProbe(g *mesh.Geometry, node int32, axis r3.Vec, slenderness, reach float64) probe {
+func newProbe(g *mesh.Geometry, from site, axis r3.Vec, slenderness, reach float64) probe {
 	u, v := vec.Frame(axis)
 	return probe{
 		contact: contact{length: reach, triangle: -1},
-		g:       g, node: node, origin: g.Nodes[node], axis: axis,
+		g:       g, site: from, origin: from.position(g), axis: axis,
 		inverse: r3.Vec{X: 1 / axis.X, Y: 1 / axis.Y, Z: 1 / axis.Z},
 		u:       r3.Scale(slenderness, u), v: r3.Scale(slenderness, v), halfWidth: (0.5 + tie) / slenderness,
 	}
 }
 
-// walk tries triangle t, and then neighbours for as long as they shorten the probe.
+// walk tries triangle t, if not −1, and then neighbours for as long as they shorten the probe.
 func (p *probe) walk(t int32) {
+	if t < 0 {
+		return
+	}
 	for p.try(t); p.triangle >= 0; {
 		t = p.triangle
 		for _, other := range &p.g.Across[t] {
@@ -61,22 +90,29 @@ func (p *probe) walk(t int32) {
 
 // try shortens the probe if triangle t reaches into it.
 func (p *probe) try(t int32) {
-	tri := &p.g.Triangles[t]
-	if t == p.triangle || tri[0] == p.node || tri[1] == p.node || tri[2] == p.node {
-		return
-	}
+	tri, radius := &p.g.Triangles[t], p.length*(0.5+tie)
+	a, b, c := r3.Sub(p.g.Nodes[tri[0]], p.origin), r3.Sub(p.g.Nodes[tri[1]], p.origin), r3.Sub(p.g.Nodes[tri[2]], p.origin)
 	var y [3]r3.Vec
-	for k, i := range tri {
-		d := r3.Sub(p.g.Nodes[i], p.origin)
-		y[k] = r3.Vec{X: r3.Dot(d, p.u), Y: r3.Dot(d, p.v), Z: r3.Dot(d, p.axis)}
-	}
-	radius := p.length / 2
-	x, z := gap(y[0].X, y[1].X, y[2].X, 0), gap(y[0].Z, y[1].Z, y[2].Z, radius)
-	if w := gap(y[0].Y, y[1].Y, y[2].Y, 0); x*x+w*w+z*z > radius*radius*(1+tie) {
+	// The squared distance from the ball's centre to the triangle's box adds up by axis.
+	room := radius * radius
+	y[0].X, y[1].X, y[2].X = r3.Dot(a, p.u), r3.Dot(b, p.u), r3.Dot(c, p.u)
+	if room -= gap2(y[0].X, y[1].X, y[2].X); room < 0 {
 		return
 	}
-	if weights, within := touchPlane(&y); within {
-		p.offer(t, &y, weights)
+	y[0].Y, y[1].Y, y[2].Y = r3.Dot(a, p.v), r3.Dot(b, p.v), r3.Dot(c, p.v)
+	if room -= gap2(y[0].Y, y[1].Y, y[2].Y); room < 0 || t == p.triangle || p.site.isOn(p.g, t) {
+		return
+	}
+	y[0].Z, y[1].Z, y[2].Z = r3.Dot(a, p.axis), r3.Dot(b, p.axis), r3.Dot(c, p.axis)
+	if room >= gap2(y[0].Z-p.length/2, y[1].Z-p.length/2, y[2].Z-p.length/2) {
+		p.touch(t, &y)
+	}
+}
+
+// touch finds the contact with triangle t, whose corners are y.
+func (p *probe) touch(t int32, y *[3]r3.Vec) {
+	if weights, within := touchPlane(y); within {
+		p.offer(t, y, weights)
 		return
 	}
 	for k := range 3 {
@@ -88,14 +124,17 @@ func (p *probe) try(t int32) {
 			var weights [3]float64
 			weights[to] = touchSegment(y[from], r3.Sub(y[to], y[from]))
 			weights[from] = 1 - weights[to]
-			p.offer(t, &y, weights)
+			p.offer(t, y, weights)
 		}
 	}
 }
 
-// gap is the distance from x to the range that a, b and c span.
-func gap(a, b, c, x float64) float64 {
-	return vec.Positive(min(a, b, c)-x) + vec.Positive(x-max(a, b, c))
+// gap2 is the squared distance from 0 to the range that a, b and c span.
+func gap2(a, b, c float64) float64 {
+	if a*b <= 0 || a*c <= 0 {
+		return 0
+	}
+	return min(a*a, b*b, c*c)
 }
 
 func (p *probe) offer(t int32, y *[3]r3.Vec, weights [3]float64) {

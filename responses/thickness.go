@@ -12,32 +12,43 @@ import (
 )
 
 // slenderness is the length of the thickness probe over its width.
-var slenderness = 20.0
+const slenderness = 32
 
 // Thickness returns, per node, the thickness of the wall behind it: the length
 // of the longest slender ellipsoid that fits along the inward normal with its
 // tip at the node. Over the points of the surface at depth h and at distance s
 // from the normal's line, that is
 //
-//	t = min h + (20·s)²/h.
+//	t = min h + (32·s)²/h.
 //
 // It never exceeds the length of the ray along the normal, and unlike that ray
-// it does not jump when the normal slips past an edge.
+// it does not jump when the normal slips past an edge. A node on an edge or
+// corner takes the least of that and of the thicknesses behind its triangles.
 func Thickness() Response { return &thickness{} }
 
 type thickness struct {
 	gauge *gauge
 	// reach is the value at a node with no wall behind it.
 	reach    float64
-	contacts []contact
+	hints    []int32
+	readings []reading
 }
+
+// reading is the probe that gives a node its value, length/share.
+type reading struct {
+	site
+	contact
+	share float64
+}
+
+func (r *reading) value() float64 { return r.length / r.share }
 
 func (w *thickness) Bind(g *mesh.Geometry) (Traits, error) {
 	box := vec.Bounds(g.Nodes)
 	w.gauge, w.reach = newGauge(g), 4*box.Diagonal()
-	w.contacts = slices.Repeat([]contact{{triangle: -1}}, len(g.Nodes))
+	w.hints, w.readings = slices.Repeat([]int32{-1}, len(g.Nodes)), make([]reading, len(g.Nodes))
 	w.measure(g)
-	if !slices.ContainsFunc(w.contacts, func(c contact) bool { return c.triangle >= 0 }) {
+	if slices.Max(w.hints) < 0 {
 		return Traits{}, errors.New("a thickness needs two walls, but no node has one behind it; give the skin of a solid")
 	}
 	return Traits{Pointwise: true, Local: true}, nil
@@ -46,67 +57,104 @@ func (w *thickness) Bind(g *mesh.Geometry) (Traits, error) {
 func (w *thickness) Evaluate(g *mesh.Geometry, values []float64) error {
 	w.measure(g)
 	for i := range values {
-		values[i] = w.contacts[i].length
+		values[i] = w.readings[i].value()
 	}
 	return nil
 }
 
-// measure starts each probe from its last contact, which leaves the tree little to do.
 func (w *thickness) measure(g *mesh.Geometry) {
 	w.gauge.refit(g)
 	parallel.For(len(g.Nodes), 256, func(lo, hi int) {
 		for i := int32(lo); i < int32(hi); i++ {
-			inward := r3.Scale(-1, g.Normals[i])
-			p := newProbe(g, i, inward, slenderness, w.reach)
-			if inward != (r3.Vec{}) {
-				w.search(&p, w.contacts[i].triangle)
-			}
-			w.contacts[i] = p.contact
+			w.readings[i] = w.probeNode(g, i)
+			w.probeFan(g, &w.readings[i])
 		}
 	})
 }
 
-func (w *thickness) search(p *probe, hint int32) {
-	if hint >= 0 {
-		p.walk(hint)
-	}
-	if p.triangle < 0 {
-		if hit := w.gauge.cast(p.g, p.node, p.axis, w.reach); hit >= 0 {
-			p.walk(hit)
+// probeNode starts from the node's last contact, which leaves the tree little to do.
+func (w *thickness) probeNode(g *mesh.Geometry, i int32) reading {
+	p := newProbe(g, site{i, -1}, r3.Scale(-1, g.Normals[i]), slenderness, w.reach)
+	if p.axis != (r3.Vec{}) {
+		if p.walk(w.hints[i]); p.triangle < 0 {
+			p.walk(w.gauge.cast(g, i, p.axis, w.reach))
 		}
+		w.gauge.send(&p)
 	}
-	w.gauge.send(p)
+	w.hints[i] = p.triangle
+	return reading{p.site, p.contact, 1}
 }
 
-// AddGradient holds the contact still within its triangle, as t is least there.
-// With k the square of the slenderness, n the normal, and d = S − h·n the way
-// from the node to the contact,
-//
-//	∂t/∂d = 2k·S/h − (1 − k·s²/h²)·n,   ∂t/∂n = (2k − 1 + k·s²/h²)·S.
-func (w *thickness) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
-	k := slenderness * slenderness
-	byNormal := make([]r3.Vec, len(g.Nodes))
-	for i, c := range w.contacts {
-		if c.triangle < 0 || weights[i] == 0 {
+// probeFan lowers a reading to those behind the node's triangles. The normal of
+// a node on an edge runs down the middle of the wedge, however thin that is.
+func (w *thickness) probeFan(g *mesh.Geometry, r *reading) {
+	for _, t := range g.Fan(r.node) {
+		share, _ := faceShare(r3.Sub(g.FaceNormals[t], g.Normals[r.node]))
+		if share == 0 || g.FaceAreas[t] == 0 {
 			continue
 		}
-		var d r3.Vec
-		for corner, j := range &g.Triangles[c.triangle] {
-			d = vec.AddScaled(d, c.weights[corner], r3.Sub(g.Nodes[j], g.Nodes[i]))
-		}
-		n := g.Normals[i]
-		h, side := -r3.Dot(d, n), vec.Reject(d, n)
-		if h <= 0 {
-			continue // the surface touches itself here
-		}
-		excess := k * r3.Norm2(side) / (h * h)
-		byWay := vec.AddScaled(r3.Scale(2*k/h, side), excess-1, n)
-		byNormal[i] = r3.Scale(2*k-1+excess, side)
-		gradient[i] = vec.AddScaled(gradient[i], -weights[i], byWay)
-		for corner, j := range &g.Triangles[c.triangle] {
-			gradient[j] = vec.AddScaled(gradient[j], weights[i]*c.weights[corner], byWay)
+		p := newProbe(g, site{r.node, t}, r3.Scale(-1, g.FaceNormals[t]), slenderness, share*r.value())
+		if w.gauge.send(&p); p.triangle >= 0 {
+			*r = reading{p.site, p.contact, share}
 		}
 	}
-	addThroughNormals(g, weights, byNormal, gradient)
+}
+
+// faceShare says how much a triangle counts at a node, from the difference of
+// their normals: not at all up to 9°, and in full from 17°. It also returns the gradient.
+func faceShare(turn r3.Vec) (float64, r3.Vec) {
+	const from, span = 0.15, 0.15
+	if r3.Norm2(turn) <= from*from {
+		return 0, r3.Vec{}
+	}
+	rest, slope := fadeOut((vec.Norm(turn) - from) / span)
+	return 1 - rest, r3.Scale(-slope/span, vec.Unit(turn))
+}
+
+func (w *thickness) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
+	byNodeNormal := make([]r3.Vec, len(g.Nodes))
+	for i, r := range w.readings {
+		if r.triangle < 0 || weights[i] == 0 {
+			continue
+		}
+		weight := weights[i] / r.share
+		byWay, byNormal := r.slopes(g)
+		for corner, j := range &g.Triangles[r.triangle] {
+			gradient[j] = vec.AddScaled(gradient[j], weight*r.weights[corner], byWay)
+		}
+		if r.face < 0 {
+			gradient[i], byNodeNormal[i] = vec.AddScaled(gradient[i], -weight, byWay), byNormal
+			continue
+		}
+		n := g.FaceNormals[r.face]
+		_, byTurn := faceShare(r3.Sub(n, g.Normals[i]))
+		byNodeNormal[i] = r3.Scale(r.value()/r.share, byTurn)
+		byArea := r3.Scale(1/g.FaceAreas[r.face], vec.Reject(vec.AddScaled(byNormal, -r.value(), byTurn), n))
+		for _, j := range &g.Triangles[r.face] {
+			byCorner := vec.AddScaled(r3.Scale(-1.0/3, byWay), 0.5, r3.Cross(byArea, oppositeEdge(g, r.face, j)))
+			gradient[j] = vec.AddScaled(gradient[j], weight, byCorner)
+		}
+	}
+	addThroughNormals(g, weights, byNodeNormal, gradient)
 	return nil
+}
+
+// slopes holds the contact still within its triangle, as the length t is least
+// there. With k the square of the slenderness, n the normal, and d = S − h·n the
+// way from the site to the contact,
+//
+//	∂t/∂d = 2k·S/h − (1 − k·s²/h²)·n,   ∂t/∂n = (2k − 1 + k·s²/h²)·S.
+func (r *reading) slopes(g *mesh.Geometry) (byWay, byNormal r3.Vec) {
+	const k = slenderness * slenderness
+	var d r3.Vec
+	origin, n := r.position(g), r.normal(g)
+	for corner, j := range &g.Triangles[r.triangle] {
+		d = vec.AddScaled(d, r.weights[corner], r3.Sub(g.Nodes[j], origin))
+	}
+	h, side := -r3.Dot(d, n), vec.Reject(d, n)
+	if h <= 0 {
+		return r3.Vec{}, r3.Vec{} // the surface touches itself here
+	}
+	excess := k * r3.Norm2(side) / (h * h)
+	return vec.AddScaled(r3.Scale(2*k/h, side), excess-1, n), r3.Scale(2*k-1+excess, side)
 }

@@ -44,7 +44,7 @@ func TestSharpEdgesOfAPlateAreNotThin(t *testing.T) {
 	s := primitive.Box(r3.Vec{X: 2, Y: 1, Z: 0.2}, [3]int{40, 20, 4})
 	for i, got := range valuesOf(Thickness(), s) {
 		p := s.Nodes[i]
-		if onFace := p.X > 0 && p.X < 2 && p.Y > 0 && p.Y < 1; !(got > 0.2-1e-12) || onFace && got > 0.2+1e-12 {
+		if onFace := p.Z == 0 || p.Z == 0.2; !(got > 0.2-1e-12) || onFace && p.X > 0 && p.X < 2 && got > 0.2+1e-12 {
 			t.Fatalf("the thickness at %v is %g", p, got)
 		}
 	}
@@ -52,8 +52,8 @@ func TestSharpEdgesOfAPlateAreNotThin(t *testing.T) {
 
 func TestThicknessAgreesWithRaysAndNeverExceedsThem(t *testing.T) {
 	for name, s := range map[string]*mesh.Surface{
-		"ring":  warped(primitive.Torus(0.3, 40, 20)),
-		"wedge": primitive.Mapped(primitive.Torus(0.3, 40, 20), func(p r3.Vec) r3.Vec { p.Z *= 1 + 0.4*p.X; return p }),
+		"ring": warped(primitive.Torus(0.3, 30, 32)),
+		"egg":  primitive.Mapped(primitive.Sphere(900), func(p r3.Vec) r3.Vec { p.Z *= 0.6 + 0.1*p.X; return p }),
 	} {
 		g := mesh.NewGeometry(s)
 		for i, got := range valuesOf(Thickness(), s) {
@@ -64,11 +64,27 @@ func TestThicknessAgreesWithRaysAndNeverExceedsThem(t *testing.T) {
 	}
 }
 
+// The normal of a node on the edge runs down the middle of the blade for a length of 1.
+func TestAKnifeEdgeIsThin(t *testing.T) {
+	s := primitive.Mapped(primitive.Box(r3.Vec{X: 1, Y: 1, Z: 1}, [3]int{10, 10, 1}), func(p r3.Vec) r3.Vec {
+		return r3.Vec{X: p.X, Y: p.Y, Z: (p.Z - 0.5) * (0.01 + 0.2*p.X)}
+	})
+	for i, got := range valuesOf(Thickness(), s) {
+		if p := s.Nodes[i]; p.X == 0 && !(got > 0.01 && got < 0.03) {
+			t.Fatalf("the thickness at %v is %g", p, got)
+		}
+	}
+}
+
 func TestTheTreeAndItsHintsMissNoTriangle(t *testing.T) {
 	start := primitive.Torus(0.3, 24, 12)
 	g := mesh.NewGeometry(shaken(warped(start), 0.03))
-	for i, got := range valuesAt(Thickness(), start, &g.Surface) {
-		p := newProbe(g, int32(i), r3.Scale(-1, g.Normals[i]), slenderness, math.MaxFloat32)
+	w := &thickness{}
+	must(w.Bind(mesh.NewGeometry(start)))
+	w.gauge.refit(g)
+	for i := range g.Nodes {
+		got := w.probeNode(g, int32(i)).length
+		p := newProbe(g, site{int32(i), -1}, r3.Scale(-1, g.Normals[i]), slenderness, math.MaxFloat32)
 		sampled := math.Inf(1)
 		for f := range g.Triangles {
 			p.try(int32(f))
