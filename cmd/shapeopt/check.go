@@ -4,12 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/shapeopt/shapeopt/internal/casefile"
+	"github.com/shapeopt/shapeopt/internal/evaluation"
+	"github.com/shapeopt/shapeopt/internal/runfolder"
+	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/study"
 )
 
@@ -33,7 +37,7 @@ func checkCommand() *cobra.Command {
 			describe(c.OutOrStdout(), job)
 			fmt.Fprintf(c.OutOrStdout(), "output      %s\n", file.OutputDir())
 			if gradients {
-				return checkGradients(c.OutOrStdout(), job.Study)
+				return checkInScratch(c, job, file.OutputDir())
 			}
 			return nil
 		},
@@ -49,6 +53,9 @@ func describe(w io.Writer, job *casefile.Job) {
 	line := func(key, format string, args ...any) { fmt.Fprintf(w, "%-11s %s\n", key, fmt.Sprintf(format, args...)) }
 	line("mesh", "%s: %d nodes and %d triangles%s, %d nodes fixed", job.InputPath, len(s.Surface.Nodes), len(s.Surface.Triangles),
 		map[bool]string{true: " after remeshing"}[job.Remeshed], len(s.Design.Fixed))
+	for _, analysis := range job.Analyses {
+		line("analysis", "%s", analysis)
+	}
 	line("objective", "%s %s", map[bool]string{false: "minimize", true: "maximize"}[s.Objective.Maximize], s.Objective.Name)
 	for _, c := range s.Constraints {
 		line("constraint", "%s", describeConstraint(&c))
@@ -70,9 +77,37 @@ func describeConstraint(c *study.Constraint) string {
 	return strings.Join(parts, ", ")
 }
 
+// checkInScratch runs outside solvers in a folder of their own, beside the
+// results, as a cluster's nodes may see no other. It stays if there is a fault
+// to look into, or if it holds the user's files.
+func checkInScratch(c *cobra.Command, job *casefile.Job, out string) error {
+	ctx, stop := interruptible(c.Context())
+	defer stop()
+	dir := filepath.Clean(out) + "-check"
+	if err := runfolder.SeparateInputs(job.Files, dir, dir); err != nil {
+		return err
+	}
+	if err := evaluation.ClearCommands(dir); err != nil {
+		return err
+	}
+	job.Workspace.Unwatched = true
+	if err := openWorkspace(ctx, job, dir, c.ErrOrStderr()); err != nil {
+		return err
+	}
+	if err := checkGradients(c.OutOrStdout(), job.Study); err != nil {
+		return err
+	}
+	return evaluation.ClearCommands(dir)
+}
+
 func checkGradients(w io.Writer, s *study.Study) error {
 	checks, err := s.CheckGradients()
-	if err != nil {
+	switch {
+	case err != nil && nlp.StatusOf(err) == nlp.Waiting:
+		return &exit{exitWaiting, fmt.Errorf("%w\nthen run this check again", err)}
+	case err != nil && nlp.StatusOf(err) == nlp.Interrupted:
+		return &exit{exitInterrupted, errors.New("interrupted")}
+	case err != nil:
 		return &exit{exitFailed, err}
 	}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)

@@ -63,7 +63,9 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	} else if err != nil {
 		code = exitBadInput
 	}
-	if err != nil {
+	if err != nil && code == exitWaiting {
+		fmt.Fprintln(stderr, "waiting:", err)
+	} else if err != nil {
 		fmt.Fprintln(stderr, "error:", err)
 	}
 	return code

@@ -20,6 +20,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/casefile"
 	"github.com/shapeopt/shapeopt/internal/runfolder"
 	"github.com/shapeopt/shapeopt/nlp"
+	"github.com/shapeopt/shapeopt/responses/external"
 	"github.com/shapeopt/shapeopt/study"
 )
 
@@ -37,9 +38,8 @@ func runCommand() *cobra.Command {
 			"  shapeopt run case.yaml --out smooth --set filter.radius=20\n" +
 			"  shapeopt run case.yaml --resume --set optimizer.max_iterations=1000",
 		RunE: func(c *cobra.Command, args []string) error {
-			ctx, stop := signal.NotifyContext(c.Context(), os.Interrupt, syscall.SIGTERM)
+			ctx, stop := interruptible(c.Context())
 			defer stop()
-			context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
 			return run(ctx, args[0], &flags, c.OutOrStdout(), c.ErrOrStderr())
 		},
 	}
@@ -94,6 +94,10 @@ func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Wr
 	if err != nil {
 		return err
 	}
+	tell(stderr, "warning", folder.Warnings)
+	if err := openWorkspace(ctx, job, folder.Evaluations(), stderr); err != nil {
+		return err
+	}
 	describe(chatter, job)
 	if from > 0 {
 		fmt.Fprintf(chatter, "resuming from iteration %d\n", from)
@@ -101,12 +105,28 @@ func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Wr
 	progress := newProgress(chatter, job.Study.Setup(), start)
 	result := job.Study.Run(ctx, func(d *study.Design) error {
 		progress.show(d)
-		return folder.Record(d)
+		if err := folder.Record(d); err != nil || c.Output.KeepEvaluations == nil {
+			return err
+		}
+		return job.Workspace.Prune(*c.Output.KeepEvaluations)
 	})
 	progress.end()
 	summary, unwritten := folder.Finish(result, start)
 	printSummary(stdout, summary, dir)
 	return verdict(summary, unwritten)
+}
+
+// openWorkspace lets the job's outside solvers run in dir.
+func openWorkspace(ctx context.Context, job *casefile.Job, dir string, stderr io.Writer) error {
+	job.Workspace.Notify = func(message string) { tell(stderr, "warning", []string{message}) }
+	return job.Workspace.Open(ctx, dir)
+}
+
+// interruptible returns a context that Ctrl-C cancels. A second one ends the process at once.
+func interruptible(parent context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
 }
 
 func outputPlan(c *casefile.Case, job *casefile.Job, mode runfolder.Mode) runfolder.Plan {
@@ -151,6 +171,8 @@ func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
 // verdict turns the end of a run into its exit code.
 func verdict(s *runfolder.Summary, unwritten error) error {
 	switch {
+	case s.Status == nlp.Failed && strings.Contains(s.Reason, external.ErrWrongGradient.Error()):
+		return &exit{exitFailed, fmt.Errorf("%s\nthen start again with --overwrite; if the gradient is right, set optimizer.watchdog to false", s.Reason)}
 	case s.Status == nlp.Failed:
 		return &exit{exitFailed, fmt.Errorf("%s\nonce that is put right, --resume goes on from the last checkpoint", s.Reason)}
 	case unwritten != nil:
@@ -158,7 +180,7 @@ func verdict(s *runfolder.Summary, unwritten error) error {
 	case s.Status == nlp.Interrupted:
 		return &exit{exitInterrupted, errors.New("interrupted; go on with --resume")}
 	case s.Status == nlp.Waiting:
-		return &exit{exitWaiting, errors.New(s.Reason)}
+		return &exit{exitWaiting, fmt.Errorf("%s\nthen go on with --resume", strings.TrimPrefix(s.Reason, "at the start: "))}
 	case !s.Feasible:
 		return &exit{exitFailed, fmt.Errorf("no feasible design was found: %s", s.Reason)}
 	}

@@ -20,6 +20,7 @@ func meshes() map[string]*mesh.Surface {
 	return map[string]*mesh.Surface{
 		"sphere/design.stl":    primitive.Placed(primitive.Sphere(19897), 0.3, r3.Vec{X: 0.65}),
 		"sphere/enclosure.stl": primitive.Sphere(5000),
+		"external/design.obj":  primitive.Placed(primitive.Icosphere(3), 0.3, r3.Vec{X: 0.65}),
 	}
 }
 

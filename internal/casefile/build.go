@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
+	"github.com/shapeopt/shapeopt/responses/external"
 	"github.com/shapeopt/shapeopt/study"
 	"github.com/shapeopt/shapeopt/vertexmorph"
 )
@@ -32,27 +34,44 @@ type Job struct {
 	// Identity holds every setting and a digest of every input: all that must
 	// be the same for a run to go on.
 	Identity map[string]string
+	// Workspace is where outside solvers run, once it is opened. Analyses words each for users.
+	Workspace *external.Workspace
+	Analyses  []string
+	// WriteShape writes a shape in the format of the input, for a solver or as the result.
+	WriteShape func(w io.Writer, name string, s *mesh.Surface) error
 }
 
 // WriteAsInput writes a design in the format of the input. Unless it was
 // remeshed, that is the input itself with new coordinates.
 func (j *Job) WriteAsInput(w io.Writer, name string, d *study.Design) error {
-	if j.Remeshed {
-		return meshfile.Write(w, name, d.Surface)
+	return j.WriteShape(w, name, d.Surface)
+}
+
+func (j *Job) rewriteInput(w io.Writer, name string, s *mesh.Surface) error {
+	if j.Remeshed || !slices.Equal(s.Triangles, j.Input.Surface.Triangles) {
+		return meshfile.Write(w, name, s)
 	}
-	return j.Input.Rewrite(w, d.Surface.IDs, d.Surface.Nodes)
+	return j.Input.Rewrite(w, s.IDs, s.Nodes)
 }
 
 type builder struct {
 	*Case
 	job     *Job
 	surface *mesh.Surface
+	// analyses holds what the responses of each analysis share, and used tells those that have any.
+	analyses map[string]any
+	used     map[string]bool
+	subject  subject
 }
 
 // Build reads the files that the case names, and prepares its study.
 func (c *Case) Build() (*Job, error) {
 	b := &builder{Case: c, job: &Job{InputPath: c.resolve(c.Mesh), Files: []string{c.file}, Identity: c.settings()}}
+	b.job.Workspace, b.job.WriteShape = &external.Workspace{}, b.job.rewriteInput
 	if err := b.prepareSurface(); err != nil {
+		return nil, err
+	}
+	if err := b.buildAnalyses(); err != nil {
 		return nil, err
 	}
 	setup, err := b.setup()
@@ -62,6 +81,8 @@ func (c *Case) Build() (*Job, error) {
 	if b.job.Study, err = study.New(setup); err != nil {
 		return nil, b.locate(err)
 	}
+	b.describeNodes(setup.Design.Fixed)
+	b.warnOfUnusedAnalyses()
 	b.job.Warnings = append(b.job.Warnings, b.job.Study.Warnings()...)
 	return b.job, nil
 }

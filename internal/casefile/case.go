@@ -18,16 +18,17 @@ const version = 1
 // Case is a case file as it was written, without defaults.
 type Case struct {
 	Source
-	Version     int               `key:"version" range:"positive" doc:"the version of the case format"`
-	Mesh        string            `key:"mesh" need:"yes" doc:"the path of the part's mesh file"`
-	Remesh      *Remesh           `key:"remesh" doc:"gives the part an even mesh"`
-	Regions     map[string]Region `key:"regions" doc:"named groups of nodes"`
-	Design      Design            `key:"design" doc:"how the nodes may move"`
-	Filter      Filter            `key:"filter" doc:"how smooth the change of shape is"`
-	Objective   Objective         `key:"objective" need:"yes" doc:"what to improve, such as {type: volume}"`
-	Constraints []Constraint      `key:"constraints" doc:"the limits to keep"`
-	Optimizer   Optimizer         `key:"optimizer" doc:"the method and its settings"`
-	Output      Output            `key:"output" doc:"what is written, and where"`
+	Version     int                 `key:"version" range:"positive" doc:"the version of the case format"`
+	Mesh        string              `key:"mesh" need:"yes" doc:"the path of the part's mesh file"`
+	Remesh      *Remesh             `key:"remesh" doc:"gives the part an even mesh"`
+	Regions     map[string]Region   `key:"regions" doc:"named groups of nodes"`
+	Design      Design              `key:"design" doc:"how the nodes may move"`
+	Filter      Filter              `key:"filter" doc:"how smooth the change of shape is"`
+	Analyses    map[string]Analysis `key:"analyses" doc:"the solver runs that responses take their values from"`
+	Objective   Objective           `key:"objective" need:"yes" doc:"what to improve, such as {type: volume}"`
+	Constraints []Constraint        `key:"constraints" doc:"the limits to keep"`
+	Optimizer   Optimizer           `key:"optimizer" doc:"the method and its settings"`
+	Output      Output              `key:"output" doc:"what is written, and where"`
 
 	file string
 }
@@ -118,14 +119,16 @@ type Optimizer struct {
 	Step          float64 `key:"step" range:"positive" doc:"the largest distance that a node moves in one iteration"`
 	Tolerance     float64 `key:"tolerance" range:"fraction" doc:"the share of the gain so far that may be left"`
 	MaxIterations int     `key:"max_iterations" range:"positive" doc:"the most steps to take"`
+	Watchdog      *bool   `key:"watchdog" doc:"end a run whose outside gradients have the wrong sign or scale; on by default"`
 }
 
 // Output says what is written.
 type Output struct {
 	Source
-	Dir     string   `key:"dir" doc:"the output folder"`
-	Every   *int     `key:"every" range:"natural" doc:"write every nth iteration; 0 writes the final shape only"`
-	Formats []string `key:"formats" choices:"vtu stl vtk" doc:"the formats of the iterations"`
+	Dir             string   `key:"dir" doc:"the output folder"`
+	Every           *int     `key:"every" range:"natural" doc:"write every nth iteration; 0 writes the final shape only"`
+	Formats         []string `key:"formats" choices:"vtu stl vtk" doc:"the formats of the iterations"`
+	KeepEvaluations *int     `key:"keep_evaluations" range:"natural" doc:"how many old evaluation folders to keep, by default all"`
 }
 
 // Read reads a case file, and applies settings of the form key.path=value.

@@ -36,6 +36,7 @@ func kinds() map[string]kind {
 		"distance":  targeted(responses.Distance),
 		"mismatch":  targeted(responses.Mismatch),
 		"centroid":  {takes: []string{"direction", "point"}, build: buildCentroid},
+		"external":  externalKind(),
 		"sum":       {needs: []string{"terms"}, build: buildSum},
 	}
 }
@@ -103,14 +104,19 @@ func (r *Response) kind() (kind, error) {
 	if !known {
 		return k, r.at("type").errorf("unknown type %s; %s", r.at("type").describe(), suggest.Among(r.Type, slices.Sorted(maps.Keys(kinds()))))
 	}
+	return k, r.checkKeys(r.Type, keysOf[Response](), k.needs, k.takes)
+}
+
+// checkKeys checks that, of all keys, a type has those it needs and no others than it takes.
+func (s Source) checkKeys(typeName string, all, needs, takes []string) error {
 	var errs []error
-	for _, key := range keysOf[Response]() {
-		switch needed := slices.Contains(k.needs, key); {
-		case needed && !r.has(key):
-			errs = append(errs, r.node.errorf("the type %s needs the key %s; add it", r.Type, key))
-		case key != "type" && !needed && r.has(key) && !slices.Contains(k.takes, key):
-			errs = append(errs, r.at(key).errorf("the type %s takes no %s; remove it", r.Type, key))
+	for _, key := range all {
+		switch needed := slices.Contains(needs, key); {
+		case needed && !s.has(key):
+			errs = append(errs, s.node.errorf("the type %s needs the key %s; add it", typeName, key))
+		case key != "type" && !needed && s.has(key) && !slices.Contains(takes, key):
+			errs = append(errs, s.at(key).errorf("the type %s takes no %s; remove it", typeName, key))
 		}
 	}
-	return k, errors.Join(errs...)
+	return errors.Join(errs...)
 }

@@ -1,7 +1,6 @@
 package casefile
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -19,6 +18,8 @@ type Response struct {
 	Direction Vector  `key:"direction" doc:"the direction of the pull, of the build, or of the centroid's coordinate"`
 	Point     Vector  `key:"point" doc:"the point from which the centroid's distance is measured"`
 	Terms     []Term  `key:"terms" doc:"the responses to add up"`
+	Analysis  string  `key:"analysis" doc:"the analysis that gives its values, if there are several"`
+	SolverFiles
 }
 
 // Objective is the response to improve.
@@ -59,8 +60,9 @@ func (b *builder) singleResponse(r *Response) (responses.Response, error) {
 
 func (b *builder) objective() (study.Objective, error) {
 	o := &b.Objective
+	b.subject = subject{name: o.name()}
 	response, err := b.singleResponse(&o.Response)
-	return study.Objective{Name: cmp.Or(o.Name, strings.ToLower(o.Type)), Response: response, Maximize: o.Goal == "maximize"}, err
+	return study.Objective{Name: o.name(), Response: response, Maximize: o.Goal == "maximize"}, err
 }
 
 func (b *builder) constraints() ([]study.Constraint, error) {
@@ -68,6 +70,7 @@ func (b *builder) constraints() ([]study.Constraint, error) {
 	errs := []error{err}
 	built := make([]study.Constraint, len(b.Constraints))
 	for k := range b.Constraints {
+		b.subject = subject{name: names[k]}
 		built[k], err = b.constraint(&b.Constraints[k])
 		built[k].Name, errs = names[k], append(errs, err)
 	}
@@ -88,6 +91,7 @@ func (b *builder) constraint(c *Constraint) (study.Constraint, error) {
 	if built.Nodes, err = b.nodesIn(c.Source, "region", c.Region); err != nil {
 		return built, err
 	}
+	b.subject.nodes = built.Nodes
 	built.Response, err = k.build(b, &c.Response)
 	return built, err
 }

@@ -58,6 +58,9 @@ type Plan struct {
 
 // Folder is an output folder that one run has to itself.
 type Folder struct {
+	// Warnings say what opening it did to the user's files.
+	Warnings []string
+
 	dir      string
 	plan     Plan
 	lock     *flock.Flock
@@ -107,6 +110,9 @@ func (f *Folder) inspect() (err error) {
 			return err
 		}
 	}
+	if err := SeparateInputs(f.plan.Inputs, f.dir, f.Evaluations()); err != nil {
+		return err
+	}
 	if f.plan.Mode == Resume && f.exists(identityFile) {
 		return f.compareIdentity()
 	}
@@ -151,6 +157,9 @@ func (f *Folder) removeResults() error {
 		if err := f.remove(name); err != nil {
 			return err
 		}
+	}
+	if err := f.clearEvaluations(); err != nil {
+		return err
 	}
 	_ = os.Remove(f.path(frameFolder)) // it stays if it holds the user's files
 	return f.manifest.reset()

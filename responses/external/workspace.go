@@ -1,0 +1,201 @@
+// Package external takes responses and their gradients from outside solvers.
+//
+// Every shape gets a numbered folder in a Workspace, with one folder for each
+// Analysis, in which its command runs. A finished command is never run again for
+// the same shape, even by a later process.
+package external
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/evaluation"
+	"github.com/shapeopt/shapeopt/internal/sensitivity"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/nlp"
+)
+
+// Workspace is where the analyses of one study run. Set its fields, Add the
+// analyses, make their responses, and Open it before the study runs. It is not
+// safe for concurrent use.
+type Workspace struct {
+	// Optional, if not nil, tells the node ids that a solver's files may hold or
+	// leave out: fixed nodes, and nodes that are not on the surface.
+	Optional func(id int64) bool
+	// FluidInside, if not nil, tells the nodes whose normal points out of the
+	// fluid. It gives SU2's normal sensitivities their sign.
+	FluidInside func(id int64) bool
+	// Notify, if not nil, hears of failed trials and of other things worth knowing.
+	Notify func(string)
+	// Unwatched turns off the watchdog, which ends a run whose gradients have the
+	// wrong sign or scale.
+	Unwatched bool
+
+	ctx      context.Context
+	store    *evaluation.Store
+	analyses []*Analysis
+	watches  []*watch
+
+	// latest is the shape that was asked about last. First is the folder of the
+	// start, and iterate that of the latest gradient.
+	latest         *point
+	first, iterate string
+	// failures holds the way to try again for each trial in a row that failed.
+	failures []func() error
+
+	mutex sync.Mutex // guards Notify and said
+	said  map[string]bool
+}
+
+// point is a shape and its folder.
+type point struct {
+	nodes []r3.Vec
+	dir   string
+	// solved holds the outcome of each analysis that has run.
+	solved map[*Analysis]error
+	failed bool
+}
+
+// mostFailures is the number of trials in a row that may fail. The step is then 1/32 of what it was.
+const mostFailures = 6
+
+// Open makes dir the folder of the evaluations, and finds those that it holds.
+// Cancelling ctx ends the commands that run.
+func (w *Workspace) Open(ctx context.Context, dir string) (err error) {
+	w.ctx, w.latest, w.first, w.iterate, w.failures = ctx, nil, "", "", nil
+	w.store, err = evaluation.Open(dir)
+	return err
+}
+
+// Prune removes the evaluations before that of the latest gradient, except for
+// the last keep of them and those that were filled by hand. A run can still
+// resume from that iterate, so call it once its checkpoint is safe.
+func (w *Workspace) Prune(keep int) error {
+	if w.iterate == "" {
+		return nil
+	}
+	return w.store.Prune(w.iterate, keep)
+}
+
+func (w *Workspace) notify(message string) { w.notifyOnce("", message) }
+
+// notifyOnce passes on the first message about a topic, and all without one.
+func (w *Workspace) notifyOnce(topic, message string) {
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	if w.said == nil {
+		w.said = map[string]bool{}
+	}
+	if w.Notify != nil && (topic == "" || !w.said[topic]) {
+		w.said[topic] = true
+		w.Notify(message)
+	}
+}
+
+func (w *Workspace) target(g *mesh.Geometry, file string) *sensitivity.Target {
+	return &sensitivity.Target{Geometry: g, Optional: w.Optional, FluidInside: w.FluidInside, Warn: func(message string) { w.notifyOnce(file, message) }}
+}
+
+// visit makes g the latest shape.
+func (w *Workspace) visit(g *mesh.Geometry) (*point, error) {
+	if w.store == nil {
+		return nil, errors.New("the workspace of the outside solvers is not open")
+	}
+	if w.latest != nil && slices.Equal(w.latest.nodes, g.Nodes) {
+		return w.latest, nil
+	}
+	dir, err := w.store.Folder(g.Nodes)
+	if err != nil {
+		return nil, err
+	}
+	if w.latest != nil && !w.latest.failed {
+		w.failures = nil
+	}
+	if w.latest = (&point{nodes: slices.Clone(g.Nodes), dir: dir, solved: map[*Analysis]error{}}); w.first == "" {
+		w.first = dir
+	}
+	return w.latest, nil
+}
+
+// each works on the analyses side by side, and returns the outcome for each.
+func each(analyses []*Analysis, work func(*Analysis) error) []error {
+	errs := make([]error, len(analyses))
+	var group sync.WaitGroup
+	for k, a := range analyses {
+		group.Go(func() { errs[k] = work(a) })
+	}
+	group.Wait()
+	return errs
+}
+
+// fault is a solver that failed, or that wrote something unusable.
+type fault struct {
+	error
+	// retry lets a later process run the command again.
+	retry func() error
+}
+
+// worst returns the errors of the gravest kind: those that end the run, then
+// faults, then files that are awaited.
+func worst(errs []error) error {
+	var grave, faults, awaited []error
+	var retries []func() error
+	for _, err := range errs {
+		switch f, isFault := errors.AsType[*fault](err); {
+		case isFault:
+			faults, retries = append(faults, err), append(retries, f.retry)
+		case errors.Is(err, nlp.ErrWaiting):
+			awaited = append(awaited, err)
+		case err != nil:
+			grave = append(grave, err)
+		}
+	}
+	switch {
+	case grave != nil:
+		return errors.Join(grave...)
+	case faults != nil:
+		return &fault{errors.Join(faults...), func() error { return callAll(retries) }}
+	}
+	return errors.Join(awaited...)
+}
+
+func callAll(calls []func() error) (err error) {
+	for _, call := range calls {
+		err = errors.Join(err, call())
+	}
+	return err
+}
+
+// judge turns a fault at a trial into a refusal. A fault at the start, or one of
+// too many, ends the run, and those commands run again when it is resumed.
+func (w *Workspace) judge(p *point, err error) error {
+	f, isFault := errors.AsType[*fault](err)
+	if !isFault || p.dir == w.first {
+		return fatal(p, err)
+	}
+	if full := evaluation.CheckSpace(p.dir); full != nil {
+		return errors.Join(full, f.retry())
+	}
+	if !p.failed {
+		p.failed, w.failures = true, append(w.failures, f.retry)
+	}
+	if len(w.failures) >= mostFailures {
+		return errors.Join(fmt.Errorf("%d trials in a row failed, each with a shorter step; in the last, %w", mostFailures, f), callAll(w.failures))
+	}
+	w.notify(fmt.Sprintf("evaluation %s failed, so a shorter step is tried: %v", filepath.Base(p.dir), f))
+	return fmt.Errorf("%w: evaluation %s failed", nlp.ErrRefused, filepath.Base(p.dir))
+}
+
+// fatal lets an error end the run.
+func fatal(p *point, err error) error {
+	if f, isFault := errors.AsType[*fault](err); isFault {
+		return errors.Join(evaluation.CheckSpace(p.dir), f.error, f.retry())
+	}
+	return err
+}
