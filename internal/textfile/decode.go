@@ -76,6 +76,17 @@ func Decode(data []byte) []byte {
 	}
 }
 
+// PlainBlanks overwrites each no-break space, as pasted text has them, with blanks.
+func PlainBlanks(data []byte) []byte {
+	for rest := data; ; {
+		k := bytes.Index(rest, []byte("\u00a0"))
+		if k < 0 {
+			return data
+		}
+		rest = rest[k+copy(rest[k:], "  "):]
+	}
+}
+
 // Head returns the decoded start of data, which it leaves as it is.
 func Head(data []byte) string { return View(Decode(bytes.Clone(data[:min(len(data), 4096)]))) }
 

@@ -20,27 +20,13 @@ func (g *grid) file() (*File, error) {
 	if err := checkNodes(s); err != nil {
 		return nil, err
 	}
-	same := g.join(dim)
+	f.original = original{g.nodes, g.ids, g.join(dim), g.rewrite}
 	if err := g.findSets(s); err != nil {
 		return nil, err
 	}
 	used := g.usedNodes(dim)
-	if kept, place := g.distinctCells(dim); dim == 3 {
-		f.Solid = g.solid(kept, place)
-		if mismatches := f.addSkin(); mismatches > 0 {
-			g.notice("at %d places neighbouring elements share four corners but not their faces; took those faces to be inside", mismatches)
-		}
-	} else if dim == 2 {
-		s.Triangles, f.Cells = make([][3]int32, 0, len(kept)), make([]int64, 0, len(kept))
-		for _, c := range kept {
-			f.addFace(g.cells[c].id, g.cells[c].nodes, g.cells[c].corners)
-		}
-	}
-	if dropped := f.dropCollapsed(); dropped > 0 && dim == 2 {
-		g.notice("left out %d triangles whose corners coincide", dropped)
-	}
-	if len(s.Triangles) == 0 {
-		return nil, errors.New("the file holds no triangles, other faces or volume elements; export a surface or solid mesh")
+	if err := g.triangulate(f, dim); err != nil {
+		return nil, err
 	}
 	sets := s.Sets
 	kept := dropUnused(s)
@@ -48,16 +34,46 @@ func (g *grid) file() (*File, error) {
 		g.trimSolid(f.Solid, used, kept, sets)
 	}
 	f.Fields, f.CellFields = pickRows(g.fields, len(g.nodes), kept), pickRows(g.cellFields, g.cellRows, f.Cells)
-	if err := g.orient(s); err != nil {
-		return nil, err
-	}
-	f.original = original{g.nodes, g.ids, same, g.rewrite}
 	if g.joining == joinCorners {
 		s.IDs = nil
 		f.original = original{nodes: slices.Clone(s.Nodes), write: g.rewriteLoose(f)}
 	}
-	f.Notices, g.cells, g.arena = g.notices, nil, nil
+	f.Notices, g.cells, g.arena = g.notices, nil, nil // the rewriter keeps g alive
 	return f, nil
+}
+
+// triangulate makes oriented triangles of the faces, or of the skin of the volume cells.
+func (g *grid) triangulate(f *File, dim int) error {
+	s, mismatches, turned := f.Surface, 0, 0
+	if kept, place := g.distinctCells(dim); dim == 3 {
+		f.Solid = g.solid(kept, place)
+		mismatches, turned = f.addSkin()
+	} else if dim == 2 {
+		s.Triangles, f.Cells = make([][3]int32, 0, len(kept)), make([]int64, 0, len(kept))
+		for _, c := range kept {
+			f.addFace(g.cells[c].id, g.cells[c].nodes, g.cells[c].corners)
+		}
+	}
+	if mismatches > 0 {
+		g.notice("at %d places neighbouring elements share four corners but not their faces; took those faces to be inside", mismatches)
+	}
+	if dropped := f.dropCollapsed(); dropped > 0 && dim == 2 {
+		g.notice("left out %d triangles whose corners coincide", dropped)
+	}
+	if len(s.Triangles) == 0 {
+		return errors.New("the file holds no triangles, other faces or volume elements; export a surface or solid mesh")
+	}
+	// Elements know their outside, also where bodies touch or overlap, unless they are tangled.
+	if dim == 2 || !edgesCancel(s) {
+		more, consistent := s.Orient()
+		if turned = max(turned, more); !consistent {
+			return errors.New("the surface is one-sided, like a Möbius strip, and so has no outside; repair the mesh")
+		}
+	}
+	if turned > 0 {
+		g.notice("turned %d of %d triangles so that all face outward", turned, len(s.Triangles))
+	}
+	return nil
 }
 
 // checkNodes checks the coordinates alone, by way of a surface that is otherwise valid.
@@ -66,71 +82,6 @@ func checkNodes(s *mesh.Surface) error {
 		return fmt.Errorf("the file holds no triangles, and only %d nodes; check that it is whole and of the type that its name says", len(s.Nodes))
 	}
 	return (&mesh.Surface{Nodes: s.Nodes, IDs: s.IDs, Triangles: [][3]int32{{0, 1, 2}}}).Validate()
-}
-
-func (g *grid) orient(s *mesh.Surface) error {
-	turned, consistent := s.Orient()
-	if !consistent {
-		return errors.New("the surface is one-sided, like a Möbius strip, and so has no outside; repair the mesh")
-	}
-	if turned > 0 {
-		g.notice("turned %d of %d triangles so that all face outward", turned, len(s.Triangles))
-	}
-	return nil
-}
-
-// findSets gives the surface a set of nodes for each set of the file. Where
-// names clash, a set of nodes goes before one of faces, and that before one of cells.
-func (g *grid) findSets(s *mesh.Surface) error {
-	s.Sets = map[string][]int32{}
-	seen, round := make([]int32, len(g.nodes)), int32(0)
-	collect := func(name string, members int, nodesOf func(k int) []int32) error {
-		set, work := []int32{}, 0
-		round++
-		for k := range members {
-			nodes := nodesOf(k)
-			work += len(nodes)
-			for _, i := range nodes {
-				if seen[i] != round {
-					seen[i], set = round, append(set, i)
-				}
-			}
-		}
-		slices.Sort(set)
-		s.Sets[name] = set
-		return g.spend(work / 8)
-	}
-	var err error
-	for name, set := range g.cellSets {
-		err = errors.Join(err, collect(name, len(set), func(k int) []int32 { return g.cells[set[k]].nodes }))
-	}
-	for name, set := range g.faceSets {
-		err = errors.Join(err, collect(name, len(set), func(k int) []int32 { return g.cells[set[k].Element].side(int(set[k].Side)) }))
-	}
-	for name, set := range g.nodeSets {
-		err = errors.Join(err, collect(name, 1, func(int) []int32 { return set }))
-	}
-	if err != nil {
-		return errTooMany
-	}
-	return nil
-}
-
-// side returns the nodes of a face of a volume cell or an edge of a flat one;
-// for a side that the cell lacks, all its nodes.
-func (c *cell) side(k int) []int32 {
-	switch {
-	case c.dim == 3 && k >= 0 && k < c.kind.Sides():
-		nodes, _ := (&mesh.Element{Kind: c.kind, Nodes: c.nodes}).Side(k)
-		return nodes
-	case c.dim == 2 && k >= 0 && k < c.corners:
-		nodes := []int32{c.nodes[k], c.nodes[(k+1)%c.corners]}
-		if len(c.nodes) > c.corners {
-			nodes = append(nodes, c.nodes[c.corners+k])
-		}
-		return nodes
-	}
-	return c.nodes
 }
 
 // usedNodes marks the nodes of the cells of a dimension, and tells of other cells that reach beyond them.
@@ -156,12 +107,15 @@ func (g *grid) usedNodes(dim int) []bool {
 // corners of an earlier one, and for each cell its place among them, or −1.
 func (g *grid) distinctCells(dim int) (kept, place []int32) {
 	kept, place = make([]int32, 0, len(g.cells)), slices.Repeat([]int32{-1}, len(g.cells))
-	first := map[[8]int32]int32{}
+	var first map[[8]int32]int32
+	if g.overlaid || dim == 3 {
+		first = make(map[[8]int32]int32, len(g.cells))
+	}
 	for k, c := range g.cells {
 		if c.dim != dim {
 			continue
 		}
-		if g.overlaid || dim == 3 {
+		if first != nil {
 			key := [8]int32{-1, -1, -1, -1, -1, -1, -1, -1}
 			slices.Sort(key[:copy(key[:], c.nodes[:c.corners])])
 			if earlier, repeats := first[key]; repeats {

@@ -178,7 +178,7 @@ func (r *inpReader) readElements(s *scope, card *deck.Card) error {
 	if k < 0 {
 		return card.Errorf("the element type %s is not supported; use solids (C3D…), shells (S…), membranes or plane elements of first or second order", textfile.Quote(name))
 	}
-	shape, first := inpShapes[k].shape, len(r.cells)
+	shape, first, surplus := inpShapes[k].shape, len(r.cells), 0
 	var numbers []int64
 	var last deck.Line
 	for last = range card.Lines() {
@@ -191,6 +191,9 @@ func (r *inpReader) readElements(s *scope, card *deck.Card) error {
 			numbers = append(numbers, n)
 		}
 		if len(numbers) > shape.nodes {
+			if shape.nodes > 0 && len(numbers) > shape.nodes+1 && len(numbers) == len(r.words) {
+				numbers, surplus = numbers[:shape.nodes+1], surplus+1 // as CalculiX does
+			}
 			if err := r.addElement(s, shape, numbers[0], numbers[1:]); err != nil {
 				return last.Errorf("%v", err)
 			}
@@ -199,6 +202,9 @@ func (r *inpReader) readElements(s *scope, card *deck.Card) error {
 	}
 	if len(numbers) > 0 {
 		return last.Errorf("element %d has %d of the %d nodes of a %s; the file may be cut off, so copy or export it again", numbers[0], len(numbers)-1, shape.nodes, name)
+	}
+	if surplus > 0 {
+		r.notice("%d elements list more nodes than a %s has; took the first %d", surplus, name, shape.nodes)
 	}
 	r.addRange(r.cellSets, s, card.Params["ELSET"], first, len(r.cells))
 	return r.charge(card, (10+shape.nodes)*(len(r.cells)-first))

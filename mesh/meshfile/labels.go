@@ -2,6 +2,7 @@ package meshfile
 
 import (
 	"fmt"
+	"iter"
 	"maps"
 	"math"
 	"net/url"
@@ -19,24 +20,32 @@ const (
 	setPrefix = "set:"
 )
 
-// labels returns the ids and sets of a surface as point data.
-func labels(s *mesh.Surface) []Field {
-	var fields []Field
-	if s.IDs != nil {
-		ids := make([]float64, len(s.IDs))
+// withLabels yields fields, and then the ids and sets of a surface as point data.
+// Each is valid until the next, as there may be thousands of sets.
+func withLabels(fields []Field, s *mesh.Surface) iter.Seq[Field] {
+	return func(yield func(Field) bool) {
+		for _, field := range fields {
+			if !yield(field) {
+				return
+			}
+		}
+		values := make([]float64, len(s.Nodes))
 		for i, id := range s.IDs {
-			ids[i] = float64(id)
+			values[i] = float64(id)
 		}
-		fields = append(fields, Field{idLabel, ids})
-	}
-	for _, name := range setNames(s) {
-		members := make([]float64, len(s.Nodes))
-		for _, i := range s.Sets[name] {
-			members[i] = 1
+		if s.IDs != nil && !yield(Field{idLabel, values}) {
+			return
 		}
-		fields = append(fields, Field{setPrefix + name, members})
+		for _, name := range setNames(s) {
+			clear(values)
+			for _, i := range s.Sets[name] {
+				values[i] = 1
+			}
+			if !yield(Field{setPrefix + name, values}) {
+				return
+			}
+		}
 	}
-	return fields
 }
 
 // takeLabels turns the point data that are labels into ids and sets.

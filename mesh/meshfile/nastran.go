@@ -20,6 +20,7 @@ var nastranShapes = map[string][]*shape{
 	"CTRIA3": {face(3, 3)}, "CTRIAR": {face(3, 3)}, "CTRIA6": {face(3, 3), face(3, 6)},
 	"CQUAD4": {face(4, 4)}, "CQUADR": {face(4, 4)}, "CSHEAR": {face(4, 4)},
 	"CQUAD8": {face(4, 4), face(4, 8)}, "CQUAD": {face(4, 4), face(4, 8), face(4, 9)},
+	"CQUAD9": {face(4, 9)},
 	"CTETRA": {solid(mesh.Tet4), solid(mesh.Tet10)},
 	"CPYRAM": {solid(mesh.Pyramid5), solid(mesh.Pyramid13)}, "CPYRA": {solid(mesh.Pyramid5), solid(mesh.Pyramid13)},
 	"CPENTA": {solid(mesh.Wedge6), solid(mesh.Wedge15, 0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 13, 14, 9, 10, 11)},

@@ -42,6 +42,8 @@ func (c *bulkCard) word(k int) string {
 func bulkCards(text string, at int) iter.Seq[*bulkCard] {
 	return func(yield func(*bulkCard) bool) {
 		var card bulkCard
+		var head string
+		var fields []bulkField
 		for line := range strings.Lines(text[at:]) {
 			start := at
 			at += len(line)
@@ -49,7 +51,7 @@ func bulkCards(text string, at int) iter.Seq[*bulkCard] {
 			if bare := strings.TrimSpace(line); bare == "" || bare[0] == '#' || strings.HasPrefix(bare, "//") {
 				continue
 			}
-			head, fields := splitBulkLine(line, start)
+			head, fields = splitBulkLine(line, start, fields[:0])
 			if head != "" && head[0] != '+' && head[0] != '*' {
 				if card.name != "" && !yield(&card) {
 					return
@@ -65,10 +67,10 @@ func bulkCards(text string, at int) iter.Seq[*bulkCard] {
 	}
 }
 
-// splitBulkLine returns the first field of a line at an offset, and its data fields.
-func splitBulkLine(line string, offset int) (head string, fields []bulkField) {
+// splitBulkLine returns the first field of a line at an offset, and appends its data fields.
+func splitBulkLine(line string, offset int, fields []bulkField) (string, []bulkField) {
 	if comma := strings.IndexByte(line, ','); comma >= 0 && comma < smallField+dataColumns {
-		return splitFreeLine(line, offset)
+		return splitFreeLine(line, offset, fields)
 	}
 	at, column := 0, 0
 	next := func(start, width int) bulkField {
@@ -85,9 +87,8 @@ func splitBulkLine(line string, offset int) (head string, fields []bulkField) {
 	if isLarge(head) {
 		width = largeField
 	}
-	fields = make([]bulkField, dataColumns/width)
-	for k := range fields {
-		fields[k] = next(smallField+k*width, width)
+	for k := range dataColumns / width {
+		fields = append(fields, next(smallField+k*width, width))
 	}
 	return head, fields
 }
@@ -96,7 +97,7 @@ func isLarge(head string) bool {
 	return strings.HasPrefix(head, "*") || strings.HasSuffix(head, "*") && head[0] != '+'
 }
 
-func splitFreeLine(line string, offset int) (head string, fields []bulkField) {
+func splitFreeLine(line string, offset int, fields []bulkField) (string, []bulkField) {
 	words := strings.Split(line, ",")
 	head, count := strings.TrimSpace(words[0]), dataColumns/smallField
 	if isLarge(head) {

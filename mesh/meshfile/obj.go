@@ -12,7 +12,7 @@ import (
 
 // readOBJ reads vertices and faces. Groups and objects become sets.
 func readOBJ(in input, g *grid) error {
-	v := newValues(in.data, false)
+	v := newValues(textfile.PlainBlanks(textfile.Decode(in.data)), false)
 	next := func() string { // a backslash continues the line
 		word := v.WordOnLine()
 		for word == `\` {

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"encoding/binary"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -198,17 +197,22 @@ func writePLY(w *bufio.Writer, s *mesh.Surface, _ []Field) error {
 		fmt.Fprintf(w, "property uchar %s\n", escapeWord(setPrefix+name))
 	}
 	fmt.Fprintf(w, "element face %d\nproperty list uchar int vertex_indices\nend_header\n", len(s.Triangles))
-	labels := labels(s)
+	var sets [][]int32 // the members that are yet to come
+	for _, name := range setNames(s) {
+		sets = append(sets, s.Sets[name])
+	}
 	for i, p := range s.Nodes {
-		record := doubles(false, p.X, p.Y, p.Z)
-		for _, label := range labels {
-			if label.Name == idLabel {
-				record = binary.LittleEndian.AppendUint64(record, math.Float64bits(label.Values[i]))
-			} else {
-				record = append(record, byte(label.Values[i]))
-			}
+		if w.Write(doubles(false, p.X, p.Y, p.Z)); s.IDs != nil {
+			w.Write(doubles(false, float64(s.IDs[i])))
 		}
-		w.Write(record)
+		for k, set := range sets {
+			member := 0
+			if len(set) > 0 && int(set[0]) == i {
+				member = 1
+			}
+			w.WriteByte(byte(member))
+			sets[k] = set[member:]
+		}
 	}
 	for _, tri := range s.Triangles {
 		w.Write(appendIntegers(append(w.AvailableBuffer(), 3), binary.LittleEndian, tri[:]...))

@@ -234,6 +234,15 @@ func TestFacesThatDoNotMatch(t *testing.T) {
 	}
 }
 
+func TestSolidsFaceOutward(t *testing.T) {
+	const inner = "*NODE\n5,.1,.1,.1\n6,.2,.1,.1\n7,.1,.2,.1\n8,.1,.1,.2\n*ELEMENT,TYPE=C3D4\n"
+	for element, turned := range map[string]bool{"2,5,6,7,8\n": false, "2,5,7,6,8\n": true, "2,5,6,7,8,1,2,\n": false} {
+		f := mustParse(t, "a.inp", tetInp+inner+element)
+		near(t, "the volume of one body within another", f.Surface.Volume(), 1.001/6, 1e-15)
+		same(t, "the notice of turning", noticed(f, "turned 4 of 8"), turned)
+	}
+}
+
 // A file that is cut off anywhere is refused, has a notice, or is whole in its mesh.
 func TestCutOffFiles(t *testing.T) {
 	for _, path := range sampleFiles(t, "block*") {

@@ -13,7 +13,8 @@ import (
 // addSkin appends the triangles of the solid's skin. It returns the number of
 // places at which neighbours share four corners but split them differently: by
 // opposite diagonals, or one not at all. Those faces are inside, and are left out.
-func (f *File) addSkin() (mismatches int) {
+// It also counts the triangles that it turned, as their element is inside out.
+func (f *File) addSkin() (mismatches, turned int) {
 	skin := f.Solid.Skin()
 	m := faceMatcher{inside: make([]bool, len(skin)), triangles: map[[3]int32]int{}, tips: map[[2]int32][]int32{}}
 	outlines := make([][]int32, len(skin))
@@ -37,10 +38,39 @@ func (f *File) addSkin() (mismatches int) {
 	for k, side := range skin {
 		if element := &f.Solid.Elements[side.Element]; !m.inside[k] {
 			nodes, corners := element.Side(int(side.Side))
-			f.addFace(element.ID, nodes, corners)
+			first := len(f.Surface.Triangles)
+			if f.addFace(element.ID, nodes, corners); isInsideOut(f.Solid.Nodes, element) {
+				for t, tri := range f.Surface.Triangles[first:] {
+					f.Surface.Triangles[first+t] = [3]int32{tri[0], tri[2], tri[1]}
+					turned++
+				}
+			}
 		}
 	}
-	return mismatches
+	return mismatches, turned
+}
+
+// isInsideOut reports whether the volume within an element's corners is negative.
+func isInsideOut(nodes []r3.Vec, e *mesh.Element) bool {
+	volume, origin := 0.0, nodes[e.Nodes[0]]
+	for side := range e.Kind.Sides() {
+		face, n := e.Side(side)
+		a, b, c, d := nodes[face[0]], nodes[face[1]], nodes[face[2]], nodes[face[n-1]]
+		volume += r3.Dot(r3.Add(r3.Sub(a, origin), r3.Sub(b, origin)), r3.Cross(r3.Sub(c, a), r3.Sub(d, b)))
+	}
+	return volume < 0
+}
+
+// edgesCancel reports whether triangles run along each edge as often one way as the other.
+func edgesCancel(s *mesh.Surface) bool {
+	var sum uint64
+	for _, tri := range s.Triangles {
+		for k := range tri {
+			a, b := uint64(tri[k]), uint64(tri[(k+1)%3])
+			sum += scramble(a<<32|b) - scramble(b<<32|a)
+		}
+	}
+	return sum == 0
 }
 
 // faceMatcher finds the faces of a skin that cover one another.

@@ -34,7 +34,7 @@ func TestFormsOfSTL(t *testing.T) {
 		"binary": raw, "binary that starts with solid": "solid tet\nfacet " + raw[16:],
 		"trailing bytes": raw + "end", "trailing zeros": raw + strings.Repeat("\x00", 120), "trailing text": raw + strings.Repeat("made by hand ", 9),
 		"count zero": withCount(raw, 0), "count too low": withCount(raw, 3), "count too high": withCount(raw, 1<<31),
-		"CRLF": replace("\n", "\r\n"), "CR": replace("\n", "\r"), "tabs": replace(" ", "\t"), "blank lines": replace("\n", "\n\n"),
+		"CRLF": replace("\n", "\r\n"), "CR": replace("\n", "\r"), "tabs": replace(" ", "\t"), "no-break spaces": replace(" ", "\u00a0"), "blank lines": replace("\n", "\n\n"),
 		"one line": replace("\n", " "), "no final newline": strings.TrimSpace(tetSTL),
 		"upper case": strings.ToUpper(tetSTL), "upper-case facets": replace(facets, strings.ToUpper(facets)),
 		"no name": replace(" tet", ""), "accented name": replace("tet", "Träger"), "Latin-1 name": replace("tet", "Tr\xe4ger"),

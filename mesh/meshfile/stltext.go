@@ -53,7 +53,7 @@ func is(word, keyword string) bool {
 }
 
 func (r *textSTL) read(text []byte) error {
-	r.Continue(text)
+	r.Continue(textfile.PlainBlanks(text))
 	for word := r.Word(); word != ""; word = r.Word() {
 		if err := r.take(word); err != nil {
 			return err

@@ -54,7 +54,7 @@ func writeVTKXML(w *bufio.Writer, s *mesh.Surface, fields []Field, kind, section
 		array("UInt8", "types", 1, bytes.Repeat([]byte{vtkTriangle}, len(s.Triangles)))
 	}
 	fmt.Fprintf(w, "</%s>\n<PointData>\n", section)
-	for _, field := range slices.Concat(fields, labels(s)) {
+	for field := range withLabels(fields, s) {
 		typeName, raw := encodeField(field, false)
 		array(typeName, field.Name, len(field.Values)/len(s.Nodes), raw)
 	}
@@ -98,11 +98,11 @@ func writeVTK(w *bufio.Writer, s *mesh.Surface, fields []Field) error {
 	for range s.Triangles {
 		integers(vtkTriangle)
 	}
-	if fields = slices.Concat(fields, labels(s)); len(fields) > 0 {
-		fmt.Fprintf(w, "\nPOINT_DATA %d\nFIELD FieldData %d", len(s.Nodes), len(fields))
+	if arrays := len(fields) + min(1, len(s.IDs)) + len(s.Sets); arrays > 0 {
+		fmt.Fprintf(w, "\nPOINT_DATA %d\nFIELD FieldData %d", len(s.Nodes), arrays)
 	}
 	legacyNames := map[string]string{"Float64": "double", "UInt8": "unsigned_char"}
-	for _, field := range fields {
+	for field := range withLabels(fields, s) {
 		typeName, raw := encodeField(field, true)
 		fmt.Fprintf(w, "\n%s %d %d %s\n", escapeWord(field.Name), len(field.Values)/len(s.Nodes), len(s.Nodes), legacyNames[typeName])
 		w.Write(raw)
