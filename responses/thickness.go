@@ -51,7 +51,7 @@ func (w *thickness) Bind(g *mesh.Geometry) (Traits, error) {
 	if slices.Max(w.hints) < 0 {
 		return Traits{}, errors.New("a thickness needs two walls, but no node has one behind it; give the skin of a solid")
 	}
-	return Traits{Pointwise: true, Local: true}, nil
+	return Traits{Pointwise: true}, nil // not Local: a wall may move toward a fixed node
 }
 
 func (w *thickness) Evaluate(g *mesh.Geometry, values []float64) error {
