@@ -76,24 +76,12 @@ func (w *gauge) cast(g *mesh.Geometry, node int32, direction r3.Vec, reach float
 	return p.triangle
 }
 
-// mayReach is false if the probe's axis misses the box grown by the probe's half width.
+// mayReach is false if the box, seen in the probe's coordinates, lies off the ball.
 func (p *probe) mayReach(box *vec.Box) bool {
-	margin := p.length * p.halfWidth
-	enter, leave := 0.0, p.length*(1+tie)
-	clip := func(low, high, origin, inverse float64) {
-		a, b := (low-origin-margin)*inverse, (high-origin+margin)*inverse
-		if math.Signbit(inverse) {
-			a, b = b, a
-		}
-		if a > enter {
-			enter = a
-		}
-		if b < leave {
-			leave = b
-		}
-	}
-	clip(box.Min.X, box.Max.X, p.origin.X, p.inverse.X)
-	clip(box.Min.Y, box.Max.Y, p.origin.Y, p.inverse.Y)
-	clip(box.Min.Z, box.Max.Z, p.origin.Z, p.inverse.Z)
-	return enter <= leave
+	low, high := r3.Sub(box.Min, p.origin), r3.Sub(box.Max, p.origin)
+	middle, size := r3.Add(low, high), r3.Sub(high, low) // twice the centre and the half size
+	x := vec.Positive(math.Abs(r3.Dot(middle, p.u)) - r3.Dot(size, p.spans[0]))
+	y := vec.Positive(math.Abs(r3.Dot(middle, p.v)) - r3.Dot(size, p.spans[1]))
+	z := vec.Positive(math.Abs(r3.Dot(middle, p.axis)-p.length) - r3.Dot(size, p.spans[2]))
+	return x*x+y*y+z*z <= p.length*p.length*(1+tie)
 }

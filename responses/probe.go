@@ -20,11 +20,11 @@ const tie = 1e-9
 // the slenderness, it is a ball. It passes through y at the length |y|²/y_z.
 type probe struct {
 	contact
-	g                     *mesh.Geometry
-	site                  site
-	origin, axis, inverse r3.Vec  // inverse holds the reciprocals of axis
-	u, v                  r3.Vec  // across the axis, as long as the slenderness
-	halfWidth             float64 // as a share of the length
+	g            *mesh.Geometry
+	site         site
+	origin, axis r3.Vec
+	u, v         r3.Vec    // across the axis, as long as the slenderness
+	spans        [3]r3.Vec // u, v and axis without their signs
 }
 
 // site is the centre of a triangle or, if face is −1, a node.
@@ -62,11 +62,11 @@ type contact struct {
 
 func newProbe(g *mesh.Geometry, from site, axis r3.Vec, slenderness, reach float64) probe {
 	u, v := vec.Frame(axis)
+	u, v = r3.Scale(slenderness, u), r3.Scale(slenderness, v)
+	abs := func(a r3.Vec) r3.Vec { return r3.Vec{X: math.Abs(a.X), Y: math.Abs(a.Y), Z: math.Abs(a.Z)} }
 	return probe{
 		contact: contact{length: reach, triangle: -1},
-		g:       g, site: from, origin: from.position(g), axis: axis,
-		inverse: r3.Vec{X: 1 / axis.X, Y: 1 / axis.Y, Z: 1 / axis.Z},
-		u:       r3.Scale(slenderness, u), v: r3.Scale(slenderness, v), halfWidth: (0.5 + tie) / slenderness,
+		g:       g, site: from, origin: from.position(g), axis: axis, u: u, v: v, spans: [3]r3.Vec{abs(u), abs(v), abs(axis)},
 	}
 }
 
