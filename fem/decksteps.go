@@ -1,0 +1,264 @@
+package fem
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/deck"
+	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// history is the state of supports and loads as the steps go by.
+type history struct {
+	step      *deck.Card // nil between steps
+	steps     int
+	procedure string
+	mounted   bool
+	// Supports and forces go by 3·node + axis, and pressures by 8·element + side.
+	supports, forces, pressures ledger[int]
+	gravities                   ledger[pull]
+}
+
+// pull tells one gravity from another, as CalculiX does.
+type pull struct {
+	set       string
+	direction r3.Vec
+}
+
+// ledger holds values that carry over from step to step. A value replaces one
+// of an earlier step at the same place, and adds to one of the same step.
+type ledger[K comparable] struct {
+	carried, fresh map[K]float64
+}
+
+// open starts a card. OP=NEW drops what was carried over, if the card is the step's first of its kind.
+func (l *ledger[K]) open(card *deck.Card) {
+	if l.fresh != nil {
+		return
+	}
+	if l.fresh = map[K]float64{}; strings.EqualFold(card.Params["OP"], "NEW") {
+		l.carried = nil
+	}
+}
+
+func (l *ledger[K]) carry() {
+	if l.carried == nil {
+		l.carried = map[K]float64{}
+	}
+	maps.Copy(l.carried, l.fresh)
+	l.fresh = nil
+}
+
+func (h *history) carry() {
+	h.supports.carry()
+	h.forces.carry()
+	h.pressures.carry()
+	h.gravities.carry()
+}
+
+func (r *deckReader) beginStep(card *deck.Card) error {
+	switch {
+	case r.step != nil:
+		return card.Errorf("the step before this one has no *END STEP; add it")
+	case card.Has("NLGEOM") && !strings.EqualFold(card.Params["NLGEOM"], "NO"):
+		return unsupported(card.Line, "*STEP with NLGEOM")
+	case card.Has("PERTURBATION") && len(r.model.Cases) > 0:
+		return unsupported(card.Line, "*STEP with PERTURBATION, after a step that preloads it,")
+	}
+	r.carry()
+	r.step, r.steps, r.procedure = card, r.steps+1, ""
+	return nil
+}
+
+func (r *deckReader) readProcedure(card *deck.Card) error {
+	if r.procedure = card.Keyword; r.step == nil {
+		return card.Errorf("%s is outside any step; put *STEP before it", spelling(card))
+	}
+	return nil
+}
+
+func (r *deckReader) endStep(*deck.Card) error {
+	r.carry()
+	switch r.procedure {
+	case "STATIC":
+		r.model.Cases = append(r.model.Cases, r.loadCase())
+	case "FREQUENCY":
+		for place := range r.supports.carried {
+			r.supports.carried[place] = 0 // CalculiX leaves them so for later steps
+		}
+		if !r.mounted {
+			r.model.Mounts, r.mounted = r.presentSupports(), true
+		}
+	}
+	r.step, r.procedure = nil, ""
+	return nil
+}
+
+func (r *deckReader) finishSteps() error {
+	if r.step != nil {
+		return r.step.Errorf("the step has no *END STEP; the file may be cut off, so copy or export it again")
+	}
+	if r.carry(); !r.mounted && len(r.model.Cases) > 0 {
+		r.model.Mounts = r.model.Cases[0].Supports
+	} else if !r.mounted {
+		r.model.Mounts = r.presentSupports()
+	}
+	return nil
+}
+
+func (r *deckReader) presentSupports() (supports []Support) {
+	for _, place := range slices.Sorted(maps.Keys(r.supports.carried)) {
+		supports = append(supports, Support{int32(place / 3), place % 3, r.supports.carried[place]})
+	}
+	return supports
+}
+
+func (r *deckReader) loadCase() LoadCase {
+	c := LoadCase{Name: stepName(r.step, r.steps), Supports: r.presentSupports()}
+	for _, place := range slices.Sorted(maps.Keys(r.forces.carried)) {
+		force := Force{Node: int32(place / 3)}
+		*component(&force.Value, place%3) = r.forces.carried[place]
+		c.Forces = append(c.Forces, force)
+	}
+	for _, place := range slices.Sorted(maps.Keys(r.pressures.carried)) {
+		c.Pressures = append(c.Pressures, Pressure{mesh.Face{Element: int32(place / 8), Side: int32(place % 8)}, r.pressures.carried[place]})
+	}
+	for _, p := range slices.SortedFunc(maps.Keys(r.gravities.carried), func(a, b pull) int {
+		return cmp.Or(cmp.Compare(a.set, b.set), slices.Compare(vec.Flat([]r3.Vec{a.direction}), vec.Flat([]r3.Vec{b.direction})))
+	}) {
+		elements, _ := r.gravitySet(deck.Line{}, p.set) // it was found before
+		c.Gravities = append(c.Gravities, Gravity{elements, r3.Scale(r.gravities.carried[p], p.direction)})
+	}
+	return c
+}
+
+// namedSupports are Abaqus' words for the first and last axis that is held.
+var namedSupports = map[string][2]int{"ENCASTRE": {1, 3}, "PINNED": {1, 3}, "XSYMM": {1, 1}, "YSYMM": {2, 2}, "ZSYMM": {3, 3}}
+
+func (r *deckReader) readBoundary(card *deck.Card) error {
+	r.supports.open(card)
+	for line := range card.Lines() {
+		fields := append(line.Fields(nil), "", "", "")
+		nodes, err := r.nodes(line, fields[0])
+		if err != nil {
+			return err
+		}
+		axes, named := namedSupports[strings.ToUpper(fields[1])]
+		for k := 0; k < 2 && !named; k++ {
+			word := cmp.Or(fields[1+k], fields[1])
+			if axes[k], err = strconv.Atoi(word); err != nil || axes[k] < max(1, axes[0]) || axes[k] > 6 {
+				return unsupported(line, "*BOUNDARY on the degrees of freedom "+strconv.Quote(fields[1])+" to "+strconv.Quote(word))
+			}
+		}
+		value, err := numbers(line, []string{cmp.Or(fields[3], "0")}, "the displacement")
+		if err != nil {
+			return err
+		}
+		for _, i := range nodes {
+			for axis := axes[0]; axis <= min(3, axes[1]); axis++ { // the nodes of a solid do not turn
+				r.supports.fresh[3*int(i)+axis-1] = value[0]
+			}
+		}
+	}
+	return nil
+}
+
+func (r *deckReader) readForces(card *deck.Card) error {
+	r.forces.open(card)
+	for line := range card.Lines() {
+		fields := append(line.Fields(nil), "", "")
+		nodes, err := r.nodes(line, fields[0])
+		if err != nil {
+			return err
+		}
+		axis, err := strconv.Atoi(fields[1])
+		if err != nil || axis < 1 || axis > 3 {
+			return unsupported(line, "*CLOAD on the degree of freedom "+strconv.Quote(fields[1]))
+		}
+		value, err := numbers(line, fields[2:], "the force")
+		if err != nil {
+			return err
+		}
+		for _, i := range nodes {
+			r.forces.fresh[3*int(i)+axis-1] += value[0]
+		}
+	}
+	return nil
+}
+
+func (r *deckReader) readDistributed(card *deck.Card) (err error) {
+	r.pressures.open(card)
+	r.gravities.open(card)
+	for line := range card.Lines() {
+		fields := append(line.Fields(nil), "", "")
+		switch label := strings.ToUpper(fields[1]); label {
+		case "GRAV":
+			err = r.readGravity(line, fields)
+		case "P", "P1", "P2", "P3", "P4", "P5", "P6":
+			err = r.readPressure(line, fields, label)
+		default:
+			err = unsupported(line, spelling(card)+" of the kind "+strconv.Quote(label))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *deckReader) readPressure(line deck.Line, fields []string, label string) error {
+	value, err := numbers(line, fields[2:], "the pressure")
+	if err != nil {
+		return err
+	}
+	faces, err := r.faces(line, fields[0], label)
+	for _, f := range faces {
+		if e := r.model.Solid.Elements[f.Element]; int(f.Side) >= e.Kind.Sides() {
+			return line.Errorf("element %d has no face %d; correct the line", e.ID, f.Side+1)
+		}
+		r.pressures.fresh[8*int(f.Element)+int(f.Side)] += value[0]
+	}
+	return err
+}
+
+// faces takes the label P with a surface, or P1, P2, … with elements.
+func (r *deckReader) faces(line deck.Line, word, label string) (faces []mesh.Face, err error) {
+	if label == "P" {
+		return lookUp(line, r.surfaces, word, "surface of element faces")
+	}
+	elements, err := r.elements(line, word)
+	for _, e := range elements {
+		faces = append(faces, mesh.Face{Element: e, Side: int32(label[1] - '1')})
+	}
+	return faces, err
+}
+
+func (r *deckReader) readGravity(line deck.Line, fields []string) error {
+	if _, err := r.gravitySet(line, fields[0]); err != nil {
+		return err
+	}
+	x, err := numbers(line, fields[2:], "the acceleration", "its x", "its y", "its z")
+	if err != nil {
+		return err
+	}
+	direction := vec.Unit(r3.Vec{X: x[1], Y: x[2], Z: x[3]})
+	if direction == (r3.Vec{}) {
+		return line.Errorf("the gravity has no direction; add one, such as 0, 0, -1")
+	}
+	r.gravities.fresh[pull{strings.ToUpper(fields[0]), direction}] += x[0]
+	return nil
+}
+
+// gravitySet takes no name for all elements, as Abaqus does.
+func (r *deckReader) gravitySet(line deck.Line, word string) ([]int32, error) {
+	if word == "" {
+		return slices.Sorted(maps.Values(r.elementIndex)), nil
+	}
+	return r.elements(line, word)
+}

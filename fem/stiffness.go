@@ -1,0 +1,52 @@
+package fem
+
+import (
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/fem/internal/element"
+	"github.com/shapeopt/shapeopt/internal/vec"
+)
+
+// stiffness fills the matrix of element e. With G = ∫∇Nₐ∇N_bᵀ dV, the block of
+// two nodes is λ·G + μ·Gᵀ + μ·tr(G)·I.
+func (m *Model) stiffness(x []r3.Vec, e int, local []float64) {
+	nodes, gauss := m.Solid.Elements[e].Nodes, element.Of(m.Solid.Elements[e].Kind).Gauss
+	var slopes [4][10]r3.Vec
+	var volumes [4]float64
+	for q := range gauss {
+		volumes[q] = gauss[q].Place(x, nodes, slopes[q][:])
+	}
+	lambda, mu := m.Materials[e].lame()
+	side := 3 * len(nodes)
+	for a := range nodes {
+		for b := range a + 1 {
+			var gx, gy, gz r3.Vec
+			for q := range gauss {
+				p, s := r3.Scale(volumes[q], slopes[q][a]), slopes[q][b]
+				gx, gy, gz = vec.AddScaled(gx, p.X, s), vec.AddScaled(gy, p.Y, s), vec.AddScaled(gz, p.Z, s)
+			}
+			shear := mu * (gx.X + gy.Y + gz.Z)
+			block := [3][3]float64{
+				{(lambda+mu)*gx.X + shear, lambda*gx.Y + mu*gy.X, lambda*gx.Z + mu*gz.X},
+				{lambda*gy.X + mu*gx.Y, (lambda+mu)*gy.Y + shear, lambda*gy.Z + mu*gz.Y},
+				{lambda*gz.X + mu*gx.Z, lambda*gz.Y + mu*gy.Z, (lambda+mu)*gz.Z + shear},
+			}
+			for i := range 3 {
+				for j, value := range &block[i] {
+					local[(3*a+i)*side+3*b+j], local[(3*b+j)*side+3*a+i] = value, value
+				}
+			}
+		}
+	}
+}
+
+// AddStiffnessGradient adds that of weight·vᵀK(x)u. The integrand σ(u):∇v
+// changes by [(σ(u):∇v)·I − ∇uᵀσ(v) − ∇vᵀσ(u)]:∇V as the nodes move by V.
+func (m *Model) AddStiffnessGradient(x, u, v []r3.Vec, weight float64, gradient []r3.Vec) {
+	scatter(m.Solid, x, gradient, func(s *site, local []r3.Vec) {
+		du, dv, material := s.gradient(u), s.gradient(v), m.Materials[s.element]
+		su, sv := material.stress(du), material.stress(dv)
+		change := element.Isotropic(su.Dot(dv)).Plus(-1, du.TransposedTimes(sv)).Plus(-1, dv.TransposedTimes(su))
+		s.spread(weight*s.volume, change, local)
+	})
+}
