@@ -9,7 +9,7 @@ import time
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse, spatial  # type: ignore[import-untyped]
+from scipy import sparse, spatial  # type: ignore
 
 
 def build(nodes: NDArray[np.float64], radius: float) -> sparse.csr_matrix:
