@@ -18,21 +18,28 @@ import (
 const (
 	leastQuality = 0.2   // 4√3·area/Σedge²: 1 if equilateral, 0.2 with an angle of about 7°
 	leastArea    = 1e-4  // of its starting area
-	largestBend  = 100.0 // degrees between its normal and a neighbour's
+	leastCosine  = -0.17 // between its normal and a neighbour's: a bend of 100°
 	contactGap   = 1e-5  // of the surface's diameter, between walls that face each other
+)
+
+// Short of those, a triangle counts as strained from here on.
+const (
+	easyQuality = 0.5
+	easyCosine  = 0.5
 )
 
 // guard finds the triangles that a step would spoil.
 type guard struct {
-	crossings *spatial.CrossingFinder
-	floors    []floor
-	gap       float64
+	crossings    *spatial.CrossingFinder
+	floors, ease []floor
+	gap          float64
 }
 
 // floor holds the least that is allowed for one triangle.
 type floor struct {
-	quality, area float64
-	bend          [3]float64 // the cosine, across each edge
+	area    float64
+	quality float32
+	bend    [3]float32 // the cosine, across each edge
 }
 
 // newGuard refuses a start that crosses itself.
@@ -40,6 +47,7 @@ func newGuard(g *mesh.Geometry) (*guard, error) {
 	gd := &guard{
 		crossings: spatial.NewCrossingFinder(g),
 		floors:    make([]floor, len(g.Triangles)),
+		ease:      make([]floor, len(g.Triangles)),
 		gap:       contactGap * diameter(&g.Surface),
 	}
 	if pairs := gd.crossings.Find(g, 0); len(pairs) > 0 {
@@ -47,17 +55,19 @@ func newGuard(g *mesh.Geometry) (*guard, error) {
 		return nil, fmt.Errorf("the surface already crosses itself: %d pairs of triangles intersect, first triangles %d and %d near %s; "+
 			"repair the mesh, or unite overlapping bodies in CAD", len(pairs), t, u, vec.Format(g.Center(t)))
 	}
-	usualBend := math.Cos(largestBend * math.Pi / 180)
 	for t := range gd.floors {
-		f := floor{quality: min(leastQuality, quality(&g.Surface, t, g.FaceAreas[t])/2), area: leastArea * g.FaceAreas[t]}
+		q := quality(&g.Surface, t, g.FaceAreas[t])
+		least := floor{quality: float32(min(leastQuality, q/2)), area: leastArea * g.FaceAreas[t]}
+		ease := floor{quality: float32(min(easyQuality, 0.7*q))}
 		for k, other := range g.Across[t] {
 			if other >= 0 {
+				start := r3.Dot(g.FaceNormals[t], g.FaceNormals[other])
 				// Halfway from the starting angle θ to a flat fold: cos(90° + θ/2).
-				halfway := -math.Sqrt(vec.Positive(1-r3.Dot(g.FaceNormals[t], g.FaceNormals[other])) / 2)
-				f.bend[k] = min(usualBend, halfway)
+				bend := min(leastCosine, -math.Sqrt(vec.Positive(1-start)/2))
+				least.bend[k], ease.bend[k] = float32(bend), float32(min(easyCosine, (start+bend)/2))
 			}
 		}
-		gd.floors[t] = f
+		gd.floors[t], gd.ease[t] = least, ease
 	}
 	return gd, nil
 }
@@ -69,11 +79,12 @@ func quality(s *mesh.Surface, t int, area float64) float64 {
 }
 
 // faults returns the triangles that are folded, crushed, creased or crossed in
-// to, given the sound shape from. There are none if the two are the same.
-func (gd *guard) faults(from, to *mesh.Geometry) []int32 {
-	faults := append(to.Folds(from), gd.belowFloor(to)...)
+// to, given the sound shape from. There are none if the two are the same. Local
+// is false if they are sound, but touch others.
+func (gd *guard) faults(from, to *mesh.Geometry) (faults []int32, local bool) {
+	faults = append(to.Folds(from), below(to, gd.floors)...)
 	if len(faults) > 0 {
-		return faults // the search for crossings is dearer, and can wait
+		return faults, true // the search for crossings is dearer, and can wait
 	}
 	moved := func(t int32) bool {
 		return slices.ContainsFunc(to.Triangles[t][:], func(i int32) bool { return to.Nodes[i] != from.Nodes[i] })
@@ -83,16 +94,17 @@ func (gd *guard) faults(from, to *mesh.Geometry) []int32 {
 			faults = append(faults, pair[:]...)
 		}
 	}
-	return faults
+	return faults, false
 }
 
-func (gd *guard) belowFloor(g *mesh.Geometry) []int32 {
-	return slices.Concat(parallel.Map(len(gd.floors), parallel.Light, func(lo, hi int) (bad []int32) {
+// below returns the triangles that are under their floors.
+func below(g *mesh.Geometry, floors []floor) []int32 {
+	return slices.Concat(parallel.Map(len(floors), parallel.Light, func(lo, hi int) (bad []int32) {
 		for t := lo; t < hi; t++ {
-			f := &gd.floors[t]
-			sound := g.FaceAreas[t] >= f.area && quality(&g.Surface, t, g.FaceAreas[t]) >= f.quality
+			f := &floors[t]
+			sound := g.FaceAreas[t] >= f.area && quality(&g.Surface, t, g.FaceAreas[t]) >= float64(f.quality)
 			for k, other := range &g.Across[t] {
-				sound = sound && (other < 0 || r3.Dot(g.FaceNormals[t], g.FaceNormals[other]) >= f.bend[k])
+				sound = sound && (other < 0 || r3.Dot(g.FaceNormals[t], g.FaceNormals[other]) >= float64(f.bend[k]))
 			}
 			if !sound {
 				bad = append(bad, int32(t))

@@ -4,24 +4,32 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
 )
 
 const (
-	relaxSweeps = 2
-	relaxShare  = 0.7 // of the way to its place that a node slides in one sweep
+	slideShare  = 0.7  // of the way to its place that a node slides in one sweep
+	rippleShare = 0.4  // of a new ripple that one step irons out
+	leastRipple = 0.05 // of the size of its triangles, below which a ripple stays
 )
 
-// relax sets s.steps to the step plus a slide along the surface that evens out
-// the mesh. No node moves farther than length. The slide fades faster than the
-// step does, so a short enough step changes the responses as their gradients say.
+// reach is how far upkeep of the mesh may move a node in a step of the given
+// length. It fades faster than the step does, so a short enough step changes the
+// responses as their gradients say.
+func (s *shape) reach(length float64) float64 { return length * min(1, 2*math.Sqrt(length/s.maxStep)) }
+
+// relax sets s.steps to the step plus what keeps the mesh even, smooth and
+// symmetric. No node moves farther than length.
 func (s *shape) relax(step []r3.Vec, length float64) {
-	g := s.current
+	g, reach := s.current, s.reach(length)/4
 	copy(s.steps, step)
-	reach := length * min(0.5, math.Sqrt(length/s.maxStep)) / relaxSweeps
 	for i, drift := range s.drift {
 		s.steps[i] = r3.Add(s.steps[i], s.damp(i, shorten(drift, reach/2)))
 	}
-	for range relaxSweeps {
+	// The first sweep measures the curvatures, whose ripples the second irons out.
+	for sweep := range 2 {
 		s.forNodes(func(lo, hi int) {
 			for i := lo; i < hi; i++ {
 				s.nodes[i] = r3.Add(g.Nodes[i], s.steps[i])
@@ -29,9 +37,14 @@ func (s *shape) relax(step []r3.Vec, length float64) {
 		})
 		s.forNodes(func(lo, hi int) {
 			for i := int32(lo); i < int32(hi); i++ {
-				slide := s.sliding.along(g, i, s.sliding.offset(g, s.nodes, i))
-				slide = shorten(r3.Scale(relaxShare, slide), reach)
-				s.steps[i] = shorten(r3.Add(s.steps[i], s.damp(int(i), slide)), length)
+				offset, spread := s.sliding.offset(s.nodes, i)
+				upkeep := shorten(r3.Scale(slideShare, s.sliding.along(g, i, offset)), reach)
+				if sweep == 0 {
+					s.ripples.measure(i, r3.Dot(offset, g.Normals[i]), spread)
+				} else if height := s.ripples.fresh(i, spread); height != 0 {
+					upkeep = vec.AddScaled(upkeep, max(-2*reach, min(2*reach, rippleShare*height)), g.Normals[i])
+				}
+				s.steps[i] = shorten(r3.Add(s.steps[i], s.damp(int(i), upkeep)), length)
 			}
 		})
 	}
@@ -42,4 +55,58 @@ func shorten(v r3.Vec, length float64) r3.Vec {
 		return r3.Scale(length/math.Sqrt(square), v)
 	}
 	return v
+}
+
+// ripples finds roughness at the scale of the mesh. The filter cannot remove it,
+// and it steepens wherever the surface is squeezed.
+type ripples struct {
+	sliding *sliding
+	// curvature is height/spread, the same everywhere on a sphere however it is meshed.
+	curvature []float64
+	// start is each node's ripple on the starting mesh, which may be a feature of the part.
+	start []float64
+}
+
+func newRipples(g *mesh.Geometry, s *sliding) *ripples {
+	n := len(s.start)
+	r := &ripples{s, make([]float64, n), make([]float64, n)}
+	for i := range int32(n) {
+		offset, spread := s.offset(s.start, i)
+		r.measure(i, r3.Dot(offset, g.Normals[i]), spread)
+		r.start[i] = spread
+	}
+	for i := range int32(n) {
+		r.start[i] = r.at(i) * math.Sqrt(r.start[i])
+	}
+	return r
+}
+
+// measure takes the mean height of node i's neighbours over it, and their mean square distance.
+func (r *ripples) measure(i int32, height, spread float64) {
+	r.curvature[i] = height / (spread + tiny)
+}
+
+// at returns by how much node i curves more than its neighbours. Sharp edges are left out.
+func (r *ripples) at(i int32) (excess float64) {
+	s := r.sliding
+	shares := s.shares[s.first[i]:]
+	for k, j := range s.Neighbours(i) {
+		if s.ways[j].count < 2 {
+			excess += shares[k] * (r.curvature[i] - r.curvature[j])
+		}
+	}
+	return excess
+}
+
+// fresh returns the depth of the ripple at node i, beyond what it started with.
+func (r *ripples) fresh(i int32, spread float64) float64 {
+	if r.sliding.ways[i].count >= 2 {
+		return 0
+	}
+	size := math.Sqrt(spread)
+	ripple := r.at(i) * size
+	if math.Abs(ripple) <= leastRipple {
+		return 0
+	}
+	return size * (ripple - max(min(r.start[i], -leastRipple), min(max(r.start[i], leastRipple), ripple)))
 }

@@ -29,8 +29,9 @@ type Remeshing struct {
 
 const (
 	leastMeshLife = 3  // iterations
+	mostCrowding  = 3  // times the triangles that the edge length calls for
 	mostFruitless = 3  // remeshings in a row without gain
-	mostRepairs   = 30 // steps to bring a new mesh back within the limits
+	mostReturns   = 30 // steps to bring a new mesh back within the limits
 )
 
 var (
@@ -136,7 +137,7 @@ func (s *Study) moveToNewMesh(ctx context.Context, d *Design) (err error) {
 	}
 	end, err := s.minimize(ctx, func(it nlp.Iteration, now gdam.State) error {
 		if now.Margin > 0 && state.Margin == 0 {
-			if it.Index > state.Iteration+mostRepairs {
+			if it.Index > state.Iteration+mostReturns {
 				return errWorn
 			}
 			return nil
@@ -188,6 +189,10 @@ func (s *Study) newStage() (*stage, error) {
 	if err != nil {
 		return nil, err
 	}
+	// Creases draw ever more nodes, and the finer mesh makes ever more creases.
+	if first := s.setup.Surface; crowding(fresh, edge) > mostCrowding*max(1, crowding(first, resolvedEdge(mesh.NewGeometry(first)))) {
+		return nil, errWorn
+	}
 	st := &stage{
 		Nodes: vec.Flat(fresh.Nodes), Triangles: fresh.Triangles, Sets: fresh.Sets,
 		Origin: vec.Flat(interpolate(&old, s.origin(), fresh.Nodes)),
@@ -199,6 +204,9 @@ func (s *Study) newStage() (*stage, error) {
 	}
 	return st, nil
 }
+
+// crowding is the number of triangles over that of an even mesh with the given edge.
+func crowding(s *mesh.Surface, edge float64) float64 { return math.Pow(edge/s.TypicalEdge(), 2) }
 
 // interpolate returns the values that a field on the nodes of s has at points on s.
 func interpolate(s *mesh.Surface, field, points []r3.Vec) []r3.Vec {

@@ -25,12 +25,13 @@ type shape struct {
 	proposal int
 
 	filter *vertexmorph.Filter
-	metric []float64 // M^(−1/2) at the current shape
+	metric metric
 	leeway *leeway
 	// symmetry is nil without symmetries. Drift leads back to them.
 	symmetry *vertexmorph.Symmetrizer
 	drift    []r3.Vec
 	sliding  *sliding
+	ripples  *ripples
 	guard    *guard
 	maxStep  float64
 	clock    clock
@@ -39,20 +40,25 @@ type shape struct {
 	// held is what the latest proposal would make of it.
 	freedom, held []float64
 	mobility      []float64
-	steps, nodes  []r3.Vec
+	// strained are the nodes of the triangles that are on their way to spoil.
+	strained     []int32
+	steps, nodes []r3.Vec
 }
 
 func newShape(setup *Setup, g *mesh.Geometry, clock clock) (*shape, error) {
 	n := len(g.Nodes)
 	s := &shape{
 		start: setup.Surface, current: g, latest: g, spare: g.Clone(), maxStep: setup.Optimizer.Step, clock: clock,
-		metric: slices.Repeat([]float64{1}, n), freedom: slices.Repeat([]float64{1}, n), mobility: make([]float64, n),
+		metric: newMetric(n), freedom: slices.Repeat([]float64{1}, n), mobility: make([]float64, n),
 		steps: make([]r3.Vec, n), nodes: make([]r3.Vec, n),
 	}
 	var crossed, unfiltered error
 	parallel.Do(
 		func() { s.guard, crossed = newGuard(g) },
-		func() { s.sliding = newSliding(g) },
+		func() {
+			s.sliding = newSliding(g)
+			s.ripples = newRipples(g, s.sliding)
+		},
 	)
 	if crossed != nil {
 		return nil, &SetupError{"mesh", crossed}
@@ -90,7 +96,7 @@ func (s *shape) propose(nodes []r3.Vec) error {
 	s.latest, s.held = s.current, nil
 	s.proposal++
 	s.spare.MoveTo(nodes)
-	if faults := s.guard.faults(s.current, s.spare); len(faults) > 0 {
+	if faults, _ := s.guard.faults(s.current, s.spare); len(faults) > 0 {
 		return fmt.Errorf("the mesh would fold or cross itself near %s", vec.Format(s.current.Center(int(faults[0]))))
 	}
 	s.latest = s.spare
@@ -136,62 +142,10 @@ func (s *shape) heldArea() (share float64, place r3.Vec) {
 // refresh updates what depends on the current shape.
 func (s *shape) refresh() {
 	s.sliding.classify(s.current)
+	s.strained = s.cornersOf(below(s.current, s.guard.ease))
 	floats.MulTo(s.mobility, s.freedom, s.leeway.share)
 	if s.symmetry != nil {
 		s.symmetry.Update(s.current)
 		s.symmetry.Correction(vec.Flat(s.drift))
 	}
-}
-
-// move returns the nodes after a step, as the latest shape. It evens out the
-// mesh along the way, and holds back any patch that would fold or cross, so that
-// the rest of the surface can go on.
-func (s *shape) move(step []r3.Vec) []r3.Vec {
-	defer s.clock.since("mesh", time.Now())
-	length := vec.Longest(step)
-	s.relax(step, length)
-	s.held = nil
-	s.proposal++
-	for round := 0; ; round++ {
-		s.forNodes(func(lo, hi int) {
-			for i := lo; i < hi; i++ {
-				share := 1.0
-				if s.held != nil {
-					share = s.held[i]
-				}
-				if s.nodes[i] = s.current.Nodes[i]; share > 0 && s.steps[i] != (r3.Vec{}) {
-					s.nodes[i] = vec.AddScaled(s.nodes[i], share, s.steps[i])
-				}
-			}
-		})
-		s.spare.MoveTo(s.nodes)
-		faults := s.guard.faults(s.current, s.spare)
-		if len(faults) == 0 {
-			s.latest = s.spare
-			return s.nodes
-		}
-		if round == maxHoldRounds {
-			s.latest = s.current
-			return s.nodes // propose refuses them, and the step is halved
-		}
-		s.hold(faults, length)
-	}
-}
-
-// maxHoldRounds bounds the repairs of one step: if trouble keeps spreading, the step is too long.
-const maxHoldRounds = 6
-
-// hold stops the nodes of the faulty triangles, and slows those around them.
-func (s *shape) hold(faults []int32, stepLength float64) {
-	if s.held == nil {
-		s.held = slices.Repeat([]float64{1}, len(s.nodes))
-	}
-	var seeds []int32
-	edge := 0.0
-	for _, t := range faults {
-		seeds = append(seeds, s.current.Triangles[t][:]...)
-		a, b, c := s.current.Corners(int(t))
-		edge += max(vec.Distance(a, b), vec.Distance(b, c), vec.Distance(c, a)) / float64(len(faults))
-	}
-	fadeNear(s.current, seeds, 2*max(stepLength, edge), s.held)
 }

@@ -4,13 +4,15 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
+
+// tiny keeps a divisor from 0.
+const tiny = 1e-300
 
 // sharpCosine is that of 40°, the bend from which an edge counts as sharp.
 var sharpCosine = math.Cos(40 * math.Pi / 180)
@@ -19,6 +21,7 @@ var sharpCosine = math.Cos(40 * math.Pi / 180)
 // tangent plane, along a sharp edge or rim, or at a corner not at all. It also
 // remembers where among its neighbours each node started.
 type sliding struct {
+	*mesh.Topology
 	// sharp lists the edges that were sharp at the start. Each counts for as
 	// long as it stays sharp, so a cube can round off.
 	sharp []sharpEdge
@@ -40,7 +43,7 @@ type way struct {
 }
 
 func newSliding(g *mesh.Geometry) *sliding {
-	s := &sliding{ways: make([]way, len(g.Nodes)), first: make([]int32, len(g.Nodes)+1)}
+	s := &sliding{Topology: g.Topology, ways: make([]way, len(g.Nodes)), first: make([]int32, len(g.Nodes)+1)}
 	s.start, s.startAreas, s.growth = slices.Clone(g.Nodes), slices.Clone(g.NodeAreas), make([]float64, len(g.Nodes))
 	for t, across := range g.Across {
 		for k, other := range across {
@@ -58,6 +61,7 @@ func newSliding(g *mesh.Geometry) *sliding {
 			meanValueShares(g, i, s.shares[s.first[i]:s.first[i+1]])
 		}
 	})
+	s.classify(g)
 	return s
 }
 
@@ -94,7 +98,9 @@ func meanValueShares(g *mesh.Geometry, i int32, shares []float64) {
 
 // classify finds each node's way on the geometry g.
 func (s *sliding) classify(g *mesh.Geometry) {
-	floats.DivTo(s.growth, g.NodeAreas, s.startAreas)
+	for i, area := range g.NodeAreas {
+		s.growth[i] = (area + tiny) / (s.startAreas[i] + tiny)
+	}
 	if len(s.sharp) == 0 {
 		return
 	}
@@ -137,17 +143,19 @@ func (s *sliding) along(g *mesh.Geometry, i int32, v r3.Vec) r3.Vec {
 	}
 }
 
-// offset returns the way from node i to the place among its neighbours that it
-// had at the start. It is tangential only where the mesh has been distorted.
-func (s *sliding) offset(g *mesh.Geometry, nodes []r3.Vec, i int32) (offset r3.Vec) {
+// offset returns the way from node i to its place among its neighbours, and
+// their mean square distance. The place is the one it had at the start, shifted
+// toward where the mesh has been stretched more.
+func (s *sliding) offset(nodes []r3.Vec, i int32) (offset r3.Vec, spread float64) {
 	if w := &s.ways[i]; w.count == 2 {
 		a, b := vec.Distance(s.start[i], s.start[w.ends[0]]), vec.Distance(s.start[i], s.start[w.ends[1]])
 		offset = r3.Scale(b/(a+b), r3.Sub(nodes[w.ends[0]], nodes[i]))
-		return vec.AddScaled(offset, a/(a+b), r3.Sub(nodes[w.ends[1]], nodes[i]))
+		return vec.AddScaled(offset, a/(a+b), r3.Sub(nodes[w.ends[1]], nodes[i])), 0
 	}
 	shares := s.shares[s.first[i]:]
-	for k, j := range g.Neighbours(i) {
-		offset = vec.AddScaled(offset, shares[k]*2*s.growth[j]/(s.growth[i]+s.growth[j]), r3.Sub(nodes[j], nodes[i]))
+	for k, j := range s.Neighbours(i) {
+		weight, edge := shares[k]*2*s.growth[j]/(s.growth[i]+s.growth[j]), r3.Sub(nodes[j], nodes[i])
+		offset, spread = vec.AddScaled(offset, weight, edge), spread+weight*r3.Norm2(edge)
 	}
-	return offset
+	return offset, spread
 }

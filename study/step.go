@@ -1,7 +1,6 @@
 package study
 
 import (
-	"math"
 	"slices"
 	"time"
 
@@ -10,57 +9,67 @@ import (
 	"github.com/shapeopt/shapeopt/internal/vec"
 )
 
-// Pull implements nls.Space with L = D·S·A·M^(−1/2): D is the mobility of the
-// nodes, S makes a field symmetric, A is the filter,
-// and M = diag(Aᵀa) the area that each control moves. In
-// that metric a step does not depend on how dense the mesh is.
+// Pull implements nlp.Space with L = D·S·A·R⁻ᵀ: D is the mobility of the nodes,
+// S makes a field symmetric, A is the filter, and R·Rᵀ is the metric.
 //
 // It first drops the parts of a gradient that slide nodes along the surface.
 // They change the mesh and not the shape, and following them folds the mesh.
 func (s *shape) Pull(gradients ...[]float64) {
 	defer s.clock.since("filter", time.Now())
-	for _, g := range gradients {
-		s.forNodes(func(lo, hi int) {
+	s.forNodes(func(lo, hi int) {
+		for _, g := range gradients {
 			for i, v := lo, vec.Triples(g); i < hi; i++ {
 				v[i] = s.damp(i, r3.Sub(v[i], s.sliding.along(s.current, int32(i), v[i])))
 			}
-		})
-	}
+		}
+		for i := lo; i < hi; i++ {
+			s.measure(i)
+		}
+	})
 	if s.symmetry != nil {
 		s.symmetry.Backward(gradients...)
 	}
-	copy(s.metric, s.current.NodeAreas)
-	s.filter.Backward(append(slices.Clip(gradients), s.metric)...)
+	s.filter.Backward(append(slices.Clip(gradients), vec.Flat(s.metric.diagonal), vec.Flat(s.metric.below))...)
 	s.forNodes(func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			if s.metric[i] > 0 {
-				s.metric[i] = 1 / math.Sqrt(s.metric[i])
+			s.metric.factor(i)
+		}
+		for _, g := range gradients {
+			for i, v := lo, vec.Triples(g); i < hi; i++ {
+				v[i] = s.metric.pull(i, v[i])
 			}
 		}
 	})
-	for _, g := range gradients {
-		s.scale(g, s.metric)
+}
+
+// measure stores node i's part of the metric. On a sharp edge each side counts with its own normal.
+func (s *shape) measure(i int) {
+	g := s.current
+	s.metric.diagonal[i], s.metric.below[i] = r3.Vec{}, r3.Vec{}
+	if s.sliding.ways[i].count == 0 {
+		s.metric.add(i, g.NodeAreas[i], g.Normals[i])
+		return
+	}
+	for _, t := range g.Fan(int32(i)) {
+		s.metric.add(i, g.FaceAreas[t]/3, g.FaceNormals[t])
 	}
 }
 
 func (s *shape) Push(c []float64) {
 	defer s.clock.since("filter", time.Now())
-	s.scale(c, s.metric)
+	v := vec.Triples(c)
+	s.forNodes(func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			v[i] = s.metric.push(i, v[i])
+		}
+	})
 	s.filter.Forward(c)
 	if s.symmetry != nil {
 		s.symmetry.Forward(c)
 	}
 	s.forNodes(func(lo, hi int) {
-		for i, v := lo, vec.Triples(c); i < hi; i++ {
+		for i := lo; i < hi; i++ {
 			v[i] = s.damp(i, v[i])
-		}
-	})
-}
-
-func (s *shape) scale(field, factors []float64) {
-	s.forNodes(func(lo, hi int) {
-		for i, v := lo, vec.Triples(field); i < hi; i++ {
-			v[i] = r3.Scale(factors[i], v[i])
 		}
 	})
 }
@@ -68,6 +77,4 @@ func (s *shape) scale(field, factors []float64) {
 // Length is the largest distance that a node moves.
 func (s *shape) Length(step []float64) float64 { return vec.Longest(vec.Triples(step)) }
 
-func (s *shape) Move(trial, step []float64) {
-	copy(vec.Triples(trial), s.move(vec.Triples(step)))
-}
+func (s *shape) Move(trial, step []float64) { copy(vec.Triples(trial), s.move(vec.Triples(step))) }

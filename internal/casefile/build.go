@@ -115,7 +115,7 @@ func (b *builder) setup() (study.Setup, error) {
 		Surface: b.surface,
 		Filter: vertexmorph.Options{
 			Radius: f.Radius, Kernel: vertexmorph.Kernel(strings.ToLower(f.Kernel)),
-			Unweighted: f.AreaWeights != nil && !*f.AreaWeights,
+			Unweighted: f.AreaWeights != nil && !*f.AreaWeights, ThroughSpace: f.ThroughSpace,
 		},
 		Optimizer: study.Optimizer{Zeta: o.Zeta, Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations},
 	}
