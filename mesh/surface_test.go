@@ -43,7 +43,7 @@ func TestMeasuresOfABoxAtAnySizeAndPlace(t *testing.T) {
 		g := mesh.NewGeometry(s)
 		area := 22 * c.scale * c.scale
 		for name, ratio := range map[string]float64{
-			"volume":       s.Volume() / (6 * math.Pow(c.scale, 3)),
+			"volume":       s.Volume() / (6 * c.scale * c.scale * c.scale),
 			"area":         s.Area() / area,
 			"face areas":   floats.Sum(g.FaceAreas) / area,
 			"node areas":   floats.Sum(g.NodeAreas) / area,

@@ -1,0 +1,76 @@
+package responses_test
+
+import (
+	"math"
+	"testing"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/study"
+)
+
+// endFeasible runs for the least or most volume, and returns the end.
+func endFeasible(t *testing.T, start *mesh.Surface, maximize bool, constraints ...study.Constraint) *mesh.Geometry {
+	t.Helper()
+	s, err := study.New(study.Setup{
+		Surface: start, Objective: study.Objective{Response: responses.Volume(), Maximize: maximize},
+		Constraints: constraints, Optimizer: study.Optimizer{MaxIterations: 60},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	result := s.Run(t.Context(), nil)
+	if result.Design == nil || result.Design.Worst > 0 {
+		t.Fatalf("the run ended %v: %s", result.Status, result.Reason)
+	}
+	return mesh.NewGeometry(result.Design.Surface)
+}
+
+func TestATubeReachesItsThicknessFromEitherSide(t *testing.T) {
+	for _, radius := range []float64{0.2, 0.3} {
+		end := endFeasible(t, primitive.Torus(radius, 40, 16), false,
+			study.Constraint{Response: responses.Thickness(), Min: &study.Bound{Value: 0.5}},
+			study.Constraint{Response: responses.Shrinkage(), Max: &study.Bound{Value: 0.07}})
+		if got := 4 * end.Volume() / end.Area(); !(math.Abs(got-0.5) < 0.02) {
+			t.Errorf("from a radius of %g the tube ends %g thick, want 0.5", radius, got)
+		}
+	}
+}
+
+func TestACubeGetsDraft(t *testing.T) {
+	draft, err := responses.Draft(r3.Vec{Z: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	start := primitive.Box(r3.Vec{X: 1, Y: 1, Z: 1}, [3]int{12, 12, 12})
+	end := endFeasible(t, start, true,
+		study.Constraint{Response: draft, Min: &study.Bound{Value: 5}},
+		study.Constraint{Response: responses.Growth(), Max: &study.Bound{Value: 0.05}})
+	for i, p := range start.Nodes {
+		if rise := end.Normals[i].Z * math.Copysign(1, p.Z-0.5); math.Abs(p.Z-0.5) > 0.1 && rise < math.Sin(5*math.Pi/180) {
+			t.Fatalf("the node from %v has the normal %v", p, end.Normals[i])
+		}
+	}
+}
+
+func TestABallGetsAFootToStandOn(t *testing.T) {
+	overhang, err := responses.Overhang(r3.Vec{Z: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	end := endFeasible(t, primitive.Icosphere(3), true,
+		study.Constraint{Response: overhang, Max: &study.Bound{Value: 45}},
+		study.Constraint{Response: responses.Growth(), Max: &study.Bound{Value: 0.3}})
+	plate := math.Inf(1)
+	for _, p := range end.Nodes {
+		plate = min(plate, p.Z)
+	}
+	for i, p := range end.Nodes {
+		if p.Z > plate+0.05 && end.Normals[i].Z < -math.Sqrt(0.5) {
+			t.Fatalf("the node at %v hangs over with the normal %v", p, end.Normals[i])
+		}
+	}
+}
