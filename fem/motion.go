@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -20,7 +21,7 @@ import (
 // Other inner nodes move by the mean of the corners that they lie between. The
 // positions are thus linear in those of the skin, until the base is moved.
 //
-// A Motion is not safe for concurrent use.
+// Calls of Follow may run side by side, but no others.
 type Motion struct {
 	solid     *mesh.Solid
 	standards []standard
@@ -35,6 +36,7 @@ type Motion struct {
 	factor    *sparse.Cholesky
 
 	base, latest []r3.Vec
+	mutex        sync.Mutex // guards latest
 }
 
 // follower is an inner node that is no corner.
@@ -177,6 +179,8 @@ func (m *Motion) solve(field []r3.Vec) {
 // Follow returns the positions of all nodes, given those of the skin in the order
 // of SurfaceNodes. The result never changes, and the caller must not change it.
 func (m *Motion) Follow(skin []r3.Vec) []r3.Vec {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
 	for _, known := range [][]r3.Vec{m.base, m.latest} {
 		if slices.EqualFunc(m.solid.SurfaceNodes, skin, func(i int32, p r3.Vec) bool { return known[i] == p }) {
 			return known

@@ -59,12 +59,14 @@ func (r *static) Bind(g *mesh.Geometry) (responses.Traits, error) {
 		return responses.Traits{}, err
 	}
 	pointwise, what, err := r.bind(r)
-	r.needs |= what
+	if err == nil {
+		err = r.require(g, what)
+	}
 	return responses.Traits{Pointwise: pointwise, Costly: true}, err
 }
 
 func (r *static) Evaluate(g *mesh.Geometry, values []float64) error {
-	s, err := r.solutionAt(g.Nodes)
+	s, err := r.solutionAt(g)
 	if err == nil {
 		r.values(r, s, values)
 	}
@@ -74,13 +76,13 @@ func (r *static) Evaluate(g *mesh.Geometry, values []float64) error {
 func (r *static) Expect(weights []float64) { r.expected = slices.Clone(weights) }
 
 func (r *static) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
-	s, err := r.accepted(g.Nodes)
+	s, err := r.accepted(g)
 	if err != nil {
 		return err
 	}
 	if r.ready == nil || r.ready.solution != s || !slices.Equal(r.ready.weights, weights) {
 		r.Expect(weights)
-		if err := r.solveAdjoints(s); err != nil {
+		if err := r.solveAdjoints(g, s); err != nil {
 			return err
 		}
 	}
@@ -95,7 +97,7 @@ func (r *static) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.
 }
 
 // solveAdjoints serves all responses that expect a gradient with one call of the solver.
-func (a *Analysis) solveAdjoints(s *solution) error {
+func (a *Analysis) solveAdjoints(g *mesh.Geometry, s *solution) error {
 	var cases []int
 	var fields [][]r3.Vec
 	found := make([]*adjoint, len(a.statics))
@@ -107,7 +109,7 @@ func (a *Analysis) solveAdjoints(s *solution) error {
 		}
 	}
 	if len(cases) > 0 {
-		if err := a.solver.respond(s.x, cases, fields); err != nil {
+		if err := a.solver.respond(g, s.x, cases, fields); err != nil {
 			return err
 		}
 	}

@@ -38,9 +38,10 @@ const (
 type solver interface {
 	// prepare finds, before a run, what it can of the faults that would stop solve.
 	prepare(needs) error
-	solve(x []r3.Vec, what needs) (*solution, error)
+	// solve takes the skin g and all nodes x behind it.
+	solve(g *mesh.Geometry, x []r3.Vec, what needs) (*solution, error)
 	// respond is fem.Solver.Respond.
-	respond(x []r3.Vec, cases []int, fields [][]r3.Vec) error
+	respond(g *mesh.Geometry, x []r3.Vec, cases []int, fields [][]r3.Vec) error
 }
 
 // solution holds fields by load case.
@@ -85,7 +86,7 @@ func (a *Analysis) require(g *mesh.Geometry, what needs) error {
 	if err == nil && added&mode != 0 {
 		err = a.model.CheckVibration()
 	}
-	if err == nil && added&(displacements|mode) != 0 {
+	if err == nil && added != 0 {
 		err = a.solver.prepare(added)
 	}
 	if err == nil {
@@ -94,14 +95,14 @@ func (a *Analysis) require(g *mesh.Geometry, what needs) error {
 	return err
 }
 
-func (a *Analysis) solutionAt(skin []r3.Vec) (*solution, error) {
-	x := a.motion.Follow(skin)
+func (a *Analysis) solutionAt(g *mesh.Geometry) (*solution, error) {
+	x := a.motion.Follow(g.Nodes)
 	for _, s := range []*solution{a.latest, a.kept} {
 		if s != nil && s.has == a.needs && slices.Equal(s.x, x) {
 			return s, nil
 		}
 	}
-	s, err := a.solver.solve(x, a.needs)
+	s, err := a.solver.solve(g, x, a.needs)
 	if err != nil {
 		return nil, err
 	}
@@ -113,8 +114,8 @@ func (a *Analysis) solutionAt(skin []r3.Vec) (*solution, error) {
 }
 
 // accepted is solutionAt for an iterate, which stays at hand while trial shapes come and go.
-func (a *Analysis) accepted(skin []r3.Vec) (s *solution, err error) {
-	if s, err = a.solutionAt(skin); err == nil {
+func (a *Analysis) accepted(g *mesh.Geometry) (s *solution, err error) {
+	if s, err = a.solutionAt(g); err == nil {
 		a.kept = s
 	}
 	return s, err
@@ -155,7 +156,7 @@ func (b *builtIn) attempt(x []r3.Vec, what needs) (s *solution, err error) {
 	return s, err
 }
 
-func (b *builtIn) solve(x []r3.Vec, what needs) (*solution, error) {
+func (b *builtIn) solve(_ *mesh.Geometry, x []r3.Vec, what needs) (*solution, error) {
 	s, err := b.attempt(x, what)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", nlp.ErrRefused, err)
@@ -163,6 +164,6 @@ func (b *builtIn) solve(x []r3.Vec, what needs) (*solution, error) {
 	return s, nil
 }
 
-func (b *builtIn) respond(x []r3.Vec, cases []int, fields [][]r3.Vec) error {
+func (b *builtIn) respond(_ *mesh.Geometry, x []r3.Vec, cases []int, fields [][]r3.Vec) error {
 	return b.solver.Respond(x, cases, fields)
 }

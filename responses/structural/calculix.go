@@ -1,8 +1,10 @@
 package structural
 
 import (
-	"bytes"
+	"errors"
 	"fmt"
+	"io"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -10,76 +12,104 @@ import (
 
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/ccx"
-	"github.com/shapeopt/shapeopt/internal/textfile"
 	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/responses/external"
 )
 
-// Runner puts a deck into a folder as JOB.inp, runs "ccx -i JOB" there with its
-// output going to JOB.log, and returns the folder. All jobs of one shape come with
-// the same skin.
-type Runner func(skin []r3.Vec, job string, deck []byte) (dir string, err error)
-
 // CalculiX returns an analysis whose equations are all solved by CalculiX: one
-// job per shape, and one more for the gradients.
+// job per shape, and one more for the gradients. The Command of program, which is
+// in a workspace already, must be ccx without its arguments.
 //
 // The second job is the weighted response: its loads are the derivatives of the
 // weighted values by the displacements, and package fem forms the shape gradient
 // from the two solutions. CalculiX's own sensitivities cannot serve, as they leave
 // out every node that has a weight, know only motion along the normal, and are
 // wrong for the strain energy.
-func CalculiX(model *fem.Model, motion *fem.Motion, run Runner) (*Analysis, error) {
-	// Nodes and elements are numbered in their order, which is then that of the results.
-	solid := *model.Solid
-	solid.IDs, solid.Elements = slices.Clone(solid.IDs), slices.Clone(solid.Elements)
-	solid.NodeSets, solid.ElementSets = nil, nil
+func CalculiX(model *fem.Model, motion *fem.Motion, program *external.Analysis) (*Analysis, error) {
+	if len(program.Command) == 0 {
+		return nil, errors.New("there is no command that starts CalculiX")
+	}
+	c := &calculix{model: *model, motion: motion, program: program}
+	c.model.Solid = renumbered(model.Solid)
+	program.Adjoint = slices.Concat(program.Command, []string{"-i", "adjoint"})
+	program.Command = slices.Concat(program.Command, []string{"-i", "job"})
+	program.Inputs = append(program.Inputs, c.input("job.inp", &c.primal))
+	return newAnalysis(model, motion, c)
+}
+
+// renumbered counts nodes and elements in their order, which is then that of the results.
+func renumbered(s *mesh.Solid) *mesh.Solid {
+	solid := &mesh.Solid{Nodes: s.Nodes, IDs: make([]int64, len(s.Nodes)), Elements: slices.Clone(s.Elements)}
 	for i := range solid.IDs {
 		solid.IDs[i] = int64(i + 1)
 	}
 	for e := range solid.Elements {
 		solid.Elements[e].ID = int64(e + 1)
 	}
-	c := &calculix{*model, run}
-	c.model.Solid = &solid
-	return newAnalysis(model, motion, c)
+	return solid
 }
 
 type calculix struct {
-	model fem.Model
-	run   Runner
+	model           fem.Model
+	motion          *fem.Motion
+	program         *external.Analysis
+	primal, adjoint job
 }
 
-func (*calculix) prepare(needs) error { return nil }
+// job is a deck but for its nodes.
+type job struct {
+	fem.Model
+	stresses bool
+}
 
-func (c *calculix) solve(x []r3.Vec, what needs) (*solution, error) {
-	model, requests := c.model, ccx.PrintDisplacements
-	if what&displacements == 0 {
-		model.Cases = nil
+func (c *calculix) input(name string, j *job) external.Input {
+	return external.Input{Name: name, Write: func(w io.Writer, skin *mesh.Surface) error {
+		requests := ccx.PrintDisplacements
+		if j.stresses {
+			requests += ccx.PrintStresses
+		}
+		return j.WriteDeck(w, c.motion.Follow(skin.Nodes), requests)
+	}}
+}
+
+func (c *calculix) prepare(what needs) (err error) {
+	if c.primal.Solid == nil {
+		c.primal.Model = fem.Model{Solid: c.model.Solid, Materials: c.model.Materials}
+		c.adjoint.Model = c.primal.Model
+		weights := c.input("adjoint.inp", &c.adjoint)
+		err = c.program.Use(external.Use{Values: []string{"job.dat"}, Gradients: []string{"adjoint.dat"}, Weights: &weights})
 	}
-	if what&mode == 0 {
-		model.Mounts = nil
-	}
-	if what&stresses != 0 {
-		requests += ccx.PrintStresses
-	}
-	results, err := c.job("job", &model, x, requests)
-	if err != nil {
-		return nil, err
-	}
-	s := &solution{u: results.Displacements[:len(model.Cases)]}
-	for k := 0; what&stresses != 0 && k < len(s.u); k++ {
-		s.nodal = append(s.nodal, model.NodalStresses(results.Stresses[k]))
+	if what&displacements != 0 {
+		c.primal.Cases = c.model.Cases
 	}
 	if what&mode != 0 {
+		c.primal.Mounts = c.model.Mounts
+	}
+	c.primal.stresses = c.primal.stresses || what&stresses != 0
+	return err
+}
+
+func (c *calculix) solve(g *mesh.Geometry, _ []r3.Vec, _ needs) (*solution, error) {
+	var results ccx.Results
+	if err := c.program.Values(g, "job.dat", c.primal.reader("command.log", &results)); err != nil {
+		return nil, err
+	}
+	s := &solution{u: results.Displacements[:len(c.primal.Cases)]}
+	for k := 0; c.primal.stresses && k < len(s.u); k++ {
+		s.nodal = append(s.nodal, c.model.NodalStresses(results.Stresses[k]))
+	}
+	if c.primal.Mounts != nil {
 		s.mode = fem.Mode{Frequency: results.Frequencies[0], Shape: results.Displacements[len(s.u)]}
 	}
 	return s, nil
 }
 
-// respond scales the forces to 1, as CalculiX takes very small ones for none.
-func (c *calculix) respond(x []r3.Vec, cases []int, fields [][]r3.Vec) error {
-	model := fem.Model{Solid: c.model.Solid, Materials: c.model.Materials}
+// respond scales the forces to 1, so that no unit makes them too small for CalculiX.
+func (c *calculix) respond(g *mesh.Geometry, _ []r3.Vec, cases []int, fields [][]r3.Vec) error {
+	c.adjoint.Cases = nil
 	for k, field := range fields {
-		load, scale := fem.LoadCase{Name: "adjoint of " + c.model.Cases[cases[k]].Name}, 1/vec.Longest(field)
+		load, scale := fem.LoadCase{Name: c.model.Cases[cases[k]].Name}, 1/vec.Longest(field)
 		for _, s := range c.model.Cases[cases[k]].Supports {
 			load.Supports = append(load.Supports, fem.Support{Node: s.Node, Axis: s.Axis})
 		}
@@ -88,10 +118,10 @@ func (c *calculix) respond(x []r3.Vec, cases []int, fields [][]r3.Vec) error {
 				load.Forces = append(load.Forces, fem.Force{Node: int32(i), Value: r3.Scale(scale, f)})
 			}
 		}
-		model.Cases = append(model.Cases, load)
+		c.adjoint.Cases = append(c.adjoint.Cases, load)
 	}
-	results, err := c.job("adjoint", &model, x, ccx.PrintDisplacements)
-	if err != nil {
+	var results ccx.Results
+	if err := c.program.Gradient(g, "adjoint.dat", c.adjoint.reader("adjoint.log", &results)); err != nil {
 		return err
 	}
 	for k, field := range fields {
@@ -103,43 +133,38 @@ func (c *calculix) respond(x []r3.Vec, cases []int, fields [][]r3.Vec) error {
 	return nil
 }
 
-func (c *calculix) job(name string, model *fem.Model, x []r3.Vec, requests string) (*ccx.Results, error) {
-	var deck bytes.Buffer
-	if err := model.WriteDeck(&deck, x, requests); err != nil {
-		return nil, err
+func (j *job) reader(logName string, results *ccx.Results) func(path string) error {
+	return func(path string) error {
+		// Results that were read before may have been set aside without their log.
+		if log, err := os.ReadFile(filepath.Join(filepath.Dir(path), logName)); err == nil {
+			if err := ccx.CheckLog(string(log)); err != nil {
+				return fmt.Errorf("%s: %w", path, err)
+			}
+		}
+		read, err := ccx.Read(path)
+		if err != nil {
+			return err
+		} else if *results = *read; !j.answeredBy(read) {
+			return fmt.Errorf("%s: results are missing", path)
+		}
+		return nil
 	}
-	skin := make([]r3.Vec, len(model.Solid.SurfaceNodes))
-	for k, i := range model.Solid.SurfaceNodes {
-		skin[k] = x[i]
-	}
-	dir, err := c.run(skin, name, deck.Bytes())
-	if err != nil {
-		return nil, err
-	}
-	path := filepath.Join(dir, name)
-	log, err := textfile.ReadBytes(path + ".log")
-	if err != nil {
-		return nil, err
-	} else if err := ccx.CheckLog(string(log)); err != nil {
-		return nil, fmt.Errorf("%s.log: %w", path, err)
-	}
-	results, err := ccx.Read(path + ".dat")
-	if err == nil && !complete(results, model, requests != ccx.PrintDisplacements) {
-		err = fmt.Errorf("%s.dat: results are missing; see %[1]s.log, and check that the disk is not full", path)
-	}
-	return results, err
 }
 
-func complete(r *ccx.Results, m *fem.Model, withStresses bool) bool {
-	steps := len(m.Cases)
-	if m.Mounts != nil {
+func (j *job) answeredBy(r *ccx.Results) bool {
+	steps := len(j.Cases)
+	if j.Mounts != nil {
 		steps++
 	}
-	if len(r.Displacements) != steps || m.Mounts != nil && len(r.Frequencies) == 0 || withStresses && len(r.Stresses) != steps {
+	if len(r.Displacements) != steps || j.Mounts != nil && len(r.Frequencies) == 0 || j.stresses && len(r.Stresses) != steps {
 		return false
 	}
-	return !slices.ContainsFunc(r.Displacements, func(u []r3.Vec) bool { return len(u) != len(m.Solid.Nodes) }) &&
-		!slices.ContainsFunc(r.Stresses, func(table [][]fem.Stress) bool {
-			return len(table) != len(m.Solid.Elements) || slices.ContainsFunc(table, func(points []fem.Stress) bool { return len(points) > 4 })
-		})
+	for _, table := range r.Stresses {
+		if !slices.EqualFunc(table, j.Solid.Elements, func(points []fem.Stress, e mesh.Element) bool {
+			return len(points) == 4 && e.Kind == mesh.Tet10 || len(points) == 1 && e.Kind == mesh.Tet4
+		}) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(r.Displacements, func(u []r3.Vec) bool { return len(u) != len(j.Solid.Nodes) })
 }

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
 
@@ -13,11 +14,11 @@ import (
 // yy, zz, xy, yz, zx). With several load cases these show the worst case at each
 // node, and the first two come again for each case, with its name after an
 // underscore. The lowest mode is "mode_shape", whose longest vector has length 1.
-func (a *Analysis) Fields(skin []r3.Vec) (fields []meshfile.Field, err error) {
+func (a *Analysis) Fields(skin *mesh.Surface) (fields []meshfile.Field, err error) {
 	if a.needs == 0 {
 		return nil, nil
 	}
-	s, err := a.accepted(skin)
+	s, err := a.accepted(&mesh.Geometry{Surface: *skin}) // the solvers read no more of it
 	if err != nil {
 		return nil, err
 	}

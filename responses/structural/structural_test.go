@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -22,6 +21,7 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/responses/external"
 )
 
 func ok(t *testing.T, err error) {
@@ -126,19 +126,19 @@ func TestEveryGradientPassesItsTaylorTest(t *testing.T) {
 	}
 }
 
+func byProgram(t *testing.T, m *fem.Model, motion *fem.Motion, command ...string) (a *Analysis, dir string) {
+	workspace, program, dir := &external.Workspace{}, &external.Analysis{Name: "ccx", Command: command}, t.TempDir()
+	ok(t, cmp.Or(workspace.Add(program), workspace.Open(t.Context(), dir)))
+	a, err := CalculiX(m, motion, program)
+	ok(t, err)
+	return a, dir
+}
+
 func TestCalculiXGivesTheSameValuesAndGradientsInTwoJobs(t *testing.T) {
 	program := testenv.Program(t, "ccx")
 	for _, kind := range []mesh.Kind{mesh.Tet4, mesh.Tet10} {
 		m, motion, g := beam(t, kind)
-		var jobs []string
-		outside, err := CalculiX(m, motion, func(_ []r3.Vec, job string, deck []byte) (string, error) {
-			command := exec.Command(program, "-i", job)
-			command.Dir, jobs = t.TempDir(), append(jobs, job)
-			ok(t, os.WriteFile(filepath.Join(command.Dir, job+".inp"), deck, 0o666))
-			log, err := command.Output()
-			return command.Dir, cmp.Or(err, os.WriteFile(filepath.Join(command.Dir, job+".log"), log, 0o666))
-		})
-		ok(t, err)
+		outside, dir := byProgram(t, m, motion, program)
 		own, err := New(m, motion)
 		ok(t, err)
 		ours, theirs := probes(t, own, g), probes(t, outside, g)
@@ -149,8 +149,8 @@ func TestCalculiXGivesTheSameValuesAndGradientsInTwoJobs(t *testing.T) {
 				t.Errorf("%s on %s: the value differs by %.1e and the gradient by %.1e", ours[k].name, kind, value, gradient)
 			}
 		}
-		if !slices.Equal(jobs, []string{"job", "adjoint"}) {
-			t.Errorf("the jobs were %v", jobs)
+		if logs, _ := filepath.Glob(filepath.Join(dir, "*", "ccx", "*.log")); len(logs) != 2 {
+			t.Errorf("the jobs were %v", logs)
 		}
 	}
 }
@@ -162,11 +162,7 @@ func TestAFailedJobIsNoticedWithoutAnExitCode(t *testing.T) {
 		" Job finished": "results are missing",
 	} {
 		m, motion, g := beam(t, mesh.Tet4)
-		a, err := CalculiX(m, motion, func([]r3.Vec, string, []byte) (string, error) {
-			dir := t.TempDir()
-			return dir, cmp.Or(os.WriteFile(filepath.Join(dir, "job.log"), []byte(log), 0o666), os.WriteFile(filepath.Join(dir, "job.dat"), nil, 0o666))
-		})
-		ok(t, err)
+		a, _ := byProgram(t, m, motion, testenv.Program(t, "sh"), "-c", `echo "$0"; : >job.dat`, log)
 		if err := probes(t, a, g)[3].Evaluate(g, []float64{0}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want one with %q", err, want)
 		}

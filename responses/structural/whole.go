@@ -62,7 +62,7 @@ func (f frequency) Bind(g *mesh.Geometry) (responses.Traits, error) {
 }
 
 func (f frequency) Evaluate(g *mesh.Geometry, values []float64) error {
-	s, err := f.solutionAt(g.Nodes)
+	s, err := f.solutionAt(g)
 	if err == nil {
 		values[0] = s.mode.Frequency
 	}
@@ -70,7 +70,7 @@ func (f frequency) Evaluate(g *mesh.Geometry, values []float64) error {
 }
 
 func (f frequency) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
-	s, err := f.accepted(g.Nodes)
+	s, err := f.accepted(g)
 	if err != nil {
 		return err
 	}
