@@ -33,6 +33,8 @@ type record struct {
 	// State, Nodes and Freedom are those of the latest iterate that was observed.
 	State          *gdam.State
 	Nodes, Freedom []float64
+	// Interior holds all nodes of the solid at that iterate, if there is one.
+	Interior []float64
 
 	// Stage is the present mesh, or nil for the first.
 	Stage *stage
@@ -48,7 +50,7 @@ type level struct{ Bound, Scale float64 }
 
 func (s *Study) remember(state gdam.State) {
 	r := &s.record
-	r.State = &state
+	r.State, r.Interior = &state, s.problem.interior.state(s.problem.current.Nodes)
 	r.Nodes = append(r.Nodes[:0], vec.Flat(s.problem.current.Nodes)...)
 	r.Freedom = append(r.Freedom[:0], s.problem.freedom...)
 }
@@ -120,5 +122,5 @@ func (s *Study) recall(anew bool) error {
 		l.level, l.Scale = r.Levels[b].Bound, r.Levels[b].Scale
 	}
 	p.jump(vec.Triples(r.Nodes), slices.Clone(r.Freedom))
-	return nil
+	return p.interior.restore(r.Interior)
 }

@@ -17,6 +17,8 @@ type Design struct {
 	Iteration   int
 	Evaluations int
 	Surface     *mesh.Surface
+	// Solid is nil unless the study has an interior.
+	Solid *mesh.Solid
 	// Remeshings counts how often the surface got new triangles during the run.
 	Remeshings int
 	// Objective has the response's own sign, and InitialObjective is its value
@@ -61,6 +63,7 @@ func (s *Study) design(it nlp.Iteration) *Design {
 		Worst: it.Worst, Centrality: it.Centrality, Step: it.Step,
 		ShapeChange: s.change, ObjectiveGradient: p.objectiveGradient,
 	}
+	d.Solid = p.interior.solidAt(surface.Nodes)
 	origin := s.origin()
 	for i, node := range surface.Nodes {
 		d.ShapeChange[i] = r3.Sub(node, origin[i])

@@ -28,6 +28,9 @@ func (s *shape) move(step []r3.Vec) []r3.Vec {
 	for round := 0; ; round++ {
 		s.takeSteps()
 		faults, local := s.guard.faults(s.current, s.spare)
+		if len(faults) == 0 {
+			faults, _ = s.interior.faults(s.spare)
+		}
 		switch {
 		case len(faults) == 0:
 			s.latest = s.spare

@@ -122,6 +122,9 @@ func (p *problem) evaluateTerm(t *term) error {
 
 func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
 	p.accept()
+	if err := p.acceptInterior(); err != nil {
+		return err
+	}
 	for _, t := range p.allTerms() {
 		copy(t.current, t.latest)
 	}

@@ -112,6 +112,9 @@ func (s *Study) result(end nlp.Result) Result {
 const mostHeldArea = 0.02
 
 func (s *Study) remedyForHolds() string {
+	if s.setup.Interior != nil {
+		return ", or its elements be crushed; to go further, mesh the result anew as a solid, or use a larger filter radius"
+	}
 	if s.setup.Remeshing == nil {
 		return "; to go further, remesh during the run or use a larger filter radius"
 	}

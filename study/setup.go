@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
@@ -17,7 +18,10 @@ import (
 type Setup struct {
 	// Surface is the start. Its triangles must face outward, and must not cross.
 	Surface *mesh.Surface
-	Design  DesignSpace
+	// Interior, if not nil, moves the solid whose skin is Surface. No accepted
+	// step inverts one of its elements.
+	Interior *fem.Motion
+	Design   DesignSpace
 	// Remeshing, if not nil, gives the surface new triangles whenever they degrade.
 	Remeshing *Remeshing
 	// Filter's Radius defaults to a sixth of the diameter of the sphere with
@@ -120,6 +124,9 @@ func (s *Setup) nodeLists() []*[]int32 {
 
 func (s *Setup) validate() error {
 	if err := s.checkSurface(); err != nil {
+		return &SetupError{"mesh", err}
+	}
+	if err := s.checkInterior(); err != nil {
 		return &SetupError{"mesh", err}
 	}
 	for _, list := range s.nodeLists() {

@@ -23,6 +23,7 @@ type shape struct {
 	current, latest, spare *mesh.Geometry
 	// proposal changes whenever latest does.
 	proposal int
+	interior *interior
 
 	filter *vertexmorph.Filter
 	metric metric
@@ -52,6 +53,7 @@ func newShape(setup *Setup, g *mesh.Geometry, clock clock) (*shape, error) {
 		metric: newMetric(n), freedom: slices.Repeat([]float64{1}, n), mobility: make([]float64, n),
 		steps: make([]r3.Vec, n), nodes: make([]r3.Vec, n),
 	}
+	s.interior = newInterior(setup.Interior)
 	var crossed, unfiltered error
 	parallel.Do(
 		func() { s.guard, crossed = newGuard(g) },
@@ -98,6 +100,9 @@ func (s *shape) propose(nodes []r3.Vec) error {
 	s.spare.MoveTo(nodes)
 	if faults, _ := s.guard.faults(s.current, s.spare); len(faults) > 0 {
 		return fmt.Errorf("the mesh would fold or cross itself near %s", vec.Format(s.current.Center(int(faults[0]))))
+	}
+	if _, err := s.interior.faults(s.spare); err != nil {
+		return err
 	}
 	s.latest = s.spare
 	return nil
