@@ -1,0 +1,18 @@
+# A boom of square bars loses mass, while no node of its surface may move more
+# than 1.5 times as far as the worst one does at the start. The material, the
+# clamp and the load are in the deck.
+mesh: frame.inp
+
+analyses:
+  frame: {type: structural}   # or {type: calculix}, to let ccx solve it
+
+objective: {type: mass}
+
+constraints:
+  - {type: displacement, max: 150%}
+
+filter: {radius: 18}
+
+optimizer: {method: gdam, zeta: 0.95, step: 1, max_iterations: 100}
+
+output: {every: 10}

@@ -1,0 +1,14 @@
+package main
+
+import (
+	"io"
+
+	"github.com/shapeopt/shapeopt/internal/ccx"
+	"github.com/shapeopt/shapeopt/internal/lattice"
+)
+
+// writeFrame writes the small frame as a deck that CalculiX runs as it is.
+func writeFrame(w io.Writer) error {
+	frame := lattice.Frame(2, 4, 2)
+	return frame.WriteDeck(w, frame.Solid.Nodes, ccx.PrintDisplacements+ccx.PrintMass+ccx.PlotResults)
+}
