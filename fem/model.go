@@ -164,9 +164,7 @@ func (m *Model) Anchors() (nodes []int32) {
 			nodes = append(nodes, s.Node)
 		}
 		for _, f := range c.Forces {
-			if f.Value != (r3.Vec{}) {
-				nodes = append(nodes, f.Node)
-			}
+			nodes = append(nodes, f.Node)
 		}
 	}
 	slices.Sort(nodes)

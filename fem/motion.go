@@ -62,6 +62,7 @@ func NewMotion(solid *mesh.Solid, pinned []int32) (*Motion, error) {
 	for _, i := range slices.Concat(solid.SurfaceNodes, pinned) {
 		placed[i] = true
 	}
+	m.pinCorners(pinned, placed)
 	m.findUnknowns(placed)
 	m.findFollowers(placed)
 	if len(m.inner) > 0 {
@@ -73,6 +74,21 @@ func NewMotion(solid *mesh.Solid, pinned []int32) (*Motion, error) {
 func (m *Motion) corners(e int32) []int32 {
 	el := &m.solid.Elements[e]
 	return el.Nodes[:el.Kind.Corners()]
+}
+
+// pinCorners keeps a pinned node in the middle of its corners, by pinning them too.
+func (m *Motion) pinCorners(pinned []int32, placed []bool) {
+	isPinned := make([]bool, len(placed))
+	for _, i := range pinned {
+		isPinned[i] = true
+	}
+	for _, e := range m.solid.Elements {
+		for a, corners := range element.Of(e.Kind).Between {
+			for _, corner := range corners {
+				placed[e.Nodes[corner]] = placed[e.Nodes[corner]] || isPinned[e.Nodes[a]]
+			}
+		}
+	}
 }
 
 func (m *Motion) findUnknowns(placed []bool) {

@@ -133,6 +133,7 @@ func outputPlan(c *casefile.Case, job *casefile.Job, mode runfolder.Mode) runfol
 	plan := runfolder.Plan{
 		Mode: mode, Identity: job.Identity, Inputs: job.Files, Every: 1, Formats: []string{"vtu"},
 		Final: job.WriteAsInput, Extension: strings.ToLower(filepath.Ext(job.InputPath)),
+		Deck: job.WriteDeck, Fields: job.Fields,
 	}
 	if c.Output.Every != nil {
 		plan.Every = *c.Output.Every

@@ -15,6 +15,7 @@ type Analysis struct {
 	Source
 	Type string `key:"type" need:"yes" doc:"the kind of analysis, such as command"`
 	Solver
+	Physics
 }
 
 // analysisKind is one type of analysis.
@@ -27,7 +28,9 @@ type analysisKind struct {
 
 func analysisKinds() map[string]analysisKind {
 	return map[string]analysisKind{
-		"command": {takes: keysOf[Solver](), build: buildCommand},
+		"command":    {takes: keysOf[Solver](), build: buildCommand},
+		"structural": {takes: keysOf[Physics](), build: buildStructural},
+		"calculix":   {takes: append(keysOf[Physics](), "command", "timeout", "launcher"), build: buildCalculiX},
 	}
 }
 

@@ -39,6 +39,10 @@ type Job struct {
 	Analyses  []string
 	// WriteShape writes a shape in the format of the input, for a solver or as the result.
 	WriteShape func(w io.Writer, name string, s *mesh.Surface) error
+	// Fields, if not nil, returns solved results at all nodes of a design's solid.
+	Fields func(d *study.Design) ([]meshfile.Field, error)
+	// WriteDeck, if not nil, writes a design for CalculiX, with the physics that the case gives.
+	WriteDeck func(w io.Writer, d *study.Design) error
 }
 
 // WriteAsInput writes a design in the format of the input. Unless it was
@@ -58,6 +62,7 @@ type builder struct {
 	*Case
 	job     *Job
 	surface *mesh.Surface
+	body    *body // nil unless the mesh is a solid
 	// analyses holds what the responses of each analysis share, and used tells those that have any.
 	analyses map[string]any
 	used     map[string]bool
@@ -83,6 +88,7 @@ func (c *Case) Build() (*Job, error) {
 	}
 	b.describeNodes(setup.Design.Fixed)
 	b.warnOfUnusedAnalyses()
+	b.offerResults()
 	b.job.Warnings = append(b.job.Warnings, b.job.Study.Warnings()...)
 	return b.job, nil
 }
@@ -97,6 +103,9 @@ func (b *builder) prepareSurface() (err error) {
 	b.surface = &surface
 	if err := b.addRegions(true); err != nil {
 		return err
+	}
+	if b.job.Input.Solid != nil {
+		return b.prepareSolid()
 	}
 	if b.Remesh != nil {
 		if b.surface, err = remesh.Surface(b.surface, remesh.Options{Edge: b.Remesh.Edge}); err != nil {
@@ -124,6 +133,9 @@ func (b *builder) setup() (study.Setup, error) {
 	}
 	var errs [3]error
 	setup.Design, errs[0] = b.design()
+	if b.body != nil {
+		setup.Interior, setup.Design.Fixed = b.body.motion, b.body.withAnchors(setup.Design.Fixed)
+	}
 	setup.Objective, errs[1] = b.objective()
 	setup.Constraints, errs[2] = b.constraints()
 	return setup, errors.Join(errs[:]...)

@@ -23,7 +23,7 @@ type kind struct {
 
 func kinds() map[string]kind {
 	return map[string]kind{
-		"volume":    plain(responses.Volume),
+		"volume":    {build: buildVolume},
 		"area":      plain(responses.Area),
 		"inside":    packaging(responses.Inside),
 		"outside":   packaging(responses.Outside),
@@ -38,6 +38,8 @@ func kinds() map[string]kind {
 		"centroid":  {takes: []string{"direction", "point"}, build: buildCentroid},
 		"external":  externalKind(),
 		"sum":       {needs: []string{"terms"}, build: buildSum},
+
+		"mass": massKind, "compliance": complianceKind, "displacement": displacementKind, "stress": stressKind, "frequency": frequencyKind,
 	}
 }
 

@@ -12,13 +12,14 @@ import (
 // Response holds the keys of all types of response. A kind says which it takes.
 type Response struct {
 	Source
-	Type      string  `key:"type" need:"yes" doc:"the kind of response, such as volume"`
-	Shape     *Shape  `key:"shape" doc:"the solid to stay in or out of, or to come close to"`
-	Clearance float64 `key:"clearance" doc:"the distance to keep from the shape"`
-	Direction Vector  `key:"direction" doc:"the direction of the pull, of the build, or of the centroid's coordinate"`
-	Point     Vector  `key:"point" doc:"the point from which the centroid's distance is measured"`
-	Terms     []Term  `key:"terms" doc:"the responses to add up"`
-	Analysis  string  `key:"analysis" doc:"the analysis that gives its values, if there are several"`
+	Type      string   `key:"type" need:"yes" doc:"the kind of response, such as volume"`
+	Shape     *Shape   `key:"shape" doc:"the solid to stay in or out of, or to come close to"`
+	Clearance float64  `key:"clearance" doc:"the distance to keep from the shape"`
+	Direction Vector   `key:"direction" doc:"the direction of the pull, of the build, or of the centroid's coordinate"`
+	Point     Vector   `key:"point" doc:"the point from which the centroid's distance is measured"`
+	Terms     []Term   `key:"terms" doc:"the responses to add up"`
+	Analysis  string   `key:"analysis" doc:"the analysis that gives its values, if there are several"`
+	LoadCase  []string `key:"load_case" doc:"the load cases that count, by default all"`
 	SolverFiles
 }
 

@@ -19,6 +19,9 @@ const (
 	PrintMass          = "*EL PRINT, ELSET=EALL, TOTALS=ONLY\nEMAS\n"
 )
 
+// PlotResults requests the displacements and stresses for a viewer, in the .frd file.
+const PlotResults = "*NODE FILE\nU\n*EL FILE\nS\n"
+
 // Results holds the tables of a .dat file in their order, with rows by ascending id.
 type Results struct {
 	Displacements [][]r3.Vec

@@ -14,6 +14,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/shapeopt/shapeopt/internal/atomicfile"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
 
 // formatVersion is that of the folder as a whole.
@@ -54,6 +55,9 @@ type Plan struct {
 	// Final, if not nil, writes the result in the input's format, whose Extension is such as ".inp".
 	Final     func(w io.Writer, name string, d *Design) error
 	Extension string
+	// Deck, if not nil, writes final.inp. Fields, if not nil, adds to the VTU files of a solid.
+	Deck   func(w io.Writer, d *Design) error
+	Fields func(d *Design) ([]meshfile.Field, error)
 }
 
 // Folder is an output folder that one run has to itself.

@@ -74,7 +74,7 @@ func (f *Folder) writeShapes(names []string, d *Design) error {
 	}
 	fields := fieldsOf(d)
 	return cmp.Or(parallel.Map(len(names), 1, func(k, _ int) error {
-		return atomicfile.Write(f.path(names[k]), func(w io.Writer) error { return meshfile.Write(w, names[k], d.Surface, fields...) })
+		return atomicfile.Write(f.path(names[k]), func(w io.Writer) error { return f.writeShape(w, names[k], d, fields) })
 	})...)
 }
 
@@ -103,13 +103,19 @@ func (f *Folder) writeSeries(final *Design) error {
 	return f.write(seriesFile, func(w io.Writer) error { return meshfile.WriteSeries(w, frames) })
 }
 
+const finalDeck = "final.inp"
+
 var finalShapes = []string{"final.vtu", "final.stl"}
 
 func (f *Folder) finalNames() []string {
-	if name := "final" + f.plan.Extension; f.plan.Final != nil && !slices.Contains(finalShapes, name) {
-		return append(slices.Clone(finalShapes), name)
+	names := slices.Clone(finalShapes)
+	if f.plan.Deck != nil {
+		names = append(names, finalDeck)
 	}
-	return slices.Clone(finalShapes)
+	if name := "final" + f.plan.Extension; f.plan.Final != nil && !slices.Contains(names, name) {
+		names = append(names, name)
+	}
+	return names
 }
 
 func (f *Folder) writeFinal(d *Design) error {
@@ -117,7 +123,11 @@ func (f *Folder) writeFinal(d *Design) error {
 		return err
 	}
 	for _, name := range f.finalNames()[len(finalShapes):] {
-		if err := f.write(name, func(w io.Writer) error { return f.plan.Final(w, name, d) }); err != nil {
+		fill := func(w io.Writer) error { return f.plan.Final(w, name, d) }
+		if name == finalDeck && f.plan.Deck != nil {
+			fill = func(w io.Writer) error { return f.plan.Deck(w, d) }
+		}
+		if err := f.write(name, fill); err != nil {
 			return err
 		}
 	}
