@@ -71,7 +71,7 @@ func TestAnglesOnASphereAreItsLatitudes(t *testing.T) {
 	drafts, overhangs := valuesOf(must(Draft(upward)), s), valuesOf(must(Overhang(upward)), s)
 	for i, p := range s.Nodes {
 		latitude := math.Asin(p.Z) / degree
-		if math.Abs(p.Z) > 0.2 && !(math.Abs(drafts[i]-math.Abs(latitude)) < 1) || p.Z > -0.95 && !(math.Abs(overhangs[i]+latitude) < 1) {
+		if math.Abs(p.Z) > 0.2 && !(math.Abs(drafts[i]-math.Abs(latitude)) < 1) || p.Z > -0.9 && !(math.Abs(overhangs[i]+latitude) < 1) {
 			t.Fatalf("at latitude %g the draft is %g and the overhang %g", latitude, drafts[i], overhangs[i])
 		}
 	}
@@ -79,7 +79,7 @@ func TestAnglesOnASphereAreItsLatitudes(t *testing.T) {
 
 func TestOnlyTheBuildPlateCarriesAFace(t *testing.T) {
 	s := leaning(30)
-	values := valuesOf(must(Overhang(upward)), primitive.Joined(s, primitive.Placed(s, 1, r3.Vec{X: 5, Z: 0.1})))
+	values := valuesOf(must(Overhang(upward)), primitive.Joined(s, primitive.Placed(s, 1, r3.Vec{X: 5, Z: 0.3})))
 	if got := onWall(s, values, 6); !(math.Abs(got-30) < 1e-9) {
 		t.Errorf("the wall leans by %g, want 30", got)
 	}

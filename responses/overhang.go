@@ -16,8 +16,8 @@ import (
 // on an upright wall, 90 on a ceiling, and negative where the surface faces up.
 //
 // The part stands on the build plate with its lowest nodes, wherever they move.
-// What rests there is carried, so the angle fades to 0 toward the plate over 2%
-// of the starting diameter.
+// What rests there is carried, so the angle fades to 0 toward the plate over one
+// typical edge of the start, but 2% to 10% of its diameter.
 func Overhang(direction r3.Vec) (Response, error) {
 	up, err := unitDirection("the direction", direction, "in which the part is built up")
 	if err != nil {
@@ -38,7 +38,7 @@ type overhang struct {
 
 func (o *overhang) Bind(g *mesh.Geometry) (Traits, error) {
 	if o.band == 0 {
-		o.band = 0.02 * diameter(g)
+		o.band = min(max(0.02*diameter(g), g.TypicalEdge()), 0.1*diameter(g))
 	}
 	n := len(g.Nodes)
 	o.heights, o.shares, o.byHeight, o.byNormal = make([]float64, n), make([]float64, n), make([]float64, n), make([]r3.Vec, n)

@@ -61,7 +61,8 @@ func TestABallGetsAFootToStandOn(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	end := endFeasible(t, primitive.Icosphere(3), true,
+	start := primitive.Icosphere(3)
+	end := endFeasible(t, start, true,
 		study.Constraint{Response: overhang, Max: &study.Bound{Value: 45}},
 		study.Constraint{Response: responses.Growth(), Max: &study.Bound{Value: 0.3}})
 	plate := math.Inf(1)
@@ -69,7 +70,7 @@ func TestABallGetsAFootToStandOn(t *testing.T) {
 		plate = min(plate, p.Z)
 	}
 	for i, p := range end.Nodes {
-		if p.Z > plate+0.05 && end.Normals[i].Z < -math.Sqrt(0.5) {
+		if p.Z > plate+1.1*start.TypicalEdge() && end.Normals[i].Z < -math.Sqrt(0.5) {
 			t.Fatalf("the node at %v hangs over with the normal %v", p, end.Normals[i])
 		}
 	}
