@@ -25,7 +25,7 @@ type descent struct {
 
 func (d *descent) plan() error {
 	barrier, importance := d.barrierWeights()
-	sums := []nlp.Sum{{Objective: 1, Weights: make([][]float64, len(d.blocks))}, {Weights: barrier}}
+	sums := []nlp.Sum{{Objective: 1, Weights: make([][]float64, len(d.blocks))}, {Weights: barrier, Repulsive: true}}
 	gradients, err := d.pulledGradients(append(sums, d.equalityRows()...))
 	if err != nil {
 		return err

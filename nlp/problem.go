@@ -109,6 +109,9 @@ type Sum struct {
 	// Weights holds one slice per block; a nil slice stands for zeros.
 	Weights  [][]float64
 	Gradient []float64
+	// Repulsive says that the gradient only serves to push away from the limits,
+	// so the problem may bend it toward a direction that does so better.
+	Repulsive bool
 }
 
 // Space is a Problem that says how to step from its current iterate. The

@@ -33,6 +33,7 @@ type record struct {
 	// State, Nodes and Freedom are those of the latest iterate that was observed.
 	State          *gdam.State
 	Nodes, Freedom []float64
+	Anchors        []int32
 	// Interior holds all nodes of the solid at that iterate, if there is one.
 	Interior []float64
 
@@ -53,6 +54,7 @@ func (s *Study) remember(state gdam.State) {
 	r.State, r.Interior = &state, s.problem.interior.state(s.problem.current.Nodes)
 	r.Nodes = append(r.Nodes[:0], vec.Flat(s.problem.current.Nodes)...)
 	r.Freedom = append(r.Freedom[:0], s.problem.freedom...)
+	r.Anchors = s.problem.anchors
 }
 
 // Checkpoint writes what Restore needs to go on from the iterate that was
@@ -121,6 +123,6 @@ func (s *Study) recall(anew bool) error {
 	for b, l := range p.limits {
 		l.level, l.Scale = r.Levels[b].Bound, r.Levels[b].Scale
 	}
-	p.jump(vec.Triples(r.Nodes), slices.Clone(r.Freedom))
+	p.jump(vec.Triples(r.Nodes), slices.Clone(r.Freedom), r.Anchors)
 	return p.interior.restore(r.Interior)
 }

@@ -11,7 +11,7 @@ import (
 // slideCost is what sliding along the surface costs in the metric, against 1 for
 // moving across it. It keeps the metric definite on a flat face. Much less, and
 // steps slide far enough to wrinkle the mesh.
-const slideCost = 0.1
+const slideCost = 0.15
 
 // metric measures a control by how much it changes the shape. It is one 3×3
 // block per control,

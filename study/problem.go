@@ -47,7 +47,7 @@ func newProblem(setup *Setup, g *mesh.Geometry, clock clock) (*problem, error) {
 		t, err := bind(c.Response, g)
 		var limits []*limit
 		if err == nil {
-			limits, err = newLimits(k, c, t, p.movable)
+			limits, err = newLimits(k, c, t, g, p.movable)
 		}
 		if err != nil {
 			return nil, &SetupError{fmt.Sprintf("constraints.%d", k), err}
@@ -135,10 +135,23 @@ func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
 	}
 	for _, sum := range sums {
 		floats.ScaleTo(sum.Gradient, p.sign*sum.Objective, vec.Flat(p.objectiveGradient))
-		for _, t := range p.terms {
-			if !p.gatherWeights(t, sum.Weights) {
-				continue
-			}
+		if err := p.addTerms(sum, true); err != nil {
+			return err
+		}
+		if sum.Repulsive && sum.Objective == 0 {
+			p.straighten(vec.Triples(sum.Gradient))
+		}
+		if err := p.addTerms(sum, false); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addTerms adds the gradients of the terms that are Local, or of the others.
+func (p *problem) addTerms(sum nlp.Sum, local bool) error {
+	for _, t := range p.terms {
+		if t.Local == local && p.gatherWeights(t, sum.Weights) {
 			if err := p.addGradient(t, vec.Triples(sum.Gradient)); err != nil {
 				return err
 			}

@@ -131,7 +131,7 @@ func (s *Study) moveToNewMesh(ctx context.Context, d *Design) (err error) {
 		return err
 	}
 	r.Nodes, r.Freedom = slices.Clone(r.Stage.Nodes), slices.Repeat([]float64{1}, len(r.Stage.Nodes)/3)
-	r.Remeshings++
+	r.Remeshings, r.Anchors = r.Remeshings+1, nil
 	if err := s.recall(true); err != nil {
 		return err
 	}
@@ -170,7 +170,7 @@ func (s *Study) moveToNewMesh(ctx context.Context, d *Design) (err error) {
 func (s *Study) newStage() (*stage, error) {
 	g, now := s.problem.current, s.record.Stage.apply(s.setup)
 	next := s.given
-	next.fillDefaults(g, max(s.setup.Filter.Radius, diameter(&g.Surface)/20))
+	next.fillDefaults(g, max(s.setup.Filter.Radius, diameter(&g.Surface)/12))
 	edge := s.setup.Remeshing.Edge
 	if first := s.setup.Surface; edge == 0 {
 		edge = resolvedEdge(mesh.NewGeometry(first))
@@ -179,7 +179,7 @@ func (s *Study) newStage() (*stage, error) {
 
 	// The setup's lists of nodes travel as sets.
 	old, lists := g.Surface, now.nodeLists()
-	old.Sets = map[string][]int32{}
+	old.Nodes, old.Sets = s.problem.blunted(), map[string][]int32{}
 	maps.Copy(old.Sets, g.Sets)
 	listName := func(k int) string { return fmt.Sprint("\x00", k) }
 	for k, list := range lists {
@@ -203,6 +203,37 @@ func (s *Study) newStage() (*stage, error) {
 		delete(fresh.Sets, listName(k))
 	}
 	return st, nil
+}
+
+// blunted returns the nodes with the creases smoothed that have formed on this
+// mesh, which a new one would keep as sharp edges.
+func (s *shape) blunted() []r3.Vec {
+	const rounds = 8
+	clear(s.steps)
+	s.latest, s.held = s.current, nil
+	s.proposal++
+	for range rounds {
+		s.takeSteps()
+		var creased []int32
+		for t, across := range s.spare.Across {
+			for k, other := range across {
+				if e := (sharpEdge{int32(t), int32(k)}); other > e.triangle && e.isSharp(s.spare) {
+					creased = append(creased, s.spare.Triangles[t][k], s.spare.Triangles[t][(k+1)%3])
+				}
+			}
+		}
+		creased = slices.DeleteFunc(creased, func(i int32) bool { return s.sliding.ways[i].count > 0 })
+		s.smooth(slices.Compact(slices.Sorted(slices.Values(creased))), 1, s.maxStep, s.maxStep)
+	}
+	for range mostRepairs {
+		s.takeSteps()
+		faults, _ := s.guard.faults(s.current, s.spare)
+		if len(faults) == 0 {
+			return slices.Clone(s.nodes)
+		}
+		s.hold(faults, 0)
+	}
+	return s.current.Nodes
 }
 
 // crowding is the number of triangles over that of an even mesh with the given edge.

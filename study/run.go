@@ -133,8 +133,8 @@ func (s *Study) gain(d *Design) float64 {
 	return s.problem.sign * (s.record.Best.Objective - d.Objective)
 }
 
-// CheckGradients makes a Taylor test of the objective and of every limit at the
-// start, along a smooth change of shape. It takes three evaluations.
+// CheckGradients makes a Taylor test of the objective and of every limit near the
+// start, along a smooth change of shape. It takes four evaluations.
 func (s *Study) CheckGradients() ([]nlp.GradientCheck, error) {
 	if err := s.settle(); err != nil {
 		return nil, err
@@ -143,7 +143,7 @@ func (s *Study) CheckGradients() ([]nlp.GradientCheck, error) {
 	if s.Costly() {
 		step *= 1e3 // long, as solvers have noise
 	}
-	checks, err := nlp.CheckGradients(s.problem, slices.Clone(vec.Flat(s.problem.current.Nodes)), step)
+	checks, err := nlp.CheckGradients(s.problem, s.problem.shaken(0.02*s.setup.Optimizer.Step), step)
 	if err == nil {
 		checks[0].Name = s.setup.Objective.Name
 		checks[0].Predicted *= s.problem.sign

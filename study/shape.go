@@ -31,6 +31,7 @@ type shape struct {
 	// symmetry is nil without symmetries. Drift leads back to them.
 	symmetry *vertexmorph.Symmetrizer
 	drift    []r3.Vec
+	anchors  []int32 // from which the symmetry was last updated
 	sliding  *sliding
 	ripples  *ripples
 	guard    *guard
@@ -125,7 +126,10 @@ func (s *shape) accept() {
 }
 
 // jump makes a shape current that was accepted before.
-func (s *shape) jump(nodes []r3.Vec, freedom []float64) {
+func (s *shape) jump(nodes []r3.Vec, freedom []float64, anchors []int32) {
+	if s.symmetry != nil {
+		s.symmetry.SetAnchors(anchors)
+	}
 	s.current.MoveTo(nodes)
 	s.latest, s.freedom, s.held = s.current, freedom, nil
 	s.proposal++
@@ -150,6 +154,7 @@ func (s *shape) refresh() {
 	s.strained = s.cornersOf(below(s.current, s.guard.ease))
 	floats.MulTo(s.mobility, s.freedom, s.leeway.share)
 	if s.symmetry != nil {
+		s.anchors = s.symmetry.Anchors()
 		s.symmetry.Update(s.current)
 		s.symmetry.Correction(vec.Flat(s.drift))
 	}

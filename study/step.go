@@ -1,9 +1,12 @@
 package study
 
 import (
+	"math"
+	"math/rand/v2"
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/vec"
@@ -37,6 +40,22 @@ func (s *shape) Pull(gradients ...[]float64) {
 		for _, g := range gradients {
 			for i, v := lo, vec.Triples(g); i < hi; i++ {
 				v[i] = s.metric.pull(i, v[i])
+			}
+		}
+	})
+}
+
+// straighten makes walls push as hard on a slanted surface as on one that faces
+// them. Only the normal part of a push counts, so slanted patches would
+// otherwise run ahead, and grow into ridges. With c the cosine of the slant, that
+// part becomes c/√(c² + δ(1 − c²)) of the push, in place of c.
+func (s *shape) straighten(pushes []r3.Vec) {
+	const delta = 0.15
+	s.forNodes(func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if whole := r3.Norm2(pushes[i]); whole > 0 {
+				sideways := r3.Norm2(s.sliding.along(s.current, int32(i), pushes[i]))
+				pushes[i] = r3.Scale(math.Sqrt(whole/(whole-(1-delta)*sideways)), pushes[i])
 			}
 		}
 	})
@@ -78,3 +97,20 @@ func (s *shape) Push(c []float64) {
 func (s *shape) Length(step []float64) float64 { return vec.Longest(vec.Triples(step)) }
 
 func (s *shape) Move(trial, step []float64) { copy(vec.Triples(trial), s.move(vec.Triples(step))) }
+
+// shaken returns the nodes after a smooth, random move, which is the same in every
+// call. It takes a symmetric shape off the kinks of its distances.
+func (s *shape) shaken(length float64) []float64 {
+	random, step := rand.New(rand.NewPCG(2, 2)), make([]float64, 3*len(s.nodes))
+	for k := range step {
+		step[k] = random.NormFloat64()
+	}
+	s.filter.Forward(step)
+	floats.Scale(length/s.Length(step), step)
+	trial := make([]float64, len(step))
+	for i, v := range vec.Triples(step) {
+		vec.Triples(step)[i] = s.damp(i, v)
+	}
+	s.Move(trial, step)
+	return trial
+}

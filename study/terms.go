@@ -53,12 +53,13 @@ type limit struct {
 	sign, level float64
 	// entries are the values of the term that are limited.
 	entries []int32
-	// exempt are the fixed nodes that it leaves out.
-	exempt []int32
+	// broken counts the fixed nodes that were left out although they break it, by up to brokenBy.
+	broken   int
+	brokenBy float64
 }
 
 // newLimits returns the blocks of a constraint. Movable tells the nodes that are not fixed.
-func newLimits(index int, c Constraint, t *term, movable func(int32) bool) ([]*limit, error) {
+func newLimits(index int, c Constraint, t *term, g *mesh.Geometry, movable func(int32) bool) ([]*limit, error) {
 	switch {
 	case c.Equal != nil && (c.Min != nil || c.Max != nil):
 		return nil, errors.New("equal cannot be combined with min or max")
@@ -73,27 +74,49 @@ func newLimits(index int, c Constraint, t *term, movable func(int32) bool) ([]*l
 	for i := 0; c.Nodes == nil && i < len(t.latest); i++ {
 		entries = append(entries, int32(i))
 	}
-	var exempt []int32
-	if t.Pointwise && t.Local {
-		exempt = slices.DeleteFunc(slices.Clone(entries), movable)
-		entries = slices.DeleteFunc(entries, func(i int32) bool { return !movable(i) })
-	}
-	if len(entries) == 0 {
-		return nil, errors.New("none of its nodes can move, so it would limit nothing")
-	}
 	if c.Min == nil && c.Max == nil && c.Equal == nil {
 		c.Max = &Bound{}
 	}
 	var limits []*limit
 	for k, bound := range []*Bound{c.Min, c.Max, c.Equal} {
-		if bound != nil {
-			limits = append(limits, &limit{
-				Block:      nlp.Block{Name: c.Name, Size: len(entries), Equality: k == 2, Costly: t.Costly},
-				constraint: index, term: t, bound: *bound, sign: []float64{-1, 1, 1}[k], entries: entries, exempt: exempt,
-			})
+		if bound == nil {
+			continue
 		}
+		l := &limit{constraint: index, term: t, bound: *bound, sign: []float64{-1, 1, 1}[k], entries: entries}
+		if err := l.exemptFixed(g, movable); err != nil {
+			return nil, err
+		}
+		l.Block = nlp.Block{Name: c.Name, Size: len(l.entries), Equality: k == 2, Costly: t.Costly}
+		limits = append(limits, l)
 	}
 	return limits, nil
+}
+
+// exemptFixed leaves out the fixed nodes that a geometric limit can do nothing
+// for: all of them if it is local, and else those that start on or beyond it.
+func (l *limit) exemptFixed(g *mesh.Geometry, movable func(int32) bool) error {
+	t, all := l.term, l.entries
+	if !t.Pointwise || t.Costly && !t.Local {
+		return nil
+	}
+	if l.entries = slices.DeleteFunc(slices.Clone(all), func(i int32) bool { return !movable(i) }); len(l.entries) == 0 {
+		return errors.New("none of its nodes can move, so it would limit nothing")
+	}
+	if len(l.entries) == len(all) || t.Costly {
+		return nil
+	}
+	if err := t.Evaluate(g, t.latest); err != nil {
+		return err
+	}
+	l.settle()
+	l.entries = slices.DeleteFunc(slices.Clone(all), func(i int32) bool {
+		excess := l.sign * (t.latest[i] - l.level)
+		if !movable(i) && excess > 1e-6*l.Scale {
+			l.broken, l.brokenBy = l.broken+1, max(l.brokenBy, excess)
+		}
+		return !movable(i) && (t.Local || excess > -0.02*math.Abs(l.level))
+	})
+	return nil
 }
 
 // settle fixes the level and the scale from the values at the start.

@@ -29,20 +29,10 @@ func (s *Study) meshWarnings() (warnings []string) {
 
 // limitWarnings tells of fixed nodes that break a limit which leaves them out.
 func (s *Study) limitWarnings() (warnings []string) {
-	p := s.problem
-	for _, l := range p.limits {
-		if len(l.exempt) == 0 || l.Costly || l.bound.Relative || p.evaluateTerms(p.start.Nodes, false) != nil {
-			continue
-		}
-		broken, worst := 0, 0.0
-		for _, i := range l.exempt {
-			if excess := l.sign * (l.term.latest[i] - l.bound.Value); excess > 1e-6*l.term.Scale {
-				broken, worst = broken+1, max(worst, excess)
-			}
-		}
-		if broken > 0 {
+	for _, l := range s.problem.limits {
+		if l.broken > 0 {
 			warnings = append(warnings, fmt.Sprintf(
-				"%d fixed nodes break %q by up to %.3g, and are left out of it; free them if the limit must hold there", broken, l.Name, worst))
+				"%d fixed nodes break %q by up to %.3g, and are left out of it; free them if the limit must hold there", l.broken, l.Name, l.brokenBy))
 		}
 	}
 	return warnings

@@ -81,6 +81,24 @@ func (s *Symmetrizer) Update(g *mesh.Geometry) {
 	})
 }
 
+// Anchors returns the triangles from which the next Update follows the images.
+// They decide its last bits, so a run that is to be resumed must keep them.
+func (s *Symmetrizer) Anchors() (triangles []int32) {
+	for _, spots := range s.spots {
+		for _, at := range spots {
+			triangles = append(triangles, at.triangle)
+		}
+	}
+	return triangles
+}
+
+// SetAnchors takes what Anchors returned for the same triangles and symmetries.
+func (s *Symmetrizer) SetAnchors(triangles []int32) {
+	for k, t := range triangles {
+		s.spots[k/len(s.scratch)][k%len(s.scratch)].triangle = t
+	}
+}
+
 // forImages visits the images of the nodes that triangles use. One thread sees
 // all images of a node, in order.
 func (s *Symmetrizer) forImages(visit func(m *motion, i int32, at *spot)) {

@@ -43,7 +43,7 @@ func checkCommand() *cobra.Command {
 		},
 	}
 	addSetFlag(c, &settings)
-	c.Flags().BoolVar(&gradients, "gradients", false, "compare each gradient with differences of its values, in three evaluations")
+	c.Flags().BoolVar(&gradients, "gradients", false, "compare each gradient with differences of its values, in four evaluations")
 	return c
 }
 
