@@ -19,7 +19,10 @@ const (
 	// flatQuality is what rounding leaves of zero.
 	flatQuality = 1e-12
 	// mostStiffening bounds how much harder than its neighbours an element resists the motion.
-	mostStiffening = 1e4
+	mostStiffening = 1e6
+	// Below lowReserve, an element must keep keptReserve of what it has in each step.
+	// It thus never reaches the limit, where the slightest motion far away would spoil it.
+	lowReserve, keptReserve = 0.1, 0.9
 )
 
 // checkUpright reports elements whose Jacobian is not positive at every integration point.
@@ -76,10 +79,15 @@ func (s *standard) reserve(x []r3.Vec, nodes []int32) float64 {
 // stiffening grows as the reserve is used up.
 func (s *standard) stiffening(x []r3.Vec, nodes []int32) float64 {
 	reserve := min(1, s.reserve(x, nodes))
-	return min(mostStiffening, 1/(reserve*reserve))
+	return min(mostStiffening, 1/(reserve*reserve*reserve*reserve))
 }
 
-// Spoilt returns the elements that are inverted, or too close to it, at the positions x.
+// Spoilt returns the elements that the step from the base to the positions x
+// inverts, or takes too close to that.
 func (m *Motion) Spoilt(x []r3.Vec) []int32 {
-	return elementsWhere(m.solid, func(e int) bool { return !(m.standards[e].reserve(x, m.solid.Elements[e].Nodes) >= 0) })
+	return elementsWhere(m.solid, func(e int) bool {
+		s, nodes := &m.standards[e], m.solid.Elements[e].Nodes
+		reserve := s.reserve(x, nodes)
+		return !(reserve >= lowReserve || reserve >= keptReserve*s.reserve(m.base, nodes))
+	})
 }
