@@ -9,6 +9,6 @@ import (
 
 // writeFrame writes the small frame as a deck that CalculiX runs as it is.
 func writeFrame(w io.Writer) error {
-	frame := lattice.Frame(2, 4, 2)
+	frame := lattice.Frame(2, 2)
 	return frame.WriteDeck(w, frame.Solid.Nodes, ccx.PrintDisplacements+ccx.PrintMass+ccx.PlotResults)
 }

@@ -4,6 +4,7 @@ package lattice
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem"
@@ -25,25 +26,29 @@ var (
 	}
 )
 
-// fill fills the cubes of a grid for which keep holds, or all if it is nil, with
-// a Tet4, Tet10, Hex8 or Hex20 mesh. It has no SurfaceNodes.
-func fill(kind mesh.Kind, cells [3]int, edge float64, keep func(i, j, k int) bool) *mesh.Solid {
+// fill cuts unit cubes into a Tet4, Tet10, Hex8 or Hex20 mesh, and keeps the
+// elements at whose centres keep holds. The solid has no SurfaceNodes.
+func fill(kind mesh.Kind, cells [3]int, keep func(centre r3.Vec) bool) *mesh.Solid {
 	s, index := &mesh.Solid{}, map[r3.Vec]int32{}
 	node := func(p r3.Vec) int32 {
 		if _, known := index[p]; !known {
 			index[p] = int32(len(s.Nodes))
-			s.Nodes, s.IDs = append(s.Nodes, r3.Scale(edge, p)), append(s.IDs, int64(len(s.IDs)+1))
+			s.Nodes, s.IDs = append(s.Nodes, p), append(s.IDs, int64(len(s.IDs)+1))
 		}
 		return index[p]
 	}
 	pieces := map[int][][]int{4: sixTets, 8: wholeCube}[kind.Corners()]
 	for n := range cells[0] * cells[1] * cells[2] {
 		i, j, k := n/cells[2]/cells[1], n/cells[2]%cells[1], n%cells[2]
-		if keep != nil && !keep(i, j, k) {
-			continue
-		}
 		corner := func(c int) r3.Vec { return r3.Vec{X: float64(i + c&1), Y: float64(j + c>>1&1), Z: float64(k + c>>2)} }
 		for _, piece := range pieces {
+			var centre r3.Vec
+			for _, c := range piece {
+				centre = vec.AddScaled(centre, 1/float64(len(piece)), corner(c))
+			}
+			if !keep(centre) {
+				continue
+			}
 			e := mesh.Element{Kind: kind, ID: int64(len(s.Elements) + 1)}
 			for _, c := range piece {
 				e.Nodes = append(e.Nodes, node(corner(c)))
@@ -77,22 +82,9 @@ func cantilever(s *mesh.Solid, force r3.Vec) *fem.Model {
 	return &fem.Model{Solid: s, Materials: slices.Repeat([]*fem.Material{&steel}, len(s.Elements)), Cases: []fem.LoadCase{c}}
 }
 
-// Bar is the side of the frame's square bars, in millimetres.
-const Bar = 24.0
-
-// Frame returns a boom of four chords that rings of bars join, after every pitch
-// bar widths. It is clamped at one end, and the ends of its chords carry 2 kN
-// down and 0.5 kN sideways. A bar has cells by cells cubes of six Tet10 across it.
-func Frame(bays, pitch, cells int) *fem.Model {
-	side, length := pitch*cells, (bays*pitch+1)*cells
-	s := fill(mesh.Tet10, [3]int{length, side, side}, Bar/float64(cells), func(i, j, k int) bool {
-		outerY, outerZ := j < cells || j >= side-cells, k < cells || k >= side-cells
-		return outerY && outerZ || (outerY || outerZ) && i/cells%pitch == pitch-1
-	})
-	return cantilever(s, r3.Vec{Y: 500, Z: -2000})
-}
-
 // Block returns a cantilever whose free end carries a force of 1 down.
 func Block(kind mesh.Kind, cells [3]int, edge float64) *fem.Model {
-	return cantilever(fill(kind, cells, edge, nil), r3.Vec{Z: -1})
+	m := cantilever(fill(kind, cells, func(r3.Vec) bool { return true }), r3.Vec{Z: -1})
+	floats.Scale(edge, vec.Flat(m.Solid.Nodes))
+	return m
 }
