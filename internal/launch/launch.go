@@ -12,6 +12,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -84,6 +85,11 @@ func (j Job) ended() bool { return j.read(statusFile) != "" }
 // starts, when nothing else runs in the folder. Cancelling ctx ends the command,
 // which then counts as never run.
 func (j Job) Run(ctx context.Context, prepare func() error) error {
+	if j.killed() {
+		if err := j.Forget(); err != nil {
+			return err
+		}
+	}
 	if !j.ended() {
 		if err := j.complete(ctx, prepare); err != nil {
 			return err
@@ -115,6 +121,9 @@ func (j Job) complete(ctx context.Context, prepare func() error) error {
 			}
 		}
 	}
+	if j.killed() {
+		return j.blame(ctx)
+	}
 	if err := ctx.Err(); err != nil || j.ended() {
 		return err
 	}
@@ -127,11 +136,33 @@ func (j Job) complete(ctx context.Context, prepare func() error) error {
 	if err != nil {
 		return err
 	}
-	if err := j.await(ctx, p, done); err != nil || j.ended() {
+	if err := j.await(ctx, p, done); err != nil || j.ended() && !j.killed() {
 		return err
 	}
-	p.stop()
-	return j.write(statusFile, "was ended from outside")
+	if !j.ended() {
+		p.stop()
+	}
+	return j.blame(ctx)
+}
+
+// killed reports whether the status is that of SIGHUP, SIGINT, SIGKILL or SIGTERM,
+// and has not been blamed on the command.
+func (j Job) killed() bool {
+	return slices.Contains([]string{"129", "130", "137", "143"}, j.read(statusFile))
+}
+
+// blame counts a command that was killed as failed, if this process outlives it.
+// Else both were ended together, as by a shutdown, and the command may run again.
+func (j Job) blame(ctx context.Context) error {
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(time.Second):
+	}
+	if !j.ended() {
+		return j.write(statusFile, "was ended from outside")
+	}
+	return j.write(statusFile, "was killed, with exit code "+j.read(statusFile))
 }
 
 // leftovers returns what an earlier process may have started. The local one
@@ -226,29 +257,3 @@ func (j Job) wrapper(host string) string {
 }
 
 func quote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
-
-// Tail returns the last lines of the command's output, each indented.
-func (j Job) Tail() string {
-	const mostBytes, mostLines = 4096, 15
-	file, err := os.Open(j.Log())
-	if err != nil {
-		return ""
-	}
-	defer file.Close()
-	_, _ = file.Seek(-mostBytes, io.SeekEnd) // a shorter file is read from its start
-	data, _ := io.ReadAll(io.LimitReader(file, mostBytes))
-	lines := strings.FieldsFunc(strings.ToValidUTF8(string(data), "?"), func(r rune) bool { return r == '\n' || r == '\r' })
-	var tail strings.Builder
-	for _, line := range lines[max(0, len(lines)-mostLines):] {
-		tail.WriteString("\n  | " + strings.Map(printable, line))
-	}
-	return tail.String()
-}
-
-// printable keeps a log from steering the terminal.
-func printable(r rune) rune {
-	if r < ' ' && r != '\t' {
-		return -1
-	}
-	return r
-}

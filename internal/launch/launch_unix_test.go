@@ -1,0 +1,68 @@
+//go:build unix
+
+package launch
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+)
+
+func nothing() error { return nil }
+
+func TestRunsOnceWithItsArgumentsAsTheyAre(t *testing.T) {
+	job := Job{Dir: t.TempDir(), Name: "it's", Args: []string{"sh", "-c", `printf '%s|' "$@"; exit 3`, "sh", "$HOME; a", "*", ""}}
+	prepared := 0
+	for k := range 3 {
+		err := job.Run(t.Context(), func() error { prepared++; return nil })
+		if _, failed := errors.AsType[*Failure](err); !failed || !strings.Contains(err.Error(), "exit code 3") || job.Tail() != "\n  | $HOME; a|*||" {
+			t.Fatalf("got %v and the log %q", err, job.Tail())
+		}
+		if k == 1 && (prepared != 1 || job.Forget() != nil) {
+			t.Fatalf("it ran %d times", prepared)
+		}
+	}
+	if prepared != 2 {
+		t.Error("it did not run again once it was forgotten")
+	}
+}
+
+// Each process of a job holds its lock, so a free lock shows that all are gone.
+func TestTimeoutEndsTheWholeGroup(t *testing.T) {
+	job := Job{Dir: t.TempDir(), Name: "job", Args: []string{"sh", "-c", "sleep 600 & sleep 600"}, Timeout: 100 * time.Millisecond}
+	if err := job.Run(t.Context(), nothing); !strings.Contains(fmt.Sprint(err), "timeout of 100ms") || (local{job}).alive() {
+		t.Errorf("got %v, and alive is %v", err, local{job}.alive())
+	}
+}
+
+func TestCancelledCommandCountsAsNeverRun(t *testing.T) {
+	job := Job{Dir: t.TempDir(), Name: "job", Args: []string{"sh", "-c", `trap 'exit 0' TERM; : > ready; while :; do sleep 0.05; done`}}
+	ctx, cancel := context.WithCancel(t.Context())
+	go func() {
+		for _, err := os.Stat(filepath.Join(job.Dir, "ready")); err != nil && ctx.Err() == nil; _, err = os.Stat(filepath.Join(job.Dir, "ready")) {
+			time.Sleep(time.Millisecond)
+		}
+		cancel()
+	}()
+	if err := job.Run(ctx, nothing); !errors.Is(err, context.Canceled) || job.ended() || (local{job}).alive() {
+		t.Errorf("got %v, and the status %q", err, job.read(statusFile))
+	}
+}
+
+func TestKillCountsOnlyIfItWasWitnessed(t *testing.T) {
+	job := Job{Dir: t.TempDir(), Name: "job", Args: []string{"sh", "-c", "echo ran >> runs; kill -9 $$"}}
+	if err := job.write(statusFile, "137"); err != nil { // as after a shutdown
+		t.Fatal(err)
+	}
+	for range 2 {
+		err := job.Run(t.Context(), nothing)
+		if runs, _ := os.ReadFile(filepath.Join(job.Dir, "runs")); !strings.Contains(fmt.Sprint(err), "was killed") || string(runs) != "ran\n" {
+			t.Errorf("got %v after %q", err, runs)
+		}
+	}
+}
