@@ -1,12 +1,14 @@
 package sensitivity
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/internal/table"
 )
 
@@ -213,33 +215,36 @@ func (l layout) read(t *table.Table) (*samples, error) {
 		return nil, fmt.Errorf("%s: column %d cannot hold both the ids and the numbers; choose another", t.File, l.id[0]+1)
 	}
 	s := &samples{file: t.File, lines: make([]int, t.Len())}
-	for row := range s.lines {
-		s.lines[row] = t.Line(row)
-		if err := l.readRow(t, row, s); err != nil {
-			return nil, err
-		}
-	}
-	return s, nil
-}
-
-func (l layout) readRow(t *table.Table, row int, s *samples) error {
 	if len(l.id) > 0 {
-		id, err := t.Integer(row, l.id[0])
-		if s.ids = append(s.ids, id); err != nil {
-			return err
-		}
+		s.ids = make([]int64, t.Len())
 	}
 	if len(l.position) > 0 {
-		p, err := vectorAt(t, row, l.position)
-		if s.points = append(s.points, p); err != nil {
-			return err
-		}
+		s.points = make([]r3.Vec, t.Len())
 	}
-	v, err := vectorAt(t, row, l.data)
 	if len(l.data) == 1 {
-		s.scalars = append(s.scalars, v.X)
+		s.scalars = make([]float64, t.Len())
 	} else {
-		s.vectors = append(s.vectors, v)
+		s.vectors = make([]r3.Vec, t.Len())
+	}
+	return s, cmp.Or(parallel.Map(t.Len(), parallel.Light, func(lo, hi int) (err error) {
+		for row := lo; row < hi && err == nil; row++ {
+			err = l.readRow(t, row, s)
+		}
+		return err
+	})...)
+}
+
+func (l layout) readRow(t *table.Table, row int, s *samples) (err error) {
+	if s.lines[row] = t.Line(row); s.ids != nil {
+		s.ids[row], err = t.Integer(row, l.id[0])
+	}
+	if err == nil && s.points != nil {
+		s.points[row], err = vectorAt(t, row, l.position)
+	}
+	if err == nil && s.scalars != nil {
+		s.scalars[row], err = t.Number(row, l.data[0])
+	} else if err == nil {
+		s.vectors[row], err = vectorAt(t, row, l.data)
 	}
 	return err
 }

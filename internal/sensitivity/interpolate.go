@@ -6,9 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/internal/vec"
-	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/spatial"
 )
 
@@ -103,120 +101,52 @@ func (tr *transfer) deal(row int, share float64, at spot) {
 	}
 }
 
-// fromPoints gives each node to the point nearest to it. A density then counts by
-// the node's area, and a nodal value is shared by area among the point's nodes.
-// Where the points are denser than the nodes, each goes to its own spot instead.
+// claim is the part of a node's area that belongs to a point.
+type claim struct {
+	node, row int32
+	area      float64
+}
+
+// fromPoints shares each node's area between the two points nearest to it. A
+// density counts by those areas, and a nodal value is spread over them. Where
+// the points are much denser than the nodes, each goes to its own spot instead.
 func (tr *transfer) fromPoints(perArea bool) {
 	t, points := tr.target, newCloud(tr.points)
-	owner, areas := make([]int32, len(t.Nodes)), make([]float64, tr.len())
-	for i, p := range t.Nodes {
-		row, distance := points.nearest(p, none)
-		if owner[i] = none; distance <= 2*(tr.edge(int32(i))+min(points.spacing(row), 20*tr.edge(int32(i)))) {
-			owner[i], areas[row], tr.reached[i] = row, areas[row]+t.NodeAreas[i], true
-		}
-	}
-	coarse := tr.len() < 2*len(t.Nodes)
-	spots, hint := make([]spot, tr.len()), 0
+	var claims []claim
+	areas, spots, at := make([]float64, tr.len()), make([]spot, tr.len()), spot{}
+	// A point with no other nearby says little about how coarse its mesh is.
+	spacing := func(row, node int32) float64 { return min(points.spacing(row), 20*tr.edge(node)) }
 	for row, p := range tr.points {
-		spots[row] = tr.locate(p, min(points.spacing(int32(row)), 20*tr.edge(t.nodeOf(hint))), hint)
-		if hint = spots[row].triangle; spots[row].off || !perArea && (!coarse || areas[row] == 0) {
-			share := 1.0
-			if perArea {
-				share = t.NodeAreas[spots[row].nodes[0]]
-			}
-			tr.deal(row, share, spots[row])
+		at = tr.locate(p, spacing(int32(row), at.nodes[0]), at.triangle)
+		spots[row] = at
+	}
+	for i := range int32(len(t.Nodes)) {
+		first, near := points.nearest(t.Nodes[i], none)
+		second, far := points.nearest(t.Nodes[i], first)
+		if spots[first].off || near > 2*(tr.edge(i)+spacing(first, i)) {
+			continue
+		}
+		share := 0.0
+		if near > 0 && !spots[second].off {
+			share = near / (near + far)
+		}
+		for _, c := range []claim{{i, first, (1 - share) * t.NodeAreas[i]}, {i, second, share * t.NodeAreas[i]}} {
+			claims, areas[c.row], tr.reached[i] = append(claims, c), areas[c.row]+c.area, true
 		}
 	}
-	for i, row := range owner {
-		own := spot{nodes: [3]int32{int32(i)}, weights: [3]float64{1}}
-		switch {
-		case row == none || spots[row].off:
-			tr.reached[i] = false
-		case perArea:
-			tr.deal(int(row), t.NodeAreas[i], own)
-		case coarse && areas[row] > 0:
-			tr.deal(int(row), t.NodeAreas[i]/areas[row], own)
+	spread := func(row int32) bool { return areas[row] > 0 && tr.len() < 2*len(t.Nodes) }
+	for row, at := range spots {
+		if at.off && perArea {
+			tr.deal(row, t.NodeAreas[at.nodes[0]], at)
+		} else if !perArea && !spread(int32(row)) {
+			tr.deal(row, 1, at)
 		}
 	}
-}
-
-func (t *Target) nodeOf(triangle int) int32 {
-	if t.planar() {
-		return 0
-	}
-	return t.Triangles[triangle][0]
-}
-
-// piece is a small part of one of the file's triangles.
-type piece struct {
-	triangle int
-	// corners are the barycentric coordinates of its centre.
-	corners [3]float64
-	area    float64
-	at      spot
-}
-
-// fromSurface integrates the density, linear or constant on each of the file's
-// triangles, against the hat function of each node of the target.
-func (tr *transfer) fromSurface(perArea bool) {
-	source := mesh.NewGeometry(tr.surface)
-	const batch = 1 << 14 // bounds the memory for pieces
-	for first := 0; first < len(source.Triangles); first += batch {
-		chunks := parallel.Map(min(batch, len(source.Triangles)-first), 256, func(lo, hi int) (pieces []piece) {
-			for t := first + lo; t < first+hi; t++ {
-				pieces = tr.cut(pieces, source, t)
-			}
-			return pieces
-		})
-		for _, pieces := range chunks {
-			for _, p := range pieces {
-				tr.dealPiece(p, source, perArea)
-			}
+	for _, c := range claims {
+		if own := (spot{nodes: [3]int32{c.node}, weights: [3]float64{1}}); perArea {
+			tr.deal(int(c.row), c.area, own)
+		} else if spread(c.row) {
+			tr.deal(int(c.row), c.area/areas[c.row], own)
 		}
 	}
-}
-
-func (tr *transfer) dealPiece(p piece, source *mesh.Geometry, perArea bool) {
-	per := func(area float64) float64 {
-		if perArea {
-			return p.area
-		}
-		return p.area / area
-	}
-	if tr.perCell {
-		tr.deal(p.triangle, per(source.FaceAreas[p.triangle]), p.at)
-		return
-	}
-	for k, i := range source.Triangles[p.triangle] {
-		tr.deal(int(i), p.corners[k]*per(source.NodeAreas[i]), p.at)
-	}
-}
-
-// cut appends the n² equal pieces of a triangle, with n such that they are smaller than the target's triangles.
-func (tr *transfer) cut(pieces []piece, source *mesh.Geometry, t int) []piece {
-	if source.FaceAreas[t] == 0 {
-		return pieces
-	}
-	a, b, c := source.Corners(t)
-	longest, hint := max(vec.Distance(a, b), vec.Distance(b, c), vec.Distance(c, a)), 0
-	if len(pieces) > 0 {
-		hint = pieces[len(pieces)-1].at.triangle
-	}
-	n, middle := 1, tr.locate(source.Center(t), longest, hint)
-	if !middle.off {
-		edge := min(tr.edge(middle.nodes[0]), tr.edge(middle.nodes[1]), tr.edge(middle.nodes[2]))
-		n = int(min(1+2*longest/edge, 64))
-	}
-	for k := range n * n {
-		// The cells of an n × n grid beyond the diagonal fold back as the pieces that point the other way.
-		u, v := (float64(k/n)+1.0/3)/float64(n), (float64(k%n)+1.0/3)/float64(n)
-		if u+v > 1 {
-			u, v = 1-u, 1-v
-		}
-		if n > 1 {
-			middle = tr.locate(vec.AddScaled(vec.AddScaled(a, u, r3.Sub(b, a)), v, r3.Sub(c, a)), longest, middle.triangle)
-		}
-		pieces = append(pieces, piece{t, [3]float64{1 - u - v, u, v}, source.FaceAreas[t] / float64(n*n), middle})
-	}
-	return pieces
 }

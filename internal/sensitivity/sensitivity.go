@@ -97,8 +97,16 @@ func Gradient(path string, o Options, t *Target) ([]r3.Vec, error) {
 	if err != nil {
 		return nil, err
 	}
+	gradient, err := s.onto(t, o)
+	if err == nil && s.intoFluid && o.Field == "" && o.Columns == nil {
+		gradient = withSU2Vector(path, o, t, gradient)
+	}
+	return gradient, err
+}
+
+func (s *samples) onto(t *Target, o Options) ([]r3.Vec, error) {
 	if s.perCell && (o.Match == "id" || o.Match == "position") {
-		return nil, fmt.Errorf("%s: the field belongs to cells, which cannot be matched with nodes; remove match", path)
+		return nil, fmt.Errorf("%s: the field belongs to cells, which cannot be matched with nodes; remove match", s.file)
 	}
 	if s.perCell || o.Match == "interpolate" {
 		return s.interpolate(t, o.PerArea)

@@ -2,13 +2,16 @@ package sensitivity
 
 import (
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/table"
+	"github.com/shapeopt/shapeopt/internal/vec"
 )
 
 // SU2's names for the gradient S and for its part along the normal n into the
@@ -59,6 +62,23 @@ func su2Choice(path string, o Options, names []string) string {
 		return su2Vector
 	}
 	return su2Scalar
+}
+
+// withSU2Vector replaces the gradient from the scalar by the file's vector, if
+// their normal parts agree, as they do for the discrete adjoint. The scalar alone
+// misses how a corner moves sideways, which rules at a trailing edge.
+func withSU2Vector(path string, o Options, t *Target, fromScalar []r3.Vec) []r3.Vec {
+	o.Field = su2Vector
+	vectors, err := Gradient(path, o, t)
+	miss, size := 0.0, 0.0
+	for i, v := range vectors {
+		miss += math.Abs(r3.Dot(r3.Sub(v, fromScalar[i]), t.Normals[i]))
+		size += vec.Norm(fromScalar[i])
+	}
+	if err != nil || miss > 0.3*size {
+		return fromScalar
+	}
+	return vectors
 }
 
 func (s *samples) signAsSU2(o Options, names []string) error {

@@ -59,7 +59,7 @@ func splitLines(text string) []line {
 	lines, number := make([]line, 0, strings.Count(text, "\n")+1), 0
 	for text := range strings.Lines(text) {
 		number++
-		if strings.Trim(text, " \t\r\n,;\"") == "" {
+		if !strings.ContainsFunc(text, func(r rune) bool { return r > ' ' && r != ',' && r != ';' && r != '"' }) {
 			continue
 		}
 		text = strings.Trim(text, " \r\n")
@@ -139,7 +139,8 @@ func firstRow(lines []line, separator byte, numeric []bool) int {
 			}
 			return k
 		}
-		damaged = !l.comment && have > 0 && len(trimEnd(cells, 0)) == len(numeric)
+		damaged = !l.comment && have > 0 && len(trimEnd(cells, len(numeric))) == len(numeric) &&
+			(isNumber(cells[0]) || cells[len(numeric)-1] != "")
 	}
 	return len(lines)
 }

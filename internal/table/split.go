@@ -45,22 +45,21 @@ func separatorIn(text string) byte {
 // split appends the cells of a line. A cell in quotes may hold the separator,
 // and a # after a blank starts a comment.
 func split(cells []string, text string, separator byte) []string {
-	padding, stops := " \t", string(separator)
-	switch separator {
-	case '\t':
-		padding = " "
-	case blanks:
-		stops = " \t"
+	if k := strings.IndexByte(text, '#'); k > 0 && strings.HasPrefix(text[k-1:], " # ") && !strings.Contains(text, `"`) {
+		text = text[:k]
 	}
-	if before, _, found := strings.Cut(text, " # "); found && !strings.Contains(text, `"`) {
-		text = before
+	if separator == blanks {
+		text = strings.ReplaceAll(text, "\t", " ")
 	}
 	for {
-		if text = strings.TrimLeft(text, padding); text == "" && separator == blanks {
+		for text != "" && (text[0] == ' ' || text[0] == '\t' && separator != '\t') {
+			text = text[1:]
+		}
+		if text == "" && separator == blanks {
 			return cells
 		}
 		quoted, rest := unquote(text)
-		end := strings.IndexAny(rest, stops)
+		end := strings.IndexByte(rest, separator)
 		if end < 0 {
 			return append(cells, strings.TrimSpace(quoted+rest))
 		}

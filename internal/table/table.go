@@ -69,10 +69,13 @@ func (t *Table) Number(row, column int) (float64, error) {
 
 // Integer returns a cell as a whole number.
 func (t *Table) Integer(row, column int) (int64, error) {
+	text := t.Text(row, column)
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return n, nil
+	}
 	if _, err := t.Number(row, column); err != nil {
 		return 0, err
 	}
-	text := t.Text(row, column)
 	n, err := textfile.Integer(text, t.describe(column))
 	if err != nil {
 		return 0, t.Errorf(row, "%v", err)

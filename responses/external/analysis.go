@@ -41,7 +41,7 @@ type Analysis struct {
 // File is a file or a folder at Path, whose copy is called Name.
 type File struct{ Name, Path string }
 
-// Input is a file that is written for each shape.
+// Input is a file that is written for each shape. No two are written at once.
 type Input struct {
 	Name  string
 	Write func(w io.Writer, s *mesh.Surface) error

@@ -72,6 +72,8 @@ func (f folder) writeInputs(g *mesh.Geometry) error {
 			return err
 		}
 	}
+	f.workspace.writing.Lock()
+	defer f.workspace.writing.Unlock()
 	for _, input := range append([]Input{{nodesFile, writeNodes}}, f.Inputs...) {
 		if err := evaluation.Write(f.path(input.Name), func(w io.Writer) error { return input.Write(w, &g.Surface) }); err != nil {
 			return err

@@ -49,8 +49,9 @@ type Workspace struct {
 	// failures holds the way to try again for each trial in a row that failed.
 	failures []func() error
 
-	mutex sync.Mutex // guards Notify and said
-	said  map[string]bool
+	writing sync.Mutex // lets one Input write at a time
+	mutex   sync.Mutex // guards Notify and said
+	said    map[string]bool
 }
 
 // point is a shape and its folder.
