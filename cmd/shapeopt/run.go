@@ -132,7 +132,7 @@ func interruptible(parent context.Context) (context.Context, context.CancelFunc)
 func outputPlan(c *casefile.Case, job *casefile.Job, mode runfolder.Mode) runfolder.Plan {
 	plan := runfolder.Plan{
 		Mode: mode, Identity: job.Identity, Inputs: job.Files, Every: 1, Formats: []string{"vtu"},
-		Final: job.WriteAsInput, Extension: strings.ToLower(filepath.Ext(job.InputPath)),
+		Final: job.WriteAsInput, Extension: strings.ToLower(filepath.Ext(job.InputPath)), Companions: job.Companions(),
 		Deck: job.WriteDeck, Fields: job.Fields,
 	}
 	if c.Output.Every != nil {

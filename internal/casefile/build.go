@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/shapeopt/shapeopt/internal/ribbon"
 	"github.com/shapeopt/shapeopt/internal/textfile"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
@@ -43,6 +44,9 @@ type Job struct {
 	Fields func(d *study.Design) ([]meshfile.Field, error)
 	// WriteDeck, if not nil, writes a design for CalculiX, with the physics that the case gives.
 	WriteDeck func(w io.Writer, d *study.Design) error
+
+	// ribbon is nil unless the input is two-dimensional.
+	ribbon *ribbon.Ribbon
 }
 
 // WriteAsInput writes a design in the format of the input. Unless it was
@@ -89,7 +93,7 @@ func (c *Case) Build() (*Job, error) {
 	b.describeNodes(setup.Design.Fixed)
 	b.warnOfUnusedAnalyses()
 	b.offerResults()
-	b.job.Warnings = append(b.job.Warnings, b.job.Study.Warnings()...)
+	b.job.Warnings = append(b.job.Warnings, b.job.studyWarnings()...)
 	return b.job, nil
 }
 
@@ -107,7 +111,7 @@ func (b *builder) prepareSurface() (err error) {
 	if b.job.Input.Solid != nil {
 		return b.prepareSolid()
 	}
-	if b.Remesh != nil {
+	if b.Remesh != nil && !b.job.Input.Planar {
 		if b.surface, err = remesh.Surface(b.surface, remesh.Options{Edge: b.Remesh.Edge}); err != nil {
 			return b.at("remesh").errorf("%s: %w", b.job.InputPath, err)
 		}
@@ -115,7 +119,10 @@ func (b *builder) prepareSurface() (err error) {
 			b.surface.Sets = map[string][]int32{}
 		}
 	}
-	return b.addRegions(false)
+	if err := b.addRegions(false); err != nil || !b.job.Input.Planar {
+		return err
+	}
+	return b.extrudeRim()
 }
 
 func (b *builder) setup() (study.Setup, error) {
@@ -138,6 +145,9 @@ func (b *builder) setup() (study.Setup, error) {
 	}
 	setup.Objective, errs[1] = b.objective()
 	setup.Constraints, errs[2] = b.constraints()
+	if b.job.ribbon != nil {
+		keepPlanar(&setup, b.job.ribbon)
+	}
 	return setup, errors.Join(errs[:]...)
 }
 

@@ -18,12 +18,11 @@ import (
 
 // Solver holds the keys of an analysis that runs another program.
 type Solver struct {
-	Command      []string  `key:"command" doc:"the program and its arguments; leave it out to supply files by hand"`
-	Adjoint      []string  `key:"adjoint" doc:"the command that runs only when gradients are needed"`
-	Files        []string  `key:"files" doc:"files and folders to copy into each evaluation"`
-	SU2Positions string    `key:"su2_positions" doc:"the name under which to write the surface positions for SU2_DEF"`
-	Timeout      Duration  `key:"timeout" doc:"the longest time that a command may run, such as 2h"`
-	Launcher     *Launcher `key:"launcher" doc:"where the commands run"`
+	Command  []string  `key:"command" doc:"the program and its arguments; leave it out to supply files by hand"`
+	Adjoint  []string  `key:"adjoint" doc:"the command that runs only when gradients are needed"`
+	Files    []string  `key:"files" doc:"files and folders to copy into each evaluation"`
+	Timeout  Duration  `key:"timeout" doc:"the longest time that a command may run, such as 2h"`
+	Launcher *Launcher `key:"launcher" doc:"where the commands run"`
 }
 
 // Launcher says where commands run.
@@ -53,12 +52,20 @@ func (d *Duration) decode(n *node, path string) error {
 func buildCommand(b *builder, name string, a *Analysis) (any, string, error) {
 	shape := "shape" + strings.ToLower(filepath.Ext(b.job.InputPath))
 	inputs := []external.Input{{Name: shape, Write: func(w io.Writer, s *mesh.Surface) error { return b.job.WriteShape(w, shape, s) }}}
-	if a.SU2Positions != "" {
-		inputs = append(inputs, external.Input{Name: a.SU2Positions, Write: external.SU2Positions})
-	}
-	solver, err := b.solver(name, a, inputs...)
+	solver, err := b.solver(name, a, append(inputs, b.job.Companions()...)...)
 	return solver, a.describe(), err
 }
+
+// Companions returns the files that go with a shape in the input's format: for
+// SU2, the positions from which it moves its volume mesh.
+func (j *Job) Companions() []external.Input {
+	if !j.isSU2() || j.Remeshed {
+		return nil
+	}
+	return []external.Input{{Name: "surface_positions.dat", Write: func(w io.Writer, s *mesh.Surface) error { return external.SU2Positions(w, j.forSolver(s)) }}}
+}
+
+func (j *Job) isSU2() bool { return strings.EqualFold(filepath.Ext(j.InputPath), ".su2") }
 
 // solver adds an analysis to the job's workspace, with the keys of Solver that it has.
 func (b *builder) solver(name string, a *Analysis, inputs ...external.Input) (*external.Analysis, error) {

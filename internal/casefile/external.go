@@ -2,9 +2,9 @@ package casefile
 
 import (
 	"cmp"
-	"path/filepath"
 	"strings"
 
+	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/responses/external"
 )
@@ -63,6 +63,9 @@ func buildExternal(b *builder, r *Response) (responses.Response, error) {
 		out.Value = (*external.Value)(r.Value)
 	}
 	built, err := external.New(analysis.(*external.Analysis), out)
+	if err == nil && b.job.ribbon != nil {
+		built = b.job.ribbon.Lift(built)
+	}
 	return built, r.node.locate(err)
 }
 
@@ -84,23 +87,21 @@ func (b *builder) describeNodes(fixed []int32) {
 	if len(b.Analyses) == 0 {
 		return
 	}
-	w, solid := b.job.Workspace, b.job.Input.Solid
+	w, input := b.job.Workspace, b.job.Input
 	w.Unwatched = b.Optimizer.Watchdog != nil && !*b.Optimizer.Watchdog
-	if solid != nil && strings.EqualFold(filepath.Ext(b.job.InputPath), ".su2") {
-		w.FluidInside = func(int64) bool { return true }
+	all := input.Surface
+	if r := b.job.ribbon; r != nil {
+		w.FluidInside = func(id int64) bool { return r.Outer[id] }
+	} else if input.Solid != nil {
+		all = &mesh.Surface{Nodes: input.Solid.Nodes, IDs: input.Solid.IDs}
+		w.FluidInside = func(int64) bool { return b.job.isSU2() }
 	}
 	isFixed, inner := b.hasID(fixed), map[int64]bool{}
-	if solid != nil && b.Remesh == nil {
-		for i := range solid.Nodes {
-			id := int64(i)
-			if solid.IDs != nil {
-				id = solid.IDs[i]
-			}
-			inner[id] = true
-		}
-		for i := range int32(len(b.surface.Nodes)) {
-			delete(inner, b.surface.ID(i))
-		}
+	for i := int32(0); b.Remesh == nil && int(i) < len(all.Nodes); i++ {
+		inner[all.ID(i)] = true
+	}
+	for i := range int32(len(b.surface.Nodes)) {
+		delete(inner, b.surface.ID(i))
 	}
 	w.Optional = func(id int64) bool { return inner[id] || isFixed != nil && isFixed(id) }
 }

@@ -24,7 +24,7 @@ type kind struct {
 func kinds() map[string]kind {
 	return map[string]kind{
 		"volume":    {build: buildVolume},
-		"area":      plain(responses.Area),
+		"area":      {build: buildArea},
 		"inside":    packaging(responses.Inside),
 		"outside":   packaging(responses.Outside),
 		"thickness": plain(responses.Thickness),

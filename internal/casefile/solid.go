@@ -69,6 +69,9 @@ func (s *body) withAnchors(fixed []int32) []int32 {
 }
 
 func buildVolume(b *builder, _ *Response) (responses.Response, error) {
+	if r := b.job.ribbon; r != nil {
+		return r.Enclosed(), nil
+	}
 	if b.body == nil {
 		return responses.Volume(), nil
 	}

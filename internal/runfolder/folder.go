@@ -15,6 +15,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/atomicfile"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
+	"github.com/shapeopt/shapeopt/responses/external"
 )
 
 // formatVersion is that of the folder as a whole.
@@ -55,6 +56,8 @@ type Plan struct {
 	// Final, if not nil, writes the result in the input's format, whose Extension is such as ".inp".
 	Final     func(w io.Writer, name string, d *Design) error
 	Extension string
+	// Companions are further files of the result.
+	Companions []external.Input
 	// Deck, if not nil, writes final.inp. Fields, if not nil, adds to the VTU files of a solid.
 	Deck   func(w io.Writer, d *Design) error
 	Fields func(d *Design) ([]meshfile.Field, error)

@@ -131,5 +131,10 @@ func (f *Folder) writeFinal(d *Design) error {
 			return err
 		}
 	}
+	for _, file := range f.plan.Companions {
+		if err := f.write(file.Name, func(w io.Writer) error { return file.Write(w, d.Surface) }); err != nil {
+			return err
+		}
+	}
 	return f.writeSeries(d)
 }
