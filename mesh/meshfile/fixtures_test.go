@@ -120,6 +120,13 @@ INFORMATION 0
 CELL_DATA 3
 VECTORS v float
 1 1 1  2 2 2  3 3 3
+METADATA
+COMPONENT_NAMES
+
+across
+
+INFORMATION 0
+
 `
 
 // piecesVTU is two tetrahedra in two pieces, each with a ghost of the other.

@@ -108,7 +108,7 @@ func (r *vtkReader) data(rows, width int, typeName, things string) []float64 {
 	if r.binary {
 		r.NextLine()
 	}
-	defer r.metadata()
+	defer r.metadata(width)
 	if rows < 0 || width < 0 {
 		r.holds(-1, 1, things)
 	}
@@ -149,11 +149,16 @@ func (r *vtkReader) skipUnusual(n float64, typeName string) {
 	}
 }
 
-// metadata passes over a block that ends with a blank line.
-func (r *vtkReader) metadata() {
-	for is(r.Peek(), "METADATA") || is(r.Peek(), "INFORMATION") {
-		r.Word()
-		for r.NextLine(); r.RestOfLine() != ""; {
+// metadata passes over a block that ends with a blank line. Before that, it may
+// have a line, blank or not, for the name of each of width components.
+func (r *vtkReader) metadata(width int) {
+	if !is(r.Peek(), "METADATA") {
+		return
+	}
+	r.Word()
+	r.NextLine()
+	for line := r.NextLine(); line != ""; line = r.NextLine() {
+		for k := 0; k < width && is(line, "COMPONENT_NAMES") && r.Rest() != ""; k++ {
 			r.NextLine()
 		}
 	}
@@ -185,7 +190,7 @@ func (r *vtkReader) fieldArrays() {
 	r.Word()
 	for n := r.count(plain, "arrays"); n > 0 && r.err == nil; n-- {
 		if name := r.Word(); name != "NULL_ARRAY" {
-			width, rows := r.count(plain, "components"), r.count(plain, "rows")
+			width, rows := r.count(plain, "components"), int(r.integer(plain, "the number of rows"))
 			r.keep(name, r.data(rows, width, r.Word(), "values of "+textfile.Quote(name)))
 		}
 	}
@@ -278,7 +283,7 @@ func rewriteVTK(text string, binary bool, pointsAt span, edits []edit) rewriter 
 		}
 		fmt.Fprintf(&points, "POINTS %d double\n", len(nodes))
 		if binary {
-			points.Write(doubles(true, vec.Flat(nodes)...))
+			points.Write(append(doubles(true, vec.Flat(nodes)...), '\n'))
 		} else {
 			for _, p := range nodes {
 				fmt.Fprintf(&points, "%v %v %v\n", p.X, p.Y, p.Z)
