@@ -18,10 +18,19 @@ import (
 
 func meshes() map[string]*mesh.Surface {
 	return map[string]*mesh.Surface{
-		"sphere/design.stl":    primitive.Placed(primitive.Sphere(19897), 0.3, r3.Vec{X: 0.65}),
-		"sphere/enclosure.stl": primitive.Sphere(5000),
-		"external/design.obj":  primitive.Placed(primitive.Icosphere(3), 0.3, r3.Vec{X: 0.65}),
+		"sphere/design.stl":     primitive.Placed(primitive.Sphere(19897), 0.3, r3.Vec{X: 0.65}),
+		"sphere/enclosure.stl":  primitive.Sphere(5000),
+		"external/design.obj":   primitive.Placed(primitive.Icosphere(3), 0.3, r3.Vec{X: 0.65}),
+		"bracket/bracket.stl":   bracket(),
+		"envelope/design.stl":   primitive.Placed(primitive.Icosphere(3), 0.3, r3.Vec{}),
+		"envelope/envelope.stl": primitive.Mapped(primitive.Sphere(3000), cloverleaf),
 	}
+}
+
+// cloverleaf gives the unit sphere three lobes, and flattens it.
+func cloverleaf(p r3.Vec) r3.Vec {
+	scale := 1 + 0.45*p.X*(p.X*p.X-3*p.Y*p.Y)
+	return r3.Vec{X: scale * p.X, Y: scale * p.Y, Z: 0.6 * p.Z}
 }
 
 func main() {
