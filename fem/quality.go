@@ -23,6 +23,8 @@ const (
 	// Below lowReserve, an element must keep keptReserve of what it has in each step.
 	// It thus never reaches the limit, where the slightest motion far away would spoil it.
 	lowReserve, keptReserve = 0.1, 0.9
+	// strainedReserve is where a study begins to take care of an element.
+	strainedReserve = 0.3
 )
 
 // checkUpright reports elements whose Jacobian is not positive at every integration point.
@@ -90,4 +92,9 @@ func (m *Motion) Spoilt(x []r3.Vec) []int32 {
 		reserve := s.reserve(x, nodes)
 		return !(reserve >= lowReserve || reserve >= keptReserve*s.reserve(m.base, nodes))
 	})
+}
+
+// Strained returns the elements that have lost much of their quality at the base.
+func (m *Motion) Strained() []int32 {
+	return elementsWhere(m.solid, func(e int) bool { return m.standards[e].reserve(m.base, m.solid.Elements[e].Nodes) < strainedReserve })
 }

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -21,6 +22,7 @@ type interior struct {
 	*fem.Motion
 	// nearest holds, for each node of the solid, the node of the surface that the fewest elements lead to.
 	nearest []int32
+	middles []middle
 }
 
 func (s *Setup) checkInterior() error {
@@ -59,7 +61,7 @@ func newInterior(motion *fem.Motion) *interior {
 		}
 		grown = !slices.Equal(before, nearest)
 	}
-	return &interior{motion, nearest}
+	return &interior{motion, nearest, findMiddles(solid, nearest)}
 }
 
 // faults returns the triangles above the elements that the surface g would
@@ -76,6 +78,12 @@ func (in *interior) faults(g *mesh.Geometry) (triangles []int32, err error) {
 		}
 		for _, i := range element.Nodes {
 			triangles = append(triangles, g.Fan(in.nearest[i])[0])
+		}
+	}
+	for _, m := range in.middles {
+		if m.strays(g.Nodes) {
+			triangles = append(triangles, g.Fan(m.node)...)
+			err = cmp.Or(err, fmt.Errorf("node %d would leave the middle of its edge near %s", g.ID(m.node), vec.Format(g.Nodes[m.node])))
 		}
 	}
 	return triangles, err

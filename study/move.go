@@ -23,6 +23,7 @@ func (s *shape) move(step []r3.Vec) []r3.Vec {
 	length := vec.Longest(step)
 	s.relax(step, length)
 	s.smooth(s.strained, 2, s.reach(length)/2, length)
+	s.tendMiddles(length)
 	s.held = nil
 	s.proposal++
 	for round := 0; ; round++ {
