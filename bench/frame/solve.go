@@ -1,0 +1,112 @@
+//go:build unix
+
+package main
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/lattice"
+	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
+	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/responses/structural"
+)
+
+const sensitivityStep = `*STEP
+*SENSITIVITY, WRITE
+*DESIGN RESPONSE, NAME=M
+MASS, EALL
+*DESIGN RESPONSE, NAME=U
+ALL-DISP, TIP
+*END STEP
+`
+
+// solve gives both programs one deck: a block of 61,335 nodes. Each reads it, solves
+// it, and differentiates the mass and a displacement response, in a process of its own.
+func solve() error {
+	block := lattice.Block(mesh.Tet4, [3]int{140, 28, 14}, 1)
+	if *order == 2 {
+		block = lattice.Block(mesh.Tet10, [3]int{70, 14, 7}, 2)
+	}
+	if err := writeSensitivityDeck(block); err != nil {
+		return err
+	}
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	out, ours, err := measure(self, "-dir", ".", "solve-here")
+	if err != nil {
+		return err
+	}
+	results, theirs, err := calculix("block")
+	if err != nil {
+		return err
+	}
+	var largest float64
+	if _, err := fmt.Sscan(out, &largest); err != nil {
+		return err
+	}
+	gap, ratio := math.Abs(largest/vec.Longest(results.Displacements[0])-1), theirs.wall.Seconds()/ours.wall.Seconds()
+	fmt.Printf("%d nodes of %s, %d threads; the largest displacements differ by %.1e\n", len(block.Solid.Nodes), block.Solid.Elements[0].Kind, *threads, gap)
+	fmt.Printf("shapeopt %v\nccx      %v\n%.1f times as fast, %.1f times by CPU\n", ours, theirs, ratio, theirs.cpu.Seconds()/ours.cpu.Seconds())
+	return errors.Join(require(gap < 1e-5, "agreement to 1e-5"), require(ratio >= 8, "8 times as fast"), require(ours.megabytes <= theirs.megabytes, "no more memory"))
+}
+
+func writeSensitivityDeck(block *fem.Model) error {
+	s, anchors := block.Solid, block.Anchors()
+	var design []int32
+	for _, face := range s.Skin() {
+		nodes, _ := s.Elements[face.Element].Side(int(face.Side))
+		design = append(design, slices.DeleteFunc(nodes, func(i int32) bool { return slices.Contains(anchors, i) })...)
+	}
+	slices.Sort(design)
+	s.NodeSets["DESIGN"] = slices.Compact(design)
+	var deck bytes.Buffer
+	if err := block.WriteDeck(&deck, s.Nodes, "*NODE PRINT, NSET=TIP\nU\n"); err != nil {
+		return err
+	}
+	text := bytes.Replace(deck.Bytes(), []byte("*STEP\n"), []byte("*DESIGN VARIABLES, TYPE=COORDINATE\nDESIGN\n*STEP\n"), 1)
+	return os.WriteFile(path("block.inp"), append(text, sensitivityStep...), 0o666)
+}
+
+// solveHere is our side of solve, the motion of the inner nodes included. It prints the largest displacement.
+func solveHere() error {
+	file, err := meshfile.Read(path("block.inp"))
+	if err != nil {
+		return err
+	}
+	model, err := fem.ReadDeck(path("block.inp"), file.Solid)
+	if err != nil {
+		return err
+	}
+	motion, err := fem.NewMotion(file.Solid, model.Anchors())
+	if err != nil {
+		return err
+	}
+	analysis, err := structural.New(model, motion)
+	if err != nil {
+		return err
+	}
+	g := mesh.NewGeometry(file.Surface)
+	values, weights, gradient := make([]float64, len(g.Nodes)), slices.Repeat([]float64{1}, len(g.Nodes)), make([]r3.Vec, len(g.Nodes))
+	for _, r := range []responses.Response{analysis.Mass(), analysis.Displacement()} {
+		if _, err := r.Bind(g); err != nil {
+			return err
+		}
+		if err := errors.Join(r.Evaluate(g, values), r.AddGradient(g, weights, gradient)); err != nil {
+			return err
+		}
+	}
+	fmt.Println(slices.Max(values))
+	return nil
+}
