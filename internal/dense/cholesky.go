@@ -4,22 +4,24 @@ import "math"
 
 // Work is the scratch space of one thread.
 type Work struct {
-	tile tile
-	runs [tileRows]run
+	tile   tile
+	runs   [tileRows]run
+	signed []float64
 }
 
 // Factorize replaces the diagonal block A₁ by L₁, where L₁ L₁ᵀ = A₁, and stores
 // the reciprocals of its diagonal. It also does Divide's work for the rows before
 // Padded(Width). It returns the first column j whose pivot is not finite and above
-// floor[j], or −1 if there is none.
+// floor[j], or −1 if there is none. With Signs, the size of the pivot counts.
 func (p Panel) Factorize(floor []float64, w *Work) int {
 	for j := 0; j < p.Width; j += Strip {
-		kernelSets[0].product(&w.tile, p.from(j), p.from(j), 0, 1, j)
-		if bad := factorizeTriangle(p.from(j)[j*Strip:], w.tile[Strip:], floor[j:min(j+Strip, p.Width)]); bad >= 0 {
+		kernelSets[0].product(&w.tile, p.from(j), p.signed(j, j+Strip, w), 0, 1, j)
+		if bad := p.factorizeStrip(j, w.tile[Strip:], floor[j:min(j+Strip, p.Width)]); bad >= 0 {
 			return j + bad
 		}
+		right := p.signed(j, j+Strip, w)
 		for top := j + Strip; top < p.Width; top += tileRows {
-			p.divideTile(top, min(top+tileRows, Padded(p.Width)), j, w)
+			p.divideTile(top, min(top+tileRows, Padded(p.Width)), j, right, w)
 		}
 	}
 	return -1
@@ -52,19 +54,24 @@ func factorizeTriangle(c, tile, floor []float64) int {
 // Divide sets L₂ = A₂ L₁⁻ᵀ in the rows [lo, hi), which are whole strips below the
 // factorized diagonal block. Separate rows can be divided side by side.
 func (p Panel) Divide(lo, hi int, w *Work) {
+	if lo >= hi {
+		return
+	}
+	right := p.signed(0, p.Width, w)
 	for top := lo; top < hi; top += tileRows {
 		for j := 0; j < p.Width; j += Strip {
-			p.divideTile(top, min(top+tileRows, hi), j, w)
+			p.divideTile(top, min(top+tileRows, hi), j, right[j*p.Width:], w)
 		}
 	}
 }
 
-// divideTile finishes up to Strip columns from j in the rows [lo, hi).
-func (p Panel) divideTile(lo, hi, j int, w *Work) {
+// divideTile finishes up to Strip columns from j in the rows [lo, hi), given
+// the signed strip of row j.
+func (p Panel) divideTile(lo, hi, j int, right []float64, w *Work) {
 	kernels := &kernelSets[0]
-	kernels.product(&w.tile, p.from(lo), p.from(j), Strip*p.Width, (hi-lo)/Strip, j)
+	kernels.product(&w.tile, p.from(lo), right, Strip*p.Width, (hi-lo)/Strip, j)
 	for row := lo; row < hi; row += Strip {
-		kernels.divide(p.from(row)[j*Strip:], w.tile[Strip+row-lo:], p.from(j)[j*Strip:], min(Strip, p.Width-j))
+		kernels.divide(p.from(row)[j*Strip:], w.tile[Strip+row-lo:], right[j*Strip:], min(Strip, p.Width-j))
 	}
 }
 
@@ -86,11 +93,13 @@ type Update struct {
 func (p Panel) Subtract(u Update, lo, hi int, place []int32, w *Work) {
 	kernels, s := &kernelSets[0], u.Source
 	first := int(u.Rows[u.Begin] - place[u.Rows[u.Begin]])
+	left := u.Begin &^ (Strip - 1)
+	right := s.signed(left, u.End, w)
 	for top := lo &^ (Strip - 1); top < hi; top += tileRows {
 		bottom := min(top+tileRows, hi)
 		runs := p.findRuns(w.runs[:0], u.Rows[top:bottom], max(lo-top, 0), place)
-		for j := u.Begin &^ (Strip - 1); j < min(u.End, bottom); j += Strip {
-			kernels.product(&w.tile, s.from(top), s.from(j), Strip*s.Width, Padded(bottom-top)/Strip, s.Width)
+		for j := left; j < min(u.End, bottom); j += Strip {
+			kernels.product(&w.tile, s.from(top), right[(j-left)*s.Width:], Strip*s.Width, Padded(bottom-top)/Strip, s.Width)
 			begin := max(j, u.Begin)
 			kernels.subtract(p.Values, w.tile[(begin-j)*tileRows:], runs, u.Rows[begin:min(j+Strip, u.End)], first)
 		}

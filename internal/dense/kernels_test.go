@@ -36,7 +36,7 @@ func positiveDefinite(n int) *mat.SymDense {
 
 func panelOf(a mat.Matrix, width int) Panel {
 	height, _ := a.Dims()
-	p := Panel{make([]float64, Padded(height)*width), width}
+	p := Panel{Values: make([]float64, Padded(height)*width), Width: width}
 	for i := range height {
 		for j := range min(i+1, width) {
 			p.Values[p.Index(i, j)] = a.At(i, j)
@@ -157,9 +157,9 @@ func TestSubtract(t *testing.T) {
 				}
 			}
 		}
-		u.Source = Panel{randomValues(Padded(len(u.Rows)) * shape[0]), shape[0]}
+		u.Source = Panel{Values: randomValues(Padded(len(u.Rows)) * shape[0]), Width: shape[0]}
 
-		want := Panel{slices.Clone(target.Values), width}
+		want := Panel{Values: slices.Clone(target.Values), Width: width}
 		for j := u.Begin; j < u.End; j++ {
 			for i := j; i < len(u.Rows); i++ {
 				for k := range u.Source.Width {
@@ -169,7 +169,7 @@ func TestSubtract(t *testing.T) {
 			}
 		}
 		checkKernels(t, shape, func(int) []float64 { return lower(want, height) }, func(int) []float64 {
-			got, cut := Panel{slices.Clone(target.Values), width}, u.Begin+random.IntN(len(u.Rows)-u.Begin)
+			got, cut := Panel{Values: slices.Clone(target.Values), Width: width}, u.Begin+random.IntN(len(u.Rows)-u.Begin)
 			got.Subtract(u, cut, len(u.Rows), place, new(Work))
 			got.Subtract(u, u.Begin, cut, place, new(Work))
 			return lower(got, height)

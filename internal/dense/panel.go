@@ -14,6 +14,9 @@ const Strip = 8
 type Panel struct {
 	Values []float64 // whole strips
 	Width  int
+	// Signs, if not nil, makes the factorization L S Lᵀ. It has room for the
+	// diagonal of S, which is ±1 for each column.
+	Signs []float64
 }
 
 // Padded rounds a number of rows up to whole strips.

@@ -2,6 +2,7 @@ package sparse
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/shapeopt/shapeopt/internal/dense"
@@ -31,6 +32,7 @@ func (e *PivotError) Error() string {
 type Cholesky struct {
 	plan   *Analysis
 	values []float64
+	signs  []float64 // of the pivots in the order of elimination; nil unless in an LDL
 	valid  bool
 
 	scratch spares[scratch]
@@ -53,7 +55,11 @@ func (a *Analysis) NewCholesky() *Cholesky {
 }
 
 func (c *Cholesky) dense(p *panel) dense.Panel {
-	return dense.Panel{Values: c.values[p.offset:][:p.width*len(p.rows)], Width: p.width}
+	d := dense.Panel{Values: c.values[p.offset:][:p.width*len(p.rows)], Width: p.width}
+	if c.signs != nil {
+		d.Signs = c.signs[p.rows[0]:][:p.width]
+	}
+	return d
 }
 
 // Factorize computes the factor of m, which must have the pattern that was
@@ -133,7 +139,7 @@ func (c *Cholesky) addMatrix(m *Matrix, p *panel, s *scratch) {
 		for k, other := range m.graph.Of(node) {
 			first := int(c.plan.rank[other]) * b
 			if other == node {
-				s.floor[j] = max(0, tinyPivot*values[k*b*b+r])
+				s.floor[j] = tinyPivot * math.Abs(values[k*b*b+r])
 			}
 			for row := max(first, int(column)); row < first+b; row++ {
 				target.Values[target.Index(int(s.place[row]), j)] += values[k*b*b+row-first]

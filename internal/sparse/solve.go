@@ -65,10 +65,15 @@ func (c *Cholesky) scatter(y []float64, lanes int, x []float64, count, used int)
 	})
 }
 
-// substitute sets y = L⁻ᵀ L⁻¹ y.
+// substitute sets y = L⁻ᵀ S L⁻¹ y, where S holds the signs, if there are any.
 func (c *Cholesky) substitute(y []float64, lanes int) {
 	for _, parts := range c.plan.levels {
 		parallel.For(len(parts), 1, func(i, _ int) { c.forward(parts[i], y, lanes) })
+	}
+	for row, sign := range c.signs {
+		for k := row * lanes; k < (row+1)*lanes; k++ {
+			y[k] *= sign
+		}
 	}
 	for _, parts := range slices.Backward(c.plan.levels) {
 		parallel.For(len(parts), 1, func(i, _ int) {

@@ -39,10 +39,26 @@ func NestedDissection(g Graph) []int32 {
 	for v := range order {
 		order[v] = int32(v)
 	}
-	inner, nodes := g.subgraph(order, make([]side, len(order)), left)
-	dissect(g, inner, nodes, order)
+	sides, end := make([]side, len(order)), len(order)
+	for v := range sides {
+		if g.isHub(int32(v)) {
+			sides[v] = separator
+		}
+	}
+	inner, nodes := g.subgraph(order, sides, left)
+	for v, s := range sides {
+		if s == separator {
+			end--
+			order[end] = int32(v)
+		}
+	}
+	dissect(g, inner, nodes, order[:end])
 	return order
 }
+
+// isHub reports whether v has more than 10√n neighbours. Such a dense row would
+// hide the separators of the rest, so it goes last.
+func (g Graph) isHub(v int32) bool { return len(g.Of(v))*len(g.Of(v)) > 100*g.Len() }
 
 // dissect orders g, the subgraph of whole on the given nodes.
 func dissect(whole, g Graph, nodes, order []int32) {
