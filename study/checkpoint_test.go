@@ -1,0 +1,71 @@
+package study
+
+import (
+	"bytes"
+	"context"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/vertexmorph"
+)
+
+func TestEveryCheckpointResumesToTheBit(t *testing.T) {
+	for name, makeSetup := range map[string]func() Setup{
+		"equality": func() Setup { return rounding(unitCube()) },
+		"start phase": func() Setup {
+			return filling(primitive.Placed(primitive.Sphere(300), 0.3, r3.Vec{X: 1}), ballAt(r3.Vec{}, 1), 0)
+		},
+		"symmetry and remeshing": func() Setup {
+			setup := filling(primitive.Placed(primitive.Icosphere(2), 0.3, r3.Vec{X: 0.65}), cubeAround(), 0)
+			setup.Remeshing, setup.Design.Symmetries = &Remeshing{}, []vertexmorph.Symmetry{vertexmorph.Mirror(r3.Vec{}, r3.Vec{Y: 1})}
+			return setup
+		},
+	} {
+		start := func() *Study {
+			setup := makeSetup()
+			setup.Optimizer.MaxIterations = 16
+			return sure(New(setup))
+		}
+		var checkpoints []*bytes.Buffer
+		unbroken := start()
+		want := unbroken.Run(context.Background(), func(*Design) error {
+			checkpoints = append(checkpoints, &bytes.Buffer{})
+			return unbroken.Checkpoint(checkpoints[len(checkpoints)-1])
+		})
+		for k, checkpoint := range checkpoints {
+			resumed := start()
+			from := sure(resumed.Restore(checkpoint))
+			got := resumed.Run(context.Background(), nil)
+			if from != k || got.Evaluations != want.Evaluations || !slices.Equal(got.Design.Surface.Nodes, want.Design.Surface.Nodes) {
+				t.Errorf("%s: from iteration %d, the run ends at %v, want %v", name, k, got.Design.Objective, want.Design.Objective)
+			}
+		}
+	}
+}
+
+func TestUnfitCheckpointsAreRefused(t *testing.T) {
+	setup := filling(offCenterSphere(100), cubeAround(), 0)
+	setup.Optimizer.MaxIterations = 1
+	s, saved := sure(New(setup)), &bytes.Buffer{}
+	s.Run(context.Background(), nil)
+	if err := s.Checkpoint(saved); err != nil {
+		t.Fatal(err)
+	}
+	good := saved.String()
+	for data, want := range map[string]string{
+		"":                 "not a checkpoint",
+		good[:len(good)/2]: "damaged",
+		good[:len(good)-900] + "x" + good[len(good)-899:]:         "damaged",
+		strings.Replace(good, "checkpoint 1", "checkpoint 99", 1): "version 99",
+		good: "another study",
+	} {
+		_, err := sure(New(filling(offCenterSphere(101), cubeAround(), 0))).Restore(strings.NewReader(data))
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
