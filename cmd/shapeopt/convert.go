@@ -48,6 +48,9 @@ func convert(in, out, edge string, stdout, stderr io.Writer) error {
 	write := func(w io.Writer) error { return meshfile.Write(w, out, surface) }
 	switch {
 	case edge != "":
+		if file.Solid != nil {
+			tell(stderr, "note", []string{in + " is a solid; only its skin is remeshed and written"})
+		}
 		if surface, err = remesh.Surface(surface, remesh.Options{Edge: length}); err != nil {
 			return fmt.Errorf("%s: %w", in, err)
 		}

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
@@ -22,6 +24,8 @@ type body struct {
 	structures map[string]*structure
 	// anchors are the nodes that their supports and forces keep in place.
 	anchors []int32
+	// inner finds the nodes that are not on the skin by their ids, once it is needed.
+	inner map[int64]int
 }
 
 // prepareSolid makes the inside of a solid follow the surface.
@@ -50,11 +54,32 @@ func (b *builder) prepareSolid() error {
 	if b.body.motion, err = fem.NewMotion(solid, append(fixed, b.body.anchors...)); err != nil {
 		return b.at("mesh").errorf("%s: %w", b.job.InputPath, err)
 	}
+	b.job.Workspace.Inner = b.body.pullInner
 	input, motion := b.job.Input, b.body.motion
 	b.job.WriteShape = func(w io.Writer, _ string, s *mesh.Surface) error {
 		return input.Rewrite(w, solid.IDs, motion.Follow(s.Nodes))
 	}
 	return nil
+}
+
+// pullInner carries an outside solver's gradient at the inner nodes back through their motion.
+func (s *body) pullInner(ids []int64, vectors, gradient []r3.Vec) {
+	if s.inner == nil {
+		s.inner = map[int64]int{}
+		for i, id := range s.IDs {
+			s.inner[id] = i
+		}
+		for _, i := range s.SurfaceNodes {
+			delete(s.inner, s.IDs[i])
+		}
+	}
+	all := make([]r3.Vec, len(s.Nodes))
+	for row, id := range ids {
+		if i, inside := s.inner[id]; inside {
+			all[i] = vectors[row]
+		}
+	}
+	s.motion.Pull(all, gradient)
 }
 
 // withAnchors adds the anchors to fixed nodes of the surface.

@@ -35,6 +35,10 @@ func Starter(path string, file *meshfile.File) string {
 		write("## For large changes of shape, renew the mesh as it degrades.\n# remesh: {during: true}\n")
 	}
 
+	if file.Solid != nil {
+		write("## This is a solid. With its material, supports and loads in the deck or in the analysis, these keys make it light:")
+		write("##   analyses: {part: {type: structural}}\n##   objective: {type: mass}\n##   constraints: [{type: displacement, max: 110%%}]\n")
+	}
 	write("## Regions are boxes, spheres, cylinders, half spaces, meshes or lists of nodes.")
 	if len(s.Sets) > 0 {
 		write("## The file's own sets are regions too: %.300q.", strings.Join(slices.Sorted(maps.Keys(s.Sets)), ", "))

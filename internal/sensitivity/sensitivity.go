@@ -25,6 +25,8 @@ type Target struct {
 	Optional func(id int64) bool
 	// FluidInside, if not nil, tells the nodes whose normal points out of the fluid.
 	FluidInside func(id int64) bool
+	// Inner, if not nil, adds the vectors at a solid's inner nodes to the gradient. It gets all rows.
+	Inner func(ids []int64, vectors, gradient []r3.Vec)
 	// Warn, if not nil, hears of what is suspect but usable.
 	Warn func(string)
 }
@@ -100,6 +102,9 @@ func Gradient(path string, o Options, t *Target) ([]r3.Vec, error) {
 	gradient, err := s.onto(t, o)
 	if err == nil && s.intoFluid && o.Field == "" && o.Columns == nil {
 		gradient = withSU2Vector(path, o, t, gradient)
+	}
+	if err == nil && t.Inner != nil && s.ids != nil && s.vectors != nil && !s.perCell && !o.PerArea && cmp.Or(o.Match, "id") == "id" {
+		t.Inner(s.ids, s.vectors, gradient)
 	}
 	return gradient, err
 }

@@ -31,6 +31,9 @@ type Workspace struct {
 	// FluidInside, if not nil, tells the nodes whose normal points out of the
 	// fluid. It gives SU2's normal sensitivities their sign.
 	FluidInside func(id int64) bool
+	// Inner, if not nil, gets the rows of a file of vectors by node id, and adds to
+	// the surface's gradient what the rows of a solid's inner nodes contribute.
+	Inner func(ids []int64, vectors, gradient []r3.Vec)
 	// Notify, if not nil, hears of failed trials and of other things worth knowing.
 	Notify func(string)
 	// Unwatched turns off the watchdog, which ends a run whose gradients have the
@@ -100,7 +103,7 @@ func (w *Workspace) notifyOnce(topic, message string) {
 }
 
 func (w *Workspace) target(g *mesh.Geometry, file string) *sensitivity.Target {
-	return &sensitivity.Target{Geometry: g, Optional: w.Optional, FluidInside: w.FluidInside, Warn: func(message string) { w.notifyOnce(file, message) }}
+	return &sensitivity.Target{Geometry: g, Optional: w.Optional, FluidInside: w.FluidInside, Inner: w.Inner, Warn: func(message string) { w.notifyOnce(file, message) }}
 }
 
 // visit makes g the latest shape.
