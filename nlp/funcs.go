@@ -6,6 +6,10 @@ type Funcs struct {
 	// Gradient stores ∇f(x) in gradient, which starts at zero.
 	Gradient    func(gradient, x []float64)
 	Constraints []BlockFuncs
+	// Lower and Upper are optional: see Bounded.
+	Lower, Upper []float64
+	// Curvature is optional: see Hessians.
+	Curvature func(x []float64, objective float64, weights [][]float64) *Matrix
 }
 
 // BlockFuncs is a block of constraints made of plain functions.
@@ -15,6 +19,8 @@ type BlockFuncs struct {
 	Values func(values, x []float64)
 	// Gradient stores Σ weights[i]·∇gᵢ(x) in gradient, which starts at zero.
 	Gradient func(gradient, x, weights []float64)
+	// Jacobian returns one gradient per row. It or Gradient may be nil.
+	Jacobian func(x []float64) *Matrix
 }
 
 // Blocks implements Problem.
@@ -22,6 +28,7 @@ func (f Funcs) Blocks() []Block {
 	blocks := make([]Block, len(f.Constraints))
 	for b, c := range f.Constraints {
 		blocks[b] = c.Block
+		blocks[b].Sparse = c.Jacobian != nil
 	}
 	return blocks
 }
@@ -51,11 +58,31 @@ func (f Funcs) Gradients(x []float64, sums []Sum) error {
 			add(sum.Objective)
 		}
 		for b, weights := range sum.Weights {
-			if weights != nil {
-				f.Constraints[b].Gradient(part, x, weights)
+			switch c := f.Constraints[b]; {
+			case weights == nil:
+			case c.Gradient == nil:
+				c.Jacobian(x).AddRows(sum.Gradient, weights)
+			default:
+				c.Gradient(part, x, weights)
 				add(1)
 			}
 		}
 	}
 	return nil
+}
+
+// Bounds implements Bounded.
+func (f Funcs) Bounds() (lower, upper []float64) { return f.Lower, f.Upper }
+
+// Jacobian implements Jacobians.
+func (f Funcs) Jacobian(x []float64, block int) (*Matrix, error) {
+	return f.Constraints[block].Jacobian(x), nil
+}
+
+// Hessian implements Hessians.
+func (f Funcs) Hessian(x []float64, objective float64, weights [][]float64) (*Matrix, error) {
+	if f.Curvature == nil {
+		return nil, nil
+	}
+	return f.Curvature(x, objective, weights), nil
 }

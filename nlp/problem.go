@@ -5,6 +5,14 @@
 // Constraints come in blocks. An optimizer sees a block's values, chooses
 // weights w, and asks for the gradient of the weighted sum, Jᵀw. A block thus
 // costs one adjoint solve however large it is, and no Jacobian is formed.
+//
+// A problem may offer more: limits on its variables ([Bounded]), sparse rows
+// ([Jacobians]), second derivatives ([Hessians]), a cheap first look at a point
+// ([Screener]), and its own way to step ([Space]).
+//
+// Every optimizer is a [Method]. All take the same [Options], report the same
+// [Iteration], resume from a [State], shorten their step at [ErrRefused], pause
+// at [ErrWaiting], and decline a problem with an [UnsupportedError].
 package nlp
 
 import (
@@ -51,6 +59,10 @@ type Block struct {
 	Scale float64
 	// Costly blocks are left out by a Screener.
 	Costly bool
+	// Sparse says that the problem has Jacobians, and gives this block's.
+	Sparse bool
+	// Linear says that the block's gradients are the same everywhere.
+	Linear bool
 }
 
 // equalityTolerance is the share of its block's Scale by which h may miss 0.

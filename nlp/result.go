@@ -50,6 +50,8 @@ type Iteration struct {
 	Values      *Values
 	// Worst is the largest Block.Worst, or 0 without constraints.
 	Worst float64
+	// Restoring says that the method seeks a feasible point and ignores the objective.
+	Restoring bool
 	// Centrality is the cosine of the angle between the gradients of the
 	// objective and of the barrier: −1 on the central path, 0 where undefined.
 	Centrality float64
@@ -66,4 +68,6 @@ type Result struct {
 	Status Status
 	// Reason is a sentence with the measured values behind the status.
 	Reason string
+	// Notes tell how the method changed the problem, as by aggregating a block.
+	Notes []string
 }

@@ -1,0 +1,67 @@
+package solve
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/shapeopt/shapeopt/nlp"
+)
+
+type ending struct {
+	status nlp.Status
+	reason string
+}
+
+func (e *ending) Error() string { return e.reason }
+
+// End returns the error by which a method ends its run in good order.
+func End(status nlp.Status, format string, args ...any) error {
+	return &ending{status, fmt.Sprintf(format, args...)}
+}
+
+// Reject returns an error that wraps nlp.ErrRefused.
+func Reject(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", nlp.ErrRefused, fmt.Sprintf(format, args...))
+}
+
+// CheckLimit ends a run whose iterations are used up.
+func (r *Run) CheckLimit() error {
+	if r.Iteration >= r.Options.MaxIterations {
+		return End(nlp.IterationLimit, "the limit of %d iterations was reached", r.Options.MaxIterations)
+	}
+	return nil
+}
+
+// Conclude turns what ended the run into its result. Only a failure is an error.
+func (r *Run) Conclude(err error) (nlp.Result, error) {
+	result := nlp.Result{Status: nlp.StatusOf(err), Reason: err.Error(), Notes: r.Notes}
+	if r.begun {
+		result.Iteration = r.Record()
+	}
+	if end, ok := errors.AsType[*ending](err); ok {
+		result.Status = end.status
+	}
+	switch result.Status {
+	case nlp.Failed:
+		return result, err
+	case nlp.Interrupted:
+		result.Reason = "the run was interrupted"
+	}
+	return result, nil
+}
+
+// Window is the number of steps over which progress is judged.
+const Window = 10
+
+// Remember appends to a history, of which it keeps the last Window steps.
+func Remember(recent []float64, latest float64) []float64 {
+	recent = append(recent, latest)
+	return recent[max(0, len(recent)-Window-1):]
+}
+
+// Stagnant reports whether Recent, which the method feeds by Remember, has stayed
+// within Tolerance times the given gain for a whole Window.
+func (r *Run) Stagnant(gain float64) bool {
+	return len(r.Recent) > Window && slices.Max(r.Recent)-slices.Min(r.Recent) <= r.Options.Tolerance*gain
+}
