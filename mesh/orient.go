@@ -83,21 +83,28 @@ func (s *Surface) growShell(topology *Topology, seed int32, seen, flip []bool) (
 // isCavity reports whether shell i lies inside an odd number of closed shells.
 func (s *Surface) isCavity(shells []shell, i int, flip []bool) bool {
 	inner, cavity := &shells[i], false
-	p := s.Center(int(inner.triangles[0]))
 	for j := range shells {
 		outer := &shells[j]
-		if j == i || !outer.closed || outer.box.Distance2(inner.box.Min) > 0 || outer.box.Distance2(inner.box.Max) > 0 {
-			continue
-		}
-		angle := 0.0
-		for _, t := range outer.triangles {
-			angle += signOf(flip[t]) * s.solidAngle(int(t), p)
-		}
-		if math.Abs(angle) > 2*math.Pi {
+		if j != i && outer.closed && outer.box.Distance2(inner.box.Min) == 0 && outer.box.Distance2(inner.box.Max) == 0 && s.encloses(outer, inner, flip) {
 			cavity = !cavity
 		}
 	}
 	return cavity
+}
+
+// encloses tries several points, as a body that only touches another has some on its surface.
+func (s *Surface) encloses(outer, inner *shell, flip []bool) bool {
+	const samples = 12
+	for k := 0; k < len(inner.triangles); k += len(inner.triangles)/samples + 1 {
+		p, angle := s.Center(int(inner.triangles[k])), 0.0
+		for _, t := range outer.triangles {
+			angle += signOf(flip[t]) * s.solidAngle(int(t), p)
+		}
+		if math.Abs(angle) < 3*math.Pi {
+			return false
+		}
+	}
+	return true
 }
 
 // solidAngle is the signed angle that triangle t fills as seen from p:

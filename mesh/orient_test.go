@@ -68,3 +68,20 @@ func TestAMoebiusStripCannotBeOriented(t *testing.T) {
 		t.Error("the strip was called consistent")
 	}
 }
+
+func TestBodyThatTouchesAnotherIsNoCavity(t *testing.T) {
+	// A small cube rests in the notch of a V, within the V's bounding box.
+	notched := primitive.Mapped(primitive.Box(r3.Vec{X: 4, Y: 4, Z: 1}, [3]int{4, 1, 1}), func(p r3.Vec) r3.Vec {
+		if p.Z == 1 && (p.X == 0 || p.X == 4) {
+			p.Z = 3
+		}
+		return p
+	})
+	cube := primitive.Placed(primitive.Box(r3.Vec{X: 1, Y: 1, Z: 1}, [3]int{1, 1, 1}), 1, r3.Vec{X: 1.5, Y: 1.25, Z: 1})
+	for range cube.Triangles {
+		cube.Triangles = append(cube.Triangles[1:], cube.Triangles[0])
+		if turned, _ := primitive.Joined(notched, cube).Orient(); turned != 0 {
+			t.Fatalf("turned %d triangles", turned)
+		}
+	}
+}

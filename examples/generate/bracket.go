@@ -11,7 +11,7 @@ import (
 // bracket returns an angle bracket in millimetres, with a hole in each leg. Like
 // a CAD export, it has as few triangles as its shape allows, many of them slivers.
 func bracket() *mesh.Surface {
-	const width, thickness, leg, hole, bendRadius, sides = 40.0, 10.0, 55.0, 6.0, 15.0, 8
+	const width, thickness, leg, hole, bendRadius, sides = 40.0, 10.0, 55.0, 6.0, 15.0, 16
 	const bend = bendRadius * math.Pi / 2
 
 	// The flat blank: a square with a hole at each end, and strips between them.
