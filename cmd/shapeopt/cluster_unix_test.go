@@ -78,7 +78,7 @@ func startCluster(of solverCase) slurmCluster {
 func (c slurmCluster) freePort() int {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	c.must(err)
-	defer listener.Close()
+	defer func() { _ = listener.Close() }()
 	return listener.Addr().(*net.TCPAddr).Port
 }
 

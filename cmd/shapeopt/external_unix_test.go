@@ -231,6 +231,13 @@ func TestFailuresShortenTheStepOrEndTheRun(t *testing.T) {
 	}
 }
 
+// With a loose tolerance the step is at its shortest after fewer failures than end a run.
+func TestFailedStepsAreNoConvergence(t *testing.T) {
+	c := newSolverCase(t, 1)
+	c.write("hook", `[ $n = 0000 ] || exit 1`)
+	c.says(c.expect(exitFailed, "run", "optimizer.tolerance=0.9"), "failed after 0 iterations", "the last 4 trials")
+}
+
 func TestFilesSuppliedByHand(t *testing.T) {
 	c := newSolverCase(t, 1)
 	c.reference(iterationLimit(3))
@@ -239,7 +246,7 @@ func TestFilesSuppliedByHand(t *testing.T) {
 		dir := c.path(fmt.Sprintf("out/evaluations/%04d/toy", k/2))
 		awaited, args := "volume.txt", []string{"-f", c.path("solve.awk"), "shape.obj"}
 		if k%2 == 1 {
-			awaited, args = "radius_gradient.csv", []string{"-f", c.path("adjoint.awk"), "weights.csv", "shape.obj"}
+			awaited, args = "radius_gradient.csv", []string{"-f", c.path("adjoint.awk"), "shape.obj"}
 		}
 		c.says(c.expect(exitWaiting, "run", byHand...), filepath.Join(dir, awaited))
 		solver := exec.Command("awk", args...)

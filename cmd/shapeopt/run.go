@@ -111,6 +111,11 @@ func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Wr
 		return job.Workspace.Prune(*c.Output.KeepEvaluations)
 	})
 	progress.end()
+	if result.Status == nlp.Converged || result.Status == nlp.Stalled {
+		if err := job.Workspace.Conclude(); err != nil {
+			result.Status, result.Reason = nlp.Failed, err.Error()
+		}
+	}
 	summary, unwritten := folder.Finish(result, start)
 	printSummary(stdout, summary, dir)
 	return verdict(summary, unwritten)

@@ -1,8 +1,9 @@
 # The adjoint: reads weights.csv and shape.obj, and writes the gradient of the
 # volume, and that of the sum of weight times radius.
-BEGIN { n = 0; print "id,gx,gy,gz" > "radius_gradient.csv" }
-
-FILENAME == "weights.csv" { split($0, row, ","); weight[row[1]] = row[2]; next }
+BEGIN {
+    n = 0; print "id,gx,gy,gz" > "radius_gradient.csv"
+    while ((getline line < "weights.csv") > 0) { split(line, row, ","); weight[row[1]] = row[2] }
+}
 
 # ∂|p|/∂p = p/|p|
 $1 == "v" {

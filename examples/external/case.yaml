@@ -7,7 +7,7 @@ analyses:
   toy:
     type: command
     command: [awk, -f, solve.awk, shape.obj]
-    adjoint: [awk, -f, adjoint.awk, weights.csv, shape.obj]
+    adjoint: [awk, -f, adjoint.awk, shape.obj]
     files: [solve.awk, adjoint.awk]
     timeout: 1m
 

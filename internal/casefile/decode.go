@@ -23,7 +23,7 @@ import (
 //
 // It reports every fault that it finds, not just the first.
 
-// Source, embedded in a struct, remembers where the struct was written.
+// Source remembers where the struct that embeds it was written.
 type Source struct{ node *node }
 
 func (s *Source) setSource(n *node) { s.node = n }

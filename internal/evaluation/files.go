@@ -49,7 +49,7 @@ func Copy(to, from string) error {
 	if err != nil {
 		return fmt.Errorf("cannot copy: %w", err)
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	info, err := file.Stat()
 	if err != nil {
 		return err

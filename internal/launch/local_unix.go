@@ -49,7 +49,7 @@ func (j Job) spawn(lock *os.File) (process, <-chan struct{}, error) {
 	if err != nil {
 		return nil, nil, atomicfile.Explain(j.Log(), err)
 	}
-	defer log.Close()
+	defer func() { _ = log.Close() }()
 	host, _ := os.Hostname()
 	command := exec.Command("/bin/sh", append([]string{"-c", j.wrapper(host), "sh"}, j.Args...)...)
 	command.Dir, command.Stdout, command.Stderr = j.Dir, log, log
@@ -75,7 +75,7 @@ func (l local) alive() bool {
 	if err != nil {
 		return false
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	if err = tryLock(file); err == nil || errors.Is(err, syscall.EWOULDBLOCK) {
 		return err != nil
 	}

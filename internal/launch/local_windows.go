@@ -37,7 +37,7 @@ func (j Job) spawn(lock *os.File) (process, <-chan struct{}, error) {
 	if err != nil {
 		return nil, nil, atomicfile.Explain(j.Log(), err)
 	}
-	defer log.Close()
+	defer func() { _ = log.Close() }()
 	if err := j.write(startFile, ""); err != nil {
 		return nil, nil, err
 	}

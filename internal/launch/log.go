@@ -13,7 +13,7 @@ func (j Job) Tail() string {
 	if err != nil {
 		return ""
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	_, _ = file.Seek(-mostBytes, io.SeekEnd) // a shorter file is read from its start
 	data, _ := io.ReadAll(io.LimitReader(file, mostBytes))
 	lines := strings.FieldsFunc(strings.ToValidUTF8(string(data), "?"), func(r rune) bool { return r == '\n' || r == '\r' })

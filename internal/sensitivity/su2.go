@@ -65,17 +65,20 @@ func su2Choice(path string, o Options, names []string) string {
 }
 
 // withSU2Vector replaces the gradient from the scalar by the file's vector, if
-// their normal parts agree, as they do for the discrete adjoint. The scalar alone
-// misses how a corner moves sideways, which rules at a trailing edge.
+// their normal parts agree at most nodes, as for the discrete adjoint. The scalar
+// alone misses how a corner moves sideways, which rules at a trailing edge.
 func withSU2Vector(path string, o Options, t *Target, fromScalar []r3.Vec) []r3.Vec {
 	o.Field = su2Vector
 	vectors, err := Gradient(path, o, t)
-	miss, size := 0.0, 0.0
+	votes := 0
 	for i, v := range vectors {
-		miss += math.Abs(r3.Dot(r3.Sub(v, fromScalar[i]), t.Normals[i]))
-		size += vec.Norm(fromScalar[i])
+		if miss, size := math.Abs(r3.Dot(r3.Sub(v, fromScalar[i]), t.Normals[i])), vec.Norm(fromScalar[i]); miss < 0.2*size {
+			votes++
+		} else if size > 0 {
+			votes--
+		}
 	}
-	if err != nil || miss > 0.3*size {
+	if err != nil || votes <= 0 {
 		return fromScalar
 	}
 	return vectors

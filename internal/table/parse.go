@@ -64,7 +64,7 @@ func splitLines(text string) []line {
 		}
 		text = strings.Trim(text, " \r\n")
 		bare := strings.TrimLeft(text, "\t")
-		comment := bare[0] == '%' || strings.HasPrefix(bare, "//") || bare[0] == '#' && !isCellError(bare)
+		comment := bare[0] == '%' || strings.HasPrefix(bare, "//") || strings.HasPrefix(bare, "```") || bare[0] == '#' && !isCellError(bare)
 		if comment {
 			text = strings.TrimLeft(bare, "#%/ ")
 		}

@@ -58,7 +58,7 @@ func (t *Table) Number(row, column int) (float64, error) {
 	case text == "":
 		return 0, t.Errorf(row, "%s is empty; fill it in", t.describe(column))
 	case !ok:
-		return 0, t.Errorf(row, "%s is %s, which is not a number; write numbers without units or thousands marks", t.describe(column), textfile.Quote(text))
+		return 0, t.Errorf(row, "%s is %s, which is not a number; write a plain number without a unit or thousands marks, or remove the row", t.describe(column), textfile.Quote(text))
 	case x-x != 0:
 		return 0, t.Errorf(row, "%s is %s, which is NaN or infinite; check the program that wrote it", t.describe(column), textfile.Quote(text))
 	case t.pointed > 0 && strings.Contains(text, ","):

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -152,11 +153,12 @@ func (w *watch) investigate(g *mesh.Geometry, t, before trial) error {
 		return err
 	}
 	// The trial before may be from another base, so it is scaled by its own prediction.
-	reach, bend := before.Length/t.Length, even*before.Length/t.Length
+	reach := before.Length / t.Length
+	bend := even * reach * reach
 	if t.Predicted != 0 {
 		reach = before.Predicted / t.Predicted
 	}
-	if math.Abs(before.Real-reach*odd-bend*before.Length/t.Length) > 0.3*math.Abs(reach*odd)+0.5*math.Abs(bend*before.Length/t.Length) {
+	if math.Abs(before.Real-reach*odd-bend) > 0.3*math.Abs(reach*odd)+0.5*math.Abs(bend) {
 		return nil
 	}
 	half, ok, err := w.probe(g, 0.5)
@@ -197,17 +199,17 @@ func (w *watch) probe(g *mesh.Geometry, s float64) (change float64, ok bool, err
 	return change, err == nil, err
 }
 
-func (r *response) label() string { return cmp.Or(r.Name, r.valueFile()) }
+func (r *response) label() string { return strconv.Quote(cmp.Or(r.Name, r.valueFile())) }
 
 // ErrWrongGradient marks the watchdog's finding that a gradient does not belong to its values.
 var ErrWrongGradient = errors.New("the gradient looks wrong")
 
-func (w *watch) diagnose(predicted, real float64) error {
+func (w *watch) diagnose(predicted, found float64) error {
 	r := w.response
-	scale, ratio := cmp.Or(r.Gradient.Scale, 1), real/predicted
+	scale, ratio := cmp.Or(r.Gradient.Scale, 1), found/predicted
 	var remedy string
 	switch {
-	case real == 0:
+	case found == 0:
 		remedy = fmt.Sprintf("let the solver read its shape from %s, and write %s with more digits", nodesFile, r.valueFile())
 	case predicted == 0:
 		remedy = "check gradient.field and gradient.columns, as the scale of zeros cannot be right"
@@ -218,5 +220,5 @@ func (w *watch) diagnose(predicted, real float64) error {
 	default:
 		remedy = fmt.Sprintf("its scale looks wrong, so set gradient.scale to about %.2g, or check gradient.per_area and the units", ratio*scale)
 	}
-	return fmt.Errorf("%w for %s: %s predicts a change of %.3g where a central difference finds %.3g; %s", ErrWrongGradient, r.label(), r.Gradient.File, predicted, real, remedy)
+	return fmt.Errorf("%w for %s: %s predicts a change of %.3g where a central difference finds %.3g; %s", ErrWrongGradient, r.label(), r.Gradient.File, predicted, found, remedy)
 }

@@ -87,6 +87,15 @@ func (w *Workspace) Prune(keep int) error {
 	return w.store.Prune(w.iterate, keep)
 }
 
+// Conclude is for a run that found no further step. It returns an error if that
+// is because its last trials failed, and lets a resumed run try those again.
+func (w *Workspace) Conclude() error {
+	if w.latest == nil || !w.latest.failed {
+		return nil
+	}
+	return errors.Join(fmt.Errorf("the solver failed in the last %d trials, down to the shortest step; see the logs in %s", len(w.failures), w.latest.dir), callAll(w.failures))
+}
+
 func (w *Workspace) notify(message string) { w.notifyOnce("", message) }
 
 // notifyOnce passes on the first message about a topic, and all without one.
