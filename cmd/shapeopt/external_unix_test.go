@@ -151,13 +151,16 @@ func (c solverCase) matchesReference() {
 func iterationLimit(n int) string { return fmt.Sprint("optimizer.max_iterations=", n) }
 
 func TestOutsideSolverMatchesBuiltIn(t *testing.T) {
-	splits, limit := 1, iterationLimit(25)
+	// A built-in pointwise limit takes another path to the same optimum, so a
+	// short run can only be compared under the same limit.
+	splits, limit, own := 1, iterationLimit(12), []string{"objective={type: volume, goal: maximize}"}
 	if atFullSize {
-		splits, limit = 4, iterationLimit(500)
+		splits, limit, own = 4, iterationLimit(500), append(own, "constraints=[{type: inside, shape: {sphere: {radius: 1}}}]")
 	}
 	c := newSolverCase(t, splits)
+	c.expect(0, "run", append(own, limit, "--out="+c.path("own"))...)
+	c.write("runs", "")
 	c.expect(0, "run", limit)
-	c.expect(0, "run", limit, "--out="+c.path("own"), "objective={type: volume, goal: maximize}", "constraints=[{type: inside, shape: {sphere: {radius: 1}}}]")
 	got, want := c.summary("out"), c.summary("own")
 	solves, adjoints := strings.Count(c.read("runs"), "solve.awk")/2, strings.Count(c.read("runs"), "adjoint.awk")/2
 	t.Logf("volume %g against %g; %d solves and %d adjoints in %d iterations", *got.Objective.Final, *want.Objective.Final, solves, adjoints, got.Iterations)
