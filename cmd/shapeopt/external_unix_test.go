@@ -353,5 +353,9 @@ func TestSlurm(t *testing.T) {
 	if got := slices.Sorted(strings.Lines(c.read("runs"))); !slices.Equal(got, want) || err != nil {
 		t.Error(errors.Join(err, fmt.Errorf("the jobs ran as\n%s\nwant\n%s", got, want)))
 	}
+	c.write("hook", "sleep 600")
+	if c.says(c.expect(exitFailed, "run", "--overwrite", words[2], "analyses.toy.timeout=0.5s"), "timeout of 500ms"); cluster.queue() != "" {
+		t.Error("a job that timed out is still in the queue")
+	}
 	c.says(c.expect(exitFailed, "run", "--overwrite", "analyses.toy.launcher={type: slurm, args: [--partition=none]}"), "sbatch did not take the job", "partition")
 }
