@@ -77,6 +77,9 @@ type builder struct {
 func (c *Case) Build() (*Job, error) {
 	b := &builder{Case: c, job: &Job{InputPath: c.resolve(c.Mesh), Files: []string{c.file}, Identity: c.settings()}}
 	b.job.Workspace, b.job.WriteShape = &external.Workspace{}, b.job.rewriteInput
+	if c.guessed {
+		b.job.Warnings = append(b.job.Warnings, c.file+" is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8")
+	}
 	if err := b.prepareSurface(); err != nil {
 		return nil, err
 	}

@@ -3,11 +3,13 @@
 package casefile
 
 import (
+	"bytes"
 	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/shapeopt/shapeopt/internal/textfile"
 )
@@ -31,6 +33,8 @@ type Case struct {
 	Output      Output              `key:"output" doc:"what is written, and where"`
 
 	file string
+	// guessed says that the file is not Unicode, and its code page was guessed.
+	guessed bool
 }
 
 // Remesh asks for a new mesh at the start.
@@ -141,6 +145,7 @@ func Read(file string, settings []string) (*Case, error) {
 }
 
 func parse(file string, data []byte, settings []string) (*Case, error) {
+	guessed := !utf8.Valid(textfile.Decode(bytes.Clone(data)))
 	root, err := parseYAML(data, func(line, column int) string { return fmt.Sprintf("%s:%d:%d", file, line, column) })
 	if err != nil {
 		return nil, err
@@ -150,7 +155,7 @@ func parse(file string, data []byte, settings []string) (*Case, error) {
 			return nil, err
 		}
 	}
-	c := &Case{file: file}
+	c := &Case{file: file, guessed: guessed}
 	err = decode(root, "", "", reflect.ValueOf(c).Elem())
 	if c.Version > version {
 		return nil, c.at("version").errorf("the case has version %d, and this shapeopt reads up to %d; use a newer shapeopt", c.Version, version)
