@@ -123,6 +123,13 @@ func TestPhysicsFromTheCase(t *testing.T) {
 	}
 }
 
+func TestTheFacesThatGmshAddsDoNotReachCalculiX(t *testing.T) {
+	c := newBeamCase(t, mesh.Tet4, lightBeam)
+	c.write("beam.inp", strings.Replace(c.read("beam.inp"), "*NSET", "*ELEMENT, type=CPS3, ELSET=Surface1\n9001, 1, 2, 4\n*NSET", 1))
+	c.expect(0, "run", iterationLimit(1))
+	c.auditedAs("displacement")
+}
+
 func TestAForceIsSpreadAsAnEvenTraction(t *testing.T) {
 	for _, kind := range []mesh.Kind{mesh.Tet4, mesh.Tet10} {
 		c := newBeamCase(t, kind, lightBeam)

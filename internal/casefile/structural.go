@@ -12,6 +12,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/ccx"
+	"github.com/shapeopt/shapeopt/internal/deck"
 	"github.com/shapeopt/shapeopt/internal/suggest"
 	"github.com/shapeopt/shapeopt/internal/textfile"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
@@ -26,7 +27,7 @@ var structuralTypes = []string{"structural", "calculix"}
 type structure struct {
 	*structural.Analysis
 	model *fem.Model
-	// inDeck says that the mesh file alone describes the model, and vibrates that a frequency is asked for.
+	// inDeck says that the mesh file is a whole deck of the model, and vibrates that a frequency is asked for.
 	inDeck, vibrates bool
 }
 
@@ -43,7 +44,7 @@ func (b *builder) readStructures() error {
 			if s.model, err = fem.ReadDeck(b.job.InputPath, b.body.Solid); err != nil {
 				return err
 			}
-			s.inDeck = !slices.ContainsFunc([]string{"material", "supports", "loads", "load_cases"}, a.has)
+			s.inDeck = !slices.ContainsFunc([]string{"material", "supports", "loads", "load_cases"}, a.has) && !hasFlatElements(b.job.InputPath)
 		}
 		released, err := b.body.whole.nodesIn(a.Source, "release", a.Release)
 		if err = errors.Join(err, b.body.apply(&a, s.model)); err != nil {
@@ -57,6 +58,15 @@ func (b *builder) readStructures() error {
 	}
 	slices.Sort(b.body.anchors)
 	return nil
+}
+
+// hasFlatElements finds the faces and lines that Gmsh adds to a deck, on which CalculiX stops.
+func hasFlatElements(path string) bool {
+	data, _ := textfile.ReadBytes(path) // it was read a moment ago
+	_, cards, _ := deck.Parse(path, data, textfile.ReadBytes)
+	return slices.ContainsFunc(cards, func(c deck.Card) bool {
+		return c.Keyword == "ELEMENT" && !strings.HasPrefix(strings.ToUpper(c.Params["TYPE"]), "C3D")
+	})
 }
 
 func buildStructural(b *builder, name string, a *Analysis) (any, string, error) {

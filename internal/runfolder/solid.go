@@ -60,9 +60,12 @@ var vtkCells = map[mesh.Kind]struct {
 }{
 	mesh.Tet4: {10, nil}, mesh.Tet10: {24, nil}, mesh.Hex8: {12, nil}, mesh.Hex20: {25, nil},
 	mesh.Pyramid5: {14, nil}, mesh.Pyramid13: {27, nil}, mesh.Pyramid14: {27, []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12}},
-	mesh.Wedge6: {13, []int{0, 2, 1, 3, 5, 4}}, mesh.Wedge15: {26, nil}, mesh.Wedge18: {32, nil},
+	mesh.Wedge6: {13, mirroredWedge[:6]}, mesh.Wedge15: {26, mirroredWedge[:15]}, mesh.Wedge18: {32, mirroredWedge},
 	mesh.Hex27: {29, []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 25, 23, 22, 24, 20, 21, 26}},
 }
+
+// mirroredWedge makes the base face outward, as VTK wants it.
+var mirroredWedge = []int{0, 2, 1, 3, 5, 4, 8, 7, 6, 11, 10, 9, 12, 14, 13, 17, 16, 15}
 
 func cellArrays(s *mesh.Solid) (nodes, offsets []int32, types []uint8) {
 	for _, e := range s.Elements {
