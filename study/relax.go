@@ -17,8 +17,14 @@ const (
 
 // reach is how far upkeep of the mesh may move a node in a step of the given
 // length. It fades faster than the step does, so a short enough step changes the
-// responses as their gradients say.
-func (s *shape) reach(length float64) float64 { return length * min(1, 2*math.Sqrt(length/s.maxStep)) }
+// responses as their gradients say. On a solid it fades faster still, as results
+// on elements also change when nodes only slide.
+func (s *shape) reach(length float64) float64 {
+	if s.interior != nil {
+		return length * min(1, length/s.maxStep)
+	}
+	return length * min(1, 2*math.Sqrt(length/s.maxStep))
+}
 
 // relax sets s.steps to the step plus what keeps the mesh even, smooth and
 // symmetric. No node moves farther than length.

@@ -63,7 +63,8 @@ type Optimizer struct {
 	// Zeta is in (0, 1); default 0.95.
 	Zeta float64
 	// Step is the largest distance that a node moves in one iteration; default
-	// half the filter radius, and at most a tenth of the surface's diameter.
+	// half the filter radius, and at most a tenth of the surface's diameter. For a
+	// solid it is also at most volume/(4·area), an eighth of a plate's thickness.
 	Step float64
 	// Tolerance is the share of the gain so far that may be left; default 1e-4.
 	Tolerance float64
@@ -102,7 +103,11 @@ func (s *Setup) fillDefaults(g *mesh.Geometry, radius float64) {
 	s.Filter.Kernel = cmp.Or(s.Filter.Kernel, vertexmorph.Linear)
 	s.Design.Blend = cmp.Or(s.Design.Blend, s.Filter.Radius)
 	o := &s.Optimizer
-	o.Step = cmp.Or(o.Step, min(s.Filter.Radius/2, diameter(&g.Surface)/10))
+	step := min(s.Filter.Radius/2, diameter(&g.Surface)/10)
+	if s.Interior != nil {
+		step = min(step, g.Volume()/g.Area()/4)
+	}
+	o.Step = cmp.Or(o.Step, step)
 	o.Zeta = cmp.Or(o.Zeta, 0.95)
 	o.Tolerance = cmp.Or(o.Tolerance, 1e-4)
 	o.MaxIterations = cmp.Or(o.MaxIterations, 500)
