@@ -44,7 +44,8 @@ var ErrWaiting = errors.New("waiting")
 // Screener is a Problem with costly functions, which can evaluate the others
 // alone. An optimizer thus pays nothing for a trial point that these rule out.
 type Screener interface {
-	// Screen is Evaluate for the blocks that are not Costly.
+	// Screen is Evaluate for the blocks that are not Costly. It leaves the others
+	// as they are, or stores estimates.
 	Screen(x []float64, v *Values) error
 }
 

@@ -82,6 +82,8 @@ func (p *problem) fill(x []float64, v *nlp.Values, costly bool) error {
 	for b, l := range p.limits {
 		if costly || !l.Costly {
 			l.fill(p.latest, v.Constraints[b], v.Importance[b])
+		} else if l.term.slope != nil && !l.Equality {
+			v.Constraints[b][0] = l.forecast(p.current.Nodes, p.latest.Nodes)
 		}
 	}
 	return nil
@@ -127,6 +129,7 @@ func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
 	}
 	for _, t := range p.allTerms() {
 		copy(t.current, t.latest)
+		clear(t.slope)
 	}
 	p.announce(sums)
 	clear(p.objectiveGradient)
@@ -148,10 +151,10 @@ func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
 	return nil
 }
 
-// addTerms adds the gradients of the terms that are Local, or of the others.
-func (p *problem) addTerms(sum nlp.Sum, local bool) error {
+// addTerms adds the gradients of the pointwise terms, or of the others.
+func (p *problem) addTerms(sum nlp.Sum, pointwise bool) error {
 	for _, t := range p.terms {
-		if t.Local == local && p.gatherWeights(t, sum.Weights) {
+		if t.Pointwise == pointwise && p.gatherWeights(t, sum.Weights) {
 			if err := p.addGradient(t, vec.Triples(sum.Gradient)); err != nil {
 				return err
 			}
@@ -173,7 +176,15 @@ func (p *problem) announce(sums []nlp.Sum) {
 
 func (p *problem) addGradient(t *term, gradient []r3.Vec) error {
 	defer p.clock.since(t.phase(), time.Now())
-	return t.AddGradient(p.current, t.weights, gradient)
+	if !t.Costly || t.Pointwise || t.weights[0] == 0 {
+		return t.AddGradient(p.current, t.weights, gradient)
+	}
+	t.slope = slices.Grow(t.slope[:0], len(gradient))[:len(gradient)]
+	clear(t.slope)
+	err := t.AddGradient(p.current, t.weights, t.slope)
+	floats.Add(vec.Flat(gradient), vec.Flat(t.slope))
+	floats.Scale(1/t.weights[0], vec.Flat(t.slope))
+	return err
 }
 
 // gatherWeights turns weights on blocks into weights on a term's values, and

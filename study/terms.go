@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/responses"
@@ -18,6 +20,8 @@ type term struct {
 	latest, current, weights []float64
 	// proposal is the number of the proposal that latest belongs to.
 	proposal int
+	// slope is the gradient of a single costly value at the current iterate.
+	slope []r3.Vec
 }
 
 // phase is where the clock books the term's time.
@@ -40,7 +44,7 @@ func bind(r responses.Response, g *mesh.Geometry) (*term, error) {
 	if traits.Pointwise {
 		n = len(g.Nodes)
 	}
-	return &term{r, traits, make([]float64, n), make([]float64, n), make([]float64, n), -1}, nil
+	return &term{r, traits, make([]float64, n), make([]float64, n), make([]float64, n), -1, nil}, nil
 }
 
 // limit is one bound of a constraint: the block sign·(value − level) ≤ 0, or = 0.
@@ -154,4 +158,15 @@ func (l *limit) fill(g *mesh.Geometry, values, importance []float64) {
 	for k, i := range l.entries {
 		importance[k] = g.NodeAreas[i] / area
 	}
+}
+
+// forecast estimates a single costly value from its slope, which spares the solver
+// a run for a step that would plainly break the limit. It allows for some bend.
+func (l *limit) forecast(from, to []r3.Vec) float64 {
+	const caution = 1.25
+	change := 0.0
+	for i, slope := range l.term.slope {
+		change += r3.Dot(slope, r3.Sub(to[i], from[i]))
+	}
+	return l.sign * (l.term.current[0] + caution*change - l.level)
 }
