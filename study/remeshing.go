@@ -23,7 +23,7 @@ import (
 // Remeshing says how a worn mesh is replaced. Fixed nodes stay as they are.
 type Remeshing struct {
 	// Edge is the length of the new edges. By default it grows and shrinks with
-	// the surface, as far as the filter radius allows.
+	// the surface, as far as the filter radius allows with 25 times the nodes.
 	Edge float64
 }
 
@@ -174,7 +174,8 @@ func (s *Study) newStage() (*stage, error) {
 	edge := s.setup.Remeshing.Edge
 	if first := s.setup.Surface; edge == 0 {
 		edge = resolvedEdge(mesh.NewGeometry(first))
-		edge = min(edge*diameter(&g.Surface)/diameter(first), max(edge, next.Filter.Radius/2.5))
+		grown := edge * diameter(&g.Surface) / diameter(first)
+		edge = min(grown, max(edge, next.Filter.Radius/2.5, grown/5))
 	}
 
 	// The setup's lists of nodes travel as sets.

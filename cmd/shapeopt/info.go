@@ -43,7 +43,9 @@ func infoCommand() *cobra.Command {
 				return err
 			}
 			g := mesh.NewGeometry(file.Surface)
-			tell(c.ErrOrStderr(), "warning", meshWarnings(g))
+			if !file.Planar { // only its rim is optimized
+				tell(c.ErrOrStderr(), "warning", meshWarnings(g))
+			}
 			if !asJSON {
 				factsOf(g).print(c.OutOrStdout())
 				return nil

@@ -28,6 +28,13 @@ func Starter(path string, file *meshfile.File) string {
 	write("## A shapeopt case. Lengths are in the mesh's units; paths are relative to this file.")
 	write("## The mesh has %d nodes, and spans %s to %s.", len(s.Nodes), point(box.Min), point(box.Max))
 	write("version: %d\nmesh: %s\n", version, strconv.Quote(path))
+	if file.Planar {
+		write("## Only the rim of a two-dimensional mesh moves. Name the markers that may.")
+		write("design: {moving: [%q]}\n", append(slices.Sorted(maps.Keys(s.Sets)), rimRegion)[0])
+		write("## As it stands: the shortest curve that stays near the start.\nobjective: {type: area}")
+		write("constraints:\n  - {type: shrinkage, max: %.2g}", size/5000)
+		return text.String()
+	}
 	if fault := remesh.Unevenness(s); fault != "" && file.Solid == nil {
 		write("## The mesh is uneven: %s.", fault)
 		write("remesh: {edge: %.3g, during: true}\n", remesh.DefaultEdge(s))
