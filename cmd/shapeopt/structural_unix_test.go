@@ -187,7 +187,8 @@ func TestBadStructuralCasesAreBadInput(t *testing.T) {
 	c := newBeamCase(t, mesh.Tet4, lightBeam)
 	deck := c.read("beam.inp")
 	c.write("plastic.inp", strings.Replace(deck, "*DENSITY", "*PLASTIC\n200,0\n*DENSITY", 1))
-	c.write("bare.inp", deck[:strings.Index(deck, "*MATERIAL")])
+	bare, _, _ := strings.Cut(deck, "*MATERIAL")
+	c.write("bare.inp", bare)
 	c.write("inverted.inp", strings.Replace(deck, "\n1,1,2,3,4\n", "\n1,2,1,3,4\n", 1))
 	c.write("skin.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
 	for setting, want := range map[string]string{

@@ -70,10 +70,10 @@ func parse(text string) (*Results, error) {
 		number++
 		if line = strings.TrimSpace(line); line == "" {
 			continue
-		} else if line[0] > '9' {
+		} else if line[0] < '0' || line[0] > '9' {
 			present = r.begin(line, present)
 			continue
-		} else if present.add == nil || line[0] == '(' {
+		} else if present.add == nil {
 			continue
 		}
 		row = row[:0]
@@ -113,7 +113,7 @@ func (r *Results) begin(heading string, present table) table {
 		return table{1, func(x []float64) { r.Mass = x[0] }}
 	case strings.HasPrefix(heading, "E I G E N V A L U E   O U T P U T"):
 		return table{5, func(x []float64) { r.Frequencies = append(r.Frequencies, x[3]) }}
-	case strings.HasPrefix(heading, "MODE NO"), strings.HasPrefix(heading, "REAL PART"):
+	case strings.HasPrefix(heading, "MODE NO"), strings.HasPrefix(heading, "REAL PART"), strings.HasPrefix(heading, "(RAD"):
 		return present
 	}
 	return table{}

@@ -68,10 +68,11 @@ func cantilever(s *mesh.Solid, force r3.Vec) *fem.Model {
 	c, steel, end := fem.LoadCase{Name: "1"}, Steel, vec.Bounds(s.Nodes).Max.X
 	var root, tip []int32
 	for i, p := range s.Nodes {
-		if p.X == 0 {
+		switch p.X {
+		case 0:
 			root = append(root, int32(i))
 			c.Supports = append(c.Supports, fem.Support{Node: int32(i)}, fem.Support{Node: int32(i), Axis: 1}, fem.Support{Node: int32(i), Axis: 2})
-		} else if p.X == end {
+		case end:
 			tip = append(tip, int32(i))
 		}
 	}
