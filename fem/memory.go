@@ -8,6 +8,10 @@ import (
 	"strconv"
 )
 
+// largeFactor is the size in bytes from which garbage is collected before each
+// factorization. Left alone, Go would let it grow as large as the factor.
+const largeFactor = 100e6
+
 // memoryLimits are where Linux tells how much memory a process can get.
 var memoryLimits = []struct {
 	file, pattern string

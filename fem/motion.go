@@ -51,8 +51,8 @@ type link struct {
 	pull          float64
 }
 
-// NewMotion refuses a solid with inverted elements. Pinned nodes, which index
-// the solid's, stay where they are if they lie inside.
+// NewMotion refuses a solid with inverted elements, or one too large for the
+// memory. Pinned nodes, which index the solid's, stay where they are if they lie inside.
 func NewMotion(solid *mesh.Solid, pinned []int32) (*Motion, error) {
 	if err := checkUpright(solid); err != nil {
 		return nil, err
@@ -66,7 +66,9 @@ func NewMotion(solid *mesh.Solid, pinned []int32) (*Motion, error) {
 	m.findUnknowns(placed)
 	m.findFollowers(placed)
 	if len(m.inner) > 0 {
-		m.connect()
+		if err := m.connect(); err != nil {
+			return nil, err
+		}
 	}
 	return m, m.Rebase(solid.Nodes)
 }
@@ -116,7 +118,7 @@ func (m *Motion) findFollowers(placed []bool) {
 	}
 }
 
-func (m *Motion) connect() {
+func (m *Motion) connect() error {
 	var list []int32
 	unknownsOf := func(e int32) []int32 {
 		list = list[:0]
@@ -136,7 +138,12 @@ func (m *Motion) connect() {
 	}
 	m.links = make([]link, links)
 	m.matrix = sparse.NewMatrix(len(m.inner), 1, len(m.touching), func(k int) []int32 { return unknownsOf(m.touching[k]) })
-	m.factor = sparse.Analyze(m.matrix).NewCholesky()
+	analysis := sparse.Analyze(m.matrix)
+	if err := checkMemory(len(m.inner), analysis.Bytes); err != nil {
+		return fmt.Errorf("the inner nodes cannot follow the surface: %w", err)
+	}
+	m.factor = analysis.NewCholesky()
+	return nil
 }
 
 // Solid returns the solid as it came.

@@ -3,6 +3,7 @@ package fem
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -70,6 +71,9 @@ func (s *Solver) systemFor(supports []Support) *system {
 func (s *Solver) factorize(sys *system, x []r3.Vec) error {
 	if slices.Equal(sys.at, x) {
 		return nil
+	}
+	if s.analysis.Bytes > largeFactor {
+		runtime.GC()
 	}
 	if sys.factor == nil {
 		sys.factor = s.analysis.NewCholesky()

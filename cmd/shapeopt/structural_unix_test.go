@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -208,4 +209,15 @@ func TestBadStructuralCasesAreBadInput(t *testing.T) {
 	} {
 		c.says(c.expect(exitBadInput, "run", setting), want)
 	}
+}
+
+func TestFrameExample(t *testing.T) {
+	c := solverCase{t, t.TempDir()}
+	c.must(os.CopyFS(c.dir, os.DirFS("../../examples/frame")))
+	c.write("case.yaml", c.read("frame.yaml"))
+	c.expect(0, "run", "--overwrite", iterationLimit(10))
+	if s := c.summary("out"); *s.Objective.Final > 0.94**s.Objective.Initial || s.Constraints[0].Count != 5646 || s.Evaluations > 13 {
+		t.Errorf("%+v", s)
+	}
+	c.auditedAs("displacement")
 }
