@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"runtime/debug"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -72,7 +73,9 @@ func (s *Solver) factorize(sys *system, x []r3.Vec) error {
 	if slices.Equal(sys.at, x) {
 		return nil
 	}
-	if s.analysis.Bytes > largeFactor {
+	if large := s.analysis.Bytes > largeFactor; large && sys.factor == nil {
+		debug.FreeOSMemory() // the gaps that reading and ordering left are too small for it
+	} else if large {
 		runtime.GC()
 	}
 	if sys.factor == nil {

@@ -23,6 +23,8 @@ import (
 
 const sensitivityStep = `*STEP
 *SENSITIVITY, WRITE
+*DESIGN RESPONSE, NAME=E
+STRAIN ENERGY, EALL
 *DESIGN RESPONSE, NAME=M
 MASS, EALL
 *DESIGN RESPONSE, NAME=U
@@ -31,7 +33,7 @@ ALL-DISP, TIP
 `
 
 // solve gives both programs one deck: a block of 61,335 nodes. Each reads it, solves
-// it, and differentiates the mass and a displacement response, in a process of its own.
+// it, and differentiates energy, mass and a displacement response, in a process of its own.
 func solve() error {
 	block := lattice.Block(mesh.Tet4, [3]int{140, 28, 14}, 1)
 	if *order == 2 {
@@ -99,7 +101,7 @@ func solveHere() error {
 	}
 	g := mesh.NewGeometry(file.Surface)
 	values, weights, gradient := make([]float64, len(g.Nodes)), slices.Repeat([]float64{1}, len(g.Nodes)), make([]r3.Vec, len(g.Nodes))
-	for _, r := range []responses.Response{analysis.Mass(), analysis.Displacement()} {
+	for _, r := range []responses.Response{analysis.Compliance(), analysis.Mass(), analysis.Displacement()} {
 		if _, err := r.Bind(g); err != nil {
 			return err
 		}
