@@ -48,6 +48,8 @@ type memory struct {
 	Filter  []measure
 	// Shift is the latest multiple of I that had to be added to the Hessian.
 	Shift float64
+	// Fine says that the system takes the finer of its two regularizations.
+	Fine bool
 	// EstimateMultipliers says that those of the equalities are unknown.
 	EstimateMultipliers bool
 	Restoration         *restoration // nil outside that phase

@@ -45,7 +45,7 @@ func (s *solver) readHessian() (err error) {
 		return fmt.Errorf("the Hessian is not finite at iteration %d", s.Iteration)
 	}
 	if s.system == nil {
-		if s.system, err = newSystem(s.n, s.hessian, &s.flat.Jacobian, s.fixed); err != nil {
+		if s.system, err = newSystem(s.n, s.hessian, &s.flat.Jacobian, s.fixed, &s.Fine); err != nil {
 			return err
 		}
 	}

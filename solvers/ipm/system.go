@@ -15,13 +15,16 @@ import (
 )
 
 const (
-	// regularization is ±δ on the diagonal of the equilibrated matrix. It makes
-	// pivots safe in any order, and with dependent rows.
-	regularization     = 1e-8
-	mostRegularization = 1e-4
-	equilibrations     = 3
-	mostRefinements    = 12
-	refinedResidual    = 1e-11
+	// The regularization is ±δ on the diagonal of the equilibrated matrix. It makes
+	// pivots safe in any order, and with dependent rows. The fine one serves where
+	// J is so ill-conditioned that refinement cannot undo the usual one.
+	usualRegularization = 1e-8
+	fineRegularization  = 1e-11
+	mostRegularization  = 1e-4
+	equilibrations      = 3
+	mostRefinements     = 12
+	poorResidual        = 1e-7
+	refinedResidual     = 1e-11
 )
 
 // system is the symmetric matrix
@@ -31,12 +34,14 @@ const (
 //
 // for diagonal D, where W is sparse or of low rank.
 type system struct {
-	n       int
-	fixed   func(variable int) bool
-	entries [][2]int32 // of W, then of J
-	ofW     int
-	values  []float64
-	terms   []term
+	n        int
+	fixed    func(variable int) bool
+	entries  [][2]int32 // of W, then of J
+	ofW      int
+	values   []float64
+	terms    []term
+	diagonal []float64
+	fine     *bool // which regularization to start from
 
 	matrix  *sparse.Listed // S K S without the terms, regularized
 	scale   []float64      // S
@@ -45,8 +50,8 @@ type system struct {
 	lowRank *lowRank
 }
 
-func newSystem(n int, hessian, jacobian *nlp.Matrix, fixed func(int) bool) (*system, error) {
-	k := &system{n: n, fixed: fixed}
+func newSystem(n int, hessian, jacobian *nlp.Matrix, fixed func(int) bool, fine *bool) (*system, error) {
+	k := &system{n: n, fixed: fixed, fine: fine}
 	if hessian != nil {
 		if len(hessian.Ends) != n {
 			return nil, fmt.Errorf("the Hessian has %d rows, want %d", len(hessian.Ends), n)
@@ -102,9 +107,14 @@ func (k *system) set(hessian, jacobian *nlp.Matrix, terms []term) {
 // factorize reports whether K has n positive eigenvalues and no more, given D.
 // Too many can only come from rounding, so more regularization mends that.
 func (k *system) factorize(diagonal []float64) bool {
+	k.diagonal = diagonal
 	values, diagonal := k.equilibrate(diagonal)
+	first := usualRegularization
+	if *k.fine {
+		first = fineRegularization
+	}
 	k.added = make([]float64, len(diagonal))
-	for delta, rows := regularization, len(diagonal)-k.n; delta <= mostRegularization; delta *= 100 {
+	for delta, rows := first, len(diagonal)-k.n; delta <= mostRegularization; delta *= 100 {
 		for i := range k.added {
 			k.added[i] = math.Copysign(delta, float64(k.n-1-i))
 		}
@@ -146,13 +156,31 @@ func (k *system) equilibrate(diagonal []float64) (values, scaled []float64) {
 	return values, scaled
 }
 
-// solve returns K⁻¹b, and overwrites b. It undoes the regularization by
-// generalized conjugate residuals, with the factor as the preconditioner.
+// solve returns K⁻¹b. If the result is poor, it tries the other regularization,
+// and stays with that if it does much better.
 func (k *system) solve(b []float64) []float64 {
-	floats.Mul(b, k.scale)
-	x, size := make([]float64, len(b)), solve.Norm(b)
+	x, residual := k.refine(b)
+	if !(residual > poorResidual) {
+		return x
+	}
+	if *k.fine = !*k.fine; k.factorize(k.diagonal) {
+		if other, less := k.refine(b); less < residual/10 {
+			return other
+		}
+	}
+	*k.fine = !*k.fine
+	k.factorize(k.diagonal)
+	return x
+}
+
+// refine returns K⁻¹b and its relative residual. It undoes the regularization by
+// generalized conjugate residuals, with the factor as the preconditioner.
+func (k *system) refine(b []float64) (x []float64, residual float64) {
+	x, b = make([]float64, len(b)), floats.MulTo(make([]float64, len(b)), b, k.scale)
+	first := solve.Norm(b)
+	size := first
 	var steps, images [][]float64
-	for enough := refinedResidual * size; size > enough && len(steps) < mostRefinements; {
+	for size > refinedResidual*first && len(steps) < mostRefinements {
 		step := slices.Clone(b)
 		k.factor.Solve(step, 1)
 		k.lowRank.correct(step)
@@ -177,7 +205,7 @@ func (k *system) solve(b []float64) []float64 {
 		}
 	}
 	floats.Mul(x, k.scale)
-	return x
+	return x, size / first
 }
 
 // times returns S K S x. A trace of the regularization stays, so that a singular
