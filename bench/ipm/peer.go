@@ -1,0 +1,83 @@
+package main
+
+import (
+	_ "embed"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+
+	"github.com/shapeopt/shapeopt/nlp"
+)
+
+//go:embed peer/ipopt.c
+var peerSource string
+
+// The kinds of the driver's questions.
+const (
+	askObjective = iota
+	askGradient
+	askConstraints
+	askJacobian
+	askHessian
+	tellResult
+)
+
+// buildPeer compiles the Ipopt driver to the given path.
+func buildPeer(path string) error {
+	cc := exec.Command("cc", "-O2", "-x", "c", "-", "-o", path, "-lipopt")
+	cc.Stdin = strings.NewReader(peerSource)
+	if output, err := cc.CombinedOutput(); err != nil {
+		return fmt.Errorf("compiling the Ipopt driver, which needs cc and coinor-libipopt-dev: %w\n%s", err, output)
+	}
+	return nil
+}
+
+// runPeer answers the driver's questions about a problem with one dense block.
+func runPeer(path string, p nlp.Funcs, start []float64) (outcome, error) {
+	peer := exec.Command(path)
+	peer.Stderr = os.Stderr
+	in, inErr := peer.StdinPipe()
+	out, outErr := peer.StdoutPipe()
+	if err := errors.Join(inErr, outErr, peer.Start()); err != nil {
+		return outcome{}, err
+	}
+	n, m := len(start), p.Constraints[0].Size
+	reply, question := slices.Concat([]float64{float64(n), float64(m), 1}, p.Lower, p.Upper, start), make([]float64, n+m+2)
+	if p.Curvature == nil {
+		reply[2] = 0
+	}
+	var result outcome
+	for {
+		err := errors.Join(binary.Write(in, binary.NativeEndian, reply), binary.Read(out, binary.NativeEndian, question))
+		kind, x, factor := int(question[0]), question[1:1+n], question[1+n]
+		if err != nil || kind == tellResult {
+			result.objective, result.solved = p.Objective(x), factor == 0 || factor == 1 // to its tolerance, or an acceptable one
+			return result, errors.Join(err, in.Close(), peer.Wait())
+		}
+		if reply = answer(p, kind, x, factor, question[2+n:]); kind == askObjective {
+			result.evaluations++
+		}
+	}
+}
+
+func answer(p nlp.Funcs, kind int, x []float64, factor float64, y []float64) (reply []float64) {
+	switch kind {
+	case askObjective:
+		reply = []float64{p.Objective(x)}
+	case askGradient:
+		reply = make([]float64, len(x))
+		p.Gradient(reply, x)
+	case askConstraints:
+		reply = make([]float64, len(y))
+		p.Constraints[0].Values(reply, x)
+	case askJacobian:
+		reply = p.Constraints[0].Jacobian(x).Values
+	case askHessian:
+		reply = p.Curvature(x, factor, [][]float64{y}).Values
+	}
+	return reply
+}
