@@ -1,4 +1,4 @@
-"""Run SciPy's L-BFGS-B on a function that the other end of a pipe evaluates."""
+"""Run L-BFGS-B on a function that the other end of a pipe evaluates."""
 import json
 import sys
 from typing import Any

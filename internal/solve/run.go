@@ -72,10 +72,8 @@ type Run struct {
 	Restoring  bool
 	Notes      []string
 
-	// Invalid is what is wrong with the arguments, which Begin returns.
-	Invalid error
-
 	ctx       context.Context
+	invalid   error
 	begun     bool
 	gradients [][]float64
 	change    []float64
@@ -90,7 +88,7 @@ func New(ctx context.Context, method string, problem nlp.Problem, start []float6
 	if r.Space, r.Moving = problem.(nlp.Space); !r.Moving {
 		r.Space = euclidean{&r.Current}
 	}
-	r.Invalid = errors.Join(checkOptions(options, method), checkStart(start), r.readBounds())
+	r.invalid = errors.Join(checkOptions(options, method), checkStart(start), r.readBounds())
 	options.Step = cmp.Or(options.Step, 0.1*max(1, r.Space.Length(start)))
 	options.Tolerance = cmp.Or(options.Tolerance, 1e-8)
 	options.MaxIterations = cmp.Or(options.MaxIterations, 10000)
@@ -98,10 +96,13 @@ func New(ctx context.Context, method string, problem nlp.Problem, start []float6
 	return r
 }
 
+// Invalid returns what is wrong with the arguments of New, or nil.
+func (r *Run) Invalid() error { return r.invalid }
+
 // Begin evaluates the start. When resuming, it restores the State and the memory.
 func (r *Run) Begin(memory any) error {
-	if r.Invalid != nil {
-		return r.Invalid
+	if r.invalid != nil {
+		return r.invalid
 	}
 	if err := r.evaluate(r.Current); err != nil {
 		return fmt.Errorf("at the start: %w", err)

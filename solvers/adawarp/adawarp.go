@@ -83,8 +83,8 @@ func (s *solver) begin() error {
 
 func (s *solver) checkProblem() error {
 	decline := func(why string) error { return &nlp.UnsupportedError{Method: s.Method, Why: why, Instead: "ipm"} }
-	if s.Invalid != nil {
-		return s.Invalid
+	if err := s.Invalid(); err != nil {
+		return err
 	}
 	if s.Moving || slices.ContainsFunc(s.Blocks, func(b nlp.Block) bool { return b.Size > 0 }) {
 		return decline("it has constraints other than bounds, or a space of its own")

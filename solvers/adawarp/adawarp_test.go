@@ -28,7 +28,7 @@ func minimize(t *testing.T, p nlp.Problem, start reals, options nlp.Options) nlp
 func valley() nlp.Funcs {
 	return nlp.Funcs{
 		Lower: reals{-2, -1}, Upper: reals{0.5, 3},
-		Objective: func(x reals) float64 { return 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(1-x[0], 2) },
+		Objective: func(x reals) float64 { return 100*(x[1]-x[0]*x[0])*(x[1]-x[0]*x[0]) + (1-x[0])*(1-x[0]) },
 		Gradient: func(g, x reals) {
 			g[1] = 200 * (x[1] - x[0]*x[0])
 			g[0] = -2*x[0]*g[1] - 2*(1-x[0])
