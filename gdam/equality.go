@@ -6,27 +6,28 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/shapeopt/shapeopt/internal/solve"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
-// equalityRows asks for the gradient of each equality on its own.
+// equalityRows asks for the gradient of each equality that is not projected.
 func (s *solver) equalityRows() []nlp.Sum {
 	var rows []nlp.Sum
-	for b, block := range s.blocks {
-		for i := 0; block.Equality && i < block.Size; i++ {
+	for b, block := range s.Blocks {
+		for i := 0; block.Equality && !s.projected(b) && i < block.Size; i++ {
 			weights := make([]float64, block.Size)
 			weights[i] = 1 / block.Unit()
-			rows = append(rows, nlp.Sum{Weights: s.only(b, weights)})
+			rows = append(rows, nlp.Sum{Weights: s.Only(b, weights)})
 		}
 	}
 	return rows
 }
 
 // drift returns the values of the equalityRows at p, and whether all of them hold.
-func (s *solver) drift(p point) (values []float64, holds bool) {
+func (s *solver) drift(p solve.Point) (values []float64, holds bool) {
 	holds = true
-	for b, block := range s.blocks {
-		if block.Equality {
+	for b, block := range s.Blocks {
+		if block.Equality && !s.projected(b) {
 			holds = holds && block.Worst(p.Constraints[b]) <= 0
 			for _, h := range p.Constraints[b] {
 				values = append(values, h/block.Unit())
@@ -45,9 +46,9 @@ type tangentPlane struct{ r, q [][]float64 }
 func newTangentPlane(rows [][]float64) *tangentPlane {
 	p := &tangentPlane{}
 	for _, row := range rows {
-		before := norm(row)
+		before := solve.Norm(row)
 		r := p.project(row)
-		left := norm(row)
+		left := solve.Norm(row)
 		if left > 1e-8*before {
 			floats.Scale(1/left, row)
 		} else {
@@ -95,16 +96,16 @@ func (d *descent) stepOnEqualities(length float64) error {
 		if err := d.evaluateFirst(); err != nil {
 			return err
 		}
-		drift, holds := d.drift(d.trial)
+		drift, holds := d.drift(d.Trial)
 		if holds {
 			return nil
 		}
 		correction := d.equalities.correction(drift)
-		d.space.Push(correction)
+		d.Space.Push(correction)
 		floats.Add(d.step, correction)
 		size := max(slices.Max(drift), -slices.Min(drift))
-		if size > before/3 || d.space.Length(d.step) > length {
-			return reject("it drifts off the equalities")
+		if size > before/3 || d.Space.Length(d.step) > length {
+			return solve.Reject("it drifts off the equalities")
 		}
 		before = size
 	}

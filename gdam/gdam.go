@@ -6,248 +6,166 @@
 //
 // Any number of inequalities thus cost one gradient. Once an iterate is
 // feasible, all later ones are, and each has a lower objective.
+//
+// Equalities are kept by projection. Blocks that are Linear and Sparse are
+// factorized once, so they may be large; any other equality costs a gradient in
+// each iteration. Bounds are inequalities, which only the way to a first
+// feasible point may cross.
 package gdam
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/shapeopt/shapeopt/internal/solve"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
-// Minimize runs GDAM from start, which need not be feasible.
-//
-// The error is that of bad options, of the problem or of the observer. If the
-// start had values, the result then still holds the last iterate.
-func Minimize(ctx context.Context, problem nlp.Problem, start []float64, options Options) (nlp.Result, error) {
-	if err := options.validate(); err != nil {
-		return nlp.Result{Status: nlp.Failed, Reason: err.Error()}, err
+// Method is GDAM. The zero value is the paper's Algorithm 1, with backtracking.
+type Method struct {
+	// Zeta, in (0, 1), is the weight of the barrier's direction; default 0.95.
+	// Nearer to 1 is slower and more accurate: the run may end with a relative
+	// KKT residual of √(2(1 − Zeta)).
+	Zeta float64
+	// FinalZeta, if above Zeta, is the value to which ζ rises as the limits come near.
+	FinalZeta float64
+	// Accelerated adds momentum, as in the paper's Algorithm 2.
+	Accelerated bool
+	// Scales holds a typical change of each variable, and steps are measured in
+	// these units. The default is the distance between a variable's bounds, or 1
+	// if it lacks one. A Space has its own measure, and takes no Scales.
+	Scales []float64
+	// Rescale scales the variables anew at each iterate, so that all limits seem
+	// about equally far. That lets a run end close to the optimum. It needs the
+	// Jacobian of every inequality, and factorizes a dense matrix of the
+	// variables in each iteration. Step then is a share of the way to the limits.
+	Rescale bool
+}
+
+// Minimize implements nlp.Method.
+func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
+	m.Zeta = cmp.Or(m.Zeta, 0.95)
+	s := &solver{Run: solve.New(ctx, "gdam", problem, start, options), method: m}
+	if err := errors.Join(s.Invalid(), s.validate()); err != nil {
+		return s.Conclude(err)
 	}
-	s := newSolver(ctx, problem, start, options)
+	s.scale(options.Step == 0 && options.Resume == nil)
+	s.addBounds()
 	if err := s.begin(); err != nil {
-		return conclude(nlp.Iteration{}, err)
+		return s.Conclude(err)
 	}
-	for {
-		if err := s.iterate(); err != nil {
-			return conclude(s.record(), err)
-		}
-	}
+	return s.Iterate(&s.memory, s.nextPhase)
 }
 
-// conclude turns what ended the run into its result. Only a failure is an error.
-func conclude(last nlp.Iteration, err error) (nlp.Result, error) {
-	result := nlp.Result{Iteration: last, Status: nlp.StatusOf(err), Reason: err.Error()}
-	if end, ok := errors.AsType[*ending](err); ok {
-		result.Status = end.status
-	}
-	switch result.Status {
-	case nlp.Failed:
-		return result, err
-	case nlp.Interrupted:
-		result.Reason = "the run was interrupted"
-	}
-	return result, nil
-}
-
-type point struct {
-	x []float64
-	*nlp.Values
+// memory is what a run remembers besides the nlp.State.
+type memory struct {
+	// Margin is positive during the start phase: how far inside its limits,
+	// relative to their scale, the phase aims.
+	Margin float64
+	// Centralities are those of the Recent iterates.
+	Centralities []float64
+	// FirstObjective is f where the start phase ended, and LargestGradient the
+	// largest |∇f| since then.
+	FirstObjective, LargestGradient float64
+	Zeta                            float64
+	// Streak counts the steps since momentum was last dropped.
+	Streak int
+	// Bend is that of the metric.
+	Bend float64
 }
 
 type solver struct {
-	ctx     context.Context
-	problem nlp.Problem
-	space   nlp.Space
+	*solve.Run
+	memory
+	method Method
 	// screener is nil if the problem is none, or has costly equalities.
 	screener nlp.Screener
-	blocks   []nlp.Block
-	options  Options
+	// scales is nil in a Space, box without bounds, and linear without sparse linear equalities.
+	scales  []float64
+	box     *box
+	metric  *metric // nil without Rescale
+	linear  *projection
+	refusal error // why the latest trial failed
 
-	State
-	current, trial point
-	centrality     float64
-	refusal        error // why the latest trial failed
-
-	gradients       [][]float64 // scratch, grown on demand
 	weights         [][]float64
 	direction, step []float64
 }
 
-// phase is one iteration's plan: either a GDAM step or one toward feasibility.
-type phase interface {
-	// plan gets the gradients at the current iterate.
-	plan() error
-	// ended returns an ending if the run should stop at the current iterate.
-	ended() error
-	// advance moves to the next iterate, or returns why it cannot.
-	advance() error
-}
-
-func newSolver(ctx context.Context, problem nlp.Problem, start []float64, options Options) *solver {
-	s := &solver{ctx: ctx, problem: problem, blocks: problem.Blocks()}
-	s.current = point{slices.Clone(start), nlp.NewValues(s.blocks)}
-	s.trial = point{slices.Clone(start), nlp.NewValues(s.blocks)}
-	s.direction, s.step = make([]float64, len(start)), make([]float64, len(start))
-	s.weights = nlp.NewValues(s.blocks).Constraints
-	s.space = euclidean{&s.current}
-	if space, ok := problem.(nlp.Space); ok {
-		s.space = space
+func (s *solver) validate() error {
+	var errs []error
+	m := s.method
+	if !(m.Zeta > 0 && m.Zeta < 1) {
+		errs = append(errs, fmt.Errorf("zeta is %g, want a number between 0 and 1", m.Zeta))
 	}
-	if !slices.ContainsFunc(s.blocks, func(b nlp.Block) bool { return b.Costly && b.Equality }) {
-		s.screener, _ = problem.(nlp.Screener)
+	if m.FinalZeta != 0 && !(m.FinalZeta >= m.Zeta && m.FinalZeta < 1) {
+		errs = append(errs, fmt.Errorf("the final zeta is %g, want a number between zeta and 1", m.FinalZeta))
 	}
-	s.options = options.withDefaults(s.space.Length(start))
-	return s
+	bad := slices.ContainsFunc(m.Scales, func(x float64) bool { return !(x > 0 && solve.Finite(x)) })
+	if m.Scales != nil && (bad || s.Moving || len(m.Scales) != len(s.Current.X)) {
+		errs = append(errs, errors.New("want one positive scale per variable, and none for a problem with its own space"))
+	}
+	if m.Rescale {
+		errs = append(errs, s.canRescale())
+	}
+	return errors.Join(errs...)
 }
 
 func (s *solver) begin() error {
-	if err := s.evaluate(s.current); err != nil {
-		return fmt.Errorf("at the start: %w", err)
+	s.direction, s.step = make([]float64, len(s.Current.X)), make([]float64, len(s.Current.X))
+	s.weights = nlp.NewValues(s.Blocks).Constraints
+	if s.box == nil && !slices.ContainsFunc(s.Blocks, func(b nlp.Block) bool { return b.Costly && b.Equality }) {
+		s.screener, _ = s.Problem.(nlp.Screener)
 	}
-	if s.options.Resume != nil {
-		s.State = s.options.Resume.clone()
-	} else {
-		s.NextStep, s.FirstObjective = s.options.Step, s.current.Objective
+	if err := s.Begin(&s.memory); err != nil {
+		return err
+	}
+	if s.Zeta == 0 {
+		s.Zeta, s.Bend, s.FirstObjective = s.method.Zeta, 1, s.Current.Objective
 	}
 	switch onLimit := 1e-9; {
-	case s.options.Resume == nil && !s.inside(s.current, onLimit):
+	case s.Options.Resume == nil && !s.inside(s.Current, onLimit):
 		s.Margin = firstMargin
-	case s.Margin == 0 && !s.inside(s.current, 0):
+	case s.Margin == 0 && !s.inside(s.Current, 0):
 		// The problem was changed a little, so the way back should be short too.
 		s.Margin, s.Recent, s.Centralities = resumedMargin, nil, nil
 	}
 	return nil
 }
 
-func (s *solver) iterate() error {
-	var p phase = &descent{solver: s}
-	if s.Margin > 0 {
-		p = &restoration{solver: s}
+// nextPhase is either a GDAM step or one toward feasibility.
+func (s *solver) nextPhase() solve.Phase {
+	if s.Restoring = s.Margin > 0; s.Restoring {
+		return &restoration{solver: s}
 	}
-	resumable := s.clone()
-	if err := p.plan(); err != nil {
-		return err
-	}
-	if s.options.Observe != nil {
-		if err := s.options.Observe(s.record(), resumable); err != nil {
-			return err
-		}
-	}
-	if err := p.ended(); err != nil {
-		return err
-	}
-	if s.Iteration >= s.options.MaxIterations {
-		return endWith(nlp.IterationLimit, "the limit of %d iterations was reached", s.options.MaxIterations)
-	}
-	return p.advance()
+	return &descent{solver: s}
 }
 
-func (s *solver) record() nlp.Iteration {
-	worst := math.Inf(-1)
-	for b, block := range s.blocks {
-		worst = max(worst, block.Worst(s.current.Constraints[b]))
+// gradients returns those of the sums, along the linear equalities.
+func (s *solver) gradients(sums []nlp.Sum) ([][]float64, error) {
+	gradients, err := s.Gradients(sums...)
+	if err == nil && s.linear == nil {
+		s.linear, err = s.newProjection()
 	}
-	if math.IsInf(worst, -1) {
-		worst = 0
+	for k := 0; err == nil && s.linear != nil && k < len(gradients); k++ {
+		s.linear.project(gradients[k])
 	}
-	return nlp.Iteration{
-		Index: s.Iteration, Evaluations: s.Evaluations, X: s.current.x, Values: s.current.Values,
-		Worst: worst, Centrality: s.centrality, Step: s.LastStep,
-	}
-}
-
-func (s *State) clone() State {
-	c := *s
-	c.Recent, c.Centralities = slices.Clone(s.Recent), slices.Clone(s.Centralities)
-	return c
-}
-
-// evaluate refuses a point with values that are not finite.
-func (s *solver) evaluate(p point) error {
-	s.Evaluations++
-	if err := s.problem.Evaluate(p.x, p.Values); err != nil {
-		return err
-	}
-	if !finite(p.Objective) {
-		return fmt.Errorf("%w: the objective is %g", nlp.ErrRefused, p.Objective)
-	}
-	for b, values := range p.Constraints {
-		if !finite(floats.Sum(values)) {
-			return fmt.Errorf("%w: a value of %s is not finite", nlp.ErrRefused, s.name(b))
-		}
-	}
-	return nil
-}
-
-// pulledGradients returns the gradients of the sums with respect to the controls.
-func (s *solver) pulledGradients(sums []nlp.Sum) ([][]float64, error) {
-	for len(s.gradients) < len(sums) {
-		s.gradients = append(s.gradients, make([]float64, len(s.current.x)))
-	}
-	for k := range sums {
-		sums[k].Gradient = s.gradients[k]
-	}
-	if err := s.problem.Gradients(s.current.x, sums); err != nil {
-		return nil, err
-	}
-	gradients := s.gradients[:len(sums)]
-	for _, g := range gradients {
-		if !finite(floats.Sum(g)) {
-			return nil, fmt.Errorf("a gradient is not finite at iteration %d", s.Iteration)
-		}
-	}
-	s.space.Pull(gradients...)
-	return gradients, nil
-}
-
-// only returns weights that are zero outside block b.
-func (s *solver) only(b int, weights []float64) [][]float64 {
-	all := make([][]float64, len(s.blocks))
-	all[b] = weights
-	return all
+	return gradients, err
 }
 
 // inside reports whether the equalities hold at p, and the inequalities with
 // more than margin times their scale to spare.
-func (s *solver) inside(p point, margin float64) bool { return s.outside(p, margin) < 0 }
+func (s *solver) inside(p solve.Point, margin float64) bool { return s.outside(p, margin) < 0 }
 
 // outside returns the first block that keeps p from being inside, or −1.
-func (s *solver) outside(p point, margin float64) int {
-	for b, block := range s.blocks {
+func (s *solver) outside(p solve.Point, margin float64) int {
+	for b, block := range s.Blocks {
 		worst := block.Worst(p.Constraints[b])
 		if block.Equality && worst > 0 || !block.Equality && worst >= -margin*block.Unit() {
 			return b
 		}
 	}
 	return -1
-}
-
-func (s *solver) name(b int) string {
-	if s.blocks[b].Name == "" {
-		return fmt.Sprintf("block %d", b)
-	}
-	return fmt.Sprintf("%q", s.blocks[b].Name)
-}
-
-// euclidean is the space of a problem that does not bring its own.
-type euclidean struct{ current *point }
-
-func (euclidean) Pull(...[]float64)             {}
-func (euclidean) Push([]float64)                {}
-func (euclidean) Length(step []float64) float64 { return norm(step) }
-func (e euclidean) Move(trial, step []float64)  { floats.AddTo(trial, e.current.x, step) }
-
-func finite(x float64) bool { return x-x == 0 }
-
-// norm is the Euclidean norm; the slow, scaled sum serves where squares over- or underflow.
-func norm(x []float64) float64 {
-	if square := floats.Dot(x, x); square > 1e-200 && square < 1e200 {
-		return math.Sqrt(square)
-	}
-	return floats.Norm(x, 2)
 }

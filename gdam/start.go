@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/shapeopt/shapeopt/internal/solve"
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/nlp"
 )
@@ -33,50 +34,92 @@ type restoration struct {
 	rows      [][]float64 // their gradients
 }
 
-func (r *restoration) plan() error {
-	r.residuals, _ = r.drift(r.current)
+func (r *restoration) Plan() error {
+	r.residuals, _ = r.drift(r.Current)
 	sums := r.equalityRows()
-	for b, block := range r.blocks {
-		if residual := r.residual(r.current, b); !block.Equality && residual > 0 {
-			for i, g := range r.current.Constraints[b] {
+	for b, block := range r.Blocks {
+		if residual := r.residual(r.Current, b); !block.Equality && residual > 0 {
+			for i, g := range r.Current.Constraints[b] {
 				excess := vec.Positive(g/block.Unit() + r.Margin)
-				r.weights[b][i] = r.current.Importance[b][i] * excess / (residual * block.Unit())
+				r.weights[b][i] = r.Current.Importance[b][i] * excess / (residual * block.Unit())
 			}
-			r.residuals, sums = append(r.residuals, residual), append(sums, nlp.Sum{Weights: r.only(b, r.weights[b])})
+			r.residuals, sums = append(r.residuals, residual), append(sums, nlp.Sum{Weights: r.Only(b, r.weights[b])})
 		}
 	}
 	var err error
-	r.rows, err = r.pulledGradients(sums)
-	r.Recent = remember(r.Recent, r.violation(r.current))
+	r.rows, err = r.gradients(sums)
+	r.Recent = solve.Remember(r.Recent, r.violation(r.Current))
 	return err
 }
 
 // residual weighs the values at p by their importance at the current iterate,
 // as the gradient does.
-func (r *restoration) residual(p point, b int) float64 {
-	block, sum := r.blocks[b], 0.0
+func (r *restoration) residual(p solve.Point, b int) float64 {
+	block, sum := r.Blocks[b], 0.0
 	for i, g := range p.Constraints[b] {
 		if block.Equality {
 			sum += g / block.Unit() * g / block.Unit()
 		} else if excess := g/block.Unit() + r.Margin; excess > 0 {
-			sum += r.current.Importance[b][i] * excess * excess
+			sum += r.Current.Importance[b][i] * excess * excess
 		}
 	}
 	return math.Sqrt(sum)
 }
 
-func (r *restoration) violation(p point) float64 {
+func (r *restoration) violation(p solve.Point) float64 {
 	sum := 0.0
-	for b := range r.blocks {
+	for b := range r.Blocks {
 		sum = math.Hypot(sum, r.residual(p, b))
 	}
 	return sum
 }
 
-func (r *restoration) ended() error { return nil }
+func (r *restoration) Ended() error { return nil }
 
-func (r *restoration) advance() error {
-	before, first, damping := r.violation(r.current), r.NextStep, 1e-6
+// leap goes onto the projected equalities in one step, which all later steps then keep.
+func (r *restoration) leap() (leapt bool, err error) {
+	step := r.wayToLinear()
+	if step == nil {
+		return false, nil
+	}
+	before := r.linearViolation(r.Current)
+	for copy(r.step, step); r.Space.Length(r.step) > 1e-3*r.Space.Length(step); floats.Scale(0.5, r.step) {
+		if err = r.evaluateStep(); !errors.Is(err, nlp.ErrRefused) {
+			break
+		}
+	}
+	if errors.Is(err, nlp.ErrRefused) || err == nil && r.linearViolation(r.Trial) > 0.999*before {
+		return false, r.conflict()
+	}
+	if err == nil {
+		r.Accept()
+		if r.Recent = nil; r.inside(r.Current, r.Margin/4) {
+			r.finish()
+		}
+	}
+	return true, err
+}
+
+func (r *restoration) linearViolation(p solve.Point) (sum float64) {
+	for b := range r.Blocks {
+		if r.projected(b) {
+			sum = math.Hypot(sum, r.residual(p, b))
+		}
+	}
+	return sum
+}
+
+func (r *restoration) finish() {
+	if r.Margin, r.Vectors = 0, nil; r.LargestGradient == 0 {
+		r.FirstObjective = r.Current.Objective
+	}
+}
+
+func (r *restoration) Advance() error {
+	if leapt, err := r.leap(); leapt || err != nil {
+		return err
+	}
+	before, first, damping := r.violation(r.Current), r.NextStep, 1e-6
 	var after float64
 	err := r.backtrack(func(length float64) error {
 		r.levenbergStep(damping, length)
@@ -84,8 +127,8 @@ func (r *restoration) advance() error {
 		if err := r.evaluateStep(); err != nil {
 			return err
 		}
-		if after = r.violation(r.trial); after >= before {
-			return reject("the violation does not fall")
+		if after = r.violation(r.Trial); after >= before {
+			return solve.Reject("the violation does not fall")
 		}
 		return nil
 	})
@@ -93,7 +136,7 @@ func (r *restoration) advance() error {
 	switch {
 	case stuck:
 		// Gradients must follow an evaluation of the same point.
-		if err := r.evaluate(r.current); err != nil {
+		if err := r.Evaluate(r.Current); err != nil {
 			return err
 		}
 	case err != nil:
@@ -101,13 +144,11 @@ func (r *restoration) advance() error {
 	case r.NextStep == first:
 		r.lengthen(1.5)
 	}
-	stuck = stuck || len(r.Recent) > window && after > 0.99*r.Recent[0]
+	stuck = stuck || len(r.Recent) > solve.Window && after > 0.99*r.Recent[0]
 	slow := stuck || after > 0.9*before
 	switch {
-	case r.inside(r.current, r.Margin/4), slow && r.inside(r.current, 0):
-		if r.Margin = 0; r.LargestGradient == 0 {
-			r.FirstObjective = r.current.Objective
-		}
+	case r.inside(r.Current, r.Margin/4), slow && r.inside(r.Current, 0):
+		r.finish()
 	case stuck:
 		if r.Margin <= lastMargin || r.farOutside() {
 			return r.conflict()
@@ -116,7 +157,7 @@ func (r *restoration) advance() error {
 	default:
 		return nil
 	}
-	r.NextStep, r.Recent = r.options.Step, nil
+	r.NextStep, r.Recent = r.Options.Step, nil
 	return nil
 }
 
@@ -148,17 +189,17 @@ func (r *restoration) levenbergStep(damping, length float64) {
 	for i, row := range r.rows {
 		floats.AddScaled(r.step, -y.AtVec(i), row)
 	}
-	r.space.Push(r.step)
+	r.Space.Push(r.step)
 	// Much damping makes c so short that rounding would hide its effect.
-	if full := r.space.Length(r.step); full > length || full > 0 && damping > 1 {
+	if full := r.Space.Length(r.step); full > length || full > 0 && damping > 1 {
 		floats.Scale(length/full, r.step)
 	}
 }
 
 // farOutside reports whether the margin is too small to be the cause of failure.
 func (r *restoration) farOutside() bool {
-	for b, block := range r.blocks {
-		if block.Worst(r.current.Constraints[b]) > 10*r.Margin*block.Unit() {
+	for b, block := range r.Blocks {
+		if block.Worst(r.Current.Constraints[b]) > 10*r.Margin*block.Unit() {
 			return true
 		}
 	}
@@ -168,16 +209,16 @@ func (r *restoration) farOutside() bool {
 // conflict names the blocks that still pull at the point of least violation.
 func (r *restoration) conflict() error {
 	var names []string
-	for b, block := range r.blocks {
-		worst := block.Worst(r.current.Constraints[b])
+	for b, block := range r.Blocks {
+		worst := block.Worst(r.Current.Constraints[b])
 		if worst > 0 {
-			names = append(names, fmt.Sprintf("%s (missed by %.3g)", r.name(b), worst))
-		} else if !block.Equality && r.residual(r.current, b) > 0 {
-			names = append(names, r.name(b)+" (at its limit)")
+			names = append(names, fmt.Sprintf("%s (missed by %.3g)", r.Name(b), worst))
+		} else if !block.Equality && r.residual(r.Current, b) > 0 {
+			names = append(names, r.Name(b)+" (at its limit)")
 		}
 	}
 	if names = slices.Compact(names); len(names) == 1 {
-		return endWith(nlp.Infeasible, "no point was found that meets %s", names[0])
+		return solve.End(nlp.Infeasible, "no point was found that meets %s", names[0])
 	}
-	return endWith(nlp.Infeasible, "these limits conflict: %s", strings.Join(names, ", "))
+	return solve.End(nlp.Infeasible, "these limits conflict: %s", strings.Join(names, ", "))
 }

@@ -39,10 +39,14 @@ type State struct {
 	Method                 string
 	Iteration, Evaluations int
 	// LastStep led to the iterate, and NextStep is the first length to try.
-	LastStep, NextStep float64
+	// LongestStep is Options.Step, whose default depends on the start.
+	LastStep, NextStep, LongestStep float64
+	// Restoring is that of the Iteration.
+	Restoring bool
 	// Recent holds what was being minimized at the latest iterates.
 	Recent []float64
-	// Memory holds the method's own numbers.
+	// Memory holds the method's own numbers. Without it, the method starts
+	// afresh but goes on counting.
 	Memory []byte
 	// Vectors holds what the method keeps per variable or per constraint. Set it
 	// to nil to go on with a problem of another size, such as a new mesh.

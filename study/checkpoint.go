@@ -10,9 +10,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/gdam"
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/nlp"
 )
 
 // A checkpoint is this line with its version, a record as a gob, and the CRC-32
@@ -31,7 +31,7 @@ type record struct {
 	Levels  []level
 
 	// State, Nodes and Freedom are those of the latest iterate that was observed.
-	State          *gdam.State
+	State          *nlp.State
 	Nodes, Freedom []float64
 	Anchors        []int32
 	// Interior holds all nodes of the solid at that iterate, if there is one.
@@ -49,7 +49,7 @@ type record struct {
 // level is a limit's bound and scale, in the response's unit.
 type level struct{ Bound, Scale float64 }
 
-func (s *Study) remember(state gdam.State) {
+func (s *Study) remember(state nlp.State) {
 	r := &s.record
 	r.State, r.Interior = &state, s.problem.interior.state(s.problem.current.Nodes)
 	r.Nodes = append(r.Nodes[:0], vec.Flat(s.problem.current.Nodes)...)

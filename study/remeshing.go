@@ -11,7 +11,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/gdam"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -127,6 +126,8 @@ func (s *Study) renewMesh(ctx context.Context, d *Design) error {
 
 func (s *Study) moveToNewMesh(ctx context.Context, d *Design) (err error) {
 	r, state := &s.record, *s.record.State
+	state.Vectors = nil // they belong to the old mesh
+	r.State = &state
 	if r.Stage, err = s.newStage(); err != nil {
 		return err
 	}
@@ -135,8 +136,8 @@ func (s *Study) moveToNewMesh(ctx context.Context, d *Design) (err error) {
 	if err := s.recall(true); err != nil {
 		return err
 	}
-	end, err := s.minimize(ctx, func(it nlp.Iteration, now gdam.State) error {
-		if now.Margin > 0 && state.Margin == 0 {
+	end, err := s.minimize(ctx, func(it nlp.Iteration, now nlp.State) error {
+		if now.Restoring && !state.Restoring {
 			if it.Index > state.Iteration+mostReturns {
 				return errWorn
 			}
@@ -147,7 +148,7 @@ func (s *Study) moveToNewMesh(ctx context.Context, d *Design) (err error) {
 		for k := range state.Recent {
 			state.Recent[k] += it.Values.Objective - s.problem.sign*d.Objective
 		}
-		if state.Margin > 0 {
+		if state.Restoring {
 			state.Recent = nil
 		}
 		state.Evaluations, state.NextStep = now.Evaluations, min(r.Stage.Step, 2*state.NextStep)

@@ -5,9 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
-	"github.com/shapeopt/shapeopt/gdam"
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/nlp"
 )
@@ -30,30 +28,23 @@ type Result struct {
 func (s *Study) Run(ctx context.Context, observe func(*Design) error) Result {
 	err := s.settle()
 	for err == nil {
-		end, why := s.minimize(ctx, func(it nlp.Iteration, state gdam.State) error { return s.visit(it, state, observe) })
+		end, why := s.minimize(ctx, func(it nlp.Iteration, state nlp.State) error { return s.visit(it, state, observe) })
 		if !errors.Is(why, errWorn) && !s.stuckOnMesh(end) {
-			return s.result(end)
+			return s.result(s.mend(ctx, end))
 		}
 		err = s.renewMesh(ctx, s.design(end.Iteration))
 	}
 	return s.result(nlp.Result{Status: nlp.StatusOf(err), Reason: err.Error()})
 }
 
-func (s *Study) minimize(ctx context.Context, observe func(nlp.Iteration, gdam.State) error) (nlp.Result, error) {
-	o := s.problem.optimizer
-	return gdam.Minimize(ctx, s.problem, slices.Clone(vec.Flat(s.problem.current.Nodes)), gdam.Options{
-		Zeta: o.Zeta, Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations,
-		Resume: s.record.State, Observe: observe,
-	})
-}
-
 // visit shows an iterate once, although a new mesh brings it up again.
-func (s *Study) visit(it nlp.Iteration, state gdam.State, observe func(*Design) error) error {
+func (s *Study) visit(it nlp.Iteration, state nlp.State, observe func(*Design) error) error {
 	if it.Index <= s.shown {
 		return nil
 	}
 	s.shown = it.Index
 	s.remember(state)
+	s.keepIfBest(it)
 	if observe != nil {
 		if err := observe(s.design(it)); err != nil {
 			return err

@@ -58,10 +58,13 @@ type Bound struct {
 	Relative bool
 }
 
-// Optimizer tunes GDAM. A zero field takes its default.
+// Optimizer chooses and tunes the method. A zero field takes its default.
 type Optimizer struct {
-	// Zeta is in (0, 1); default 0.95.
-	Zeta float64
+	// Method is gdam, which is the default, accelerated, mma, ipm, auglag or cgd.
+	Method string
+	// Zeta is in (0, 1); default 0.95. If FinalZeta is given, ζ rises to it as the
+	// limits come near. Only gdam and accelerated use them.
+	Zeta, FinalZeta float64
 	// Step is the largest distance that a node moves in one iteration; default
 	// half the filter radius, and at most a tenth of the surface's diameter. For a
 	// solid it is also at most volume/(4·area), an eighth of a plate's thickness.
@@ -74,7 +77,7 @@ type Optimizer struct {
 
 // SetupError is a fault in one part of a Setup.
 type SetupError struct {
-	// Part is "mesh", "design", "filter", "objective", or "constraints.N" counting from 0.
+	// Part is "mesh", "design", "filter", "objective", "optimizer", or "constraints.N" counting from 0.
 	Part string
 	Err  error
 }
@@ -108,7 +111,8 @@ func (s *Setup) fillDefaults(g *mesh.Geometry, radius float64) {
 		step = min(step, g.Volume()/g.Area()/4)
 	}
 	o.Step = cmp.Or(o.Step, step)
-	o.Zeta = cmp.Or(o.Zeta, 0.95)
+	o.Method = cmp.Or(o.Method, "gdam")
+	o.Zeta = cmp.Or(o.Zeta, defaultZeta)
 	o.Tolerance = cmp.Or(o.Tolerance, 1e-4)
 	o.MaxIterations = cmp.Or(o.MaxIterations, 500)
 }
@@ -138,6 +142,9 @@ func (s *Setup) validate() error {
 		if slices.ContainsFunc(*list, func(i int32) bool { return i < 0 || int(i) >= len(s.Surface.Nodes) }) {
 			return &SetupError{"mesh", errors.New("a list of nodes has an index that is not in the surface")}
 		}
+	}
+	if err := s.Optimizer.validate(); err != nil {
+		return &SetupError{"optimizer", err}
 	}
 	if err := s.Design.validate(); err != nil {
 		return &SetupError{"design", err}

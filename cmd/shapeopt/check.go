@@ -61,7 +61,11 @@ func describe(w io.Writer, job *casefile.Job) {
 		line("constraint", "%s", describeConstraint(&c))
 	}
 	line("filter", "%s, radius %.4g", s.Filter.Kernel, s.Filter.Radius)
-	line("optimizer", "gdam, zeta %g, step %.4g, at most %d iterations", s.Optimizer.Zeta, s.Optimizer.Step, s.Optimizer.MaxIterations)
+	method := s.Optimizer.Method
+	if method == "gdam" || method == "accelerated" {
+		method += fmt.Sprintf(", zeta %g", s.Optimizer.Zeta)
+	}
+	line("optimizer", "%s, step %.4g, at most %d iterations", method, s.Optimizer.Step, s.Optimizer.MaxIterations)
 }
 
 func describeConstraint(c *study.Constraint) string {

@@ -136,7 +136,9 @@ func (b *builder) setup() (study.Setup, error) {
 			Radius: f.Radius, Kernel: vertexmorph.Kernel(strings.ToLower(f.Kernel)),
 			Unweighted: f.AreaWeights != nil && !*f.AreaWeights, ThroughSpace: f.ThroughSpace,
 		},
-		Optimizer: study.Optimizer{Zeta: o.Zeta, Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations},
+		Optimizer: study.Optimizer{
+			Method: o.Method, Zeta: o.Zeta, FinalZeta: o.FinalZeta, Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations,
+		},
 	}
 	if b.Remesh != nil && b.Remesh.During {
 		setup.Remeshing = &study.Remeshing{Edge: b.Remesh.Edge}

@@ -118,8 +118,9 @@ type Filter struct {
 // Optimizer tunes the method.
 type Optimizer struct {
 	Source
-	Method        string  `key:"method" choices:"gdam" doc:"the optimization method"`
+	Method        string  `key:"method" choices:"gdam accelerated mma ipm auglag cgd" doc:"the optimization method"`
 	Zeta          float64 `key:"zeta" range:"fraction" doc:"the weight of the barrier; nearer to 1 is slower and more accurate"`
+	FinalZeta     float64 `key:"final_zeta" range:"fraction" doc:"the value to which zeta rises as the limits come near"`
 	Step          float64 `key:"step" range:"positive" doc:"the largest distance that a node moves in one iteration"`
 	Tolerance     float64 `key:"tolerance" range:"fraction" doc:"the share of the gain so far that may be left"`
 	MaxIterations int     `key:"max_iterations" range:"positive" doc:"the most steps to take"`

@@ -29,6 +29,17 @@ type Problem struct {
 // Error is the measure of the GDAM paper: |f − best| / (1 + |best|).
 func Error(f, best float64) float64 { return math.Abs(f-best) / (1 + math.Abs(best)) }
 
+// Judge returns the Error against the nearest verified optimum, and whether that is the Best.
+func (p Problem) Judge(f float64) (miss float64, global bool) {
+	if local, ok := localOptima[p.Name]; ok && Error(f, local) < Error(f, p.Best) {
+		return Error(f, local), false
+	}
+	return Error(f, p.Best), true
+}
+
+// localOptima holds other strict local minima that the starts lead to.
+var localOptima = map[string]float64{"G24": -4.419984736}
+
 // Funcs returns the problem with bounds, one block, its Jacobian, and a Hessian.
 // Set Curvature to nil for a problem without second derivatives.
 func (p Problem) Funcs() nlp.Funcs {

@@ -69,6 +69,17 @@ func (r *Run) readBounds() error {
 	return nil
 }
 
+// Widths returns the distance between each variable's bounds, or 1 if it lacks one.
+func (r *Run) Widths() []float64 {
+	widths := floats.SubTo(make([]float64, len(r.Lower)), r.Upper, r.Lower)
+	for i, w := range widths {
+		if !Finite(w) {
+			widths[i] = 1
+		}
+	}
+	return widths
+}
+
 // Clamp moves x into the bounds.
 func (r *Run) Clamp(x []float64) {
 	for i := 0; r.Bounded && i < len(x); i++ {

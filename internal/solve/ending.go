@@ -33,6 +33,29 @@ func (r *Run) CheckLimit() error {
 	return nil
 }
 
+// Phase is one iteration of a method.
+type Phase interface {
+	// Plan gets the gradients at the current iterate.
+	Plan() error
+	// Ended returns an End if the run should stop at the current iterate.
+	Ended() error
+	// Advance moves to the next iterate, or returns why it cannot.
+	Advance() error
+}
+
+// Iterate is the whole loop of a method that keeps its vectors in r.Vectors.
+func (r *Run) Iterate(memory any, next func() Phase) (nlp.Result, error) {
+	for {
+		phase := next()
+		state := r.Snapshot(memory, r.Vectors...)
+		for _, stage := range []func() error{phase.Plan, func() error { return r.Show(state) }, phase.Ended, r.CheckLimit, phase.Advance} {
+			if err := stage(); err != nil {
+				return r.Conclude(err)
+			}
+		}
+	}
+}
+
 // Conclude turns what ended the run into its result. Only a failure is an error.
 func (r *Run) Conclude(err error) (nlp.Result, error) {
 	result := nlp.Result{Status: nlp.StatusOf(err), Reason: err.Error(), Notes: r.Notes}

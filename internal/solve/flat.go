@@ -66,7 +66,7 @@ func (r *Run) NewFlat() *Flat {
 
 // HasRows reports whether the problem gives block b's Jacobian for the controls.
 func (r *Run) HasRows(b int) bool {
-	_, ok := r.Problem.(nlp.Jacobians)
+	_, ok := r.given.(nlp.Jacobians)
 	return ok && r.Blocks[b].Sparse && !r.Moving
 }
 
@@ -119,7 +119,7 @@ func (f *Flat) Linearize() error {
 
 // AppendJacobian appends to m the rows of a block that HasRows, at Current.
 func (r *Run) AppendJacobian(m *nlp.Matrix, b int) error {
-	rows, err := r.Problem.(nlp.Jacobians).Jacobian(r.Current.X, b)
+	rows, err := r.given.(nlp.Jacobians).Jacobian(r.Current.X, b)
 	switch {
 	case err != nil:
 		return err

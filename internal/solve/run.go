@@ -67,28 +67,32 @@ type Run struct {
 	nlp.State
 	// Current may be moved, into the bounds for example, before Begin.
 	Current, Trial Point
-	// Centrality, Restoring and Notes go into the record and the result.
+	// Centrality and Notes go into the record and the result.
 	Centrality float64
-	Restoring  bool
 	Notes      []string
 
-	ctx       context.Context
-	invalid   error
-	begun     bool
-	gradients [][]float64
-	change    []float64
+	ctx         context.Context
+	given       nlp.Problem // Problem before Extend
+	givenBlocks int
+	invalid     error
+	begun       bool
+	gradients   [][]float64
+	change      []float64
 }
 
 // New prepares a run. Begin reports what is wrong with the arguments.
 func New(ctx context.Context, method string, problem nlp.Problem, start []float64, options nlp.Options) *Run {
-	r := &Run{ctx: ctx, Problem: problem, Blocks: problem.Blocks(), change: make([]float64, len(start))}
-	r.Method = method
+	r := &Run{ctx: ctx, given: problem, Problem: problem, Blocks: problem.Blocks(), change: make([]float64, len(start))}
+	r.Method, r.givenBlocks = method, len(r.Blocks)
 	r.Current = Point{slices.Clone(start), nlp.NewValues(r.Blocks)}
 	r.Trial = Point{slices.Clone(start), nlp.NewValues(r.Blocks)}
 	if r.Space, r.Moving = problem.(nlp.Space); !r.Moving {
 		r.Space = euclidean{&r.Current}
 	}
 	r.invalid = errors.Join(checkOptions(options, method), checkStart(start), r.readBounds())
+	if options.Step == 0 && options.Resume != nil {
+		options.Step = options.Resume.LongestStep
+	}
 	options.Step = cmp.Or(options.Step, 0.1*max(1, r.Space.Length(start)))
 	options.Tolerance = cmp.Or(options.Tolerance, 1e-8)
 	options.MaxIterations = cmp.Or(options.MaxIterations, 10000)
@@ -98,6 +102,13 @@ func New(ctx context.Context, method string, problem nlp.Problem, start []float6
 
 // Invalid returns what is wrong with the arguments of New, or nil.
 func (r *Run) Invalid() error { return r.invalid }
+
+// Extend replaces the problem, before Begin, by one with more blocks at the
+// end. The record leaves their values out.
+func (r *Run) Extend(p nlp.Problem) {
+	r.Problem, r.Blocks = p, p.Blocks()
+	r.Current.Values, r.Trial.Values = nlp.NewValues(r.Blocks), nlp.NewValues(r.Blocks)
+}
 
 // Begin evaluates the start. When resuming, it restores the State and the memory.
 func (r *Run) Begin(memory any) error {
@@ -109,7 +120,7 @@ func (r *Run) Begin(memory any) error {
 	}
 	if saved := r.Options.Resume; saved != nil {
 		r.State = clone(*saved)
-		if err := gob.NewDecoder(bytes.NewReader(saved.Memory)).Decode(memory); err != nil {
+		if err := gob.NewDecoder(bytes.NewReader(saved.Memory)).Decode(memory); err != nil && len(saved.Memory) > 0 {
 			return fmt.Errorf("the state to resume from is damaged: %w", err)
 		}
 	}
@@ -128,7 +139,7 @@ func (r *Run) Snapshot(memory any, vectors ...[]float64) nlp.State {
 		panic(err) // the method's memory has a type that gob cannot store
 	}
 	state := r.State
-	state.Memory, state.Vectors = encoded.Bytes(), vectors
+	state.LongestStep, state.Memory, state.Vectors = r.Options.Step, encoded.Bytes(), vectors
 	return clone(state)
 }
 
@@ -162,8 +173,12 @@ func (r *Run) Record() nlp.Iteration {
 	if math.IsInf(worst, -1) {
 		worst = 0
 	}
+	values := r.Current.Values
+	if n := r.givenBlocks; n < len(r.Blocks) {
+		values = &nlp.Values{Objective: values.Objective, Constraints: values.Constraints[:n], Importance: values.Importance[:n]}
+	}
 	return nlp.Iteration{
-		Index: r.Iteration, Evaluations: r.Evaluations, X: r.Current.X, Values: r.Current.Values,
+		Index: r.Iteration, Evaluations: r.Evaluations, X: r.Current.X, Values: values,
 		Worst: worst, Restoring: r.Restoring, Centrality: r.Centrality, Step: r.LastStep,
 	}
 }

@@ -1,0 +1,76 @@
+package gdam
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/nlp"
+)
+
+const mostMomentum = 0.99
+
+// accelerate is the step of the paper's Algorithm 2. Its iterates here are the
+// points y, so that a step takes one evaluation. With v = xₖ − xₖ₋₁,
+//
+//	v ← m·v + β·s/|s|,  y ← y + β·s/|s| + m·v.
+//
+// The velocity v belongs to the controls, and passes through the present L at
+// each step. It thus stays as smooth as any step, and obeys what holds the
+// variables now.
+//
+// The momentum m = k/(k + 3) counts the steps k since a restart. As in the
+// paper's appendix B.4, a broken limit shortens the step, and a rise of the
+// objective is a restart; one that the gradient foretells costs no evaluation.
+func (d *descent) accelerate() error {
+	if n := len(d.direction); d.Vectors == nil {
+		d.Vectors, d.Streak = [][]float64{make([]float64, n), make([]float64, n)}, 0
+	}
+	velocity, heading := d.Vectors[0], d.Vectors[1]
+	fresh, coasting := slices.Clone(d.direction), slices.Clone(velocity)
+	d.Space.Push(fresh)
+	d.Space.Push(coasting)
+	length := d.Space.Length(fresh)
+	if length == 0 {
+		return errNoStep
+	}
+	d.followTurn(heading)
+	floats.ScaleTo(heading, 1/length, d.direction)
+
+	var m, cut float64
+	err := d.backtrack(func(beta float64) error {
+		m = min(mostMomentum, float64(d.Streak)/float64(d.Streak+3))
+		if beta*(1+m)*floats.Dot(d.downhill, heading)+m*m*floats.Dot(d.downhill, velocity) <= 0 {
+			m, d.Streak = 0, 0
+		}
+		floats.AddScaled(floats.ScaleTo(d.direction, beta*(1+m)/length, fresh), m*m, coasting)
+		full := d.Space.Length(d.direction)
+		floats.Scale(1/full, d.direction)
+		cut = min(1, d.Options.Step/full)
+		err := d.try(cut * full)
+		if errors.Is(err, errNoFall) {
+			d.Streak = 0
+		} else if errors.Is(err, nlp.ErrRefused) {
+			d.Streak = 2 * d.Streak / 3
+		}
+		return err
+	})
+	if err == nil {
+		floats.Scale(cut*m, velocity)
+		floats.AddScaled(velocity, cut*d.NextStep, heading)
+		d.Streak++
+	}
+	return err
+}
+
+// followTurn shortens β if the direction zigzags, and lengthens it if it holds.
+func (d *descent) followTurn(before []float64) {
+	switch turn := floats.Dot(before, d.direction) / (solve.Norm(before) * solve.Norm(d.direction)); {
+	case turn < -0.5:
+		d.NextStep = max(0.7*d.NextStep, d.shortestStep())
+	case turn > 0:
+		d.lengthen(1.1)
+	}
+}
