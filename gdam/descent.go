@@ -51,7 +51,7 @@ func (d *descent) Plan() error {
 		if barrierNorm := solve.Norm(dphi); barrierNorm > 0 {
 			floats.Scale(1/barrierNorm, dphi)
 			d.Centrality = max(-1, min(1, floats.Dot(df, dphi)))
-			d.gap = importance * d.gradientNorm / barrierNorm
+			d.gap = (importance + d.BarrierDegree) * d.gradientNorm / barrierNorm
 		}
 		d.followGap()
 		floats.Scale(-1, df)

@@ -42,6 +42,9 @@ func (s *solver) canRescale() error {
 			why = s.Name(b) + " has no Jacobian"
 		}
 	}
+	if s.Barrier != nil {
+		why = "it has a barrier of its own"
+	}
 	if why == "" {
 		return nil
 	}

@@ -23,6 +23,16 @@ type Hessians interface {
 	Hessian(x []float64, objective float64, weights [][]float64) (*Matrix, error)
 }
 
+// Barrier is a Problem with one more constraint, which only a barrier Φ of its own
+// describes, such as −log det S(x) for S(x) ≻ 0. Evaluate refuses the points
+// outside it, and the start must lie inside. Only GDAM takes such a problem.
+type Barrier interface {
+	// AddBarrier adds ∇Φ(x) to gradient, and returns the number of inequalities
+	// that Φ stands for, which is the size of S above. It is called at most once
+	// after Gradients, for the same x.
+	AddBarrier(x, gradient []float64) (degree float64)
+}
+
 // Matrix is a sparse matrix, stored by row. The zero value has no rows.
 type Matrix struct {
 	// Ends[i] is where row i ends in Columns and Values, and row i+1 begins.

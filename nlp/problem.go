@@ -8,7 +8,7 @@
 //
 // A problem may offer more: limits on its variables ([Bounded]), sparse rows
 // ([Jacobians]), second derivatives ([Hessians]), a cheap first look at a point
-// ([Screener]), and its own way to step ([Space]).
+// ([Screener]), its own way to step ([Space]), and a barrier of its own ([Barrier]).
 //
 // Every optimizer is a [Method]. All take the same [Options], report the same
 // [Iteration], resume from a [State], shorten their step at [ErrRefused], pause

@@ -80,6 +80,13 @@ func (r *Run) Widths() []float64 {
 	return widths
 }
 
+func (r *Run) readBarrier() error {
+	if r.Barrier, _ = r.Problem.(nlp.Barrier); r.Barrier != nil && r.Method != "gdam" {
+		return &nlp.UnsupportedError{Method: r.Method, Why: "it has a barrier of its own", Instead: "gdam"}
+	}
+	return nil
+}
+
 // Clamp moves x into the bounds.
 func (r *Run) Clamp(x []float64) {
 	for i := 0; r.Bounded && i < len(x); i++ {

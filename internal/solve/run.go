@@ -63,6 +63,10 @@ type Run struct {
 	// bound. Bounded says that some are finite.
 	Lower, Upper []float64
 	Bounded      bool
+	// Barrier is the problem's own, or nil. Gradients adds it to the Repulsive sum,
+	// and sets BarrierDegree.
+	Barrier       nlp.Barrier
+	BarrierDegree float64
 
 	nlp.State
 	// Current may be moved, into the bounds for example, before Begin.
@@ -89,7 +93,7 @@ func New(ctx context.Context, method string, problem nlp.Problem, start []float6
 	if r.Space, r.Moving = problem.(nlp.Space); !r.Moving {
 		r.Space = euclidean{&r.Current}
 	}
-	r.invalid = errors.Join(checkOptions(options, method), checkStart(start), r.readBounds())
+	r.invalid = errors.Join(checkOptions(options, method), checkStart(start), r.readBounds(), r.readBarrier())
 	if options.Step == 0 && options.Resume != nil {
 		options.Step = options.Resume.LongestStep
 	}
@@ -239,7 +243,10 @@ func (r *Run) Gradients(sums ...nlp.Sum) ([][]float64, error) {
 		return nil, err
 	}
 	gradients := r.gradients[:len(sums)]
-	for _, g := range gradients {
+	for k, g := range gradients {
+		if r.Barrier != nil && sums[k].Repulsive {
+			r.BarrierDegree = r.Barrier.AddBarrier(r.Current.X, g)
+		}
 		if !Finite(floats.Sum(g)) {
 			return nil, r.notFinite()
 		}
