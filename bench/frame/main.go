@@ -30,6 +30,7 @@ var (
 	dir      = flag.String("dir", "", "a folder to keep the files in (default: a temporary one)")
 	threads  = flag.Int("threads", runtime.GOMAXPROCS(0), "threads for both programs")
 	order    = flag.Int("order", 1, "for solve: the order of the tetrahedra, 1 or 2")
+	shapes   = flag.Int("shapes", 1, "for solve-here, our side of solve: how many shapes to solve")
 )
 
 func main() {

@@ -50,6 +50,11 @@ func solve() error {
 	if err != nil {
 		return err
 	}
+	_, thrice, err := measure(self, "-dir", ".", "-shapes", "3", "solve-here")
+	if err != nil {
+		return err
+	}
+	further := cost{(thrice.wall - ours.wall) / 2, (thrice.cpu - ours.cpu) / 2, thrice.megabytes}
 	results, theirs, err := calculix("block")
 	if err != nil {
 		return err
@@ -60,7 +65,11 @@ func solve() error {
 	}
 	gap, ratio := math.Abs(largest/vec.Longest(results.Displacements[0])-1), theirs.wall.Seconds()/ours.wall.Seconds()
 	fmt.Printf("%d nodes of %s, %d threads; the largest displacements differ by %.1e\n", len(block.Solid.Nodes), block.Solid.Elements[0].Kind, *threads, gap)
-	fmt.Printf("shapeopt %v\nccx      %v\n%.1f times as fast, %.1f times by CPU\n", ours, theirs, ratio, theirs.cpu.Seconds()/ours.cpu.Seconds())
+	fmt.Printf("ccx, any shape          %v\n", theirs)
+	for k, c := range []cost{ours, further} {
+		fmt.Printf("shapeopt, %-13s %v: %.1f times as fast, %.1f times by CPU\n", []string{"first shape", "further shape"}[k], c,
+			theirs.wall.Seconds()/c.wall.Seconds(), theirs.cpu.Seconds()/c.cpu.Seconds())
+	}
 	return errors.Join(require(gap < 1e-5, "agreement to 1e-5"), require(ratio >= 8, "8 times as fast"), require(ours.megabytes <= theirs.megabytes, "no more memory"))
 }
 
@@ -99,16 +108,31 @@ func solveHere() error {
 	if err != nil {
 		return err
 	}
-	g := mesh.NewGeometry(file.Surface)
-	values, weights, gradient := make([]float64, len(g.Nodes)), slices.Repeat([]float64{1}, len(g.Nodes)), make([]r3.Vec, len(g.Nodes))
-	for _, r := range []responses.Response{analysis.Compliance(), analysis.Mass(), analysis.Displacement()} {
+	g, all := mesh.NewGeometry(file.Surface), []responses.Response{analysis.Compliance(), analysis.Mass(), analysis.Displacement()}
+	for _, r := range all {
 		if _, err := r.Bind(g); err != nil {
 			return err
 		}
-		if err := errors.Join(r.Evaluate(g, values), r.AddGradient(g, weights, gradient)); err != nil {
+	}
+	return solveShapes(g, motion, all)
+}
+
+// solveShapes makes the block a little thinner from one shape to the next.
+func solveShapes(g *mesh.Geometry, motion *fem.Motion, all []responses.Response) error {
+	values, weights, gradient := make([]float64, len(g.Nodes)), slices.Repeat([]float64{1}, len(g.Nodes)), make([]r3.Vec, len(g.Nodes))
+	for range *shapes {
+		err := motion.Rebase(motion.Follow(g.Nodes))
+		for _, r := range all {
+			err = errors.Join(err, r.Evaluate(g, values), r.AddGradient(g, weights, gradient))
+		}
+		if err != nil {
 			return err
 		}
+		fmt.Println(slices.Max(values))
+		for i := range g.Nodes {
+			g.Nodes[i].Y *= 0.999
+		}
+		g.MoveTo(g.Nodes)
 	}
-	fmt.Println(slices.Max(values))
 	return nil
 }
