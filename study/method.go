@@ -1,7 +1,6 @@
 package study
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -38,13 +37,11 @@ func (o Optimizer) validate() error {
 	if o.method() == nil {
 		return fmt.Errorf("there is no method %q; use gdam, accelerated, mma, ipm, auglag or cgd", o.Method)
 	}
-	if zeta := cmp.Or(o.Zeta, defaultZeta); o.FinalZeta != 0 && o.FinalZeta < zeta {
-		return fmt.Errorf("the final zeta is %g, want at least zeta, which is %g", o.FinalZeta, zeta)
+	if o.FinalZeta != 0 && o.FinalZeta < o.Zeta {
+		return fmt.Errorf("the final zeta is %g, want at least zeta, which is %g", o.FinalZeta, o.Zeta)
 	}
 	return nil
 }
-
-const defaultZeta = 0.95
 
 // staysFeasible reports whether each iterate is better than all before it.
 func (o Optimizer) staysFeasible() bool {

@@ -62,8 +62,9 @@ type Bound struct {
 type Optimizer struct {
 	// Method is gdam, which is the default, accelerated, mma, ipm, auglag or cgd.
 	Method string
-	// Zeta is in (0, 1); default 0.95. If FinalZeta is given, ζ rises to it as the
-	// limits come near. Only gdam and accelerated use them.
+	// ζ starts at Zeta, in (0, 1), and rises to FinalZeta as the limits come near.
+	// Without Zeta they are 0.8 and 0.98; with Zeta alone, ζ stays as it is. Only
+	// gdam and accelerated use them.
 	Zeta, FinalZeta float64
 	// Step is the largest distance that a node moves in one iteration; default
 	// half the filter radius, and at most a tenth of the surface's diameter. For a
@@ -112,7 +113,11 @@ func (s *Setup) fillDefaults(g *mesh.Geometry, radius float64) {
 	}
 	o.Step = cmp.Or(o.Step, step)
 	o.Method = cmp.Or(o.Method, "gdam")
-	o.Zeta = cmp.Or(o.Zeta, defaultZeta)
+	if o.Zeta == 0 {
+		o.FinalZeta = cmp.Or(o.FinalZeta, 0.98)
+		o.Zeta = min(0.8, o.FinalZeta)
+	}
+	o.FinalZeta = cmp.Or(o.FinalZeta, o.Zeta)
 	o.Tolerance = cmp.Or(o.Tolerance, 1e-4)
 	o.MaxIterations = cmp.Or(o.MaxIterations, 500)
 }

@@ -64,6 +64,9 @@ func describe(w io.Writer, job *casefile.Job) {
 	method := s.Optimizer.Method
 	if method == "gdam" || method == "accelerated" {
 		method += fmt.Sprintf(", zeta %g", s.Optimizer.Zeta)
+		if s.Optimizer.FinalZeta > s.Optimizer.Zeta {
+			method += fmt.Sprintf(" rising to %g", s.Optimizer.FinalZeta)
+		}
 	}
 	line("optimizer", "%s, step %.4g, at most %d iterations", method, s.Optimizer.Step, s.Optimizer.MaxIterations)
 }
