@@ -1,6 +1,7 @@
 package snl
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -93,6 +94,38 @@ func (f *fit) gradient(points []r3.Vec) []float64 {
 
 // leastDamping keeps the matrix regular where sensors are free to move.
 const leastDamping = 1e-8
+
+// search refines the start and, unless that meets the distances exactly, the
+// charts too. It returns what it found, the best first.
+func (f *fit) search(ctx context.Context, start []r3.Vec) ([][]r3.Vec, error) {
+	const exact = 1e-10
+	found := [][]r3.Vec{slices.Clone(start)}
+	if err := f.refine(ctx, found[0]); err != nil || f.misfit(found[0]) < exact {
+		return found, err
+	}
+	for _, points := range f.charts() {
+		if err := f.refine(ctx, points); err != nil {
+			return nil, err
+		}
+		found = append(found, points)
+	}
+	slices.SortStableFunc(found, func(a, b []r3.Vec) int { return cmp.Compare(f.misfit(a), f.misfit(b)) })
+	return found, nil
+}
+
+// contested returns the sensors that lie far from their best place in another
+// fit, one whose squared errors sum to at most ten times their mean more.
+func (f *fit) contested(found [][]r3.Vec) (sensors []int) {
+	const far = 0.25 // mean distances
+	limit := f.misfit(found[0]) * math.Sqrt(1+10/float64(len(f.edges)))
+	rivals := slices.DeleteFunc(slices.Clone(found[1:]), func(points []r3.Vec) bool { return f.misfit(points) > limit })
+	for i := range f.nodes {
+		if slices.ContainsFunc(rivals, func(points []r3.Vec) bool { return r3.Norm(r3.Sub(points[i], found[0][i])) > far }) {
+			sensors = append(sensors, i)
+		}
+	}
+	return sensors
+}
 
 // refine improves the points in place by Levenberg–Marquardt steps.
 func (f *fit) refine(ctx context.Context, points []r3.Vec) error {

@@ -67,7 +67,6 @@ func (r *Result) relax(ctx context.Context, g *graph, options Options) ([]r3.Vec
 	if bytes := dense.BandBytes(g.firstColumns()); bytes > mostBytes {
 		return nil, fmt.Errorf("the network needs %d GiB, and the limit is %d; split it, or leave out its longest distances", bytes>>30, mostBytes>>30)
 	}
-	options.MaxIterations = cmp.Or(options.MaxIterations, 1500)
 	w := &watch{dual: newDual(g), options: options}
 	// Any positive stresses are strictly feasible, as each sensor has a path to an anchor.
 	start := slices.Repeat([]float64{1}, len(g.edges))
@@ -76,8 +75,6 @@ func (r *Result) relax(ctx context.Context, g *graph, options Options) ([]r3.Vec
 	if err = cmp.Or(ctx.Err(), err); err != nil && !errors.Is(err, errDone) {
 		return nil, err
 	}
-	if r.Iterations = result.Index; result.Status == nlp.IterationLimit {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the relaxation was still improving after %d iterations; allow more if the misfit is above the noise", r.Iterations))
-	}
+	r.Iterations = result.Index
 	return w.best, nil
 }

@@ -7,6 +7,7 @@
 package snl
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,6 +61,9 @@ func Locate(ctx context.Context, n *Network, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if options.MaxIterations = cmp.Or(options.MaxIterations, 1500); options.MaxIterations < 0 {
+		return nil, fmt.Errorf("MaxIterations is %d, want a positive number, or 0 for the default", options.MaxIterations)
+	}
 	r := &Result{}
 	neighbours := n.neighbours(distances)
 	sensors := r.choose(n, neighbours)
@@ -71,25 +75,36 @@ func Locate(ctx context.Context, n *Network, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	points, fit := slices.Clone(relaxed), newFit(g)
+	found, fit := [][]r3.Vec{relaxed}, newFit(g)
 	if !options.NoRefine {
-		if err := fit.refine(ctx, points); err != nil {
+		if found, err = fit.search(ctx, relaxed); err != nil {
 			return nil, err
 		}
 	}
-	movable := fit.movable(points)
+	points, movable := found[0], fit.movable(found[0])
 	r.Relaxed, r.Positions = g.restore(n, relaxed, movable), g.restore(n, points, movable)
 	r.Placed, r.Misfit = len(sensors)-len(movable), g.unit*g.misfit(points)
-	for k, i := range movable {
-		movable[k] = g.nodes[i]
-	}
-	if r.name(n, movable, "sensors that can move without changing any distance", "measure more distances to them"); r.Placed == 0 {
+	r.name(n, g.inNetwork(movable), "sensors that can move without changing any distance", "measure more distances to them")
+	if r.Placed == 0 {
 		return nil, r.notFixed()
+	}
+	contested := slices.DeleteFunc(fit.contested(found), func(i int) bool { return slices.Contains(movable, i) })
+	r.name(n, g.inNetwork(contested), "sensors that fit about as well in another place", "measure more distances to them, or add an anchor near them")
+	if r.Iterations == options.MaxIterations && r.Misfit > closeFit*g.unit {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the relaxation was cut off after %d iterations; allow more if the misfit is above the noise", r.Iterations))
 	}
 	if !options.NoRefine {
 		r.doubt(n, g.unit)
 	}
 	return r, nil
+}
+
+// inNetwork returns the network's indices of some sensors.
+func (g *graph) inNetwork(sensors []int) (nodes []int) {
+	for _, i := range sensors {
+		nodes = append(nodes, g.nodes[i])
+	}
+	return nodes
 }
 
 // restore returns the points in the network's order and unit, without some sensors.

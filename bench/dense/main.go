@@ -3,7 +3,7 @@
 // Command dense measures the Cholesky factor and the inverse of a full matrix
 // beside OpenBLAS's dpotrf and dpotri, on the same threads (GOMAXPROCS).
 //
-//	go run ./bench/dense 1500 3000
+//	go run ./bench/dense [SIZE...]    # 1500 and 3000 by default
 //
 // Each time is the least of the repeats. It needs a C compiler and Debian's
 // libopenblas-dev, or their like. OpenBLAS chooses its own kernels, whatever the
@@ -44,10 +44,11 @@ func main() {
 	repeats := flag.Int("repeats", 7, "runs of each")
 	flag.Parse()
 	log.SetFlags(0)
-	if flag.NArg() == 0 {
-		log.Fatal("give the sizes, such as 1500 3000")
+	sizes := flag.Args()
+	if len(sizes) == 0 {
+		sizes = []string{"1500", "3000"}
 	}
-	if err := compare(flag.Args(), max(1, *repeats)); err != nil {
+	if err := compare(sizes, max(1, *repeats)); err != nil {
 		log.Fatal(err)
 	}
 }
@@ -64,6 +65,9 @@ func compare(sizes []string, repeats int) error {
 	if output, err := cc.CombinedOutput(); err != nil {
 		return fmt.Errorf("compiling the driver, which needs cc and libopenblas-dev: %w\n%s", err, output)
 	}
+	fmt.Printf("Threads: %d\n\n", runtime.GOMAXPROCS(0))
+	fmt.Println("| n | Step | OpenBLAS kernels | Wall, ms | OpenBLAS | Ratio | CPU, ms | OpenBLAS | Ratio |")
+	fmt.Println("|--:|---|---|--:|--:|--:|--:|--:|--:|")
 	for _, text := range sizes {
 		n, err := strconv.Atoi(text)
 		if err != nil || n < 1 {
@@ -80,8 +84,8 @@ func compare(sizes []string, repeats int) error {
 		if !(math.Abs(ours.sum/theirs.sum-1) < 1e-9) {
 			return fmt.Errorf("the inverses differ: their sums are %g, and %g by OpenBLAS", ours.sum, theirs.sum)
 		}
-		fmt.Printf("n = %d, %d threads, OpenBLAS kernels %s\n", n, runtime.GOMAXPROCS(0), kernels)
-		report(ours, theirs)
+		fmt.Printf("| %d | Cholesky | %s | %s |\n", n, kernels, ours.factorize.beside(theirs.factorize))
+		fmt.Printf("| %d | inverse | %s | %s |\n", n, kernels, ours.invert.beside(theirs.invert))
 	}
 	return nil
 }
@@ -135,13 +139,7 @@ func measurePeer(path string, n, repeats int) (r result, kernels string, err err
 	return r, kernels, err
 }
 
-func report(ours, theirs result) {
-	row := func(label string, a, b float64) {
-		fmt.Printf("  %-18s %10.1f %10.1f %7.2f\n", label, 1e3*a, 1e3*b, a/b)
-	}
-	fmt.Printf("  %-18s %10s %10s %7s\n", "ms", "shapeopt", "OpenBLAS", "ratio")
-	row("Cholesky, wall", ours.factorize.wall, theirs.factorize.wall)
-	row("Cholesky, CPU", ours.factorize.cpu, theirs.factorize.cpu)
-	row("inverse, wall", ours.invert.wall, theirs.invert.wall)
-	row("inverse, CPU", ours.invert.cpu, theirs.invert.cpu)
+// beside returns the cells that compare two times.
+func (s seconds) beside(peer seconds) string {
+	return fmt.Sprintf("%.1f | %.1f | %.2f | %.1f | %.1f | %.2f", 1e3*s.wall, 1e3*peer.wall, s.wall/peer.wall, 1e3*s.cpu, 1e3*peer.cpu, s.cpu/peer.cpu)
 }

@@ -3,11 +3,11 @@
 // Command snl solves the networks of the paper's Table 3, and with -dsdp gives
 // DSDP the same relaxation, on the same threads (GOMAXPROCS).
 //
-//	go run ./bench/snl 100 500 1500 3000
+//	go run ./bench/snl                   # 100, 500, 1500 and 3000 sensors
 //	go run ./bench/snl -dsdp 30m 500
-//	go run ./bench/snl -iterations 10 10000
+//	go run ./bench/snl -iterations 10 -no-refine 10000
 //
-// It needs Debian's dsdp for that. Memory is the peak of the process so far.
+// DSDP is Debian's dsdp. Memory is the peak of the process so far.
 package main
 
 import (
@@ -52,45 +52,56 @@ func (m moment) since(earlier moment) moment {
 }
 
 func main() {
+	var options snl.Options
 	seed := flag.Uint64("seed", 1, "of the networks")
 	noise := flag.Float64("noise", 0, "relative error of the distances")
-	iterations := flag.Int("iterations", 0, "the most steps of the relaxation; 0 is the default")
+	flag.IntVar(&options.MaxIterations, "iterations", 1500, "the most steps of the relaxation")
+	flag.BoolVar(&options.NoRefine, "no-refine", false, "leave out the refinement")
 	limit := flag.Duration("dsdp", 0, "run DSDP too, for at most this long")
 	flag.Parse()
 	log.SetFlags(0)
-	fmt.Printf("%d threads\n%7s %9s %10s %9s %9s %8s %8s %22s %6s\n", runtime.GOMAXPROCS(0),
-		"sensors", "distances", "iterations", "RMSD", "refined", "wall, s", "CPU, s", "ms/iteration wall, CPU", "MB")
-	for _, text := range flag.Args() {
+	sizes := flag.Args()
+	if len(sizes) == 0 {
+		sizes = []string{"100", "500", "1500", "3000"}
+	}
+	fmt.Printf("Threads: %d\n\n", runtime.GOMAXPROCS(0))
+	fmt.Println("| Sensors | Distances | Solver | Iterations | RMSD | Refined | Wall, s | CPU, s | Wall per iteration, ms | CPU per iteration, ms | Memory, MB |")
+	fmt.Println("|--:|--:|---|--:|--:|--:|--:|--:|--:|--:|--:|")
+	for _, text := range sizes {
 		sensors, _ := strconv.Atoi(text)
 		if radii[sensors] == 0 {
 			log.Fatalf("Table 3 has no network of %q sensors", text)
 		}
 		r := snl.Random{Sensors: sensors, Dimension: 2, Radius: radii[sensors], Noise: *noise, Seed: *seed}
-		if err := measure(r, *iterations, *limit); err != nil {
+		if err := measure(r, options, *limit); err != nil {
 			log.Fatal(err)
 		}
 	}
 }
 
-func measure(r snl.Random, iterations int, limit time.Duration) error {
+func measure(r snl.Random, options snl.Options, limit time.Duration) error {
 	network, truth, err := r.Generate()
 	if err != nil {
 		return err
 	}
 	var first, last moment
-	start := now()
-	result, err := snl.Locate(context.Background(), network, snl.Options{MaxIterations: iterations, Observe: func(p snl.Progress) {
+	options.Observe = func(p snl.Progress) {
 		if last = now(); p.Iteration == 0 {
 			first = last
 		}
-	}})
+	}
+	start := now()
+	result, err := snl.Locate(context.Background(), network, options)
 	if err != nil {
 		return err
 	}
 	ours, loop, each := now().since(start), last.since(first), 1e3/float64(result.Iterations)
-	fmt.Printf("%7d %9d %10d %9.2e %9.2e %8.2f %8.2f %13.1f %8.1f %6d\n", r.Sensors, len(network.Distances), result.Iterations,
-		snl.RMSD(result.Relaxed, truth), snl.RMSD(result.Positions, truth), ours.wall.Seconds(), ours.cpu.Seconds(),
-		each*loop.wall.Seconds(), each*loop.cpu.Seconds(), ours.bytes/1e6)
+	size, refined := fmt.Sprintf("| %d | %d |", r.Sensors, len(network.Distances)), ""
+	if !options.NoRefine {
+		refined = fmt.Sprintf("%.1e", snl.RMSD(result.Positions, truth))
+	}
+	fmt.Printf("%s shapeopt | %d | %.1e | %s | %.2f | %.2f | %.1f | %.1f | %d |\n", size, result.Iterations, snl.RMSD(result.Relaxed, truth), refined,
+		ours.wall.Seconds(), ours.cpu.Seconds(), each*loop.wall.Seconds(), each*loop.cpu.Seconds(), ours.bytes/1e6)
 	if limit == 0 {
 		return nil
 	}
@@ -98,11 +109,11 @@ func measure(r snl.Random, iterations int, limit time.Duration) error {
 	if err != nil {
 		return err
 	}
-	outcome := fmt.Sprintf("was stopped after %v, so the ratios are lower bounds", limit)
+	outcome := "stopped unfinished"
 	if theirs.positions != nil {
-		outcome = fmt.Sprintf("reached an RMSD of %.2e", snl.RMSD(theirs.positions, truth))
+		outcome = fmt.Sprintf("%.1e", snl.RMSD(theirs.positions, truth))
 	}
-	fmt.Printf("  DSDP, with OpenBLAS kernels %s, %s\n  wall %.1f s (%.0f times ours), CPU %.1f s (%.0f times ours)\n", theirs.kernels, outcome,
+	fmt.Printf("%s DSDP, OpenBLAS kernels %s | | %s | | %.1f (%.0f times) | %.1f (%.0f times) | | | |\n", size, theirs.kernels, outcome,
 		theirs.wall.Seconds(), theirs.wall.Seconds()/ours.wall.Seconds(), theirs.cpu.Seconds(), theirs.cpu.Seconds()/ours.cpu.Seconds())
 	return nil
 }
