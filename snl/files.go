@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/table"
@@ -54,10 +55,12 @@ func (r reader) node(t *table.Table, row, column int) (int, error) {
 	if name == "" {
 		return 0, t.Errorf(row, "column %d is empty; fill in the id of a node", column+1)
 	}
-	if _, known := r.index[name]; !known {
-		r.index[name], r.Names = len(r.Names), append(r.Names, name)
+	key := norm.NFC.String(name) // an accent may be stored apart from its letter
+	if _, known := r.index[key]; !known {
+		r.index[key] = len(r.Names)
+		r.Names = append(r.Names, name)
 	}
-	return r.index[name], nil
+	return r.index[key], nil
 }
 
 // findColumns returns the columns with these names. A table of just that width

@@ -33,6 +33,7 @@ func TestTablesInOtherForms(t *testing.T) {
 		{"A,0,0\nB,6,0\nC,0,8\n", "s,A,5\ns,B,5\nC,s,5\n"},
 		{"\ufeffY (m);X (m);ID;Note\r\n0;0;A;roof\r\n0;6,0;B;door\r\n8;0;C;\r\n", "Distance;From;To\n5,0;s;A\n5;s;B\n5;C;s\n"},
 		{"name,east,north\nA,0,0\nB,6,0\nC,0,8\nA,0,0\n", someDistances + "A,s,5\ns,s,0\nB,C,10.1\n"},
+		{"id,x,y\nA,0,0\nB,6,0\n\u00c7,0,8\n", "from,to,distance\ns,A,5\ns,B,5\nC\u0327,s,5\n"},
 		{"id,x,y\n1,0,0\n2,6,0\n3,0,8\n", "from,to,distance\n4,1,5\n4,2,5\n3,4,5\n"},
 	} {
 		n, err := parsed(c[0], c[1])

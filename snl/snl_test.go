@@ -114,6 +114,18 @@ func TestAWrongDistanceIsPointedOut(t *testing.T) {
 	}
 }
 
+func TestAnchorsInAnotherUnitAreSuspected(t *testing.T) {
+	for _, factor := range []float64{1e-3, 3.28, 1e3} {
+		n, _ := generated(t, small)
+		for k := range n.Distances {
+			n.Distances[k].Length *= factor
+		}
+		if got := located(t, n).Warnings; !strings.Contains(strings.Join(got, "\n"), "one unit") {
+			t.Errorf("factor %g: %q", factor, got)
+		}
+	}
+}
+
 func TestLocateStopsWithItsContext(t *testing.T) {
 	n, _ := generated(t, small)
 	ctx, cancel := context.WithCancel(t.Context())

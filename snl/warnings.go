@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -85,15 +86,19 @@ func (r *Result) doubt(n *Network, meanLength float64) {
 		found, error float64
 	}
 	var misses []miss
+	var toAnchors []float64 // a wrong unit strains these distances most
 	points := slices.Concat(n.Anchors, r.Positions)
 	for k, d := range n.Distances {
 		if found := r3.Norm(r3.Sub(points[d.From], points[d.To])); !math.IsNaN(found) {
 			misses = append(misses, miss{k, found, math.Abs(found - d.Length)})
+			if min(d.From, d.To) < len(n.Anchors) {
+				toAnchors = append(toAnchors, found-d.Length)
+			}
 		}
 	}
-	if r.Misfit > poorFit*meanLength {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the positions miss the distances by %.0f%% of their mean; check for wrong entries, and that anchors and distances have one unit",
-			100*r.Misfit/meanLength))
+	if misfit := max(r.Misfit, floats.Norm(toAnchors, 2)/math.Sqrt(float64(len(toAnchors)))); misfit > poorFit*meanLength {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the positions miss many distances by about %.0f%% of the mean distance; check for wrong entries, and that anchors and distances have one unit",
+			100*misfit/meanLength))
 	}
 	slices.SortStableFunc(misses, func(a, b miss) int { return cmp.Compare(b.error, a.error) })
 	for _, m := range misses[:min(most, len(misses))] {

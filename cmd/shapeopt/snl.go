@@ -26,7 +26,9 @@ func snlCommand() *cobra.Command {
 	var l locating
 	c := &cobra.Command{
 		Use: "snl --anchors A.csv --distances D.csv --out P.csv", Short: "Locate the sensors of a network from their distances", Args: arguments(0),
-		Example: "  shapeopt snl generate net --sensors 500\n  shapeopt snl --anchors net/anchors.csv --distances net/distances.csv --out positions.csv",
+		Example: `  shapeopt snl generate net --sensors 500 --radius 0.21
+  shapeopt snl --anchors net/anchors.csv --distances net/distances.csv --out positions.csv
+  shapeopt snl --anchors net/anchors.csv --distances net/distances.csv --out rough.csv --no-refine --plot rough.svg`,
 		RunE: func(c *cobra.Command, _ []string) error {
 			if l.anchors == "" || l.distances == "" || l.out == "" {
 				return fmt.Errorf("--anchors, --distances and --out are all needed; usage: %s", c.UseLine())

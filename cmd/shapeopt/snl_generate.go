@@ -16,7 +16,7 @@ func snlGenerateCommand() *cobra.Command {
 	var r snl.Random
 	c := &cobra.Command{
 		Use: "generate DIR", Short: "Write a random network and its true positions", Args: arguments(1),
-		Example: "  shapeopt snl generate net --sensors 500 --radius 0.21 --noise 0.01",
+		Example: "  shapeopt snl generate net --sensors 500 --radius 0.21 --noise 0.01\n  shapeopt snl generate cube --dimension 3 --sensors 200 --radius 0.45",
 		RunE:    func(c *cobra.Command, args []string) error { return generateNetwork(r, args[0], c.OutOrStdout()) },
 	}
 	c.Flags().IntVar(&r.Sensors, "sensors", 100, "the number of sensors in the unit square or cube")
