@@ -87,7 +87,7 @@ type solver struct {
 	scales  []float64
 	box     *box
 	metric  *metric // nil without Rescale
-	linear  *projection
+	linear  *linearRows
 	refusal error // why the latest trial failed
 
 	weights         [][]float64

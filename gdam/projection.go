@@ -5,89 +5,46 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/shapeopt/shapeopt/internal/projection"
 	"github.com/shapeopt/shapeopt/internal/solve"
-	"github.com/shapeopt/shapeopt/internal/sparse"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
-// projection is P = I − Aᵀ(A·Aᵀ)⁻¹A for the sparse linear equalities (the
-// paper's equation 82), with A in the scaled variables and with rows of length 1.
-type projection struct {
-	rows    nlp.Matrix
-	lengths []float64
-	factor  *sparse.Cholesky
-}
-
-// ridge is added to the diagonal of A·Aᵀ, so that rows may depend on each
-// other. Repeating the solve takes out the error that it makes.
-const (
-	ridge  = 1e-10
-	solves = 3
-)
+// linearRows keeps the sparse linear equalities, in the scaled variables.
+type linearRows struct{ *projection.Projection }
 
 func (s *solver) projected(b int) bool {
 	return s.Blocks[b].Equality && s.Blocks[b].Linear && s.HasRows(b) && s.metric == nil
 }
 
 // newProjection returns nil if there is nothing to project.
-func (s *solver) newProjection() (*projection, error) {
-	p := &projection{}
+func (s *solver) newProjection() (*linearRows, error) {
+	var rows nlp.Matrix
 	for b := range s.Blocks {
 		if !s.projected(b) {
 			continue
 		}
-		if err := s.AppendJacobian(&p.rows, b); err != nil {
+		if err := s.AppendJacobian(&rows, b); err != nil {
 			return nil, err
 		}
 	}
-	if len(p.rows.Ends) == 0 {
+	if len(rows.Ends) == 0 {
 		return nil, nil
 	}
-	// Each column of A is an element of A·Aᵀ, and the ridge is one per row.
-	members, entries := make([][]int32, len(s.scales)), make([][]float64, len(s.scales))
-	for i := range p.rows.Ends {
-		columns, values := p.rows.Row(i)
-		for k, j := range columns {
-			values[k] *= s.scales[j]
-		}
-		p.lengths = append(p.lengths, max(solve.Norm(values), 1e-300))
-		for k, j := range columns {
-			values[k] /= p.lengths[i]
-			members[j], entries[j] = append(members[j], int32(i)), append(entries[j], values[k])
-		}
-		members = append(members, []int32{int32(i)})
+	p, err := projection.New(rows, len(s.scales))
+	if err == nil {
+		err = p.Scale(s.scales)
 	}
-	gram := sparse.NewMatrix(len(p.lengths), 1, len(members), func(e int) []int32 { return members[e] })
-	gram.Assemble(func(e int, local []float64) {
-		if e >= len(entries) {
-			local[0] = ridge
-			return
-		}
-		for k, a := range entries[e] {
-			floats.ScaleTo(local[k*len(entries[e]):][:len(entries[e])], a, entries[e])
-		}
-	})
-	p.factor = sparse.Analyze(gram).NewCholesky()
-	if err := p.factor.Factorize(gram); err != nil {
+	if err != nil {
 		return nil, fmt.Errorf("the linear equalities: %w", err)
 	}
-	return p, nil
-}
-
-// reach changes c as little as possible to make A·c = target.
-func (p *projection) reach(c, target []float64) {
-	y := make([]float64, len(target))
-	for range solves {
-		p.rows.MulVec(y, c)
-		p.factor.Solve(floats.SubTo(y, target, y), 1)
-		p.rows.AddRows(c, y)
-	}
+	return &linearRows{p}, nil
 }
 
 // project replaces c by P·c, or by zero if only rounding is left of it.
-func (p *projection) project(c []float64) {
+func (r *linearRows) project(c []float64) {
 	before := solve.Norm(c)
-	if p.reach(c, make([]float64, len(p.lengths))); solve.Norm(c) < 1e-13*before {
+	if r.Project([][]float64{c}, nil); solve.Norm(c) < 1e-13*before {
 		clear(c)
 	}
 }
@@ -105,10 +62,8 @@ func (s *solver) wayToLinear() []float64 {
 	if holds {
 		return nil
 	}
-	floats.Div(target, s.linear.lengths)
 	floats.Scale(-1, target)
-	c := make([]float64, len(s.scales))
-	s.linear.reach(c, target)
+	c := s.linear.Reach(target)
 	s.Space.Push(c)
 	return c
 }

@@ -49,7 +49,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		Version:       versionText(),
 		SilenceErrors: true, SilenceUsage: true,
 	}
-	root.AddCommand(runCommand(), checkCommand(), initCommand(), infoCommand(), convertCommand(), snlCommand(), versionCommand())
+	root.AddCommand(runCommand(), checkCommand(), initCommand(), infoCommand(), convertCommand(), qpCommand(), snlCommand(), versionCommand())
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, c.CommandPath())
 	})

@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// tinyPivot is the share of its diagonal entry that a pivot must exceed. Below
-	// it, rounding has taken most of the pivot's digits.
+	// tinyPivot is the default TinyPivot. Below it, rounding has taken most of the
+	// pivot's digits.
 	tinyPivot = 1e-11
 	// bandRows is how many rows of a large panel a thread takes at a time.
 	bandRows = 24 * dense.Strip
@@ -30,6 +30,10 @@ func (e *PivotError) Error() string {
 
 // Cholesky is the factor of a symmetric positive definite matrix.
 type Cholesky struct {
+	// TinyPivot is the share of its diagonal entry that a pivot must exceed. A
+	// caller who refines the solutions may lower it.
+	TinyPivot float64
+
 	plan   *Analysis
 	values []float64
 	signs  []float64 // of the pivots in the order of elimination; nil unless in an LDL
@@ -49,7 +53,7 @@ type scratch struct {
 
 // NewCholesky allocates a factor, for Factorize to fill.
 func (a *Analysis) NewCholesky() *Cholesky {
-	c := &Cholesky{plan: a, values: make([]float64, a.stored)}
+	c := &Cholesky{TinyPivot: tinyPivot, plan: a, values: make([]float64, a.stored)}
 	preferHugePages(c.values)
 	return c
 }
@@ -139,7 +143,7 @@ func (c *Cholesky) addMatrix(m *Matrix, p *panel, s *scratch) {
 		for k, other := range m.graph.Of(node) {
 			first := int(c.plan.rank[other]) * b
 			if other == node {
-				s.floor[j] = tinyPivot * math.Abs(values[k*b*b+r])
+				s.floor[j] = c.TinyPivot * math.Abs(values[k*b*b+r])
 			}
 			for row := max(first, int(column)); row < first+b; row++ {
 				target.Values[target.Index(int(s.place[row]), j)] += values[k*b*b+row-first]

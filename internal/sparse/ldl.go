@@ -13,7 +13,7 @@ type LDL struct{ Cholesky }
 
 // NewLDL allocates a factor, for Factorize to fill.
 func (a *Analysis) NewLDL() *LDL {
-	f := &LDL{Cholesky{plan: a, values: make([]float64, a.stored), signs: make([]float64, a.size())}}
+	f := &LDL{Cholesky{TinyPivot: tinyPivot, plan: a, values: make([]float64, a.stored), signs: make([]float64, a.size())}}
 	preferHugePages(f.values)
 	return f
 }

@@ -19,12 +19,17 @@ import (
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
-// Method is the interior-point method. It has no settings of its own.
-type Method struct{}
+// Method is the interior-point method.
+type Method struct {
+	// Quadratic promises a convex quadratic objective with its [nlp.Hessians], and
+	// linear constraints. Predictor–corrector steps then replace the line search.
+	// They are fewer, and cope with a feasible set that has no inside.
+	Quadratic bool
+}
 
 // Minimize implements nlp.Method.
-func (Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
-	s := &solver{Run: solve.New(ctx, "ipm", problem, start, options), memory: memory{Mu: firstMu}}
+func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
+	s := &solver{Run: solve.New(ctx, "ipm", problem, start, options), memory: memory{Mu: firstMu}, method: m}
 	err := s.begin()
 	for err == nil {
 		err = s.iterate()
@@ -41,6 +46,7 @@ type memory struct {
 	FirstObjective                float64
 	FirstViolation                float64 // at least 1
 	// LeastViolation is the θ of iteration LeastAt, which no later one has bettered by a tenth.
+	// With Quadratic, the KKT error stands for θ.
 	LeastViolation float64
 	LeastAt        int
 	// Optimal counts the iterates that met the tolerance, but were not quite feasible.
@@ -60,6 +66,7 @@ type memory struct {
 type solver struct {
 	*solve.Run
 	memory
+	method Method
 	n, m   int
 	flat   *solve.Flat
 	bounds []bound
@@ -126,6 +133,9 @@ func (s *solver) iterate() error {
 	residual := s.kktError()
 	if err := s.converged(residual); err != nil {
 		return err
+	}
+	if s.method.Quadratic && s.hessian != nil && !s.Moving {
+		return s.predictAndCorrect(residual)
 	}
 	if s.settled() && !s.lowerMu() {
 		return s.finish("progress has ended")
