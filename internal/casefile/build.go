@@ -30,6 +30,8 @@ type Job struct {
 	Remeshed bool
 	// Notices say what was repaired, and Warnings what may spoil the result.
 	Notices, Warnings []string
+	// AsRun is the case as YAML, with its defaults filled in.
+	AsRun string
 	// Files are the paths of all inputs, the case file among them.
 	Files []string
 	// Identity holds every setting and a digest of every input: all that must
@@ -97,6 +99,7 @@ func (c *Case) Build() (*Job, error) {
 	b.warnOfUnusedAnalyses()
 	b.offerResults()
 	b.job.Warnings = append(b.job.Warnings, b.job.studyWarnings()...)
+	b.job.AsRun = b.asRun()
 	return b.job, nil
 }
 

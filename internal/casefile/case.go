@@ -41,14 +41,14 @@ type Case struct {
 type Remesh struct {
 	Source
 	Edge   float64 `key:"edge" range:"positive" doc:"the length of the new edges"`
-	During bool    `key:"during" doc:"also remesh whenever the mesh degrades"`
+	During bool    `key:"during" default:"false" doc:"also remesh whenever the mesh degrades"`
 }
 
 // Shape is one solid.
 type Shape struct {
 	Source
 	Sphere *struct {
-		Center Vector  `key:"center" doc:"the centre, by default the origin"`
+		Center Vector  `key:"center" default:"[0, 0, 0]" doc:"the centre, by default the origin"`
 		Radius float64 `key:"radius" need:"yes" range:"positive" doc:"the radius"`
 	} `key:"sphere" doc:"a ball"`
 	Box *struct {
@@ -66,7 +66,7 @@ type Shape struct {
 
 // Plane is a point and a normal.
 type Plane struct {
-	Point  Vector `key:"point" doc:"a point of the plane, by default the origin"`
+	Point  Vector `key:"point" default:"[0, 0, 0]" doc:"a point of the plane, by default the origin"`
 	Normal Vector `key:"normal" need:"yes" doc:"the direction across the plane"`
 }
 
@@ -100,7 +100,7 @@ type Symmetry struct {
 	Source
 	Plane    *Plane `key:"plane" doc:"a mirror plane"`
 	Rotation *struct {
-		Point Vector `key:"point" doc:"a point of the axis, by default the origin"`
+		Point Vector `key:"point" default:"[0, 0, 0]" doc:"a point of the axis, by default the origin"`
 		Axis  Vector `key:"axis" need:"yes" doc:"the direction of the axis"`
 		Order int    `key:"order" need:"yes" range:"positive" doc:"how many times the shape repeats in a full turn"`
 	} `key:"rotation" doc:"a rotational symmetry"`
@@ -110,9 +110,9 @@ type Symmetry struct {
 type Filter struct {
 	Source
 	Radius       float64 `key:"radius" range:"positive" doc:"about the size of the smallest feature that can form"`
-	Kernel       string  `key:"kernel" doc:"how a neighbour's weight falls with its distance"`
-	AreaWeights  *bool   `key:"area_weights" doc:"weigh each node by its area"`
-	ThroughSpace bool    `key:"through_space" doc:"let the filter reach across thin walls and gaps"`
+	Kernel       string  `key:"kernel" choices:"linear gaussian cosine quartic constant helmholtz" doc:"how a neighbour's weight falls with its distance"`
+	AreaWeights  *bool   `key:"area_weights" default:"true" doc:"weigh each node by its area"`
+	ThroughSpace bool    `key:"through_space" default:"false" doc:"let the filter reach across thin walls and gaps"`
 }
 
 // Optimizer tunes the method.
@@ -132,8 +132,16 @@ type Output struct {
 	Source
 	Dir             string   `key:"dir" doc:"the output folder"`
 	Every           *int     `key:"every" range:"natural" doc:"write every nth iteration; 0 writes the final shape only"`
-	Formats         []string `key:"formats" choices:"vtu stl vtk" doc:"the formats of the iterations"`
+	Formats         []string `key:"formats" choices:"vtu stl vtk" default:"[vtu]" doc:"the formats of the iterations"`
 	KeepEvaluations *int     `key:"keep_evaluations" range:"natural" doc:"how many old evaluation folders to keep, by default all"`
+}
+
+// Interval returns how many iterations lie from one that is written to the next, or 0 for none.
+func (o *Output) Interval() int {
+	if o.Every == nil {
+		return 1
+	}
+	return *o.Every
 }
 
 // Read reads a case file, and applies settings of the form key.path=value.

@@ -19,6 +19,7 @@ import (
 //	need:"yes"          it must be given
 //	range:"positive"    what a number may be: see ranges
 //	choices:"a b"       what a text may be
+//	default:"[0, 0]"    what it is when left out, for the schema and the report
 //	doc:"…"             what it means
 //
 // It reports every fault that it finds, not just the first.
@@ -57,11 +58,12 @@ type decodable interface {
 var ranges = map[string]struct {
 	holds func(float64) bool
 	want  string
+	rule  rule
 }{
-	"":         {func(float64) bool { return true }, "a number"},
-	"positive": {func(x float64) bool { return x > 0 }, "a number above 0"},
-	"natural":  {func(x float64) bool { return x >= 0 }, "0 or more"},
-	"fraction": {func(x float64) bool { return x > 0 && x < 1 }, "a number between 0 and 1"},
+	"":         {func(float64) bool { return true }, "a number", nil},
+	"positive": {func(x float64) bool { return x > 0 }, "a number above 0", rule{"exclusiveMinimum": 0}},
+	"natural":  {func(x float64) bool { return x >= 0 }, "0 or more", rule{"minimum": 0}},
+	"fraction": {func(x float64) bool { return x > 0 && x < 1 }, "a number between 0 and 1", rule{"exclusiveMinimum": 0, "exclusiveMaximum": 1}},
 }
 
 func decode(n *node, path string, tag reflect.StructTag, v reflect.Value) error {

@@ -56,8 +56,11 @@ func (b *builder) fixedNodes() ([]int32, error) {
 	return slices.Compact(fixed), err
 }
 
+// A lock has one of these.
+var lockKeys = []string{"axes", "normal", "along"}
+
 func (b *builder) lock(l *Lock) (lock study.Lock, err error) {
-	key, err := l.oneOf("axes", "normal", "along")
+	key, err := l.oneOf(lockKeys...)
 	if err != nil {
 		return lock, err
 	}

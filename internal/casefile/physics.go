@@ -36,7 +36,7 @@ type Material struct {
 type Support struct {
 	Source
 	Region       []string `key:"region" need:"yes" doc:"the regions that are held"`
-	Axes         []string `key:"axes" choices:"x y z" doc:"the directions in which they are held, by default all"`
+	Axes         []string `key:"axes" choices:"x y z" default:"[x, y, z]" doc:"the directions in which they are held, by default all"`
 	Displacement Vector   `key:"displacement" doc:"by how much they are moved along those axes"`
 }
 
@@ -129,8 +129,11 @@ func (s *body) loadCase(name string, given LoadCase, common []fem.Support) (c fe
 	return c, err
 }
 
+// A load has one of these.
+var loadKeys = []string{"force", "pressure", "gravity"}
+
 func (s *body) addLoad(c *fem.LoadCase, load *Load) error {
-	key, err := load.oneOf("force", "pressure", "gravity")
+	key, err := load.oneOf(loadKeys...)
 	switch {
 	case err != nil:
 		return err

@@ -39,6 +39,9 @@ func (b *builder) extrudeRim() error {
 	return nil
 }
 
+// Planar reports whether the study's surface is the ribbon of a two-dimensional mesh.
+func (j *Job) Planar() bool { return j.ribbon != nil }
+
 // forSolver returns the curves of a ribbon, and any other surface as it is.
 func (j *Job) forSolver(s *mesh.Surface) *mesh.Surface {
 	if j.ribbon == nil || len(s.Triangles) == 0 {

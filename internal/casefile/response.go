@@ -27,7 +27,7 @@ type Response struct {
 type Objective struct {
 	Response
 	Name string `key:"name" doc:"its name in the results, by default its type"`
-	Goal string `key:"goal" choices:"minimize maximize" doc:"minimize, the default, or maximize"`
+	Goal string `key:"goal" choices:"minimize maximize" default:"minimize" doc:"minimize, the default, or maximize"`
 }
 
 // Constraint is a response with its limits.
@@ -43,7 +43,7 @@ type Constraint struct {
 // Term is a response in a sum.
 type Term struct {
 	Response
-	Weight *float64 `key:"weight" doc:"the factor on its value, by default 1"`
+	Weight *float64 `key:"weight" default:"1" doc:"the factor on its value, by default 1"`
 }
 
 // singleResponse builds a response where one value is wanted. There, a distance
@@ -102,6 +102,9 @@ func (b *builder) constraintNames() ([]string, error) {
 	names, taken := make([]string, len(b.Constraints)), map[string]bool{}
 	taken["shape_change"], taken["objective_gradient"] = true, true // fields of the results
 	for k, c := range b.Constraints {
+		if c.Name == "node_id" || strings.HasPrefix(c.Name, "set:") {
+			return names, c.at("name").errorf("the results keep the name %s for the mesh's ids and sets; choose another", c.at("name").describe())
+		}
 		if c.Name != "" && taken[c.Name] {
 			return names, c.at("name").errorf("the name %s is taken; give each constraint its own", c.at("name").describe())
 		}
