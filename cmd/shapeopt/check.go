@@ -22,7 +22,9 @@ func checkCommand() *cobra.Command {
 	var gradients bool
 	c := &cobra.Command{
 		Use: "check CASE.yaml", Short: "Validate a case, and say what would run", Args: arguments(1),
-		Example: "  shapeopt check case.yaml\n  shapeopt check case.yaml --gradients",
+		Long:              "Read a case and its meshes, name every fault in them, and say what would run, with the\ndefaults filled in. No results are written.",
+		Example:           "  shapeopt check case.yaml\n  shapeopt check case.yaml --gradients",
+		ValidArgsFunction: upTo(1, caseFiles),
 		RunE: func(c *cobra.Command, args []string) error {
 			file, err := casefile.Read(args[0], settings)
 			if err != nil {
@@ -62,7 +64,7 @@ func describe(w io.Writer, job *casefile.Job) {
 	}
 	line("filter", "%s, radius %.4g", s.Filter.Kernel, s.Filter.Radius)
 	method := s.Optimizer.Method
-	if method == "gdam" || method == "accelerated" {
+	if job.HasZeta() {
 		method += fmt.Sprintf(", zeta %g", s.Optimizer.Zeta)
 		if s.Optimizer.FinalZeta > s.Optimizer.Zeta {
 			method += fmt.Sprintf(" rising to %g", s.Optimizer.FinalZeta)

@@ -20,12 +20,15 @@ func convertCommand() *cobra.Command {
 	var edge string
 	c := &cobra.Command{
 		Use: "convert IN OUT", Short: "Write a mesh in another format, or with new triangles", Args: arguments(2),
-		Example: "  shapeopt convert model.inp skin.stl\n  shapeopt convert cad.stl even.vtu --remesh 1.5\n  shapeopt convert cad.stl even.stl --remesh auto",
+		Long:              "Write a mesh in the format that the extension of OUT names. --remesh gives it even\ntriangles, as a CAD export needs before it is optimized.",
+		Example:           "  shapeopt convert model.inp skin.stl\n  shapeopt convert cad.stl even.vtu --remesh 1.5\n  shapeopt convert cad.stl even.stl --remesh auto",
+		ValidArgsFunction: upTo(2, meshFiles),
 		RunE: func(c *cobra.Command, args []string) error {
 			return convert(args[0], args[1], edge, c.OutOrStdout(), c.ErrOrStderr())
 		},
 	}
 	c.Flags().StringVar(&edge, "remesh", "", "make even triangles with this `EDGE` length, or \"auto\"")
+	completeFlag(c, "remesh", cobra.FixedCompletions([]string{"auto"}, cobra.ShellCompDirectiveNoFileComp))
 	return c
 }
 

@@ -36,7 +36,9 @@ func infoCommand() *cobra.Command {
 	var asJSON bool
 	c := &cobra.Command{
 		Use: "info MESH", Short: "Describe a mesh file", Args: arguments(1),
-		Example: "  shapeopt info part.stl\n  shapeopt info model.inp --json",
+		Long:              "Print the counts, size, least angle and named sets of a mesh, and warn of what would\nkeep it from being optimized.",
+		Example:           "  shapeopt info part.stl\n  shapeopt info model.inp --json",
+		ValidArgsFunction: upTo(1, meshFiles),
 		RunE: func(c *cobra.Command, args []string) error {
 			file, err := readMesh(args[0], c.ErrOrStderr())
 			if err != nil {

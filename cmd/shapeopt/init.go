@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 	"os"
@@ -17,12 +18,15 @@ func initCommand() *cobra.Command {
 	var out string
 	c := &cobra.Command{
 		Use: "init MESH", Short: "Write a commented starter case for a mesh", Args: arguments(1),
-		Example: "  shapeopt init part.stl\n  shapeopt init meshes/part.stl --out lighter.yaml",
+		Long:              "Write a commented case that runs as it is, with lengths that suit the mesh. Beside it goes\n" + schemaFile + ", with which an editor completes and checks the case.",
+		Example:           "  shapeopt init part.stl\n  shapeopt init meshes/part.stl --out lighter.yaml",
+		ValidArgsFunction: upTo(1, meshFiles),
 		RunE: func(c *cobra.Command, args []string) error {
 			return initCase(args[0], out, c.OutOrStdout(), c.ErrOrStderr())
 		},
 	}
 	c.Flags().StringVar(&out, "out", "case.yaml", "the case `FILE` to write, or - for standard output")
+	completeFlag(c, "out", caseFiles)
 	return c
 }
 
@@ -39,11 +43,30 @@ func initCase(meshPath, out string, stdout, stderr io.Writer) error {
 	if _, err := os.Lstat(out); err == nil {
 		return fmt.Errorf("%s: the file exists; remove it, or name another with --out", out)
 	}
-	if err := atomicfile.Write(out, func(w io.Writer) error { _, err := io.WriteString(w, text); return err }); err != nil {
+	if err := writeFile(out, []byte(schemaLine+"\n"+text)); err != nil {
 		return &exit{exitFailed, err}
+	}
+	if err := placeSchema(filepath.Join(filepath.Dir(out), schemaFile)); err != nil {
+		tell(stderr, "warning", []string{err.Error()})
 	}
 	fmt.Fprintf(stdout, "wrote %s; edit it, then run: shapeopt run %s\n", out, out)
 	return nil
+}
+
+// placeSchema writes the schema, unless a file has its name.
+func placeSchema(path string) error {
+	schema := casefile.Schema()
+	if _, err := os.Lstat(path); err != nil {
+		return writeFile(path, schema)
+	}
+	if present, _ := os.ReadFile(path); !bytes.Equal(present, schema) {
+		return fmt.Errorf("%s is not this shapeopt's schema, and was left as it is; to renew it, save the output of `shapeopt schema` there", path)
+	}
+	return nil
+}
+
+func writeFile(path string, data []byte) error {
+	return atomicfile.Write(path, func(w io.Writer) error { _, err := w.Write(data); return err })
 }
 
 // relativeTo returns path as seen from dir. An absolute path outside dir stays absolute.

@@ -45,17 +45,19 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		Short: "Optimize the shape of a meshed part",
 		Long: "shapeopt moves every node of a meshed part to improve it, within limits that hold at every node.\n\n" +
 			"Exit codes: 0 a feasible result, 1 failed or infeasible, 2 bad input, 3 waiting for files, 130 interrupted.",
-		Example:       "  shapeopt init part.stl\n  shapeopt run case.yaml",
+		Example:       "  shapeopt init part.stl    # writes case.yaml; edit it\n  shapeopt check case.yaml\n  shapeopt run case.yaml    # then open out/report.html",
 		Version:       versionText(),
 		SilenceErrors: true, SilenceUsage: true,
 	}
-	root.AddCommand(runCommand(), checkCommand(), initCommand(), infoCommand(), convertCommand(), qpCommand(), snlCommand(), versionCommand())
+	root.AddCommand(runCommand(), checkCommand(), reportCommand(), initCommand(), infoCommand(), convertCommand(), schemaCommand(),
+		qpCommand(), snlCommand(), versionCommand())
 	root.SetFlagErrorFunc(func(c *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, c.CommandPath())
 	})
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	addCompletionCommand(root)
 
 	err, code := root.ExecuteContext(ctx), exitOK
 	if end, ok := errors.AsType[*exit](err); ok {
@@ -101,6 +103,7 @@ func versionText() string {
 func versionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use: "version", Short: "Print the version", Args: arguments(0),
+		Example: "  shapeopt version", ValidArgsFunction: cobra.NoFileCompletions,
 		Run: func(c *cobra.Command, _ []string) { fmt.Fprintln(c.OutOrStdout(), "shapeopt", versionText()) },
 	}
 }

@@ -34,9 +34,12 @@ func runCommand() *cobra.Command {
 	var flags runFlags
 	c := &cobra.Command{
 		Use: "run CASE.yaml", Short: "Optimize the part that a case file describes", Args: arguments(1),
+		Long: "Optimize the part that a case file describes, and write the result, its history and\n" +
+			"report.html to the output folder. Ctrl-C writes the best design so far, and --resume goes on.",
 		Example: "  shapeopt run case.yaml\n" +
 			"  shapeopt run case.yaml --out smooth --set filter.radius=20\n" +
 			"  shapeopt run case.yaml --resume --set optimizer.max_iterations=1000",
+		ValidArgsFunction: upTo(1, caseFiles),
 		RunE: func(c *cobra.Command, args []string) error {
 			ctx, stop := interruptible(c.Context())
 			defer stop()
@@ -44,6 +47,7 @@ func runCommand() *cobra.Command {
 		},
 	}
 	c.Flags().StringVar(&flags.out, "out", "", "write to `DIR` (default: output.dir, or \"out\" beside the case file)")
+	completeFlag(c, "out", folders)
 	addSetFlag(c, &flags.settings)
 	c.Flags().BoolVar(&flags.resume, "resume", false, "go on from the folder's checkpoint")
 	c.Flags().BoolVar(&flags.overwrite, "overwrite", false, "replace the folder's results")
@@ -53,6 +57,7 @@ func runCommand() *cobra.Command {
 
 func addSetFlag(c *cobra.Command, settings *[]string) {
 	c.Flags().StringArrayVar(settings, "set", nil, "change one key of the case, as `key.path=value`; may be repeated")
+	completeFlag(c, "set", settingKeys)
 }
 
 func (f *runFlags) mode() runfolder.Mode {
@@ -85,7 +90,7 @@ func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Wr
 	tell(stderr, "warning", job.Warnings)
 
 	dir := cmp.Or(flags.out, c.OutputDir())
-	folder, err := runfolder.Open(dir, outputPlan(c, job, flags.mode()))
+	folder, err := runfolder.Open(dir, outputPlan(path, c, job, flags.mode()))
 	if err != nil {
 		return err
 	}
@@ -134,14 +139,11 @@ func interruptible(parent context.Context) (context.Context, context.CancelFunc)
 	return ctx, stop
 }
 
-func outputPlan(c *casefile.Case, job *casefile.Job, mode runfolder.Mode) runfolder.Plan {
+func outputPlan(path string, c *casefile.Case, job *casefile.Job, mode runfolder.Mode) runfolder.Plan {
 	plan := runfolder.Plan{
-		Mode: mode, Identity: job.Identity, Inputs: job.Files, Every: 1, Formats: []string{"vtu"},
+		Mode: mode, Identity: job.Identity, Inputs: job.Files, Every: c.Output.Interval(), Formats: []string{"vtu"},
 		Final: job.WriteAsInput, Extension: strings.ToLower(filepath.Ext(job.InputPath)), Companions: job.Companions(),
-		Deck: job.WriteDeck, Fields: job.Fields,
-	}
-	if c.Output.Every != nil {
-		plan.Every = *c.Output.Every
+		Deck: job.WriteDeck, Fields: job.Fields, Case: reportedCase(path, job),
 	}
 	if c.Output.Formats != nil {
 		plan.Formats = slices.Compact(slices.Sorted(slices.Values(c.Output.Formats)))
@@ -170,7 +172,7 @@ func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
 		}
 	}
 	if s.Mesh != nil {
-		fmt.Fprintf(w, "results are in %s; open shape.pvd in ParaView\n", dir)
+		fmt.Fprintf(w, "results are in %s; open report.html in a browser, or shape.pvd in ParaView\n", dir)
 	}
 }
 

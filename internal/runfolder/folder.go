@@ -14,11 +14,13 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/shapeopt/shapeopt/internal/atomicfile"
+	"github.com/shapeopt/shapeopt/internal/report"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses/external"
 )
 
-// formatVersion is that of the folder as a whole.
+// formatVersion is that of the folder as a whole, and stands in each of its JSON
+// files. A new one needs its own folder in testdata/runs.
 const formatVersion = 1
 
 // The files of every run.
@@ -28,6 +30,9 @@ const (
 	summaryFile    = "summary.json"
 	identityFile   = "run.json"
 	checkpointFile = "checkpoint.bin"
+	reportFile     = "report.html"
+	journalFile    = "snapshots.json"
+	reportLockFile = ".report-lock"
 	manifestFile   = "files.txt"
 	lockFile       = ".lock"
 	frameFolder    = "iterations"
@@ -48,6 +53,8 @@ type Plan struct {
 	Mode Mode
 	// Identity is what must be the same to resume, by the name that users know.
 	Identity map[string]string
+	// Case is for the report.
+	Case report.Case
 	// Inputs are the paths of the files that the run reads.
 	Inputs []string
 	// Every nth iteration is written in the Formats, such as "vtu"; none if it is 0.
@@ -112,7 +119,7 @@ func (f *Folder) inspect() (err error) {
 	if len(f.manifest.names) > 0 && f.plan.Mode == Refuse {
 		return fmt.Errorf("%s: the folder holds results; go on with --resume, replace them with --overwrite, or choose another with --out", f.dir)
 	}
-	for _, name := range append(f.finalNames(), seriesFile, historyFile, summaryFile, identityFile, checkpointFile) {
+	for _, name := range append(f.finalNames(), seriesFile, historyFile, summaryFile, identityFile, checkpointFile, reportFile, journalFile) {
 		if err := f.mayWrite(name); err != nil {
 			return err
 		}
@@ -121,7 +128,13 @@ func (f *Folder) inspect() (err error) {
 		return err
 	}
 	if f.plan.Mode == Resume && f.exists(identityFile) {
-		return f.compareIdentity()
+		if err := f.compareIdentity(); err != nil {
+			return err
+		}
+		if _, err := f.readJSON(summaryFile, &Summary{}); errors.Is(err, errNewer) {
+			return err
+		}
+		return f.readJournal()
 	}
 	return f.protectInputs()
 }
@@ -154,7 +167,7 @@ func (f *Folder) prepare() error {
 	if err := f.removeResults(); err != nil {
 		return err
 	}
-	return f.writeJSON(identityFile, identity{formatVersion, f.plan.Identity})
+	return f.writeJSON(identityFile, identity{formatVersion, f.plan.Identity}, "  ")
 }
 
 // removeResults removes the identity first, so that a run which is killed

@@ -4,10 +4,13 @@ import (
 	"bytes"
 	"encoding/csv"
 	"io"
+	"math"
 	"os"
 	"strconv"
+	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/atomicfile"
+	"github.com/shapeopt/shapeopt/internal/report"
 	"github.com/shapeopt/shapeopt/study"
 )
 
@@ -24,9 +27,7 @@ func (h *history) open(path string, setup study.Setup, iteration int) error {
 		header = append(header, "worst:"+c.Name) // the prefix keeps a spreadsheet from taking a name for a formula
 	}
 	rows := [][]string{header}
-	old, _ := os.ReadFile(path) // there is none at the start
-	reader := csv.NewReader(bytes.NewReader(old))
-	for row, err := reader.Read(); err == nil; row, err = reader.Read() {
+	for _, row := range readRows(path) {
 		if index, err := strconv.Atoi(row[0]); err == nil && index < iteration {
 			rows = append(rows, row)
 		}
@@ -38,6 +39,36 @@ func (h *history) open(path string, setup study.Setup, iteration int) error {
 	h.file, err = os.OpenFile(path, os.O_WRONLY|os.O_APPEND, 0)
 	h.rows = csv.NewWriter(h.file)
 	return atomicfile.Explain(path, err)
+}
+
+// readRows returns the header and the rows that are whole. There are none at the start.
+func readRows(path string) (rows [][]string) {
+	data, _ := os.ReadFile(path)
+	reader := csv.NewReader(bytes.NewReader(data[:bytes.LastIndexByte(data, '\n')+1]))
+	for row, err := reader.Read(); err == nil; row, err = reader.Read() {
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// readColumns takes NaN for a cell that is no number.
+func readColumns(path string) (h report.History) {
+	rows := readRows(path)
+	if len(rows) == 0 {
+		return h
+	}
+	h.Names, h.Columns = rows[0], make([][]float64, len(rows[0]))
+	h.Names[0] = strings.TrimPrefix(h.Names[0], "\ufeff") // as a spreadsheet saves it
+	for _, row := range rows[1:] {
+		for k, cell := range row {
+			value, err := strconv.ParseFloat(cell, 64)
+			if err != nil {
+				value = math.NaN()
+			}
+			h.Columns[k] = append(h.Columns[k], value)
+		}
+	}
+	return h
 }
 
 func (h *history) add(d *Design) error {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/atomicfile"
 	"github.com/shapeopt/shapeopt/internal/parallel"
+	"github.com/shapeopt/shapeopt/internal/report"
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/study"
@@ -21,6 +22,7 @@ type Design = study.Design
 type recorder struct {
 	study   *study.Study
 	history history
+	journal report.Journal
 	// series holds the iterations that have a VTU file.
 	series []int
 	// broken says that the files lag behind the study, which then must not be saved.
@@ -46,8 +48,9 @@ func (f *Folder) Record(d *Design) (err error) {
 	if err == nil {
 		err = f.history.add(d)
 	}
+	f.journal.Observe(d)
 	if err == nil && f.checkpointDue() {
-		err = f.checkpoint()
+		err = f.save(d)
 	}
 	f.broken = err != nil
 	return err

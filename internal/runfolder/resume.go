@@ -2,7 +2,6 @@ package runfolder
 
 import (
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -24,15 +23,8 @@ type identity struct {
 // compareIdentity names all that has changed since the run began.
 func (f *Folder) compareIdentity() error {
 	var before identity
-	data, err := os.ReadFile(f.path(identityFile))
-	if err == nil {
-		err = json.Unmarshal(data, &before)
-	}
-	if err != nil {
-		return fmt.Errorf("%s: cannot resume, as this file is damaged (%w); start again with --overwrite", f.path(identityFile), err)
-	}
-	if before.FormatVersion > formatVersion {
-		return fmt.Errorf("%s: the folder has version %d, and this shapeopt reads up to %d; use a newer shapeopt", f.dir, before.FormatVersion, formatVersion)
+	if _, err := f.readJSON(identityFile, &before); err != nil {
+		return withRemedy(err, "it is needed to resume, so start again with --overwrite")
 	}
 	var changes []string
 	keys := slices.AppendSeq(slices.Collect(maps.Keys(before.Settings)), maps.Keys(f.plan.Identity))
@@ -67,7 +59,7 @@ func (f *Folder) Begin(s *study.Study) (iteration int, err error) {
 	}
 	// What lies beyond the checkpoint is written again.
 	for _, name := range f.manifest.names {
-		if index, format, isFrame := parseFrameName(name); name == summaryFile || isFrame && index >= iteration {
+		if index, format, isFrame := parseFrameName(name); name == summaryFile || name == reportFile || isFrame && index >= iteration {
 			err = f.remove(name)
 		} else if err = nil; isFrame && format == "vtu" && f.exists(name) {
 			f.series = append(f.series, index)
@@ -77,7 +69,7 @@ func (f *Folder) Begin(s *study.Study) (iteration int, err error) {
 		}
 	}
 	slices.Sort(f.series)
-	if err := f.claim(historyFile); err != nil {
+	if err := cmp.Or(f.claim(historyFile), f.beginJournal(iteration)); err != nil {
 		return 0, err
 	}
 	return iteration, f.history.open(f.path(historyFile), s.Setup(), iteration)
@@ -89,12 +81,20 @@ func (f *Folder) checkpointDue() bool {
 	return f.study.Costly() || time.Since(f.savedAt) > max(time.Second, 50*f.saveTook)
 }
 
-func (f *Folder) checkpoint() error {
+// save writes what a killed run is reported and resumed from.
+func (f *Folder) save(d *Design) error {
 	start := time.Now()
+	err := f.saveJournal(d)
+	if err == nil {
+		err = f.checkpoint()
+	}
+	f.savedAt, f.saveTook = time.Now(), time.Since(start)
+	return err
+}
+
+func (f *Folder) checkpoint() error {
 	if err := f.claim(checkpointFile); err != nil {
 		return err
 	}
-	err := atomicfile.WriteDurably(f.path(checkpointFile), f.study.Checkpoint)
-	f.savedAt, f.saveTook = time.Now(), time.Since(start)
-	return err
+	return atomicfile.WriteDurably(f.path(checkpointFile), f.study.Checkpoint)
 }

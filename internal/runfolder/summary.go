@@ -2,8 +2,6 @@ package runfolder
 
 import (
 	"cmp"
-	"encoding/json"
-	"io"
 	"maps"
 	"math"
 	"time"
@@ -45,13 +43,14 @@ type MeshSummary struct {
 	Remeshings int     `json:"remeshings"`
 }
 
-// Finish writes the checkpoint, the final design and the summary, as far as it
-// can. The process began at start.
+// Finish writes the checkpoint, the final design, the summary and the report,
+// as far as it can. The process began at start.
 func (f *Folder) Finish(result study.Result, start time.Time) (*Summary, error) {
 	began := time.Now()
-	var unsaved, unwritten error
+	var unwritten error
+	unsaved := f.saveJournal(result.Design)
 	if !f.broken {
-		unsaved = f.checkpoint()
+		unsaved = cmp.Or(f.checkpoint(), unsaved)
 	}
 	if result.Design != nil {
 		unwritten = f.writeFinal(result.Design)
@@ -64,7 +63,8 @@ func (f *Folder) Finish(result study.Result, start time.Time) (*Summary, error) 
 	for phase, seconds := range s.Seconds {
 		s.Seconds[phase] = math.Round(1e4*seconds) / 1e4
 	}
-	return s, f.writeJSON(summaryFile, s)
+	defer f.lockReport()()
+	return s, cmp.Or(f.writeJSON(summaryFile, s, "  "), f.writeReport(s, false))
 }
 
 func (f *Folder) summarize(result study.Result) *Summary {
@@ -82,13 +82,4 @@ func (f *Folder) summarize(result study.Result) *Summary {
 		}
 	}
 	return s
-}
-
-func (f *Folder) writeJSON(name string, value any) error {
-	return f.write(name, func(w io.Writer) error {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		encoder.SetEscapeHTML(false)
-		return encoder.Encode(value)
-	})
 }
