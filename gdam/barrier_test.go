@@ -37,15 +37,13 @@ func TestAProblemsOwnBarrier(t *testing.T) {
 		want  float64
 	}{{nil, 4}, {[]float64{1.25, math.Inf(1)}, 4.45}} {
 		p.Upper = c.upper
-		r, err := gdam.Method{Zeta: 0.999, Accelerated: true}.Minimize(t.Context(), p, start, nlp.Options{})
+		r, err := gdam.Method{Accelerated: true}.Minimize(t.Context(), p, start, nlp.Options{})
 		if err != nil || r.Status != nlp.Converged || math.Abs(r.Values.Objective-c.want) > 2e-3 {
 			t.Errorf("%s at %v, want the value %g; %v", r.Status, r.X, c.want, err)
 		}
 	}
-	for _, method := range []nlp.Method{mma.Method{}, gdam.Method{Rescale: true}} {
-		_, err := method.Minimize(t.Context(), p, start, nlp.Options{})
-		if _, ok := errors.AsType[*nlp.UnsupportedError](err); !ok {
-			t.Errorf("%T: got %v, want it declined", method, err)
-		}
+	_, err := mma.Method{}.Minimize(t.Context(), p, start, nlp.Options{})
+	if _, ok := errors.AsType[*nlp.UnsupportedError](err); !ok {
+		t.Errorf("got %v, want it declined", err)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,11 +18,12 @@ type descent struct {
 	downhill   []float64 // −∇f/|∇f|
 	// gradientNorm is |∇f|, and slope the fall of f per unit length of the step.
 	gradientNorm, slope float64
-	// steepness is |∇f| before rescaling.
-	steepness float64
 	// gap is μ·Σwᵢ with μ = |∇f|/|∇Φ|. On the central path of a convex problem
 	// it bounds f − f*.
 	gap float64
+	// Outside a Space, these are in the scaled variables: ∇f, its part along the
+	// equalities, and the gradient of the Lagrangian.
+	gradient, free, held []float64
 }
 
 func (d *descent) Plan() error {
@@ -33,20 +33,28 @@ func (d *descent) Plan() error {
 	if err != nil {
 		return err
 	}
-	df, dphi := gradients[0], gradients[1]
-	d.LargestGradient = max(d.LargestGradient, solve.Norm(df))
-	shrink := 1.0
+	d.LargestGradient = max(d.LargestGradient, solve.Norm(gradients[0]))
+	d.NoteGradient(gradients[0])
 	if d.metric != nil {
-		if shrink, err = d.rescale(gradients); err != nil {
+		if err := d.rescale(gradients); err != nil {
 			return err
 		}
 	}
-	d.equalities = newTangentPlane(gradients[2:])
-	d.equalities.project(df)
-	d.equalities.project(dphi)
+	pulled := gradients
+	if !d.Moving {
+		pulled = d.pulled(gradients)
+	}
+	df, dphi := pulled[0], pulled[1]
+	d.equalities = newTangentPlane(pulled[2:])
+	parts := [2][]float64{d.equalities.project(df), d.equalities.project(dphi)}
+	if !d.Moving {
+		d.findResiduals(gradients, df, dphi, parts[0])
+	}
+	if d.metric != nil {
+		d.rememberMultipliers(gradients, parts)
+	}
 
-	d.gradientNorm, d.gap = solve.Norm(df), math.Inf(1)
-	if d.steepness = shrink * d.gradientNorm; d.gradientNorm > 0 {
+	if d.gradientNorm, d.gap = solve.Norm(df), math.Inf(1); d.gradientNorm > 0 {
 		floats.Scale(1/d.gradientNorm, df)
 		if barrierNorm := solve.Norm(dphi); barrierNorm > 0 {
 			floats.Scale(1/barrierNorm, dphi)
@@ -79,50 +87,17 @@ func (d *descent) barrierWeights() (weights [][]float64, importance float64) {
 	return weights, importance
 }
 
-func (d *descent) gain() float64 { return d.FirstObjective - d.Current.Objective }
-
 // followGap raises ζ so that 1 − ζ, which bounds the accuracy, keeps pace with
 // the share of the gain that is left. A gap that closes only because ∇f vanishes
 // does not count, as ζ limits nothing away from the limits.
 func (d *descent) followGap() {
-	if d.Zeta < d.method.FinalZeta && d.gain() > 0 {
-		d.Zeta = min(d.method.FinalZeta, max(d.Zeta, 1-0.1*d.gap/d.gain()*d.LargestGradient/d.steepness))
+	gain := d.FirstObjective - d.Current.Objective
+	if !d.Moving {
+		gain = d.gain()
 	}
-}
-
-func (d *descent) Ended() error {
-	tolerance := d.Options.Tolerance
-	switch {
-	case d.gradientNorm == 0:
-		return solve.End(nlp.Converged, "the objective's gradient is zero")
-	case d.steepness <= tolerance*d.LargestGradient:
-		return solve.End(nlp.Converged, "the objective's gradient fell to %.1e of its largest size (tolerance %g)",
-			d.steepness/d.LargestGradient, tolerance)
-	case d.Centrality <= -d.Zeta && d.gap <= tolerance*d.gain():
-		return solve.End(nlp.Converged, "the limits are reached with centrality %.3f; what is left to gain is about %.1e of the gain so far (tolerance %g)",
-			d.Centrality, d.gap/d.gain(), tolerance)
-	case len(d.Recent) > solve.Window && d.Recent[0]-d.Current.Objective <= tolerance*d.gain():
-		return d.verdict(fmt.Sprintf("the last %d steps brought %.1e of the whole gain (tolerance %g)",
-			solve.Window, (d.Recent[0]-d.Current.Objective)/d.gain(), tolerance))
+	if d.Zeta < d.method.FinalZeta && gain > 0 {
+		d.Zeta = min(d.method.FinalZeta, max(d.Zeta, 1-0.1*d.gap/gain*d.LargestGradient/d.gradientNorm))
 	}
-	return nil
-}
-
-// verdict ends a run whose progress has ceased. It has converged if the gradient
-// has mostly vanished, or is balanced by limits that are close.
-func (d *descent) verdict(why string) error {
-	loose := math.Pow(d.Options.Tolerance, 1.0/3)
-	left := d.steepness / d.LargestGradient
-	// Fixed steps zigzag across the central path, so one iterate says little.
-	centrality := slices.Min(d.Centralities)
-	switch {
-	case left <= loose:
-		return solve.End(nlp.Converged, "%s, and the objective's gradient fell to %.1e of its largest size", why, left)
-	case centrality <= -0.9*d.Zeta && d.gap <= loose*max(d.gain(), d.gradientNorm*d.Options.Step):
-		return solve.End(nlp.Converged, "%s, at the limits with centrality %.3f", why, centrality)
-	}
-	return solve.End(nlp.Stalled, "%s, although the objective's gradient still has %.2g of its largest size and the centrality is %.3f",
-		why, left, centrality)
 }
 
 func (d *descent) Advance() error {
@@ -176,9 +151,6 @@ func (d *descent) try(length float64) error {
 	fall := d.Current.Objective - d.Trial.Objective
 	if fall <= 0 || !d.Moving && fall < 0.05*d.slope*length {
 		return errNoFall
-	}
-	if d.metric != nil {
-		d.measureBend()
 	}
 	return nil
 }

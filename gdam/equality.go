@@ -14,10 +14,8 @@ import (
 func (s *solver) equalityRows() []nlp.Sum {
 	var rows []nlp.Sum
 	for b, block := range s.Blocks {
-		for i := 0; block.Equality && !s.projected(b) && i < block.Size; i++ {
-			weights := make([]float64, block.Size)
-			weights[i] = 1 / block.Unit()
-			rows = append(rows, nlp.Sum{Weights: s.Only(b, weights)})
+		if block.Equality && !s.projected(b) {
+			rows = append(rows, s.EachRow(b, 1/block.Unit())...)
 		}
 	}
 	return rows
@@ -70,6 +68,18 @@ func (p *tangentPlane) project(v []float64) []float64 {
 	return parts
 }
 
+// multipliers returns the ν for which Jᵀν cancels these parts along the rows of Q.
+func (p *tangentPlane) multipliers(parts []float64) []float64 {
+	nu := floats.ScaleTo(make([]float64, len(parts)), -1, parts)
+	for k, r := range slices.Backward(p.r) {
+		if r[k] != 0 {
+			nu[k] /= r[k]
+			floats.AddScaled(nu[:k], -nu[k], r[:k])
+		}
+	}
+	return nu
+}
+
 // correction returns the shortest c with J·c = −drift.
 func (p *tangentPlane) correction(drift []float64) []float64 {
 	c, y := make([]float64, len(p.q[0])), make([]float64, len(drift))
@@ -97,14 +107,18 @@ func (d *descent) stepOnEqualities(length float64) error {
 			return err
 		}
 		drift, holds := d.drift(d.Trial)
-		if holds {
+		size := max(slices.Max(drift), -slices.Min(drift))
+		// Near the optimum, a drift that is allowed would still hide the fall of f.
+		if holds && (!d.exact || size*d.gain() <= 1e-4*math.Abs(d.Current.Objective-d.Trial.Objective)) {
 			return nil
 		}
 		correction := d.equalities.correction(drift)
 		d.Space.Push(correction)
 		floats.Add(d.step, correction)
-		size := max(slices.Max(drift), -slices.Min(drift))
 		if size > before/3 || d.Space.Length(d.step) > length {
+			if holds {
+				return nil
+			}
 			return solve.Reject("it drifts off the equalities")
 		}
 		before = size

@@ -19,8 +19,7 @@ func Example() {
 			Gradient: func(gradient, x, w []float64) { gradient[0], gradient[1] = 2*w[0]*x[0], 2*w[0]*x[1] },
 		}},
 	}
-	method := gdam.Method{Accelerated: true, FinalZeta: 0.999999}
-	result, err := method.Minimize(context.Background(), problem, []float64{0.5, 0}, nlp.Options{})
+	result, err := gdam.Method{Accelerated: true}.Minimize(context.Background(), problem, []float64{0.5, 0}, nlp.Options{})
 	fmt.Printf("%s at %.2f, error %v\n", result.Status, result.X, err)
 	// Output: converged at [-0.60 -0.80], error <nil>
 }

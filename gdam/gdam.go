@@ -7,10 +7,10 @@
 // Any number of inequalities thus cost one gradient. Once an iterate is
 // feasible, all later ones are, and each has a lower objective.
 //
-// Equalities are kept by projection. Blocks that are Linear and Sparse are
-// factorized once, so they may be large; any other equality costs a gradient in
-// each iteration. Bounds are inequalities, which only the way to a first
-// feasible point may cross.
+// Equalities are kept by projection. In a large problem, blocks that are Linear and
+// Sparse are factorized once; any other equality costs a gradient in each
+// iteration. Bounds are inequalities, which only the way onto factorized
+// equalities may cross.
 package gdam
 
 import (
@@ -24,35 +24,41 @@ import (
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
-// Method is GDAM. The zero value is the paper's Algorithm 1, with backtracking.
+// Method is GDAM. With Zeta and Scales given, it is the paper's Algorithm 1 with
+// backtracking. The zero value sets both so as to end close to the optimum.
 type Method struct {
-	// Zeta, in (0, 1), is the weight of the barrier's direction; default 0.95.
-	// Nearer to 1 is slower and more accurate: the run may end with a relative
-	// KKT residual of √(2(1 − Zeta)).
+	// Zeta, in (0, 1), is the weight of the barrier's direction. Nearer to 1 is
+	// slower and more accurate: the run may converge with a relative KKT residual
+	// of √(2(1 − ζ)). The default is 0.95, from which it rises as far as the
+	// tolerance asks, unless the problem is a Space.
 	Zeta float64
 	// FinalZeta, if above Zeta, is the value to which ζ rises as the limits come near.
 	FinalZeta float64
 	// Accelerated adds momentum, as in the paper's Algorithm 2.
 	Accelerated bool
 	// Scales holds a typical change of each variable, and steps are measured in
-	// these units. The default is the distance between a variable's bounds, or 1
-	// if it lacks one. A Space has its own measure, and takes no Scales.
+	// these units. A Space has its own measure, and takes none.
+	//
+	// By default, a problem of up to 300 variables is scaled anew at each iterate,
+	// so that all limits seem about equally far, and Step is a share of the way to
+	// them. That takes the gradient of each inequality, so it is left out if a block
+	// is Costly, or has over 300 values and no Jacobian. The scale then is the
+	// distance between a variable's bounds, or 1 if it lacks one.
 	Scales []float64
-	// Rescale scales the variables anew at each iterate, so that all limits seem
-	// about equally far. That lets a run end close to the optimum. It needs the
-	// Jacobian of every inequality, and factorizes a dense matrix of the
-	// variables in each iteration. Step then is a share of the way to the limits.
-	Rescale bool
 }
 
 // Minimize implements nlp.Method.
 func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
-	m.Zeta = cmp.Or(m.Zeta, 0.95)
 	s := &solver{Run: solve.New(ctx, "gdam", problem, start, options), method: m}
+	s.method.Zeta = cmp.Or(m.Zeta, 0.95)
 	if err := errors.Join(s.Invalid(), s.validate()); err != nil {
 		return s.Conclude(err)
 	}
-	s.scale(options.Step == 0 && options.Resume == nil)
+	s.FreeStep = options.Step == 0 && options.Resume == nil && !s.Moving
+	s.scale()
+	if s.exact = m.Zeta == 0 && m.FinalZeta == 0 && !s.Moving; s.exact && s.metric == nil {
+		s.method.FinalZeta = 1 - s.Options.Tolerance/100
+	}
 	s.addBounds()
 	if err := s.begin(); err != nil {
 		return s.Conclude(err)
@@ -71,24 +77,27 @@ type memory struct {
 	// largest |∇f| since then.
 	FirstObjective, LargestGradient float64
 	Zeta                            float64
+	// FreeStep says that the caller has set no longest step, so that it may grow.
+	FreeStep bool
 	// Streak counts the steps since momentum was last dropped.
-	Streak int
-	// Bend is that of the metric.
-	Bend float64
+	Streak    int
+	Curvature curvature
 }
 
 type solver struct {
 	*solve.Run
 	memory
 	method Method
+	// exact says that ζ is not to limit the accuracy.
+	exact bool
 	// screener is nil if the problem is none, or has costly equalities.
 	screener nlp.Screener
 	// scales is nil in a Space, box without bounds, and linear without sparse linear equalities.
 	scales  []float64
 	box     *box
-	metric  *metric // nil without Rescale
 	linear  *linearRows
-	refusal error // why the latest trial failed
+	metric  *metric // nil if the scales are fixed
+	refusal error   // why the latest trial failed
 
 	weights         [][]float64
 	direction, step []float64
@@ -107,9 +116,6 @@ func (s *solver) validate() error {
 	if m.Scales != nil && (bad || s.Moving || len(m.Scales) != len(s.Current.X)) {
 		errs = append(errs, errors.New("want one positive scale per variable, and none for a problem with its own space"))
 	}
-	if m.Rescale {
-		errs = append(errs, s.canRescale())
-	}
 	return errors.Join(errs...)
 }
 
@@ -123,7 +129,7 @@ func (s *solver) begin() error {
 		return err
 	}
 	if s.Zeta == 0 {
-		s.Zeta, s.Bend, s.FirstObjective = s.method.Zeta, 1, s.Current.Objective
+		s.Zeta, s.FirstObjective = s.method.Zeta, s.Current.Objective
 	}
 	switch onLimit := 1e-9; {
 	case s.Options.Resume == nil && !s.inside(s.Current, onLimit):
@@ -131,12 +137,18 @@ func (s *solver) begin() error {
 	case s.Margin == 0 && !s.inside(s.Current, 0):
 		// The problem was changed a little, so the way back should be short too.
 		s.Margin, s.Recent, s.Centralities = resumedMargin, nil, nil
+		if s.metric != nil {
+			s.Vectors = nil // the start phase keeps its own
+		}
 	}
 	return nil
 }
 
 // nextPhase is either a GDAM step or one toward feasibility.
 func (s *solver) nextPhase() solve.Phase {
+	if s.FreeStep && s.metric == nil {
+		s.Options.Step = max(s.Options.Step, 0.1*s.Space.Length(s.Current.X))
+	}
 	if s.Restoring = s.Margin > 0; s.Restoring {
 		return &restoration{solver: s}
 	}

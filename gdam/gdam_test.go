@@ -1,7 +1,7 @@
 package gdam
 
 import (
-	"errors"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -15,10 +15,14 @@ import (
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
-var variants = map[string]Method{
-	"vanilla":     {FinalZeta: 1 - 1e-8},
-	"accelerated": {FinalZeta: 1 - 1e-8, Accelerated: true},
-	"rescaled":    {Accelerated: true, Rescale: true},
+var variants = map[string]Method{"vanilla": {}, "accelerated": {Accelerated: true}}
+
+// fixedScales is GDAM as it runs on a large problem, without its metric.
+type fixedScales struct{ Method }
+
+func (m fixedScales) Minimize(ctx context.Context, p nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
+	m.Scales = slices.Repeat([]float64{1}, len(start))
+	return m.Method.Minimize(ctx, p, start, options)
 }
 
 func TestContract(t *testing.T) {
@@ -26,11 +30,51 @@ func TestContract(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			methodtest.Contract(t, m)
 			methodtest.Equalities(t, m)
+			methodtest.CEC(t, m, 1e-4, 8)
+			methodtest.SolvesHockSchittkowski(t, m)
+		})
+		t.Run(name+" with fixed scales", func(t *testing.T) {
+			methodtest.Contract(t, fixedScales{m})
+			methodtest.Equalities(t, fixedScales{m})
 		})
 	}
 }
 
-func TestCEC(t *testing.T) { methodtest.CEC(t, variants["rescaled"]) }
+func TestG19ReachesItsGlobalOptimum(t *testing.T) {
+	p := cec.Problems()[8]
+	if f := methodtest.Solve(t, Method{}, p.Funcs(), p.Start, nlp.Options{}).Values.Objective; p.Name != "G19" || cec.Error(f, p.Best) > 1e-4 {
+		t.Errorf("%s: f = %v, want %v", p.Name, f, p.Best)
+	}
+}
+
+// rough is a Space whose objective falls a little at every step, as when a mesh is smoothed.
+type rough struct {
+	nlp.Funcs
+	x     []float64
+	steps float64
+}
+
+func (r *rough) Evaluate(x []float64, v *nlp.Values) error {
+	v.Objective = 1 + r.Objective(x) - 1e-9*r.steps
+	return nil
+}
+
+func (r *rough) Gradients(x []float64, sums []nlp.Sum) error {
+	r.x, r.steps = slices.Clone(x), r.steps+1
+	return r.Funcs.Gradients(x, sums)
+}
+
+func (*rough) Pull(...[]float64)             {}
+func (*rough) Push([]float64)                {}
+func (*rough) Length(step []float64) float64 { return floats.Norm(step, 2) }
+func (r *rough) Move(trial, step []float64)  { floats.AddTo(trial, r.x, step) }
+
+func TestARunNextToItsOptimumEnds(t *testing.T) {
+	result, err := Method{}.Minimize(t.Context(), &rough{Funcs: valley(1, 3)}, []float64{1e-3, 1e-3}, nlp.Options{Step: 1, Tolerance: 1e-4, MaxIterations: 200})
+	if err != nil || result.Index > 50 {
+		t.Errorf("%s after %d steps: %s", result.Status, result.Index, result.Reason)
+	}
+}
 
 func TestIteratesAreFeasibleAndFall(t *testing.T) {
 	for name, m := range variants {
@@ -53,9 +97,9 @@ func TestIteratesAreFeasibleAndFall(t *testing.T) {
 func TestRisingZetaIsMoreAccurate(t *testing.T) {
 	p := cec.Problems()[5]
 	miss := func(m Method) float64 {
-		return cec.Error(methodtest.Solve(t, m, p.Funcs(), p.Start, nlp.Options{}).Values.Objective, p.Best)
+		return cec.Error(methodtest.Solve(t, fixedScales{m}, p.Funcs(), p.Start, nlp.Options{}).Values.Objective, p.Best)
 	}
-	if fixed, rising := miss(Method{}), miss(Method{FinalZeta: 0.999999}); rising > fixed/30 {
+	if fixed, rising := miss(Method{Zeta: 0.95}), miss(Method{FinalZeta: 0.999999}); rising > fixed/30 {
 		t.Errorf("the error is %g with a fixed zeta, and %g with a rising one", fixed, rising)
 	}
 }
@@ -70,10 +114,10 @@ func valley(weights ...float64) nlp.Funcs {
 }
 
 func TestMomentumAndScalesShortenAValley(t *testing.T) {
-	cost := func(m Method) int {
+	cost := func(m nlp.Method) int {
 		return methodtest.Solve(t, m, valley(1, 5, 30), []float64{10, 2, 1}, nlp.Options{}).Evaluations
 	}
-	plain, accelerated, scaled := cost(Method{}), cost(Method{Accelerated: true}), cost(Method{Scales: []float64{1, 0.2, 1.0 / 30}})
+	plain, accelerated, scaled := cost(fixedScales{}), cost(fixedScales{Method{Accelerated: true}}), cost(Method{Scales: []float64{1, 0.2, 1.0 / 30}})
 	if accelerated > plain/3 || scaled > plain/10 {
 		t.Errorf("%d evaluations, %d with momentum, %d with scales", plain, accelerated, scaled)
 	}
@@ -105,7 +149,7 @@ func TestLinearEqualitiesAreProjected(t *testing.T) {
 		want[i] = 3 - gap*float64(i)
 	}
 	methodtest.Reaches(t, Method{Accelerated: true}, p, make([]float64, n), want)
-	methodtest.Resumes(t, Method{Accelerated: true}, methodtest.Nearest([]float64{1, 5, 2}, chain(3, 1, 1)), []float64{0, 0, 0})
+	methodtest.Resumes(t, fixedScales{Method{Accelerated: true}}, methodtest.Nearest([]float64{1, 5, 2}, chain(3, 1, 1)), []float64{0, 0, 0})
 
 	p.Constraints[0] = chain(n, gap, 1)
 	if result, _ := (Method{}).Minimize(t.Context(), p, make([]float64, n), nlp.Options{}); result.Status != nlp.Infeasible {
@@ -146,10 +190,9 @@ func TestScreeningSavesEvaluations(t *testing.T) {
 
 func TestBadSettings(t *testing.T) {
 	p, _ := methodtest.Ceiling(2)
-	for _, m := range []Method{{Zeta: 1}, {Zeta: math.NaN()}, {FinalZeta: 0.5}, {Scales: []float64{1}}, {Scales: []float64{1, 0}}, {Rescale: true}} {
-		_, err := m.Minimize(t.Context(), p, []float64{0, 0}, nlp.Options{})
-		if _, unsupported := errors.AsType[*nlp.UnsupportedError](err); err == nil || unsupported != m.Rescale {
-			t.Errorf("%+v gives the error %v", m, err)
+	for _, m := range []Method{{Zeta: 1}, {Zeta: math.NaN()}, {FinalZeta: 0.5}, {Scales: []float64{1}}, {Scales: []float64{1, 0}}} {
+		if _, err := m.Minimize(t.Context(), p, []float64{0, 0}, nlp.Options{}); err == nil {
+			t.Errorf("%+v was taken", m)
 		}
 	}
 }

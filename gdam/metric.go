@@ -1,8 +1,7 @@
 package gdam
 
 import (
-	"fmt"
-	"math"
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/blas"
@@ -14,114 +13,108 @@ import (
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
-// mostRescaled bounds the number of variables, as the metric is dense.
-const mostRescaled = 2000
+// mostRescaled bounds the number of variables, as the metric is dense, and that
+// of the rows of a block that cost a gradient each.
+const mostRescaled = 300
+
+var errTooNear = solve.End(nlp.Stalled, "a limit is nearer than numbers can tell")
 
 // metric scales the variables anew at each iterate, by L = diag(scales)·R⁻¹ with
 //
-//	RᵀR = H + bend·√(1 + trace H)·I,  H = Σ wᵢ·∇gᵢ·∇gᵢᵀ/gᵢ².
+//	RᵀR = H + B/μ,  H = Σ wᵢ·∇gᵢ·∇gᵢᵀ/gᵢ²,  μ = |Lᵀ∇f|.
 //
 // H is the first-order part of the barrier's Hessian, so a step of length 1
-// reaches at most to the nearest limit. The second term stands in for the
-// curvature of the limits, which counts as 1/distance; each step measures it.
+// reaches at most to the nearest limit. B estimates the Hessian of the
+// Lagrangian, so far from all limits such a step is that of BFGS.
 type metric struct {
 	scaled
 	r blas64.Triangular // empty during the start phase
-	// root is √(1 + trace H), and barrier is ∇Φ in the scaled variables.
-	root    float64
-	barrier []float64
+	// rows holds the gradients of the inequalities, in the scaled variables.
+	rows nlp.Matrix
 }
 
-func (s *solver) canRescale() error {
-	why := ""
-	if n := len(s.Current.X); s.Moving || n > mostRescaled {
-		why = fmt.Sprintf("it has its own space, or more than %d variables", mostRescaled)
-	}
+func (s *solver) canRescale() bool {
 	for b, block := range s.Blocks {
-		if !block.Equality && !s.HasRows(b) {
-			why = s.Name(b) + " has no Jacobian"
+		if block.Costly || block.Size > mostRescaled && (block.Equality || !s.HasRows(b)) {
+			return false
 		}
 	}
-	if s.Barrier != nil {
-		why = "it has a barrier of its own"
-	}
-	if why == "" {
-		return nil
-	}
-	return &nlp.UnsupportedError{Method: "gdam with Rescale", Why: why, Instead: "gdam without it"}
+	return s.method.Scales == nil && s.Barrier == nil && len(s.Current.X) <= mostRescaled
 }
 
-// rescale sets the metric for the current iterate, and takes the gradients to
-// it. It returns by what factor the first of them has shrunk.
-func (s *solver) rescale(gradients [][]float64) (shrink float64, err error) {
-	n := len(s.scales)
+// rescale sets the metric for the current iterate. It takes the gradients of the
+// objective, the barrier and the equalities.
+func (s *solver) rescale(gradients [][]float64) error {
+	h, err := s.barrierHessian()
+	if err != nil {
+		return err
+	}
+	s.learnCurvature(gradients)
+	const rounds = 3 // μ and L depend on each other
+	n, c := h.N, &s.Curvature
+	for round := range rounds {
+		sum := h
+		sum.Data = floats.AddScaledTo(make([]float64, n*n), h.Data, 1/c.Mu, c.B)
+		for j := range n {
+			sum.Data[j*n+j] *= 1 + 1e-13
+		}
+		var ok bool
+		if s.metric.r, ok = lapack64.Potrf(sum); !ok {
+			return errTooNear
+		}
+		if round < rounds-1 {
+			pulled := s.pulled(gradients)
+			newTangentPlane(pulled[2:]).project(pulled[0])
+			c.Mu = cmp.Or(solve.Norm(pulled[0]), c.Mu)
+		}
+	}
+	return nil
+}
+
+// barrierHessian returns the upper triangle of H, and keeps the rows.
+func (s *solver) barrierHessian() (blas64.Symmetric, error) {
+	n, rows := len(s.scales), &s.metric.rows
 	h := blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: make([]float64, n*n)}
+	*rows = nlp.Matrix{}
 	for b, block := range s.Blocks {
 		if block.Equality {
 			continue
 		}
-		rows, err := s.rowsOf(b)
-		if err != nil {
-			return 0, err
+		first := len(rows.Ends)
+		if err := s.appendRows(rows, b); err != nil {
+			return h, err
 		}
 		for i, g := range s.Current.Constraints[b] {
-			columns, values := rows.Row(i)
+			columns, values := rows.Row(first + i)
 			for k, j := range columns {
-				values[k] *= s.scales[j] / g
+				values[k] *= s.scales[j]
 				for l, other := range columns[:k+1] {
-					h.Data[int(other)*n+int(j)] += s.Current.Importance[b][i] * values[l] * values[k]
+					h.Data[int(other)*n+int(j)] += s.Current.Importance[b][i] * (values[l] / g) * (values[k] / g)
 				}
 			}
 		}
 	}
-	trace := 1.0
-	for j := range n {
-		trace += h.Data[j*n+j]
-	}
-	s.metric.root, s.metric.barrier = math.Sqrt(trace), slices.Clone(gradients[1])
-	for j := range n {
-		h.Data[j*n+j] += max(s.Bend*s.metric.root, 1e-12*trace)
-	}
-	var ok bool
-	if s.metric.r, ok = lapack64.Potrf(h); !ok {
-		return 0, solve.End(nlp.Stalled, "a limit is nearer than numbers can tell")
-	}
-	before := solve.Norm(gradients[0])
-	for _, g := range gradients {
-		blas64.Trsv(blas.Trans, s.metric.r, column(g))
-	}
-	if before == 0 {
-		return 1, nil
-	}
-	return before / solve.Norm(gradients[0]), nil
+	return h, nil
 }
 
-// measureBend compares the change of the constraints on the way to the trial
-// point with that of their tangents.
-func (s *solver) measureBend() {
-	c := s.metric.unscale(s.step)
-	excess := -floats.Dot(s.metric.barrier, c)
-	for b, block := range s.Blocks {
-		for i, g := range s.Current.Constraints[b] {
-			if !block.Equality {
-				excess += s.Current.Importance[b][i] * (s.Trial.Constraints[b][i] - g) / -g
-			}
-		}
-	}
-	if measured := 2 * math.Abs(excess) / (s.metric.root * floats.Dot(c, c)); solve.Finite(measured) {
-		s.Bend = min(max(measured, 0.9*s.Bend, 1), 2*s.Bend, 1e4)
-	}
-}
-
-func (s *solver) rowsOf(b int) (*nlp.Matrix, error) {
-	rows := &nlp.Matrix{}
+func (s *solver) appendRows(rows *nlp.Matrix, b int) error {
 	if s.box == nil || b < len(s.Blocks)-1 {
-		return rows, s.AppendJacobian(rows, b)
+		return s.AppendJacobian(rows, b)
 	}
 	for _, side := range s.box.sides {
 		rows.AppendRow([]int32{int32(side.variable)}, []float64{side.slope})
 	}
-	return rows, nil
+	return nil
+}
+
+// pulled returns copies of the gradients, times R⁻ᵀ if there is a metric.
+func (s *solver) pulled(gradients [][]float64) (copies [][]float64) {
+	for _, g := range gradients {
+		if copies = append(copies, slices.Clone(g)); s.metric != nil {
+			blas64.Trsv(blas.Trans, s.metric.r, column(copies[len(copies)-1]))
+		}
+	}
+	return copies
 }
 
 func (m *metric) Push(c []float64) {

@@ -28,6 +28,8 @@ const (
 // with one residual per equality, h/scale, and one per block of inequalities,
 //
 //	r = √( Σ wᵢ max(0, gᵢ/scale + margin)² ).
+//
+// A problem that is small enough for a metric has one for each term of that sum.
 type restoration struct {
 	*solver
 	residuals []float64
@@ -35,13 +37,22 @@ type restoration struct {
 }
 
 func (r *restoration) Plan() error {
-	r.residuals, _ = r.drift(r.Current)
-	sums := r.equalityRows()
+	if r.rowByRow() && r.Vectors == nil {
+		if err := r.weighRows(); err != nil {
+			return err
+		}
+	}
+	var sums []nlp.Sum
+	if !r.rowByRow() {
+		r.residuals, _ = r.drift(r.Current)
+		sums = r.equalityRows()
+	}
 	for b, block := range r.Blocks {
-		if residual := r.residual(r.Current, b); !block.Equality && residual > 0 {
+		if r.rowByRow() {
+			sums = append(sums, r.brokenRows(b)...)
+		} else if residual := r.residual(r.Current, b); !block.Equality && residual > 0 {
 			for i, g := range r.Current.Constraints[b] {
-				excess := vec.Positive(g/block.Unit() + r.Margin)
-				r.weights[b][i] = r.Current.Importance[b][i] * excess / (residual * block.Unit())
+				r.weights[b][i] = r.Current.Importance[b][i] * r.excess(block, g) / (residual * block.Unit())
 			}
 			r.residuals, sums = append(r.residuals, residual), append(sums, nlp.Sum{Weights: r.Only(b, r.weights[b])})
 		}
@@ -52,16 +63,60 @@ func (r *restoration) Plan() error {
 	return err
 }
 
+func (r *restoration) rowByRow() bool {
+	return r.metric != nil && !slices.ContainsFunc(r.Blocks, func(b nlp.Block) bool { return b.Size > 2*mostRescaled })
+}
+
+// weighRows keeps in the Vectors a factor for each residual, so that no steep
+// constraint drowns the others.
+func (r *restoration) weighRows() error {
+	for b, block := range r.Blocks {
+		rows, err := r.Gradients(r.EachRow(b, 1/block.Unit())...)
+		if err != nil {
+			return err
+		}
+		factors := make([]float64, block.Size)
+		for i, row := range rows {
+			factors[i] = 1 / max(1, solve.Norm(row))
+		}
+		r.Vectors = append(r.Vectors, factors)
+	}
+	return nil
+}
+
+// brokenRows adds a residual for each equality of the block, or for each
+// inequality that lacks its margin.
+func (r *restoration) brokenRows(b int) (sums []nlp.Sum) {
+	block := r.Blocks[b]
+	for i, g := range r.Current.Constraints[b] {
+		if excess := r.excess(block, g); excess > 0 || block.Equality {
+			weights := make([]float64, block.Size)
+			weights[i] = r.Vectors[b][i] / block.Unit()
+			r.residuals, sums = append(r.residuals, r.Vectors[b][i]*excess), append(sums, nlp.Sum{Weights: r.Only(b, weights)})
+		}
+	}
+	return sums
+}
+
+func (r *restoration) excess(block nlp.Block, g float64) float64 {
+	if block.Equality {
+		return g / block.Unit()
+	}
+	return vec.Positive(g/block.Unit() + r.Margin)
+}
+
 // residual weighs the values at p by their importance at the current iterate,
 // as the gradient does.
 func (r *restoration) residual(p solve.Point, b int) float64 {
-	block, sum := r.Blocks[b], 0.0
+	block, rowByRow, sum := r.Blocks[b], r.rowByRow(), 0.0
 	for i, g := range p.Constraints[b] {
-		if block.Equality {
-			sum += g / block.Unit() * g / block.Unit()
-		} else if excess := g/block.Unit() + r.Margin; excess > 0 {
-			sum += r.Current.Importance[b][i] * excess * excess
+		weight, excess := 1.0, r.excess(block, g)
+		if rowByRow {
+			weight = r.Vectors[b][i] * r.Vectors[b][i]
+		} else if !block.Equality {
+			weight = r.Current.Importance[b][i]
 		}
+		sum += weight * excess * excess
 	}
 	return math.Sqrt(sum)
 }
@@ -141,6 +196,8 @@ func (r *restoration) Advance() error {
 		}
 	case err != nil:
 		return err
+	case r.NextStep == first && r.FreeStep:
+		r.NextStep = max(r.NextStep, 3*r.LastStep)
 	case r.NextStep == first:
 		r.lengthen(1.5)
 	}
@@ -150,7 +207,7 @@ func (r *restoration) Advance() error {
 	case r.inside(r.Current, r.Margin/4), slow && r.inside(r.Current, 0):
 		r.finish()
 	case stuck:
-		if r.Margin <= lastMargin || r.farOutside() {
+		if r.Margin <= lastMargin || r.Moving && r.farOutside() {
 			return r.conflict()
 		}
 		r.Margin /= 10

@@ -15,11 +15,11 @@ type scaled struct {
 	scales []float64
 }
 
-func (s *solver) scale(defaultStep bool) {
+func (s *solver) scale() {
 	if s.Moving {
 		return
 	}
-	s.scales = s.Widths()
+	s.scales = s.Scales
 	for i, given := range s.method.Scales {
 		if s.scales[i] > 0 {
 			s.scales[i] = given
@@ -28,11 +28,11 @@ func (s *solver) scale(defaultStep bool) {
 	s.Space = scaled{s.Space, s.scales}
 	s.Clamp(s.Current.X)
 	step := 0.1 * max(1, s.Space.Length(s.Current.X))
-	if s.method.Rescale {
+	if s.canRescale() {
 		s.metric = &metric{scaled: s.Space.(scaled)}
 		s.Space, step = s.metric, 0.5
 	}
-	if defaultStep {
+	if s.FreeStep {
 		s.Options.Step = step
 		s.NextStep = s.Options.Step
 	}

@@ -1,5 +1,11 @@
 package nlp
 
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
 // Funcs is a Problem made of plain functions.
 type Funcs struct {
 	Objective func(x []float64) float64
@@ -35,8 +41,14 @@ func (f Funcs) Blocks() []Block {
 
 // Evaluate implements Problem.
 func (f Funcs) Evaluate(x []float64, v *Values) error {
+	if f.Objective == nil || f.Gradient == nil {
+		return errors.New("the problem needs both an Objective and a Gradient function")
+	}
 	v.Objective = f.Objective(x)
 	for b, c := range f.Constraints {
+		if c.Values == nil || c.Gradient == nil && c.Jacobian == nil {
+			return fmt.Errorf("block %d (%q) needs a Values function, and a Gradient or a Jacobian function", b, c.Name)
+		}
 		c.Values(v.Constraints[b], x)
 	}
 	return nil
@@ -61,7 +73,11 @@ func (f Funcs) Gradients(x []float64, sums []Sum) error {
 			switch c := f.Constraints[b]; {
 			case weights == nil:
 			case c.Gradient == nil:
-				c.Jacobian(x).AddRows(sum.Gradient, weights)
+				rows, err := f.Jacobian(x, b)
+				if err != nil {
+					return err
+				}
+				rows.AddRows(sum.Gradient, weights)
 			default:
 				c.Gradient(part, x, weights)
 				add(1)
@@ -76,7 +92,13 @@ func (f Funcs) Bounds() (lower, upper []float64) { return f.Lower, f.Upper }
 
 // Jacobian implements Jacobians.
 func (f Funcs) Jacobian(x []float64, block int) (*Matrix, error) {
-	return f.Constraints[block].Jacobian(x), nil
+	c := f.Constraints[block]
+	rows := c.Jacobian(x)
+	outside := func(j int32) bool { return j < 0 || int(j) >= len(x) }
+	if rows == nil || len(rows.Ends) != c.Size || len(rows.Columns) != len(rows.Values) || slices.ContainsFunc(rows.Columns, outside) {
+		return nil, fmt.Errorf("the Jacobian of block %d (%q) does not have %d rows of %d columns", block, c.Name, c.Size, len(x))
+	}
+	return rows, nil
 }
 
 // Hessian implements Hessians.

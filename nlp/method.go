@@ -41,6 +41,9 @@ type State struct {
 	// LastStep led to the iterate, and NextStep is the first length to try.
 	// LongestStep is Options.Step, whose default depends on the start.
 	LastStep, NextStep, LongestStep float64
+	// Scales holds a typical change of each variable, which depends on the start
+	// too. It is nil in a Space.
+	Scales []float64
 	// Restoring is that of the Iteration.
 	Restoring bool
 	// Recent holds what was being minimized at the latest iterates.

@@ -22,8 +22,8 @@ type Problem struct {
 	Lower, Upper, Start []float64
 	// Best is the lowest objective that is known.
 	Best float64
-	// formula returns f, and then each g. Its variables count from 1.
-	formula func(x []complex128) []complex128
+	// Formula returns f, and then each g. Its variables count from 1.
+	Formula func(x []complex128) []complex128
 }
 
 // Error is the measure of the GDAM paper: |f − best| / (1 + |best|).
@@ -45,12 +45,12 @@ var localOptima = map[string]float64{"G24": -4.419984736}
 func (p Problem) Funcs() nlp.Funcs {
 	return nlp.Funcs{
 		Lower: p.Lower, Upper: p.Upper, Curvature: p.hessian,
-		Objective: func(x []float64) float64 { return real(p.formula(lift(x))[0]) },
+		Objective: func(x []float64) float64 { return real(p.Formula(lift(x))[0]) },
 		Gradient:  func(gradient, x []float64) { copy(gradient, p.gradients(x)[0]) },
 		Constraints: []nlp.BlockFuncs{{
-			Block: nlp.Block{Name: "g", Size: len(p.formula(lift(p.Start))) - 1},
+			Block: nlp.Block{Name: "g", Size: len(p.Formula(lift(p.Start))) - 1},
 			Values: func(values, x []float64) {
-				for i, g := range p.formula(lift(x))[1:] {
+				for i, g := range p.Formula(lift(x))[1:] {
 					values[i] = real(g)
 				}
 			},
@@ -79,7 +79,7 @@ func (p Problem) gradients(x []float64) (rows [][]float64) {
 	z := lift(x)
 	for j := range x {
 		z[1+j] = complex(x[j], h)
-		for i, v := range p.formula(z) {
+		for i, v := range p.Formula(z) {
 			if j == 0 {
 				rows = append(rows, make([]float64, len(x)))
 			}
@@ -99,7 +99,7 @@ func (p Problem) hessian(x []float64, objective float64, weights [][]float64) *n
 			turn, z := cmplx.Rect(1, 2*math.Pi*float64(n)/points), lift(x)
 			z[1+j] += radius * turn
 			z[1+k] += sign * radius * turn
-			values := p.formula(z)
+			values := p.Formula(z)
 			total := complex(objective, 0) * values[0]
 			for i, w := range weights[0] {
 				total += complex(w, 0) * values[1+i]

@@ -73,10 +73,10 @@ func TestLocalOptimum(t *testing.T) {
 	p := Problems()[9]
 	x := reals{1.6, 0}
 	for range 20 {
-		values, rows := p.formula(lift(x)), p.gradients(x)
+		values, rows := p.Formula(lift(x)), p.gradients(x)
 		x[0] -= real(values[1]-values[2]) / (rows[1][0] - rows[2][0])
 	}
-	x[1] = -real(p.formula(lift(x))[1])
+	x[1] = -real(p.Formula(lift(x))[1])
 	rows := p.gradients(x)
 	if miss, global := p.Judge(-x[0] - x[1]); miss > 1e-9 || global || (rows[1][0]-1)*(rows[2][0]-1) >= 0 {
 		t.Errorf("at %v, f = %v and the gradients are %v", x, -x[0]-x[1], rows)

@@ -61,21 +61,29 @@ func Reaches(t *testing.T, m nlp.Method, p nlp.Problem, start, optimum []float64
 	return result
 }
 
-// CEC checks that the method ends within 1e-4 of an optimum of every CEC problem.
-func CEC(t *testing.T, m nlp.Method) {
+// CEC checks that the method ends this near to a verified optimum of every CEC
+// problem, and to the global one of at least so many.
+func CEC(t *testing.T, m nlp.Method, accuracy float64, globals int) {
 	for _, p := range cec.Problems() {
-		t.Run(p.Name, func(t *testing.T) {
-			result := Solve(t, m, p.Funcs(), p.Start, nlp.Options{})
-			if miss, _ := p.Judge(result.Values.Objective); miss > 1e-4 || result.Worst > 1e-6 {
-				t.Errorf("f = %v with a violation of %g, want %v", result.Values.Objective, result.Worst, p.Best)
-			}
-		})
+		result := Solve(t, m, p.Funcs(), p.Start, nlp.Options{})
+		miss, global := p.Judge(result.Values.Objective)
+		if miss > accuracy || result.Worst > 1e-6 {
+			t.Errorf("%s: f = %v with a violation of %g, want %v", p.Name, result.Values.Objective, result.Worst, p.Best)
+		}
+		if global {
+			globals--
+		}
+	}
+	if globals > 0 {
+		t.Errorf("%d global optima too few", globals)
 	}
 }
 
 // Contract runs all tests that need no equalities.
 func Contract(t *testing.T, m nlp.Method) {
 	t.Run("optima", func(t *testing.T) { optima(t, m) })
+	t.Run("traps", func(t *testing.T) { NeverClaimsFalsely(t, m) })
+	t.Run("warm", func(t *testing.T) { warm(t, m) })
 	t.Run("conflict", func(t *testing.T) { conflict(t, m) })
 	t.Run("refusals", func(t *testing.T) { refusals(t, m) })
 	t.Run("endings", func(t *testing.T) { endings(t, m) })
@@ -196,6 +204,10 @@ func endings(t *testing.T, m nlp.Method) {
 func arguments(t *testing.T, m nlp.Method) {
 	crossed, start := disc(), []float64{0, 0}
 	crossed.Lower, crossed.Upper = []float64{0, 1}, []float64{1, 0}
+	wide := disc()
+	wide.Constraints[0].Jacobian = func([]float64) *nlp.Matrix {
+		return &nlp.Matrix{Ends: []int{1}, Columns: []int32{2}, Values: []float64{1}}
+	}
 	for _, c := range []struct {
 		want    string
 		problem nlp.Funcs
@@ -204,6 +216,9 @@ func arguments(t *testing.T, m nlp.Method) {
 	}{
 		{"leave no room", crossed, start, nlp.Options{}},
 		{"bounds for 3 variables", crossed, make([]float64, 3), nlp.Options{}},
+		{"a Gradient function", nlp.Funcs{Objective: disc().Objective}, start, nlp.Options{}},
+		{"a Values function", Nearest(start, nlp.BlockFuncs{Block: nlp.Block{Size: 1}}), start, nlp.Options{}},
+		{"1 rows of 2 columns", wide, start, nlp.Options{}},
 		{"no variables", disc(), nil, nlp.Options{}},
 		{"is NaN", disc(), []float64{0, math.NaN()}, nlp.Options{}},
 		{"tolerance is 2", disc(), start, nlp.Options{Tolerance: 2}},

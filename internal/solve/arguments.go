@@ -69,15 +69,20 @@ func (r *Run) readBounds() error {
 	return nil
 }
 
-// Widths returns the distance between each variable's bounds, or 1 if it lacks one.
-func (r *Run) Widths() []float64 {
-	widths := floats.SubTo(make([]float64, len(r.Lower)), r.Upper, r.Lower)
-	for i, w := range widths {
-		if !Finite(w) {
-			widths[i] = 1
+// chooseScales takes the distance between each variable's bounds as its scale,
+// or 1 if it lacks one. Bounds that are far wider than the start say little.
+func (r *Run) chooseScales(saved *nlp.State) {
+	const widest = 100
+	if saved != nil && len(saved.Scales) == len(r.Current.X) {
+		r.Scales = slices.Clone(saved.Scales)
+		return
+	}
+	r.Scales = slices.Repeat([]float64{1}, len(r.Current.X))
+	for j, x := range r.Current.X {
+		if lower, upper := r.Lower[j], r.Upper[j]; Finite(upper - lower) {
+			r.Scales[j] = min(upper-lower, widest*max(1, math.Abs(min(max(x, lower), upper))))
 		}
 	}
-	return widths
 }
 
 func (r *Run) readBarrier() error {

@@ -3,7 +3,10 @@ package solve
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/shapeopt/shapeopt/nlp"
 )
@@ -25,8 +28,14 @@ func Reject(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", nlp.ErrRefused, fmt.Sprintf(format, args...))
 }
 
-// CheckLimit ends a run whose iterations are used up.
+// runaway is the size of a variable at which a problem counts as unbounded.
+const runaway = 1e20
+
+// CheckLimit ends a run whose iterations are used up, or that is on its way to infinity.
 func (r *Run) CheckLimit() error {
+	if size := floats.Norm(r.Current.X, math.Inf(1)); size > runaway && !r.Moving {
+		return End(nlp.Stalled, "a variable has grown to %.2g, so the problem seems to be unbounded", size)
+	}
 	if r.Iteration >= r.Options.MaxIterations {
 		return End(nlp.IterationLimit, "the limit of %d iterations was reached", r.Options.MaxIterations)
 	}
@@ -88,3 +97,7 @@ func Remember(recent []float64, latest float64) []float64 {
 func (r *Run) Stagnant(gain float64) bool {
 	return len(r.Recent) > Window && slices.Max(r.Recent)-slices.Min(r.Recent) <= r.Options.Tolerance*gain
 }
+
+// Creeping reports whether a Stagnant run that does not look optimal should go on.
+// It may be gathering speed, as along a variable whose scale is far too small.
+func (r *Run) Creeping(gain float64) bool { return !r.Moving && !r.Stagnant(gain/1e4) }

@@ -117,8 +117,12 @@ func (f *Flat) Linearize() error {
 	return nil
 }
 
-// AppendJacobian appends to m the rows of a block that HasRows, at Current.
+// AppendJacobian appends to m the rows of a block at Current, outside a Space.
+// Unless the block HasRows, each costs a gradient.
 func (r *Run) AppendJacobian(m *nlp.Matrix, b int) error {
+	if !r.HasRows(b) {
+		return r.appendGradients(m, b)
+	}
 	rows, err := r.given.(nlp.Jacobians).Jacobian(r.Current.X, b)
 	switch {
 	case err != nil:
@@ -134,19 +138,39 @@ func (r *Run) AppendJacobian(m *nlp.Matrix, b int) error {
 	return nil
 }
 
+func (r *Run) appendGradients(m *nlp.Matrix, b int) error {
+	sums := r.EachRow(b, 1)
+	for i := range sums {
+		sums[i].Gradient = make([]float64, len(r.Current.X))
+	}
+	if err := r.Problem.Gradients(r.Current.X, sums); err != nil {
+		return err
+	}
+	for _, sum := range sums {
+		m.AppendRow(nil, sum.Gradient)
+	}
+	return nil
+}
+
+// EachRow asks for the gradient of each constraint of block b, times the weight.
+func (r *Run) EachRow(b int, weight float64) (sums []nlp.Sum) {
+	for i := range r.Blocks[b].Size {
+		weights := make([]float64, r.Blocks[b].Size)
+		weights[i] = weight
+		sums = append(sums, nlp.Sum{Weights: r.Only(b, weights)})
+	}
+	return sums
+}
+
 // sums asks for the objective, and for the rows that no Jacobian gives.
 func (f *Flat) sums() []nlp.Sum {
 	r, sums := f.run, []nlp.Sum{{Objective: 1}}
-	for b, block := range r.Blocks {
+	for b := range r.Blocks {
 		if f.aggregated[b] {
 			_, shares := f.softMax(b, r.Current.Constraints[b])
 			sums = append(sums, nlp.Sum{Weights: r.Only(b, shares)})
-			continue
-		}
-		for i := 0; i < block.Size && !r.HasRows(b); i++ {
-			weights := make([]float64, block.Size)
-			weights[i] = 1
-			sums = append(sums, nlp.Sum{Weights: r.Only(b, weights)})
+		} else if !r.HasRows(b) {
+			sums = append(sums, r.EachRow(b, 1)...)
 		}
 	}
 	return sums

@@ -12,8 +12,6 @@ import (
 type Progress struct {
 	// First is the objective at the start, and Gain its largest change since then.
 	First, Gain float64
-	// Gradient is the largest |∇f| so far.
-	Gradient float64
 	// Violations belong to the run's Recent objectives.
 	Violations []float64
 	// Least is about the least violation so far, and Reached the iteration that had it.
@@ -39,8 +37,8 @@ func (r *Run) Violation(p Point) (worst float64, block int) {
 	return worst, block
 }
 
-// Note takes in the current iterate and its |∇f|.
-func (p *Progress) Note(r *Run, gradient float64) {
+// Note takes in the current iterate and its ∇f.
+func (p *Progress) Note(r *Run, gradient []float64) {
 	violation, _ := r.Violation(r.Current)
 	if p.Violations == nil {
 		p.First = r.Current.Objective
@@ -48,46 +46,55 @@ func (p *Progress) Note(r *Run, gradient float64) {
 	if p.Violations == nil || violation < 0.99*p.Least {
 		p.Least, p.Reached = violation, r.Iteration
 	}
-	p.Gain, p.Gradient = max(p.Gain, math.Abs(r.Current.Objective-p.First)), max(p.Gradient, gradient)
+	p.Gain = max(p.Gain, math.Abs(r.Current.Objective-p.First))
+	r.NoteGradient(gradient)
 	r.Recent, p.Violations = Remember(r.Recent, r.Current.Objective), Remember(p.Violations, violation)
 }
 
 // Verdict ends the run if the noted iterate is optimal, or if progress has
-// ceased. Residual is the length of the Lagrangian's gradient, and slack is
-// Σ|λᵢ·gᵢ|, by which the objective may still change.
-func (p *Progress) Verdict(r *Run, residual, slack float64) error {
-	if residual > 0 {
-		residual /= p.Gradient
+// ceased. Residual is the Lagrangian's gradient, and slack is Σ|λᵢ·gᵢ|, by which
+// the objective may still change.
+func (p *Progress) Verdict(r *Run, gradient, residual []float64, slack float64) error {
+	imbalance := r.Imbalance(residual, gradient)
+	if alone := r.Imbalance(gradient, gradient); alone <= r.Options.Tolerance {
+		imbalance, slack = alone, 0 // no multipliers are needed
 	}
-	end := p.ending(r, residual, slack)
+	worth := r.Worth(p.Gain)
+	end := p.ending(r, imbalance, slack, worth)
 	if p.blunt(r) {
-		p.Settled = end != nil || r.Stagnant(p.Gain/(p.Sharpness*r.Options.Tolerance))
+		p.Settled = end != nil || r.Stagnant(worth/(p.Sharpness*r.Options.Tolerance))
 		return nil
 	}
 	return end
 }
 
-func (p *Progress) ending(r *Run, residual, slack float64) error {
+func (p *Progress) ending(r *Run, residual, slack, worth float64) error {
 	const patience = 200 // iterations for a large violation to fall by 1%
 	tolerance := r.Options.Tolerance
 	violation, block := r.Violation(r.Current)
 	// Stagnation is judged only once the violation has stopped falling too.
 	least := slices.Min(p.Violations)
-	stagnant := r.Stagnant(p.Gain) && (violation <= tolerance || least >= 0.99*p.Violations[0])
-	const why = "the last %d steps changed the objective by less than %g of the whole gain"
+	stagnant := r.Stagnant(worth) && (violation <= tolerance || least >= 0.99*p.Violations[0])
+	// The iterates in a Space jitter, so one says little.
+	near := r.Moving || violation <= r.Loose() && slack <= r.Loose()*worth
+	const why = "the last %d steps changed the objective by less than the tolerance of %g"
 	switch {
-	case violation <= tolerance && residual <= tolerance && slack <= tolerance*p.Gain:
-		return End(nlp.Converged, "the KKT residual is %.1e of the largest gradient, and the violation %.1e (tolerance %g)", residual, violation, tolerance)
+	case violation <= tolerance && residual <= tolerance && slack <= tolerance*worth:
+		return End(nlp.Converged, "the relative KKT residual is %.1e, and the violation %.1e (tolerance %g)", residual, violation, tolerance)
 	case stagnant && p.Least > math.Sqrt(tolerance), p.Least > math.Cbrt(tolerance) && r.Iteration > p.Reached+patience:
 		return End(nlp.Infeasible, "no point was found that meets %s (missed by %.3g)", r.Name(block), violation*r.Blocks[block].Unit())
 	case !stagnant:
 		return nil
 	case least > math.Sqrt(tolerance):
 		return End(nlp.Stalled, why+", although %s is missed by %.3g", Window, tolerance, r.Name(block), violation*r.Blocks[block].Unit())
-	case residual <= math.Cbrt(tolerance):
-		return End(nlp.Converged, why+", and the KKT residual is %.1e of the largest gradient", Window, tolerance, residual)
+	case residual <= r.Loose() && near:
+		return End(nlp.Converged, why+", and the relative KKT residual is %.1e", Window, tolerance, residual)
+	case r.Creeping(worth):
+		return nil
+	case residual <= r.Loose():
+		return End(nlp.Stalled, why+", although the limits that hold it back are not met exactly", Window, tolerance)
 	}
-	return End(nlp.Stalled, why+", although the KKT residual still is %.2g of the largest gradient", Window, tolerance, residual)
+	return End(nlp.Stalled, why+", although the relative KKT residual still is %.2g", Window, tolerance, residual)
 }
 
 // Linearize is f.Linearize, with a smooth maximum that is made sharper
@@ -109,7 +116,7 @@ func (p *Progress) blunt(r *Run) bool {
 
 // Reach returns how long a first step along c should be: in a Space, that of
 // the controls that make a step of Options.Step, and else a tenth of the start,
-// in units of the Widths.
+// in units of the Scales.
 func (r *Run) Reach(c []float64) float64 {
 	if !r.Moving {
 		size := 1.0

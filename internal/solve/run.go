@@ -80,8 +80,11 @@ type Run struct {
 	givenBlocks int
 	invalid     error
 	begun       bool
-	gradients   [][]float64
-	change      []float64
+	// steepest is the largest |∇f| so far in a Space, and else the largest
+	// Σ|∂f/∂xⱼ|·sizeⱼ, or change of f from an iterate to a trial point.
+	steepest  float64
+	gradients [][]float64
+	change    []float64
 }
 
 // New prepares a run. Begin reports what is wrong with the arguments.
@@ -94,6 +97,7 @@ func New(ctx context.Context, method string, problem nlp.Problem, start []float6
 		r.Space = euclidean{&r.Current}
 	}
 	r.invalid = errors.Join(checkOptions(options, method), checkStart(start), r.readBounds(), r.readBarrier())
+	r.chooseScales(options.Resume)
 	if options.Step == 0 && options.Resume != nil {
 		options.Step = options.Resume.LongestStep
 	}
@@ -123,8 +127,11 @@ func (r *Run) Begin(memory any) error {
 		return fmt.Errorf("at the start: %w", err)
 	}
 	if saved := r.Options.Resume; saved != nil {
+		scales := r.Scales
 		r.State = clone(*saved)
-		if err := gob.NewDecoder(bytes.NewReader(saved.Memory)).Decode(memory); err != nil && len(saved.Memory) > 0 {
+		r.Scales = scales
+		decoder := gob.NewDecoder(bytes.NewReader(saved.Memory))
+		if err := errors.Join(decoder.Decode(memory), decoder.Decode(&r.steepest)); err != nil && len(saved.Memory) > 0 {
 			return fmt.Errorf("the state to resume from is damaged: %w", err)
 		}
 	}
@@ -139,11 +146,15 @@ func (r *Run) Snapshot(memory any, vectors ...[]float64) nlp.State {
 		return nlp.State{}
 	}
 	var encoded bytes.Buffer
-	if err := gob.NewEncoder(&encoded).Encode(memory); err != nil {
+	encoder := gob.NewEncoder(&encoded)
+	if err := errors.Join(encoder.Encode(memory), encoder.Encode(r.steepest)); err != nil {
 		panic(err) // the method's memory has a type that gob cannot store
 	}
 	state := r.State
 	state.LongestStep, state.Memory, state.Vectors = r.Options.Step, encoded.Bytes(), vectors
+	if r.Moving {
+		state.Scales = nil
+	}
 	return clone(state)
 }
 
@@ -161,7 +172,7 @@ func (r *Run) Observe(memory any, vectors ...[]float64) error {
 }
 
 func clone(s nlp.State) nlp.State {
-	s.Recent, s.Vectors = slices.Clone(s.Recent), slices.Clone(s.Vectors)
+	s.Recent, s.Scales, s.Vectors = slices.Clone(s.Recent), slices.Clone(s.Scales), slices.Clone(s.Vectors)
 	for k, v := range s.Vectors {
 		s.Vectors[k] = slices.Clone(v)
 	}
@@ -193,7 +204,12 @@ func (r *Run) Evaluate(p Point) error {
 	if err := r.ctx.Err(); err != nil {
 		return err
 	}
-	return r.evaluate(p)
+	err := r.evaluate(p)
+	if err == nil && !r.Moving {
+		// A run that starts at its optimum sees the objective's scale only at trial points.
+		r.steepest = max(r.steepest, math.Abs(p.Objective-r.Current.Objective))
+	}
+	return err
 }
 
 func (r *Run) evaluate(p Point) error {

@@ -45,6 +45,7 @@ type solver struct {
 	// The iterate is S(logit), and L-BFGS sees the variables logit/sigma.
 	logit, sigma []float64
 	slope        []float64 // ∇f in the unit cube
+	scaled       []float64 // ∇f in the run's Scales
 	// history holds, in turns, the latest points that L-BFGS has seen in this
 	// stage and their gradients.
 	history [][]float64
@@ -102,7 +103,7 @@ func (s *solver) iterate() error {
 	if err != nil {
 		return err
 	}
-	s.slope = gradients[0]
+	s.slope, s.scaled = gradients[0], floats.MulTo(make([]float64, len(s.logit)), gradients[0], s.Scales)
 	for j := range s.slope {
 		s.slope[j] *= s.Upper[j] - s.Lower[j]
 	}
@@ -112,8 +113,9 @@ func (s *solver) iterate() error {
 	if err := s.Observe(&s.memory, append([][]float64{s.logit, s.sigma}, s.history...)...); err != nil {
 		return err
 	}
+	s.NoteGradient(s.scaled)
 	residual := s.kktResidual()
-	if residual <= s.Options.Tolerance {
+	if residual <= s.Options.Tolerance && s.level() {
 		return solve.End(nlp.Converged, "the relative KKT residual is %.2g", residual)
 	}
 	if err := s.CheckLimit(); err != nil {
@@ -138,7 +140,7 @@ func (s *solver) advance(residual float64) (err error) {
 		done = true
 	}
 	status := nlp.Stalled
-	if residual <= math.Sqrt(s.Options.Tolerance) {
+	if s.level() {
 		status = nlp.Converged
 	}
 	return solve.End(status, "no step was accepted at a relative KKT residual of %.2g (%s)", residual, err)
@@ -156,6 +158,9 @@ func (s *solver) kktResidual() (worst float64) {
 	}
 	return worst
 }
+
+// level reports whether the gradient is small here, and not only beside that of a far start.
+func (s *solver) level() bool { return s.Imbalance(s.scaled, s.scaled) <= s.Loose() }
 
 func (s *solver) nextStage() {
 	steepen(s.sigma, s.logit)

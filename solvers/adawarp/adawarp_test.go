@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/shapeopt/shapeopt/internal/methodtest"
 	"github.com/shapeopt/shapeopt/internal/solve"
 	"github.com/shapeopt/shapeopt/nlp"
 )
@@ -97,6 +98,8 @@ func TestRefusedPointsShortenTheStep(t *testing.T) {
 		t.Errorf("ended at %v", r.X)
 	}
 }
+
+func TestTraps(t *testing.T) { methodtest.NeverClaimsFalsely(t, Method{}) }
 
 func TestWrongGradientStalls(t *testing.T) {
 	p := valley()

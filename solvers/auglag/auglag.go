@@ -27,7 +27,6 @@ type Method struct{}
 // Minimize implements nlp.Method.
 func (Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
 	s := &solver{Run: solve.New(ctx, "auglag", problem, start, options)}
-	s.scales = s.Widths()
 	s.Clamp(s.Current.X)
 	if err := s.Begin(&s.memory); err != nil {
 		return s.Conclude(err)
@@ -39,6 +38,8 @@ type memory struct {
 	Progress solve.Progress
 	// Penalty is the common factor of all ρ, and Growth how much it has grown.
 	Penalty, Growth float64
+	// Pull is the |∇f| for which the penalty was chosen.
+	Pull float64
 	// Stride is the step per unit of the gradient, where no secant pair says better.
 	Stride float64
 	// A round is the steps between two changes of the multipliers. It has taken
@@ -46,6 +47,8 @@ type memory struct {
 	Steps            int
 	Target, Mismatch float64
 	Over             bool
+	// Outgrown says that the penalty is far too stiff for what is left of the Pull.
+	Outgrown bool
 }
 
 // The run's Vectors. Secant pairs follow them, the oldest first.
@@ -60,14 +63,14 @@ const (
 type solver struct {
 	*solve.Run
 	memory
-	scales []float64
+	objective []float64 // ∇f
 	// gradient is ∇A, and free the same without the parts that press on a bound.
 	gradient, free []float64
 	slack          float64
 }
 
 func (s *solver) Plan() error {
-	if s.Vectors == nil {
+	if s.Vectors == nil || s.Outgrown {
 		if err := s.setScales(); err != nil {
 			return err
 		}
@@ -80,10 +83,10 @@ func (s *solver) Plan() error {
 	if err != nil {
 		return err
 	}
-	floats.Mul(gradients[0], s.scales)
-	floats.Mul(gradients[1], s.scales)
-	s.Progress.Note(s.Run, solve.Norm(gradients[0]))
-	s.gradient, s.free = gradients[1], slices.Clone(gradients[1])
+	floats.Mul(gradients[0], s.Scales)
+	floats.Mul(gradients[1], s.Scales)
+	s.Progress.Note(s.Run, gradients[0])
+	s.objective, s.gradient, s.free = gradients[0], gradients[1], slices.Clone(gradients[1])
 	for j := range s.free {
 		if s.pressed(j) {
 			s.free[j] = 0
@@ -104,7 +107,7 @@ func (s *solver) pressed(j int) bool {
 }
 
 func (s *solver) Ended() error {
-	err := s.Progress.Verdict(s.Run, solve.Norm(s.free), s.slack)
+	err := s.Progress.Verdict(s.Run, s.objective, s.gradient, s.slack)
 	if violation, _ := s.Violation(s.Current); violation > s.Options.Tolerance && s.Growth < mostGrowth && !s.Moving {
 		return nil // a higher penalty may yet move the iterate
 	}
@@ -118,7 +121,11 @@ func (s *solver) Advance() error {
 	}
 	s.Steps++
 	s.Over = s.Steps >= mostSteps || solve.Norm(s.free) <= s.Target
+	s.Outgrown = s.Over && !s.Moving && s.slack > 0 && solve.Norm(s.objective) < 1e-4*s.Pull
 	if accepted, err := s.search(s.direction()); accepted || err != nil {
+		if accepted && s.strays() {
+			s.stiffen()
+		}
 		return err
 	}
 	s.Over, s.Vectors = true, s.Vectors[:firstPair]
@@ -128,7 +135,7 @@ func (s *solver) Advance() error {
 // search shortens the step c until A falls by a share of what its slope promises.
 func (s *solver) search(c []float64) (accepted bool, err error) {
 	const mostTrials = 12
-	step := floats.MulTo(make([]float64, len(c)), c, s.scales)
+	step := floats.MulTo(make([]float64, len(c)), c, s.Scales)
 	s.Space.Push(step)
 	share, length := 1.0, s.Space.Length(step)
 	if length == 0 {
@@ -141,7 +148,7 @@ func (s *solver) search(c []float64) (accepted bool, err error) {
 	for range mostTrials {
 		taken := floats.ScaleTo(make([]float64, len(c)), share, c)
 		for j := 0; s.Bounded && j < len(c); j++ {
-			if x, unit := s.Current.X[j], s.scales[j]; unit > 0 {
+			if x, unit := s.Current.X[j], s.Scales[j]; unit > 0 {
 				taken[j] = min(max(taken[j], (s.Lower[j]-x)/unit), (s.Upper[j]-x)/unit)
 			}
 		}

@@ -10,7 +10,9 @@ import (
 
 func TestContract(t *testing.T)   { methodtest.Contract(t, Method{}) }
 func TestEqualities(t *testing.T) { methodtest.Equalities(t, Method{}) }
-func TestCEC(t *testing.T)        { methodtest.CEC(t, Method{}) }
+func TestCEC(t *testing.T)        { methodtest.CEC(t, Method{}, 1e-4, 10) }
+
+func TestHockSchittkowski(t *testing.T) { methodtest.SolvesHockSchittkowski(t, Method{}) }
 
 func TestLargeBlockCostsOneGradientPerStep(t *testing.T) {
 	const n = 20000

@@ -30,18 +30,14 @@ func (s *solver) setScales() error {
 			sums, counts = append(sums, nlp.Sum{Weights: s.Only(b, mean)}), append(counts, block.Size)
 			continue
 		}
-		for i := range block.Size {
-			weights := make([]float64, block.Size)
-			weights[i] = 1
-			sums, counts = append(sums, nlp.Sum{Weights: s.Only(b, weights)}), append(counts, 1)
-		}
+		sums, counts = append(sums, s.EachRow(b, 1)...), append(counts, slices.Repeat([]int{1}, block.Size)...)
 	}
 	gradients, err := s.Gradients(sums...)
 	if err != nil {
 		return err
 	}
 	for _, g := range gradients {
-		floats.Mul(g, s.scales)
+		floats.Mul(g, s.Scales)
 	}
 	reach, pull := s.Reach(gradients[0]), cmp.Or(solve.Norm(gradients[0]), 1)
 	values := slices.Concat(s.Current.Constraints...)
@@ -53,8 +49,8 @@ func (s *solver) setScales() error {
 		rho = append(rho, slices.Repeat([]float64{1 / (slope * slope)}, counts[k])...)
 	}
 	s.Vectors = [][]float64{make([]float64, len(rho)), rho, nil, nil}
-	s.Penalty, s.Growth, s.Stride = pull/reach, 1, reach/pull
-	s.Steps, s.Mismatch, s.Over = 0, math.Inf(1), false
+	s.Pull, s.Penalty, s.Growth, s.Stride = pull, pull/reach, 1, reach/pull
+	s.Steps, s.Mismatch, s.Over, s.Outgrown = 0, math.Inf(1), false, false
 	return nil
 }
 
@@ -104,11 +100,36 @@ func (s *solver) nextRound() {
 		*lambda = force
 	})
 	violation, _ := s.Violation(s.Current)
-	if mismatch = math.Sqrt(mismatch); mismatch > 0.5*s.Mismatch && violation > s.Options.Tolerance && s.Growth < mostGrowth {
-		const factor = 3
-		s.Penalty, s.Growth, s.Stride = factor*s.Penalty, factor*s.Growth, s.Stride/factor
-		s.Vectors = s.Vectors[:firstPair]
+	if mismatch = math.Sqrt(mismatch); mismatch > 0.5*s.Mismatch && violation > s.Options.Tolerance {
+		s.stiffen()
 	}
 	s.Vectors[lastStep] = nil // its gradients would belong to different functions
 	s.Steps, s.Mismatch, s.Over = 0, mismatch, false
+}
+
+func (s *solver) stiffen() {
+	const factor = 3
+	if s.Growth < mostGrowth {
+		s.Penalty, s.Growth, s.Stride = factor*s.Penalty, factor*s.Growth, s.Stride/factor
+		s.Vectors, s.Vectors[lastStep] = s.Vectors[:firstPair], nil
+	}
+}
+
+// strays reports whether the last step led farther from limits that were far
+// already. The objective may fall faster there than the penalty rises.
+func (s *solver) strays() bool {
+	if s.Moving {
+		return false
+	}
+	distance := func(p solve.Point) (farthest float64) {
+		s.each(p, func(b, i int, _ *float64, rho, _ float64) {
+			g := p.Constraints[b][i]
+			if s.Blocks[b].Equality {
+				g = math.Abs(g)
+			}
+			farthest = max(farthest, g*math.Sqrt(rho/s.Penalty))
+		})
+		return farthest
+	}
+	return distance(s.Current) > max(distance(s.Trial), s.Reach(nil))
 }

@@ -40,9 +40,9 @@ func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float
 	if !(m.TimeStep >= 0 && solve.Finite(m.TimeStep) && m.Decay > 0 && m.Decay <= 1) {
 		return s.Conclude(fmt.Errorf("the time step is %g and the decay %g, want a positive time and a share up to 1", m.TimeStep, m.Decay))
 	}
-	s.flat, s.scales = s.NewFlat(), s.Widths()
+	s.flat = s.NewFlat()
 	if m.TimeStep > 0 {
-		s.scales = slices.Repeat([]float64{1}, len(start))
+		s.Scales = slices.Repeat([]float64{1}, len(start))
 	}
 	s.Clamp(s.Current.X)
 	if err := s.Begin(&s.memory); err != nil {
@@ -63,7 +63,6 @@ type solver struct {
 	memory
 	method Method
 	flat   *solve.Flat
-	scales []float64
 	// values are the rows' at the iterate, and velocity is the step over T.
 	values, velocity []float64
 }
@@ -73,32 +72,36 @@ func (s *solver) Plan() error {
 		return err
 	}
 	gradient, rows := s.flat.Gradient, &s.flat.Jacobian
-	floats.Mul(gradient, s.scales)
+	floats.Mul(gradient, s.Scales)
 	for k, j := range rows.Columns {
-		rows.Values[k] *= s.scales[j]
+		rows.Values[k] *= s.Scales[j]
 	}
 	s.values = s.flat.Values(s.Current)
-	s.Progress.Note(s.Run, solve.Norm(gradient))
-	if s.Vectors == nil {
-		s.Vectors = [][]float64{make([]float64, len(s.values)), make([]float64, len(s.scales))}
-		if s.Time = s.method.TimeStep; s.Time == 0 {
-			s.Time = s.Reach(gradient) / cmp.Or(solve.Norm(gradient), 1)
-			s.Longest = 1e4 * s.Time
-		}
+	s.Progress.Note(s.Run, gradient)
+	fresh := s.Vectors == nil
+	if fresh {
+		s.Vectors = [][]float64{make([]float64, len(s.values)), make([]float64, len(s.Scales))}
+		s.Time, s.Longest = s.method.TimeStep, 0
+	}
+	if s.method.TimeStep == 0 && (fresh || !s.Moving) {
+		time := s.Reach(gradient) / cmp.Or(solve.Norm(gradient), 1)
+		s.Time, s.Longest = cmp.Or(s.Time, time), max(s.Longest, 1e4*time)
 	}
 	s.findForces()
 	return nil
 }
 
 func (s *solver) Ended() error {
-	return s.Progress.Verdict(s.Run, solve.Norm(s.velocity), solve.Slack(s.Vectors[0], s.values))
+	residual := slices.Clone(s.flat.Gradient)
+	s.flat.Jacobian.AddRows(residual, s.Vectors[0])
+	return s.Progress.Verdict(s.Run, s.flat.Gradient, residual, solve.Slack(s.Vectors[0], s.values))
 }
 
 func (s *solver) Advance() error {
 	const mostTrials = 30
 	share := 1.0
 	for range mostTrials {
-		step := floats.MulTo(make([]float64, len(s.scales)), s.velocity, s.scales)
+		step := floats.MulTo(make([]float64, len(s.Scales)), s.velocity, s.Scales)
 		s.Space.Push(step)
 		time := share * s.Time
 		if length := s.Space.Length(step); s.Moving && length > 0 {
@@ -123,7 +126,7 @@ func (s *solver) Advance() error {
 func (s *solver) adapt(time float64) bool {
 	lambda, after := s.Vectors[0], s.flat.Values(s.Trial)
 	change := s.Trial.Objective - s.Current.Objective + floats.Dot(lambda, after) - floats.Dot(lambda, s.values)
-	rounding := 1e-14 * (math.Abs(s.Current.Objective) + s.Progress.Gain)
+	rounding := 1e-14 * (math.Abs(s.Current.Objective) + s.Worth(s.Progress.Gain))
 	// The Lagrangian of the rows has the gradient −velocity − the bounds' forces.
 	square := floats.Dot(s.velocity, s.velocity)
 	bend := 2 * (change + time*(square+floats.Dot(s.Vectors[1], s.velocity)) - rounding) / (time * square) // time·κ

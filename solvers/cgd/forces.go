@@ -31,7 +31,7 @@ func (s *solver) findForces() {
 			lambda[i] = 0
 		}
 	}
-	v := floats.AddTo(make([]float64, len(s.scales)), s.flat.Gradient, s.Vectors[1])
+	v := floats.AddTo(make([]float64, len(s.Scales)), s.flat.Gradient, s.Vectors[1])
 	rows.AddRows(v, lambda)
 	floats.Scale(-1, v)
 	s.velocity = v
@@ -71,7 +71,7 @@ func (s *solver) pressRow(i int, square float64) float64 {
 func (s *solver) pressBounds() (moved float64) {
 	forces := s.Vectors[1]
 	for j := 0; s.Bounded && j < len(forces); j++ {
-		if unit := s.Time * s.scales[j]; unit > 0 {
+		if unit := s.Time * s.Scales[j]; unit > 0 {
 			x, free := s.Current.X[j], s.velocity[j]+forces[j]
 			v := min(max(free, (s.Lower[j]-x)/unit), (s.Upper[j]-x)/unit)
 			moved += (v - s.velocity[j]) * (v - s.velocity[j])

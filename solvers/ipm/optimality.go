@@ -17,8 +17,6 @@ const (
 	barrierTolerance = 10
 	// mostPolishes is how many steps an optimal iterate gets to become feasible.
 	mostPolishes = 3
-	// runaway is the size of a variable at which a problem counts as unbounded.
-	runaway = 1e20
 	// spaceResidual is the share of the first gradient that may be left at an
 	// optimum in a Space, whose steps follow the gradients only roughly.
 	spaceResidual = 0.1
@@ -65,7 +63,15 @@ func (s *solver) allowedGap() float64 {
 	if s.Moving {
 		return s.Options.Tolerance * max(1, s.gain())
 	}
-	return s.Options.Tolerance * max(1, min(math.Abs(s.here.objective), s.gain()))
+	return s.Options.Tolerance * max(s.unit(), min(math.Abs(s.here.objective), s.gain()))
+}
+
+// unit is 1, or the scaled 1 + |f| if that is less, as after a far and steep start.
+func (s *solver) unit() float64 {
+	if s.Moving {
+		return 1
+	}
+	return min(1, s.ObjectiveScale+math.Abs(s.here.objective))
 }
 
 func (s *solver) gain() float64 {
@@ -97,14 +103,11 @@ func (s *solver) settled() bool {
 // converged ends the run at an optimum, or on the way to infinity.
 func (s *solver) converged(residual float64) error {
 	gap := floats.Dot(s.z, s.here.gaps)
-	if residual <= s.Options.Tolerance && gap <= s.allowedGap() {
+	if residual <= min(s.Options.Tolerance, s.unit()*s.Loose()) && gap <= s.allowedGap() {
 		// Rounding, or a feasible set with no inside, can keep the last violation from vanishing.
 		if s.Optimal++; s.Record().Feasible() || s.Optimal > mostPolishes && !s.Moving {
 			return solve.End(nlp.Converged, "the scaled KKT residual is %.2g, and the duality gap %.2g", residual, gap/s.ObjectiveScale)
 		}
-	}
-	if size := largest(s.Current.X); size > runaway {
-		return solve.End(nlp.Stalled, "a variable has grown to %.2g, so the problem seems to be unbounded", size)
 	}
 	return s.CheckLimit()
 }
@@ -128,7 +131,7 @@ func (s *solver) finish(why string) error {
 }
 
 func (s *solver) verdict(why string, residual float64) error {
-	status, enough := nlp.Converged, math.Sqrt(s.Options.Tolerance)
+	status, enough := nlp.Converged, s.unit()*s.Loose()
 	if s.Moving {
 		enough = spaceResidual
 	}

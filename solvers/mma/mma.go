@@ -76,7 +76,7 @@ func (s *solver) Plan() error {
 	if err := s.progress.Linearize(s.flat); err != nil {
 		return err
 	}
-	s.progress.Note(s.Run, solve.Norm(s.flat.Gradient))
+	s.progress.Note(s.Run, s.scaled(s.flat.Gradient))
 	if s.Vectors == nil {
 		rows := len(s.flat.Rows)
 		s.Vectors = [][]float64{s.firstSpans(), make([]float64, len(s.Current.X)), slices.Repeat([]float64{0.1}, 1+rows), make([]float64, rows)}
@@ -87,7 +87,7 @@ func (s *solver) Plan() error {
 
 // firstSpans are half the range of each variable.
 func (s *solver) firstSpans() []float64 {
-	ranges := s.Widths()
+	ranges := slices.Clone(s.Scales)
 	if s.Moving {
 		c := s.flat.Gradient
 		largest := floats.Norm(c, math.Inf(1)) / solve.Norm(c)
@@ -107,14 +107,13 @@ func (s *solver) firstSpans() []float64 {
 
 func (s *solver) Ended() error {
 	lambda := s.Vectors[multipliers]
-	gradient := slices.Clone(s.flat.Gradient)
-	s.flat.Jacobian.AddRows(gradient, lambda)
-	for j, g := range gradient {
-		if x := s.Current.X[j]; g > 0 && x <= s.Lower[j] || g < 0 && x >= s.Upper[j] {
-			gradient[j] = 0
-		}
-	}
-	return s.progress.Verdict(s.Run, solve.Norm(gradient), solve.Slack(lambda, s.flat.Values(s.Current)))
+	residual := slices.Clone(s.flat.Gradient)
+	s.flat.Jacobian.AddRows(residual, lambda)
+	return s.progress.Verdict(s.Run, s.scaled(s.flat.Gradient), s.scaled(residual), solve.Slack(lambda, s.flat.Values(s.Current)))
+}
+
+func (s *solver) scaled(gradient []float64) []float64 {
+	return floats.MulTo(make([]float64, len(gradient)), gradient, s.Scales)
 }
 
 func (s *solver) Advance() error {

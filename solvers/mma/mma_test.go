@@ -15,7 +15,8 @@ func TestContract(t *testing.T) {
 	for name, m := range map[string]Method{"plain": {}, "conservative": {Conservative: true}} {
 		t.Run(name, func(t *testing.T) {
 			methodtest.Contract(t, m)
-			methodtest.CEC(t, m)
+			methodtest.CEC(t, m, 1e-4, 10)
+			methodtest.SolvesHockSchittkowski(t, m)
 		})
 	}
 }

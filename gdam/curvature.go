@@ -1,0 +1,87 @@
+package gdam
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/shapeopt/shapeopt/internal/solve"
+)
+
+// curvature is what the metric remembers, in the scaled variables.
+type curvature struct {
+	// B is an upper triangle, stored as a square.
+	B  []float64
+	Mu float64
+	// The last iterate was X, with the multipliers of its Inequalities and
+	// Equalities, and with these lagrangianParts.
+	X, Inequalities, Equalities []float64
+	Parts                       [2][]float64
+}
+
+func (c *curvature) matrix(n int) blas64.Symmetric {
+	return blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: c.B}
+}
+
+func (c *curvature) times(v []float64) []float64 {
+	product := make([]float64, len(v))
+	blas64.Symv(1, c.matrix(len(v)), column(v), 0, column(product))
+	return product
+}
+
+// lagrangianParts returns ∇f + Σ νₖ·∇hₖ and Σ λᵢ·∇gᵢ, for the remembered multipliers.
+func (s *solver) lagrangianParts(gradients [][]float64) [2][]float64 {
+	limits := make([]float64, len(s.scales))
+	s.metric.rows.AddRows(limits, s.Curvature.Inequalities)
+	return [2][]float64{withEqualities(gradients, s.Curvature.Equalities), limits}
+}
+
+// rememberMultipliers takes those of the central path, λᵢ = μ·wᵢ/(−gᵢ). The parts
+// are those of ∇f and ∇Φ across the equalities.
+func (d *descent) rememberMultipliers(gradients [][]float64, parts [2][]float64) {
+	c := &d.Curvature
+	c.X, c.Inequalities = slices.Clone(d.Current.X), nil
+	for b, block := range d.Blocks {
+		if !block.Equality {
+			c.Inequalities = append(c.Inequalities, d.weights[b]...)
+		}
+	}
+	floats.Scale(c.Mu, c.Inequalities)
+	c.Equalities = d.equalities.multipliers(floats.AddScaledTo(make([]float64, len(parts[0])), parts[0], c.Mu, parts[1]))
+	c.Parts = d.lagrangianParts(gradients)
+}
+
+// learnCurvature is the BFGS update for the last step.
+func (s *solver) learnCurvature(gradients [][]float64) {
+	c, n := &s.Curvature, len(s.scales)
+	if len(c.X) != n || len(c.Inequalities) != len(s.metric.rows.Ends) || len(c.Equalities) != len(gradients)-2 {
+		slope, reach := cmp.Or(solve.Norm(gradients[0]), 1), s.Reach(nil)
+		*c = curvature{B: make([]float64, n*n), Mu: slope * reach}
+		for j := range n {
+			c.B[j*n+j] = slope / reach
+		}
+		return
+	}
+	step := s.metric.unscale(floats.SubTo(make([]float64, n), s.Current.X, c.X))
+	change, expected := make([]float64, n), c.times(step)
+	// A step must both lower f and keep to the limits, so neither makes up for the other's curvature.
+	for k, part := range s.lagrangianParts(gradients) {
+		if floats.Sub(part, c.Parts[k]); floats.Dot(step, part) > 0 {
+			floats.Add(change, part)
+		}
+	}
+	met, foreseen := floats.Dot(step, change), floats.Dot(step, expected)
+	if !(foreseen > 0) {
+		return
+	}
+	// The update alone is slow to unlearn a curvature that is too high.
+	shrink := min(1, max(met/foreseen, 0.5))
+	if floats.Scale(shrink, c.B); met <= 1e-8*solve.Norm(step)*solve.Norm(change) {
+		return
+	}
+	blas64.Syr(1/met, column(change), c.matrix(n))
+	blas64.Syr(-shrink/foreseen, column(expected), c.matrix(n))
+}

@@ -1,0 +1,99 @@
+package gdam
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/nlp"
+)
+
+// findResiduals takes the gradients of the objective, the barrier and the
+// equalities; the first two in the controls and along the equalities; and the
+// parts that ∇f lost there.
+func (d *descent) findResiduals(gradients [][]float64, df, dphi, parts []float64) {
+	d.gradient, d.free, d.held = slices.Clone(gradients[0]), withEqualities(gradients, d.equalities.multipliers(parts)), slices.Clone(df)
+	if square := floats.Dot(dphi, dphi); square > 0 {
+		floats.AddScaled(d.held, max(0, -floats.Dot(df, dphi)/square), dphi)
+	}
+	if d.metric != nil {
+		// The residual is (H + B/μ)·v, and a change of the multipliers takes up H·v.
+		blas64.Trsv(blas.NoTrans, d.metric.r, column(d.held))
+		d.held = d.Curvature.times(d.held)
+		floats.Scale(1/d.Curvature.Mu, d.held)
+	}
+}
+
+// withEqualities returns ∇f + Σ νₖ·∇hₖ.
+func withEqualities(gradients [][]float64, nu []float64) []float64 {
+	sum := slices.Clone(gradients[0])
+	for k, row := range gradients[2:] {
+		floats.AddScaled(sum, nu[k], row)
+	}
+	return sum
+}
+
+// gain is the fall of the objective so far, as far as it counts.
+func (d *descent) gain() float64 { return d.Worth(d.FirstObjective - d.Current.Objective) }
+
+// left is the relative size of the objective's gradient.
+func (d *descent) left() float64 {
+	if d.Moving {
+		return d.gradientNorm / d.LargestGradient
+	}
+	return d.Imbalance(d.free, d.gradient)
+}
+
+func (d *descent) Ended() error {
+	tolerance := d.Options.Tolerance
+	switch {
+	case d.gradientNorm == 0 && !d.Moving && !d.flat():
+		return errTooNear
+	case d.gradientNorm == 0:
+		return solve.End(nlp.Converged, "the objective's gradient is zero")
+	case d.left() <= tolerance:
+		return solve.End(nlp.Converged, "the objective's gradient fell to a relative size of %.1e (tolerance %g)", d.left(), tolerance)
+	case d.Centrality <= -d.Zeta && d.gap <= tolerance*d.gain() && (!d.exact || d.balanced()):
+		return solve.End(nlp.Converged, "the limits are reached with centrality %.3f; what is left to gain is about %.1e of the gain so far (tolerance %g)",
+			d.Centrality, d.gap/d.gain(), tolerance)
+	case len(d.Recent) > solve.Window && d.Recent[0]-d.Current.Objective <= tolerance*d.gain():
+		if !d.flat() && !d.balanced() && d.Creeping(d.gain()) {
+			return nil
+		}
+		return d.verdict(fmt.Sprintf("the last %d steps brought %.1e of the whole gain (tolerance %g)",
+			solve.Window, (d.Recent[0]-d.Current.Objective)/d.gain(), tolerance))
+	}
+	return nil
+}
+
+// flat reports whether the objective's gradient has mostly vanished.
+func (d *descent) flat() bool { return d.left() <= d.Loose() }
+
+// balanced reports whether limits that are close hold the objective back. Fixed
+// steps zigzag across the central path, so one iterate says little.
+func (d *descent) balanced() bool {
+	switch {
+	case slices.Min(d.Centralities) > -0.9*d.Zeta:
+		return false
+	case d.exact:
+		return d.Imbalance(d.held, d.gradient) <= d.Loose() && d.gap <= d.Loose()*d.gain()
+	}
+	return d.gap <= d.Loose()*max(d.gain(), d.gradientNorm*d.Options.Step)
+}
+
+// verdict ends a run whose progress has ceased.
+func (d *descent) verdict(why string) error {
+	centrality := slices.Min(d.Centralities)
+	switch {
+	case d.flat():
+		return solve.End(nlp.Converged, "%s, and the objective's gradient fell to a relative size of %.1e", why, d.left())
+	case d.balanced():
+		return solve.End(nlp.Converged, "%s, at the limits with centrality %.3f", why, centrality)
+	}
+	return solve.End(nlp.Stalled, "%s, although the objective's gradient still has a relative size of %.2g and the centrality is %.3f",
+		why, d.left(), centrality)
+}
