@@ -59,7 +59,7 @@ func shapesIn(t *testing.T, dir string) (iterations []int) {
 func TestEveryEndingHasItsReport(t *testing.T) {
 	smallCase(t)
 	typed(t, exitOK, "run", "case.yaml", "--set", "output.every=0")
-	wantReport(t, "out", "case.yaml The result is feasible The run reached its iteration limit: "+summaryIn(t, "out").Reason, "--resume",
+	wantReport(t, "out", "case.yaml · iteration_limit The result is feasible The run stopped early: "+summaryIn(t, "out").Reason, "--resume",
 		"History", "volume", `=a, "b" <c> & é`, "Centrality", "ζ =", "Step", "Mesh quality", "Shape", "Constraints at iteration 12",
 		"The case as it ran", "kernel: linear # default", "every: 0")
 	if got := shapesIn(t, "out"); len(got) != 13 || got[0] != 0 || got[12] != 12 {

@@ -84,7 +84,7 @@ func TestStoredRuns(t *testing.T) {
 func resumeStoredRun(t *testing.T) {
 	before, stopped := historyIn("out"), summaryIn(t, "out")
 	typed(t, exitOK, "report", "out")
-	wantReport(t, "out", "The result is feasible The run reached its iteration limit", "Iterations 5", "Constraints at iteration 5", "max: 500%")
+	wantReport(t, "out", "iteration_limit The result is feasible", "Iterations 5", "Constraints at iteration 5", "max: 500%")
 	if got := shapesIn(t, "out"); !slices.Equal(got, []int{0, 1, 2, 3, 4, 5}) {
 		t.Errorf("the slider has the iterations %v", got)
 	}

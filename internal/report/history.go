@@ -55,7 +55,7 @@ func (h History) curves(c Case) []curve {
 	}
 	centrality := curve{title: "Centrality", note: "−1 on the central path", values: h.column("centrality")}
 	if c.Zeta > 0 {
-		centrality.levels, centrality.note = []float64{-c.Zeta}, "−1 is central; dashed at −ζ, for ζ = "+figure(c.Zeta)
+		centrality.levels, centrality.note = []float64{-c.Zeta}, "Dashed at −ζ, for ζ = "+figure(c.Zeta)
 	}
 	if c.FinalZeta > c.Zeta {
 		centrality.levels, centrality.note = append(centrality.levels, -c.FinalZeta), centrality.note+" to "+figure(c.FinalZeta)
@@ -63,9 +63,13 @@ func (h History) curves(c Case) []curve {
 	if c.Zeta > 0 || h.varies("centrality") {
 		curves = append(curves, centrality)
 	}
+	angle := "The least angle of a triangle, in degrees"
+	if c.Planar {
+		angle = "The least angle in the ribbon, in degrees"
+	}
 	curves = append(curves,
 		curve{title: "Step", note: "The farthest that a node moved", values: h.column("step"), logarithmic: true},
-		curve{title: "Mesh quality", note: "The least angle of a triangle, in degrees", values: h.column("min_angle")})
+		curve{title: "Mesh quality", note: angle, values: h.column("min_angle")})
 	if h.varies("nodes") {
 		curves = append(curves, curve{title: "Nodes", note: "Their number changes with each new mesh", values: h.column("nodes")})
 	}

@@ -69,14 +69,14 @@ func (x *number) UnmarshalText(text []byte) error {
 // The samples are thinned out to stay within both of these. With the latest
 // design, and in base64, they then take under 8 MB.
 const (
-	mostSamples     = 20
+	mostSamples     = 16
 	mostSampleBytes = 5 << 20
 )
 
 // Begin prepares the journal for a run that goes on from an iteration.
 func (j *Journal) Begin(c Case, start *mesh.Surface, iteration int) {
 	later := slices.DeleteFunc(j.Samples, func(s snapshot) bool { return s.Iteration == 0 || s.Iteration >= iteration })
-	j.Case, j.Samples = c, append(samples{snapshotOf(0, start, nil)}, later...)
+	j.Case, j.Samples = c, append(samples{snapshotOf(0, start, nil, nil)}, later...)
 	if j.Stride = max(j.Stride, 1); iteration == 0 {
 		j.Stride, j.Latest, j.Limits = 1, nil, nil
 	}
@@ -93,16 +93,20 @@ func (j *Journal) Observe(d *study.Design) {
 	if d.Iteration == 0 || !j.sampled(d.Iteration) {
 		return
 	}
-	j.Samples = append(j.Samples, snapshotOf(d.Iteration, d.Surface, d.ShapeChange))
+	j.Samples = append(j.Samples, j.snapshot(d))
 	for len(j.Samples) > mostSamples || j.Samples.size() > mostSampleBytes {
 		j.Stride *= 2
 		j.Samples = slices.DeleteFunc(j.Samples, func(s snapshot) bool { return !j.sampled(s.Iteration) })
 	}
 }
 
+func (j *Journal) snapshot(d *study.Design) snapshot {
+	return snapshotOf(d.Iteration, d.Surface, d.ShapeChange, j.Samples[len(j.Samples)-1].Triangles)
+}
+
 // SetLatest makes d the design that the report is about.
 func (j *Journal) SetLatest(d *study.Design, standings []study.Standing) {
-	j.Latest, j.Limits = new(snapshotOf(d.Iteration, d.Surface, d.ShapeChange)), nil
+	j.Latest, j.Limits = new(j.snapshot(d)), nil
 	for _, s := range standings {
 		c := d.Constraints[slices.IndexFunc(d.Constraints, func(c study.ConstraintState) bool { return c.Name == s.Constraint })]
 		l := limit{Name: c.Name, Side: s.Side, Level: number(s.Level), Value: number(s.Value), Binding: s.Binding, Nodes: s.Nodes, Of: c.Count}

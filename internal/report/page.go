@@ -54,10 +54,11 @@ type page struct {
 	Limits  []limitRow
 	// LimitsAt is the iteration that the limits are of.
 	LimitsAt             int
-	HasShapes, Coarsened bool
+	Coarsened, HasResult bool
 
-	Style          template.CSS
-	Script, Shapes template.JS
+	Style  template.CSS
+	Script template.JS
+	Shapes []template.JS
 }
 
 // Write writes the page.
@@ -65,18 +66,21 @@ func Write(w io.Writer, r *Run) error {
 	shown := r.shown()
 	p := page{
 		Case: r.Case, Verdict: r.verdict(), Facts: r.facts(), Plots: r.History.plots(r.Case), Limits: r.limitRows(),
-		HasShapes: len(shown) > 0, Coarsened: slices.ContainsFunc(shown, func(s snapshot) bool { return s.Coarsened }),
+		HasResult: r.Ending != nil && r.Ending.Result != nil, Coarsened: slices.ContainsFunc(shown, func(s snapshot) bool { return s.Coarsened }),
 	}
 	if r.Latest != nil {
 		p.LimitsAt = r.Latest.Iteration
 	}
-	shapes, err := json.Marshal(map[string]any{"planar": r.Case.Planar, "result": r.Ending != nil && r.Ending.Result != nil, "shapes": shown.packed()})
-	if err != nil {
-		return err
+	for _, shot := range shown.packed() {
+		data, err := json.Marshal(shot) // it holds only numbers and base64
+		if err != nil {
+			return err
+		}
+		p.Shapes = append(p.Shapes, template.JS(data))
 	}
 	style, _ := assets.ReadFile("page.css") // both are embedded
 	script, _ := assets.ReadFile("viewer.js")
-	p.Style, p.Script, p.Shapes = template.CSS(style), template.JS(script), template.JS(shapes)
+	p.Style, p.Script = template.CSS(style), template.JS(script)
 	layout, err := template.ParseFS(assets, "page.html")
 	if err != nil {
 		return err
@@ -129,8 +133,11 @@ func (r *Run) facts() (facts []fact) {
 		{"Iterations", fmt.Sprint(int(iterations)), fmt.Sprint("evaluations: ", int(evaluations))},
 		{"Surface nodes", fmt.Sprint(result.Nodes), fmt.Sprintf("least angle %.3g°", result.MinAngle)},
 	}
+	if r.Case.Planar {
+		facts[2] = fact{"Curve nodes", fmt.Sprint(result.Nodes / 2), "each is two in the ribbon"}
+	}
 	if end != nil {
-		facts = append(facts, fact{"Time", duration(end.Seconds), "since it was started or resumed"})
+		facts = append(facts, fact{"Time", duration(end.Seconds), "since the last start"})
 	}
 	return facts
 }

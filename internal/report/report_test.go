@@ -40,7 +40,7 @@ func unpack(shot snapshot) (s *mesh.Surface, moved []float64) {
 func TestSnapshotKeepsASmallPartFarFromTheOrigin(t *testing.T) {
 	change := primitive.Placed(primitive.Sphere(500), 1e-3, r3.Vec{X: 2e-3}).Nodes
 	s := primitive.Placed(primitive.Sphere(500), 1e-3, r3.Vec{X: 1e4})
-	got, moved := unpack(snapshotOf(0, s, change))
+	got, moved := unpack(snapshotOf(0, s, change, nil))
 	for i, p := range s.Nodes {
 		if vec.Distance(p, got.Nodes[i]) > 3e-8 || math.Abs(moved[i]-vec.Norm(change[i])) > 3e-8 {
 			t.Fatalf("node %d is at %v and has moved by %g", i, got.Nodes[i], moved[i])
@@ -53,7 +53,7 @@ func TestSnapshotKeepsASmallPartFarFromTheOrigin(t *testing.T) {
 
 func TestCoarseningKeepsAWallThinnerThanItsCells(t *testing.T) {
 	s := primitive.Box(r3.Vec{X: 1, Y: 1, Z: 1e-3}, [3]int{250, 250, 1})
-	shot := snapshotOf(0, s, s.Nodes)
+	shot := snapshotOf(0, s, s.Nodes, nil)
 	got, moved := unpack(shot)
 	if !shot.Coarsened || !fits(got) || len(got.Nodes) < mostNodes/3 {
 		t.Fatalf("%d nodes became %d", len(s.Nodes), len(got.Nodes))

@@ -28,13 +28,16 @@ type snapshot struct {
 	Coarsened bool       `json:"coarsened"`
 }
 
-// snapshotOf takes a nil change for none.
-func snapshotOf(iteration int, s *mesh.Surface, change []r3.Vec) snapshot {
+// snapshotOf takes a nil change for none. It shares the triangles of an earlier
+// snapshot if they are the same.
+func snapshotOf(iteration int, s *mesh.Surface, change []r3.Vec, earlier []byte) snapshot {
 	shot := snapshot{Iteration: iteration, Coarsened: !fits(s)}
 	moved := make([]float64, len(s.Nodes))
 	for i, way := range change {
 		moved[i] = vec.Norm(way)
-		shot.High[3] = max(shot.High[3], moved[i])
+		if moved[i] > shot.High[3] {
+			shot.High[3] = moved[i]
+		}
 	}
 	box := vec.Bounds(s.Nodes)
 	copy(shot.Low[:], []float64{box.Min.X, box.Min.Y, box.Min.Z})
@@ -49,18 +52,32 @@ func snapshotOf(iteration int, s *mesh.Surface, change []r3.Vec) snapshot {
 			scale[k] = math.MaxUint16 / span
 		}
 	}
-	shot.Nodes, shot.Triangles = make([]byte, 0, 8*len(s.Nodes)), make([]byte, 0, 6*len(s.Triangles))
+	round := func(k int, x float64) uint64 { return uint64(uint16((x-shot.Low[k])*scale[k]+0.5)) << (16 * k) }
+	shot.Nodes = make([]byte, 8*len(s.Nodes))
 	for i, p := range s.Nodes {
-		for k, x := range [4]float64{p.X, p.Y, p.Z, moved[i]} {
-			shot.Nodes = binary.LittleEndian.AppendUint16(shot.Nodes, uint16((x-shot.Low[k])*scale[k]+0.5))
-		}
+		binary.LittleEndian.PutUint64(shot.Nodes[8*i:], round(0, p.X)|round(1, p.Y)|round(2, p.Z)|round(3, moved[i]))
 	}
-	for _, triangle := range s.Triangles {
-		for _, i := range triangle {
-			shot.Triangles = binary.LittleEndian.AppendUint16(shot.Triangles, uint16(i))
-		}
-	}
+	shot.Triangles = packTriangles(s.Triangles, earlier)
 	return shot
+}
+
+// packTriangles returns earlier itself if it holds these triangles.
+func packTriangles(triangles [][3]int32, earlier []byte) []byte {
+	same := len(earlier) == 6*len(triangles)
+	for t := 0; same && t < len(triangles); t++ {
+		corners, old := &triangles[t], earlier[6*t:][:6]
+		same = binary.LittleEndian.Uint32(old) == uint32(corners[0]|corners[1]<<16) && binary.LittleEndian.Uint16(old[4:]) == uint16(corners[2])
+	}
+	if same {
+		return earlier
+	}
+	packed := make([]byte, 0, 6*len(triangles))
+	for _, corners := range triangles {
+		for _, i := range corners {
+			packed = binary.LittleEndian.AppendUint16(packed, uint16(i))
+		}
+	}
+	return packed
 }
 
 func fits(s *mesh.Surface) bool {

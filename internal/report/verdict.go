@@ -11,6 +11,8 @@ import (
 type verdict struct {
 	// Tone is good, open or bad.
 	Tone, Headline string
+	// Status is that of summary.json.
+	Status nlp.Status
 	// Why is followed by the run's own Reason.
 	Why, Reason, Advice string
 }
@@ -18,7 +20,7 @@ type verdict struct {
 var endings = map[nlp.Status]verdict{
 	nlp.Converged:      {Tone: "good", Why: "The run converged"},
 	nlp.Stalled:        {Tone: "open", Why: "The run stalled", Advice: "The design is usable, but a better one may exist."},
-	nlp.IterationLimit: {Tone: "open", Why: "The run reached its iteration limit", Advice: "To go further, raise optimizer.max_iterations and run again with --resume."},
+	nlp.IterationLimit: {Tone: "open", Why: "The run stopped early", Advice: "To go further, raise optimizer.max_iterations and run again with --resume."},
 	nlp.Infeasible:     {Tone: "bad", Why: "The run ended as infeasible", Advice: "Relax a limit, or let more of the part move."},
 	nlp.Failed:         {Tone: "bad", Why: "The run failed", Advice: "Put the cause right, then run again with --resume or --overwrite."},
 	nlp.Interrupted:    {Tone: "open", Why: "The run was interrupted", Advice: "To go on, run again with --resume."},
@@ -30,7 +32,7 @@ func (r *Run) verdict() (v verdict) {
 	switch {
 	case end != nil:
 		v = endings[end.Status]
-		v.Why, v.Reason = cmp.Or(v.Why, "The run ended as "+string(end.Status)), end.Reason
+		v.Status, v.Why, v.Reason = end.Status, cmp.Or(v.Why, "The run ended"), end.Reason
 	case r.Going:
 		v = verdict{Tone: "open", Why: "The run is still going", Advice: "For a newer page, run shapeopt report again."}
 	default:

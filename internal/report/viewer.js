@@ -17,7 +17,6 @@
   }
 
   // Each node becomes x, y, z about the common centre, and its change as a share of the most.
-  let radius = 0;
   shapes.forEach((shape, index) => {
     const nodes = Float64Array.from(words(shape.nodes));
     for (let i = 0; i < nodes.length; i += 4) {
@@ -25,7 +24,6 @@
         nodes[i + k] = shape.low[k] - (low[k] + high[k]) / 2 + (nodes[i + k] / 65535) * (shape.high[k] - shape.low[k]);
       }
       nodes[i + 3] *= shape.high[3] / 65535 / (mostChange || 1);
-      radius = Math.max(radius, Math.sqrt(nodes[i] ** 2 + nodes[i + 1] ** 2 + nodes[i + 2] ** 2));
     }
     shape.nodes = nodes;
     shape.triangles = shape.triangles === null ? shapes[index - 1].triangles : words(shape.triangles);
@@ -47,10 +45,19 @@
     return [[c, -s, 0], [-s * st, -c * st, -ct], [-s * ct, -c * ct, st]];
   }
 
+  // reach is the height of a view, 4 wide and 3 high, that just holds all shapes as they are first seen.
+  let reach = 0;
+  for (const { nodes } of shapes) {
+    const [right, down] = basis();
+    for (let i = 0; i < nodes.length; i += 4) {
+      const along = (way) => Math.abs(way[0] * nodes[i] + way[1] * nodes[i + 1] + way[2] * nodes[i + 2]);
+      reach = Math.max(reach, 1.5 * along(right), 2 * along(down));
+    }
+  }
+
   // project returns each node's pixel, depth and place on the ramp.
   function project({ nodes }, { width, height }) {
-    const fit = planar ? Math.min(width / (high[0] - low[0]), height / (high[1] - low[1])) * 0.85 : (0.46 * height) / radius;
-    const scale = fit * camera.zoom, rows = basis(), seen = new Float32Array(nodes.length);
+    const scale = (0.85 * camera.zoom * height) / reach, rows = basis(), seen = new Float32Array(nodes.length);
     const centre = [width / 2 + camera.x * camera.zoom * height, height / 2 + camera.y * camera.zoom * height, 0];
     for (let i = 0; i < nodes.length; i += 4) {
       for (let k = 0; k < 3; k++) {
@@ -73,8 +80,8 @@
       const nx = uy * vz - uz * vy, ny = uz * vx - ux * vz, nz = ux * vy - uy * vx;
       if (nz === 0) continue;
       // Both sides are lit, from above the viewer's left shoulder.
-      const facing = (Math.sign(nz) * (-0.35 * nx - 0.55 * ny + 0.76 * nz)) / Math.sqrt(nx * nx + ny * ny + nz * nz);
-      const light = 0.58 + 0.47 * Math.max(facing, -0.1);
+      const facing = (Math.sign(nz) * (-0.3 * nx - 0.45 * ny + 0.84 * nz)) / Math.sqrt(nx * nx + ny * ny + nz * nz);
+      const light = 0.58 + 0.47 * Math.max(facing, -0.35);
       const left = Math.max(0, Math.ceil(Math.min(p[a], p[b], p[c]))), right = Math.min(width - 1, Math.max(p[a], p[b], p[c]));
       const top = Math.max(0, Math.ceil(Math.min(p[a + 1], p[b + 1], p[c + 1])));
       const bottom = Math.min(height - 1, Math.max(p[a + 1], p[b + 1], p[c + 1]));
