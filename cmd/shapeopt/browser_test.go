@@ -36,6 +36,10 @@ const probe = `<script>
   const seen = { Start: await look("start"), Result: await look("chosen") };
   document.getElementById("chosen").dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowLeft" }));
   seen.Turned = await look("chosen");
+  for (const [type, clientX] of [["pointerdown", 100], ["pointermove", 160], ["pointerup", 160]]) {
+    document.getElementById("chosen").dispatchEvent(new PointerEvent(type, { pointerId: 1, clientX }));
+  }
+  seen.Dragged = await look("chosen");
   document.getElementById("reset").click();
   slider.value = 0;
   slider.dispatchEvent(new Event("input"));
@@ -55,7 +59,7 @@ addEventListener("securitypolicyviolation", (e) => errors.push("it loads " + e.b
 </script>`
 
 type sight struct {
-	Start, Result, Turned, Rewound struct {
+	Start, Result, Turned, Dragged, Rewound struct {
 		Caption                string
 		Covered, Coloured, Sum float64
 	}
@@ -105,7 +109,7 @@ func TestReportInABrowser(t *testing.T) {
 	if seen.Start.Coloured > 0 || seen.Result.Coloured < 0.9*seen.Result.Covered || seen.Result.Caption != "Result, iteration 4" {
 		t.Errorf("only the result should be coloured: %+v", seen)
 	}
-	if seen.Turned.Sum == seen.Result.Sum || seen.Rewound.Sum != seen.Start.Sum || seen.Rewound.Caption != "Iteration 0" {
+	if seen.Turned.Sum == seen.Result.Sum || seen.Dragged.Sum == seen.Turned.Sum || seen.Rewound.Sum != seen.Start.Sum || seen.Rewound.Caption != "Iteration 0" {
 		t.Errorf("the view does not turn, or the slider does not lead back to the start: %+v", seen)
 	}
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"html"
 	"io"
@@ -75,7 +76,7 @@ func TestNamesStayText(t *testing.T) {
 	}
 	for _, name := range []string{"final.vtu", "shape.pvd"} {
 		for decoder := xml.NewDecoder(strings.NewReader(files[name])); ; {
-			if _, err := decoder.Token(); err == io.EOF {
+			if _, err := decoder.Token(); errors.Is(err, io.EOF) {
 				break
 			} else if err != nil {
 				t.Fatalf("%s: %v", name, err)

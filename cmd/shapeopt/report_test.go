@@ -74,7 +74,8 @@ func TestEveryEndingHasItsReport(t *testing.T) {
 	}
 
 	typed(t, exitFailed, "run", "case.yaml", "--overwrite", "--set", "constraints.1={type: volume, min: 9}", "--set", "optimizer.max_iterations=200")
-	wantReport(t, "out", "The result is not feasible The run ended as infeasible", "conflict", "volume broken ≥ 9")
+	wantReport(t, "out", "The result is not feasible The run ended as infeasible", "conflict",
+		fmt.Sprintf("volume broken ≥ 9 %.7g ", surfaceIn("out/final.vtu").Volume()))
 
 	ctx, cancel := context.WithCancel(context.Background())
 	execute(ctx, []string{"run", "case.yaml", "--overwrite"}, io.Discard, &interrupter{12, cancel})

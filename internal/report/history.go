@@ -50,7 +50,7 @@ func (h History) curves(c Case) []curve {
 	curves := []curve{{title: c.objectiveName(), note: "The objective" + c.goal(), values: h.column("objective")}}
 	for k, column := range h.Names {
 		if name, ok := strings.CutPrefix(column, "worst:"); ok {
-			curves = append(curves, curve{title: name, note: "A constraint; it holds below the dashed line", values: h.Columns[k], levels: []float64{0}})
+			curves = append(curves, curve{title: name, note: "A constraint; it holds at 0 and below", values: h.Columns[k], levels: []float64{0}})
 		}
 	}
 	centrality := curve{title: "Centrality", note: "−1 on the central path", values: h.column("centrality")}

@@ -121,7 +121,7 @@ func (r *Run) facts() (facts []fact) {
 	if ratio := (result.Final - result.Initial) / math.Abs(result.Initial); math.Abs(ratio) < 10 {
 		from += typography.Replace(fmt.Sprintf(", %+.1f%%", 100*ratio))
 	} else if result.Initial > 0 && result.Final > 0 {
-		from += ", × " + withDigits(result.Final/result.Initial, 3)
+		from += ", ×\u00a0" + withDigits(result.Final/result.Initial, 3)
 	}
 	iterations, _ := h.last("iteration")
 	evaluations, _ := h.last("evaluations")

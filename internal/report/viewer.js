@@ -166,7 +166,7 @@
       camera.x += dx / camera.zoom;
       camera.y += dy / camera.zoom;
     } else {
-      camera.turn -= 4 * dx;
+      camera.turn += 4 * dx;
       camera.tilt += 4 * dy;
     }
     redraw();
