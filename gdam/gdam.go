@@ -29,8 +29,8 @@ import (
 type Method struct {
 	// Zeta, in (0, 1), is the weight of the barrier's direction. Nearer to 1 is
 	// slower and more accurate: the run may converge with a relative KKT residual
-	// of √(2(1 − ζ)). The default is 0.95, from which it rises as far as the
-	// tolerance asks, unless the problem is a Space.
+	// of √(2(1 − ζ)). The default is 0.95 in a Space or with a FinalZeta. Otherwise
+	// the method chooses it, so that it does not limit the accuracy.
 	Zeta float64
 	// FinalZeta, if above Zeta, is the value to which ζ rises as the limits come near.
 	FinalZeta float64
@@ -39,10 +39,10 @@ type Method struct {
 	// Scales holds a typical change of each variable, and steps are measured in
 	// these units. A Space has its own measure, and takes none.
 	//
-	// By default, a problem of up to 300 variables is scaled anew at each iterate,
+	// By default, a problem of up to 200 variables is scaled anew at each iterate,
 	// so that all limits seem about equally far, and Step is a share of the way to
 	// them. That takes the gradient of each inequality, so it is left out if a block
-	// is Costly, or has over 300 values and no Jacobian. The scale then is the
+	// is Costly, or has over 200 values and no Jacobian. The scale then is the
 	// distance between a variable's bounds, or 1 if it lacks one.
 	Scales []float64
 }
@@ -56,7 +56,10 @@ func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float
 	}
 	s.FreeStep = options.Step == 0 && options.Resume == nil && !s.Moving
 	s.scale()
-	if s.exact = m.Zeta == 0 && m.FinalZeta == 0 && !s.Moving; s.exact && s.metric == nil {
+	switch s.exact = m.Zeta == 0 && m.FinalZeta == 0 && !s.Moving; {
+	case s.exact && s.metric != nil:
+		s.method.Zeta = 0.8 // it limits nothing there, and a higher one only zigzags
+	case s.exact:
 		s.method.FinalZeta = 1 - s.Options.Tolerance/100
 	}
 	s.addBounds()

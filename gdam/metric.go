@@ -15,7 +15,7 @@ import (
 
 // mostRescaled bounds the number of variables, as the metric is dense, and that
 // of the rows of a block that cost a gradient each.
-const mostRescaled = 300
+const mostRescaled = 200
 
 var errTooNear = solve.End(nlp.Stalled, "a limit is nearer than numbers can tell")
 
@@ -88,8 +88,9 @@ func (s *solver) barrierHessian() (blas64.Symmetric, error) {
 			columns, values := rows.Row(first + i)
 			for k, j := range columns {
 				values[k] *= s.scales[j]
-				for l, other := range columns[:k+1] {
-					h.Data[int(other)*n+int(j)] += s.Current.Importance[b][i] * (values[l] / g) * (values[k] / g)
+				factor := s.Current.Importance[b][i] * values[k] / g / g
+				for l := 0; factor != 0 && l <= k; l++ {
+					h.Data[int(columns[l])*n+int(j)] += factor * values[l]
 				}
 			}
 		}

@@ -18,7 +18,7 @@ type Method interface {
 // Options are the settings that all methods share. A zero field takes its default.
 type Options struct {
 	// Step is the length of the longest step in a Space; default 0.1·max(1, |x₀|).
-	// Only GDAM keeps to it on other problems too.
+	// On other problems only GDAM keeps to it, and only if it is given.
 	Step float64
 	// Tolerance, in (0, 1), is the relative accuracy at which a run ends; default 1e-8.
 	Tolerance float64

@@ -58,7 +58,7 @@ func (s *score) evaluate(x reals) (float64, reals) {
 	return value, gradient
 }
 
-func runOurs(p problem) (*score, nlp.Result, error) {
+func runOurs(p problem, options nlp.Options) (*score, nlp.Result, error) {
 	s := &score{problem: p}
 	var value float64
 	var gradient reals
@@ -66,7 +66,7 @@ func runOurs(p problem) (*score, nlp.Result, error) {
 		Lower: p.lower, Upper: p.upper,
 		Objective: func(x reals) float64 { value, gradient = s.evaluate(x); return value },
 		Gradient:  func(g, _ reals) { copy(g, gradient) },
-	}, p.start, nlp.Options{MaxIterations: 2000})
+	}, p.start, options)
 	return s, result, err
 }
 
@@ -100,7 +100,7 @@ func main() {
 	var ratios reals
 	outside := 0
 	for _, p := range problems() {
-		ours, result, err := runOurs(p)
+		ours, result, err := runOurs(p, nlp.Options{MaxIterations: 2000})
 		peer, peerErr := runPeer(*python, p)
 		if err = errors.Join(err, peerErr); err != nil {
 			log.Fatalf("%s: %v", p.name, err)

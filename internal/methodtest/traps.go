@@ -45,8 +45,8 @@ func Traps() []Case {
 	}
 }
 
-// Optimal reports whether the result is within 1e-4 of the least objective, with a violation of at most 1e-6.
-func (c Case) Optimal(result nlp.Result) bool {
+// optimal reports whether the result is within 1e-4 of the least objective, with a violation of at most 1e-6.
+func (c Case) optimal(result nlp.Result) bool {
 	return cec.Error(result.Values.Objective, c.Least) <= 1e-4 && result.Worst <= 1e-6
 }
 
@@ -57,7 +57,7 @@ func NeverClaimsFalsely(t *testing.T, m nlp.Method) {
 		if _, declined := errors.AsType[*nlp.UnsupportedError](err); declined {
 			continue
 		}
-		if err != nil || result.Status == nlp.Converged && !c.Optimal(result) {
+		if err != nil || result.Status == nlp.Converged && !c.optimal(result) {
 			t.Errorf("%s: %s at %v: %s", c.Name, result.Status, result.X, result.Reason)
 		}
 	}
@@ -70,7 +70,7 @@ func SolvesHockSchittkowski(t *testing.T, m nlp.Method) {
 		if _, declined := errors.AsType[*nlp.UnsupportedError](err); declined {
 			continue
 		}
-		if err != nil || !c.Optimal(result) || result.Status != nlp.Converged && result.Status != nlp.IterationLimit {
+		if err != nil || !c.optimal(result) || result.Status != nlp.Converged && result.Status != nlp.IterationLimit {
 			t.Errorf("%s: %s at %v: %s", c.Name, result.Status, result.X, result.Reason)
 		}
 	}

@@ -19,6 +19,14 @@ func missing(t testing.TB, what string) {
 	t.Skipf("needs %s", what)
 }
 
+// Built skips the test if a peer program could not be built.
+func Built(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		missing(t, "a peer program: "+err.Error())
+	}
+}
+
 // Data returns the path of a file or folder under SHAPEOPT_DATA.
 func Data(t testing.TB, path ...string) string {
 	t.Helper()

@@ -53,15 +53,22 @@ func (s *solver) pressRow(i int, square float64) float64 {
 	columns, values := s.flat.Jacobian.Row(i)
 	v, lambda := s.velocity, &s.Vectors[0][i]
 	excess := s.method.Decay / s.Time * s.values[i]
-	for k, j := range columns {
-		excess += values[k] * v[j]
+	dense := len(columns) == len(v)
+	if dense {
+		excess += floats.Dot(values, v)
+	}
+	for k := 0; !dense && k < len(columns); k++ {
+		excess += values[k] * v[columns[k]]
 	}
 	change := excess / square
 	if !s.flat.Rows[i].Equality {
 		change = max(change, -*lambda)
 	}
 	*lambda += change
-	for k := 0; change != 0 && k < len(columns); k++ {
+	if dense && change != 0 {
+		floats.AddScaled(v, -change, values)
+	}
+	for k := 0; !dense && change != 0 && k < len(columns); k++ {
 		v[columns[k]] -= change * values[k]
 	}
 	return change * change * square

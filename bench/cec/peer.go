@@ -14,9 +14,12 @@ import (
 )
 
 //go:embed peer/ipopt.c
-var peerSource string
+var ipoptSource string
 
-// The kinds of the driver's questions.
+//go:embed peer/nlopt_driver.py
+var nloptSource string
+
+// The kinds of a driver's questions.
 const (
 	askObjective = iota
 	askGradient
@@ -26,19 +29,25 @@ const (
 	tellResult
 )
 
-// buildPeer compiles the Ipopt driver to the given path.
-func buildPeer(path string) error {
+// buildIpopt compiles the Ipopt driver to the given path.
+func buildIpopt(path string) error {
 	cc := exec.Command("cc", "-O2", "-x", "c", "-", "-o", path, "-lipopt")
-	cc.Stdin = strings.NewReader(peerSource)
+	cc.Stdin = strings.NewReader(ipoptSource)
 	if output, err := cc.CombinedOutput(); err != nil {
 		return fmt.Errorf("compiling the Ipopt driver, which needs cc and coinor-libipopt-dev: %w\n%s", err, output)
 	}
 	return nil
 }
 
-// runPeer answers the driver's questions about a problem with one dense block.
-func runPeer(path string, p nlp.Funcs, start []float64) (outcome, error) {
-	peer := exec.Command(path)
+// peer runs a driver.
+func peer(program string, args ...string) solver {
+	return func(p nlp.Funcs, start []float64) (outcome, error) {
+		return serve(exec.Command(program, args...), p, start)
+	}
+}
+
+// serve answers a driver's questions about a problem with one dense block.
+func serve(peer *exec.Cmd, p nlp.Funcs, start []float64) (outcome, error) {
 	peer.Stderr = os.Stderr
 	in, inErr := peer.StdinPipe()
 	out, outErr := peer.StdoutPipe()
@@ -55,7 +64,8 @@ func runPeer(path string, p nlp.Funcs, start []float64) (outcome, error) {
 		err := errors.Join(binary.Write(in, binary.NativeEndian, reply), binary.Read(out, binary.NativeEndian, question))
 		kind, x, factor := int(question[0]), question[1:1+n], question[1+n]
 		if err != nil || kind == tellResult {
-			result.objective, result.solved = p.Objective(x), factor == 0 || factor == 1 // to its tolerance, or an acceptable one
+			result.objective, result.violation = p.Objective(x), slices.Max(answer(p, askConstraints, x, 0, question[2+n:]))
+			result.converged = factor == 0 || factor == 1 // to its tolerance, or an acceptable one
 			return result, errors.Join(err, in.Close(), peer.Wait())
 		}
 		if reply = answer(p, kind, x, factor, question[2+n:]); kind == askObjective {
