@@ -52,7 +52,7 @@ func (f *form) descend(ctx context.Context, tolerance float64, limit int) (nlp.R
 		case gap == 0, safeGap <= enough && gained <= 10*enough, gap <= enough && idle > mostIdleRounds:
 			return s.result(done, nlp.Converged, left), nil
 		case done >= limit:
-			return s.result(done, nlp.IterationLimit, fmt.Sprintf("after %d iterations, %s", limit, left)), nil
+			return s.result(done, nlp.IterationLimit, "the iterations ran out, and "+left), nil
 		case idle > mostIdleRounds, ctx.Err() != nil, !solve.Finite(gap), s.rescale(gap/s.barriers()) != nil:
 			return s.result(done, nlp.Stalled, "progress has ended, although "+left), nil
 		}

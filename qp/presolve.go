@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -18,12 +19,12 @@ type presolver struct {
 	dropped      []bool
 }
 
-// presolve returns the problem in standard form, or an ending if a row cannot hold.
+// presolve returns the problem in standard form, or an error if a row cannot hold.
 func presolve(p *Problem) (*form, error) {
 	s := &presolver{p, slices.Clone(p.Lower), slices.Clone(p.Upper), make([]bool, len(p.RowLower))}
 	for j := range s.lower {
 		if empty(s.lower[j], s.upper[j]) {
-			return nil, end(Infeasible, "%s has the bounds %g and %g", label("variable", p.Names, j), s.lower[j], s.upper[j])
+			return nil, fmt.Errorf("%s has the bounds %g and %g", label("variable", p.Names, j), s.lower[j], s.upper[j])
 		}
 	}
 	const mostPasses = 20
@@ -34,7 +35,7 @@ func presolve(p *Problem) (*form, error) {
 				continue
 			}
 			if !s.reduce(i) {
-				return nil, end(Infeasible, "%s cannot lie between %g and %g within the bounds that its variables must keep",
+				return nil, fmt.Errorf("%s cannot lie between %g and %g within the bounds that its variables must keep",
 					label("row", p.RowNames, i), p.RowLower[i], p.RowUpper[i])
 			}
 			changed = changed || s.dropped[i]

@@ -2,6 +2,7 @@ package qp
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -9,11 +10,15 @@ import (
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
-// scale gives the variables and the objective the units in which all numbers
-// of the problem come nearest to 1, by least squares on their logarithms (Curtis
-// and Reid). The result hardly depends on the units in which they were given.
-func (f *form) scale() {
-	terms, sizes := f.logarithms()
+// scaled returns the form in the units in which all its numbers come nearest to 1,
+// by least squares on their logarithms (Curtis and Reid). The result hardly depends
+// on the units in which they were given. Of the bounds, those passed here count.
+func (f form) scaled(lower, upper []float64) *form {
+	terms, sizes := f.logarithms(lower, upper)
+	for _, v := range []*[]float64{&f.unit, &f.Linear, &f.Lower, &f.Upper, &f.RowLower, &f.Rows.Values, &f.Quadratic.Values} {
+		*v = slices.Clone(*v)
+	}
+	f.RowUpper = f.RowLower
 	n := len(f.unit)
 	exponents := leastSquares(&terms, sizes, n+len(f.RowLower)+1)
 	for j := range f.unit {
@@ -28,11 +33,23 @@ func (f *form) scale() {
 	floats.Div(f.Lower, f.unit)
 	floats.Div(f.Upper, f.unit)
 	f.scaleRows()
+	return &f
+}
+
+// nearBounds returns the bounds, with 0 for those that say nothing of the size of x.
+func nearBounds(bounds, x []float64) []float64 {
+	near := slices.Clone(bounds)
+	for j, bound := range bounds {
+		if solve.Finite(bound) && math.Abs(bound) > 100*math.Abs(x[j]) {
+			near[j] = 0
+		}
+	}
+	return near
 }
 
 // logarithms returns one equation per number, which says that it is scaled to 1. The
 // unknowns are log₂ of each variable's unit, of each row's factor, and of the objective's.
-func (f *form) logarithms() (terms nlp.Matrix, sizes []float64) {
+func (f *form) logarithms(lower, upper []float64) (terms nlp.Matrix, sizes []float64) {
 	n := len(f.unit)
 	objective := n + len(f.RowLower)
 	add := func(value, sign float64, unknowns ...int) {
@@ -51,8 +68,8 @@ func (f *form) logarithms() (terms nlp.Matrix, sizes []float64) {
 	}
 	for j, c := range f.Linear {
 		add(c, 1, j, objective)
-		add(f.Lower[j], -1, j)
-		add(f.Upper[j], -1, j)
+		add(lower[j], -1, j)
+		add(upper[j], -1, j)
 	}
 	return terms, sizes
 }

@@ -6,10 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-
-	"github.com/shapeopt/shapeopt/internal/solve"
-	"github.com/shapeopt/shapeopt/nlp"
-	"github.com/shapeopt/shapeopt/solvers/ipm"
 )
 
 // Method names an optimizer.
@@ -56,8 +52,12 @@ const (
 	Interrupted Status = "interrupted"
 )
 
-// feasible is the largest Violation of a solution.
-const feasible = 1e-6
+const (
+	// feasible is the largest Violation of a solution.
+	feasible = 1e-6
+	// interiorLimit is the default iteration limit of the interior-point method.
+	interiorLimit = 300
+)
 
 // Result is the outcome of Solve.
 type Result struct {
@@ -72,35 +72,26 @@ type Result struct {
 	Iterations int
 }
 
-// ending is the error that carries a status other than Converged.
-type ending struct {
-	status Status
-	reason string
-}
-
-func (e *ending) Error() string { return e.reason }
-
-func end(status Status, format string, args ...any) error {
-	return &ending{status, fmt.Sprintf(format, args...)}
-}
-
 // Solve solves a problem, which it leaves as it is. The error is that of a
-// malformed problem or of bad options; a problem without a solution is none.
+// malformed problem, of bad options or of rows too dense for GDAM; a problem
+// without a solution is none.
 func Solve(ctx context.Context, p *Problem, options Options) (Result, error) {
 	if err := errors.Join(p.validate(), options.validate()); err != nil {
 		return Result{}, err
 	}
-	var result Result
-	err := result.find(ctx, p, options)
-	if err == nil {
-		result.Status = Converged
-		return result, nil
+	if options.Method == IPM {
+		options.Tolerance, options.MaxIterations = cmp.Or(options.Tolerance, 1e-8), cmp.Or(options.MaxIterations, interiorLimit)
+	} else {
+		options.Tolerance, options.MaxIterations = cmp.Or(options.Tolerance, 1e-4), cmp.Or(options.MaxIterations, 10000)
 	}
-	e, ended := errors.AsType[*ending](err)
-	if !ended {
-		return Result{}, err
+	result, err := solveLooseFirst(ctx, p, options)
+	if ctx.Err() != nil {
+		result.Status, result.Reason = Interrupted, "the run was interrupted"
 	}
-	return Result{Status: e.status, Reason: e.reason, Objective: math.NaN(), Violation: math.NaN(), Iterations: result.Iterations}, nil
+	if result.Status != Converged {
+		result.X, result.Objective, result.Violation = nil, math.NaN(), math.NaN()
+	}
+	return result, err
 }
 
 func (o Options) validate() error {
@@ -115,64 +106,4 @@ func (o Options) validate() error {
 		errs = append(errs, fmt.Errorf("the iteration limit is %d, want a positive number", o.MaxIterations))
 	}
 	return errors.Join(errs...)
-}
-
-func (r *Result) find(ctx context.Context, p *Problem, options Options) error {
-	f, err := presolve(p)
-	if err != nil {
-		return err
-	}
-	if k := f.bent(); k >= 0 {
-		return end(Nonconvex, "the objective curves the wrong way along a direction that changes %s", label("variable", p.Names, f.origin[k]))
-	}
-	f.scale()
-	// Far out on a gentle ray, either method might take its point for an optimum.
-	endless := f.hasRay(ctx)
-	run := nlp.Result{Reason: "the objective has a direction without end, but no feasible point was found"}
-	if !endless {
-		if run, err = f.minimize(ctx, options); err != nil {
-			return err
-		}
-	}
-	r.Iterations, r.Reason = run.Index, run.Reason
-	if run.Status == nlp.Converged && ctx.Err() == nil {
-		r.X = f.original(run.X)
-		if r.Objective, r.Violation = p.Objective(r.X), p.Violation(r.X); r.Violation <= feasible && solve.Finite(r.Objective) {
-			return nil
-		}
-		run.Reason = fmt.Sprintf("the method ended with a violation of %.2g (tolerance %g)", r.Violation, feasible)
-	}
-	row, miss := f.conflict(ctx)
-	switch {
-	case ctx.Err() != nil:
-		return end(Interrupted, "the run was interrupted")
-	case miss > feasible:
-		return end(Infeasible, "the rows and bounds conflict: the point that comes nearest misses %s by %.3g after scaling",
-			label("row", p.RowNames, f.rowOrigin[row]), miss)
-	case miss <= feasible && endless:
-		return end(Unbounded, "the objective improves without end along a direction that keeps all limits")
-	case run.Status == nlp.IterationLimit:
-		return end(IterationLimit, "%s", run.Reason)
-	}
-	return end(Stalled, "%s", run.Reason)
-}
-
-func (f *form) minimize(ctx context.Context, o Options) (nlp.Result, error) {
-	switch {
-	case len(f.Linear) == 0:
-		return nlp.Result{Status: nlp.Converged, Reason: "the limits leave only one point"}, nil
-	case o.Method == IPM:
-		return f.interior(ctx, o), nil
-	}
-	return f.descend(ctx, cmp.Or(o.Tolerance, 1e-4), cmp.Or(o.MaxIterations, 10000))
-}
-
-// interior runs the interior-point method. Only overflow can make that fail.
-func (f *form) interior(ctx context.Context, o Options) nlp.Result {
-	options := nlp.Options{Tolerance: o.Tolerance, MaxIterations: cmp.Or(o.MaxIterations, 300)}
-	run, err := ipm.Method{Quadratic: true}.Minimize(ctx, f.funcs(), f.middle(), options)
-	if err != nil {
-		run.Status, run.Reason = nlp.Stalled, err.Error()
-	}
-	return run
 }

@@ -155,6 +155,30 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	}
 }
 
+func TestHugeBoundsCostNoAccuracy(t *testing.T) {
+	for seed := range seeds {
+		p, x := planted(seed)
+		huge := math.Pow(10, float64(3+seed%13))
+		for j := range x {
+			p.Lower[j], p.Upper[j] = max(p.Lower[j], -huge), min(p.Upper[j], huge)
+		}
+		expect(t, fmt.Sprint("seed ", seed), p, Converged, p.Objective(x))
+	}
+	p := twoVariables(1, 0, 1)
+	p.Lower, p.Upper = filled(2, -1e9), filled(2, 1e9)
+	p.Rows.AppendRow(nil, []float64{1, 1})
+	p.RowLower, p.RowUpper = []float64{3}, []float64{math.Inf(1)}
+	expect(t, "only huge bounds", p, Converged, -0.75)
+	p.Lower, p.Upper = filled(2, -1e7), filled(2, 1e7)
+	expect(t, "only large bounds", p, Converged, -0.75)
+	p.Rows.AppendRow(nil, []float64{1, 1})
+	p.RowLower, p.RowUpper = []float64{3, math.Inf(-1)}, []float64{math.Inf(1), 2}
+	expect(t, "conflict within large bounds", p, Infeasible, 0)
+	p = twoVariables(1e-12, 0, 0)
+	p.Upper = filled(2, 1e9)
+	expect(t, "huge bounds that bind", p, Converged, 5e5-2e9)
+}
+
 func TestConflictsAreInfeasible(t *testing.T) {
 	for seed := range seeds / 2 {
 		p, x := planted(seed)
