@@ -36,7 +36,7 @@ func (f *form) descend(ctx context.Context, tolerance float64, limit int) (nlp.R
 	if start.Status != nlp.Converged {
 		return start, nil
 	}
-	s.far = s.horizon()
+	s.far, s.widest = s.horizon(), math.Inf(1)
 	first, done, round := f.Objective(s.x), start.Index, shortestRound
 	gap, safeGap := s.gaps()
 	for idle, gained := 0, math.Inf(1); ; idle++ {
@@ -76,8 +76,7 @@ func (s *space) result(iterations int, status nlp.Status, reason string) nlp.Res
 // barriers counts the terms of Φ. On the central path, the gap is μ times this.
 func (s *space) barriers() float64 { return float64(max(1, len(s.sides))) }
 
-// round runs GDAM with the present scales. If they differ so much that the
-// projection fails and the steps leave the rows, it takes them back and caps the scales.
+// round runs GDAM with the present scales. If the steps leave the rows, it takes them back.
 func (s *space) round(ctx context.Context, limit int) (steps int, kept bool) {
 	from := slices.Clone(s.x)
 	options := nlp.Options{Step: math.Sqrt(s.barriers()), MaxIterations: limit, Tolerance: 1e-12}
@@ -90,7 +89,7 @@ func (s *space) round(ctx context.Context, limit int) (steps int, kept bool) {
 		}
 	}
 	copy(s.x, from)
-	s.widest = floats.Max(s.scales) / 10
+	s.narrow()
 	return run.Index, false
 }
 

@@ -13,6 +13,8 @@ const (
 	// onRows is the violation of a start, and mostEntrySteps bounds the way there.
 	onRows         = 1e-10
 	mostEntrySteps = 100
+	// Below the violation nearRows, a step without gain shows that the projection fails.
+	nearRows = 1e-4
 	// pressed is the share of its first gap at which a variable counts as on its bound.
 	pressed = 1e-6
 )
@@ -20,8 +22,12 @@ const (
 // enter finds a point that keeps the rows and lies strictly within the bounds, by
 // Dikin's affine scaling. Its status is Converged if it does.
 func (s *space) enter(ctx context.Context, limit int) nlp.Result {
-	for steps := 0; ; steps++ {
+	for steps, before := 0, math.Inf(1); ; steps++ {
 		violation := s.Violation(s.x)
+		if violation < nearRows && violation > 0.9*before {
+			s.narrow()
+		}
+		before = violation
 		why := fmt.Sprintf("no strictly feasible start was found in %d steps (violation %.2g)", steps, violation)
 		switch {
 		case steps > 0 && violation <= onRows, steps == mostEntrySteps && violation <= feasible:

@@ -80,6 +80,9 @@ func (s *space) rescale(mu float64) error {
 	return s.rows.Scale(s.scales)
 }
 
+// narrow lowers the cap on the scales, for when they differ so much that the projection fails.
+func (s *space) narrow() { s.widest = floats.Max(s.scales) / 10 }
+
 func (s *space) Blocks() []nlp.Block { return []nlp.Block{{Name: "bounds", Size: len(s.sides)}} }
 
 func (s *space) Evaluate(x []float64, v *nlp.Values) error {
