@@ -120,5 +120,6 @@ func (f *form) interior(ctx context.Context, o Options) nlp.Result {
 	if err != nil {
 		run.Status, run.Reason = nlp.Stalled, err.Error()
 	}
+	run.Reason = "after scaling, " + run.Reason
 	return run
 }

@@ -206,6 +206,25 @@ func TestRaysAreUnbounded(t *testing.T) {
 	}
 }
 
+// Numbers at the ends of the range may defeat a method, but must end in a status.
+func TestExtremeNumbersEndInAStatus(t *testing.T) {
+	for seed := range seeds {
+		p, _ := planted(seed)
+		random := rand.New(rand.NewPCG(uint64(seed), 10))
+		lists := [][]float64{p.Linear, p.Lower, p.Upper, p.RowLower, p.RowUpper, p.Rows.Values, p.Quadratic.Values}
+		for range 3 {
+			list := lists[random.IntN(len(lists))]
+			list[random.IntN(len(list))] = math.Pow(10, 616*(random.Float64()-0.5))
+		}
+		for _, method := range []Method{GDAM, IPM} {
+			r, err := Solve(context.Background(), p, Options{Method: method, MaxIterations: 200})
+			if err != nil || r.Status == "" || r.Status == Converged && !(p.Violation(r.X) <= 1e-6) {
+				t.Errorf("seed %d, %s: %+v, %v", seed, method, r, err)
+			}
+		}
+	}
+}
+
 func twoVariables(q11, q21, q22 float64) *Problem {
 	return &Problem{
 		Linear: []float64{-1, -1}, Lower: []float64{0, 0}, Upper: []float64{4, 4},

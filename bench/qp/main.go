@@ -3,7 +3,7 @@
 // Command qp times both of our methods beside CVXOPT and Ipopt on the
 // Maros–Mészáros problems, in CPU seconds on one thread, without reading the file.
 //
-//	go run ./bench/qp [-cap 10] [-solvers gdam,ipm,cvxopt,ipopt] FOLDER [NAME...]
+//	go run ./bench/qp [-cap 4] [-solvers gdam,ipm,cvxopt,ipopt] FOLDER [NAME...]
 //
 // The folder holds NAME.qps.gz, and optima.csv with the columns name and optimal_objective.
 package main
@@ -41,7 +41,7 @@ type solver struct {
 }
 
 func main() {
-	limit := flag.Float64("cap", 10, "CPU seconds per run; a capped or failed run counts as this")
+	limit := flag.Float64("cap", 4, "CPU seconds per run; a capped or failed run counts as this")
 	names := flag.String("solvers", "gdam,ipm,cvxopt,ipopt", "which to run")
 	python := flag.String("python", "/usr/bin/python3", "a Python with cvxopt and scipy")
 	flag.Parse()
@@ -84,55 +84,76 @@ func tabulate(solvers []solver, folder string, problems []string, optima map[str
 		fmt.Printf(" %s, s | error |", s.name)
 	}
 	fmt.Printf("\n|---|%s\n", strings.Repeat("--:|--:|", len(solvers)))
-	tallies := make([]tally, len(solvers))
+	var all, large, common [][]outcome
 	for _, name := range problems {
 		p, _, err := qp.Read(filepath.Join(folder, name+".qps.gz"))
 		if err != nil {
 			return err
 		}
+		var row []outcome
 		fmt.Printf("| %s |", name)
-		for k, s := range solvers {
+		for _, s := range solvers {
 			x, seconds, err := s.run(p, limit)
 			if err != nil {
 				return fmt.Errorf("%s on %s: %w", s.name, name, err)
 			}
-			fmt.Printf(" %s |", tallies[k].add(p, x, optima[name], seconds, limit))
+			row = append(row, judge(p, x, optima[name], seconds, limit))
+			fmt.Printf(" %s |", row[len(row)-1].cells)
 		}
 		fmt.Println()
+		if all = append(all, row); len(p.Linear) > 1000 {
+			large = append(large, row)
+		}
+		if !slices.ContainsFunc(row, func(o outcome) bool { return !o.solved }) {
+			common = append(common, row)
+		}
 	}
-	fmt.Println()
-	for k, t := range tallies {
-		fmt.Printf("%-6s geometric mean %.3g s; of %d, %d solved, %d to 1e-6; their worst violation %.0e\n",
-			solvers[k].name, math.Exp(t.logSeconds/float64(len(problems))), len(problems), t.solved, t.precise, t.violation)
+	fmt.Print("\n| Geometric mean, s (solved) |")
+	for _, s := range solvers {
+		fmt.Printf(" %s |", s.name)
 	}
+	fmt.Printf("\n|---|%s\n", strings.Repeat("--:|", len(solvers)))
+	summarize("in all", all)
+	summarize("with over 1,000 variables", large)
+	summarize("that every solver solved", common)
 	return nil
 }
 
-type tally struct {
-	logSeconds, violation float64
-	solved, precise       int
+func summarize(title string, rows [][]outcome) {
+	if len(rows) == 0 {
+		return
+	}
+	fmt.Printf("| %d %s |", len(rows), title)
+	for k := range rows[0] {
+		logSeconds, solved := 0.0, 0
+		for _, row := range rows {
+			if logSeconds += math.Log(row[k].seconds); row[k].solved {
+				solved++
+			}
+		}
+		fmt.Printf(" %.3g (%d) |", math.Exp(logSeconds/float64(len(rows))), solved)
+	}
+	fmt.Println()
 }
 
-// add judges a run by the error |f − f*|/(1 + |f*|), and returns its two cells.
-func (t *tally) add(p *qp.Problem, x []float64, optimum, seconds, limit float64) string {
-	miss, violation := math.NaN(), math.NaN()
-	if x != nil {
-		miss, violation = math.Abs(p.Objective(x)-optimum)/(1+math.Abs(optimum)), p.Violation(x)
+// outcome is a run, with its two cells of the table.
+type outcome struct {
+	solved  bool
+	seconds float64
+	cells   string
+}
+
+// judge goes by the error |f − f*|/(1 + |f*|).
+func judge(p *qp.Problem, x []float64, optimum, seconds, limit float64) outcome {
+	if seconds >= limit {
+		return outcome{false, limit, "cap | "}
 	}
-	cells := fmt.Sprintf("%.3g | %.0e", seconds, miss)
-	switch {
-	case seconds >= limit:
-		cells, seconds = "cap | ", limit
-	case !(miss <= mostError && violation <= mostViolation):
-		cells, seconds = "failed | ", limit
-	case miss <= 1e-6:
-		t.precise++
-		fallthrough
-	default:
-		t.solved, t.violation = t.solved+1, max(t.violation, violation)
+	if x != nil && p.Violation(x) <= mostViolation {
+		if miss := math.Abs(p.Objective(x)-optimum) / (1 + math.Abs(optimum)); miss <= mostError {
+			return outcome{true, seconds, fmt.Sprintf("%.3g | %.0e", seconds, miss)}
+		}
 	}
-	t.logSeconds += math.Log(seconds)
-	return cells
+	return outcome{false, limit, "failed | "}
 }
 
 func ours(method qp.Method) solver {

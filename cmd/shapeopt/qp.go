@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"time"
@@ -36,7 +38,9 @@ func qpCommand() *cobra.Command {
 	var flags qpFlags
 	c := &cobra.Command{
 		Use: "qp FILE.qps[.gz]", Short: "Solve a convex quadratic program from a QPS or MPS file", Args: arguments(1),
-		Example: "  shapeopt qp problem.qps\n  shapeopt qp problem.qps.gz --method ipm --json --out solution.csv",
+		Example: `  shapeopt qp examples/qp/portfolio.qps
+  shapeopt qp problem.qps.gz --method ipm --out solution.csv
+  shapeopt qp problem.mps --tolerance 1e-3 --json`,
 		RunE: func(c *cobra.Command, args []string) error {
 			return solveQP(c.Context(), args[0], &flags, c.OutOrStdout(), c.ErrOrStderr())
 		},
@@ -52,6 +56,9 @@ func qpCommand() *cobra.Command {
 func solveQP(ctx context.Context, path string, flags *qpFlags, stdout, stderr io.Writer) error {
 	if flags.out != "" && sameFile(path, flags.out) {
 		return fmt.Errorf("%s: the solution would replace the problem; give it another name", flags.out)
+	}
+	if _, err := os.Stat(filepath.Dir(flags.out)); err != nil {
+		return atomicfile.Explain(flags.out, err)
 	}
 	problem, notices, err := qp.Read(path)
 	if err != nil {
@@ -75,7 +82,7 @@ func solveQP(ctx context.Context, path string, flags *qpFlags, stdout, stderr io
 	case result.Status == qp.Interrupted:
 		return &exit{exitInterrupted, nil}
 	case result.Status != qp.Converged:
-		return &exit{exitFailed, fmt.Errorf("%s: no solution (%s): %s", path, result.Status, result.Reason)}
+		return &exit{exitFailed, fmt.Errorf("%s: no solution (%s): %s%s", path, result.Status, result.Reason, flags.advice(result.Status))}
 	case flags.out == "":
 		return nil
 	}
@@ -83,6 +90,19 @@ func solveQP(ctx context.Context, path string, flags *qpFlags, stdout, stderr io
 		return &exit{exitFailed, err}
 	}
 	return nil
+}
+
+// advice says what to try after a run that ended for no fault of the problem.
+func (f *qpFlags) advice(status qp.Status) string {
+	switch {
+	case status != qp.Stalled && status != qp.IterationLimit:
+		return ""
+	case f.Method != qp.IPM:
+		return "; try --method ipm"
+	case status == qp.Stalled:
+		return "; try a larger --tolerance"
+	}
+	return "; raise --max-iterations"
 }
 
 func (r *qpReport) print(w io.Writer, asJSON bool) error {

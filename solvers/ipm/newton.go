@@ -20,7 +20,7 @@ const (
 
 // prepareNewton gets the curvature at the current iterate.
 func (s *solver) prepareNewton() error {
-	if s.EstimateMultipliers && slices.ContainsFunc(s.flat.Rows, func(r solve.Row) bool { return r.Equality }) {
+	if s.EstimateMultipliers && !s.method.Quadratic && slices.ContainsFunc(s.flat.Rows, func(r solve.Row) bool { return r.Equality }) {
 		if err := s.estimateMultipliers(); err != nil {
 			return err
 		}

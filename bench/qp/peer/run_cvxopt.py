@@ -30,13 +30,16 @@ def converted(m: Any) -> Any:
 
 
 def solve(arguments: list[Any], size: float) -> Any:
-    """Turns to the dense LDL solver if the default finds a singular matrix."""
+    """Turns to the dense LDL solver if the default misses the equalities."""
+    a, b = arguments[4:]
     for kkt in [None, "ldl"] if size <= 5000 else [None]:
         try:
-            return solvers.qp(*arguments, kktsolver=kkt,
-                              options={"show_progress": False})["x"]
+            x = solvers.qp(*arguments, kktsolver=kkt,
+                           options={"show_progress": False})["x"]
         except (ValueError, ArithmeticError):
             continue
+        if np.allclose(a * x, b, atol=1e-4):
+            return x
     return np.full(len(arguments[1]), np.nan)
 
 
