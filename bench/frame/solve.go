@@ -1,5 +1,3 @@
-//go:build unix
-
 package main
 
 import (
@@ -13,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/benchrun"
 	"github.com/shapeopt/shapeopt/internal/lattice"
 	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -34,46 +33,46 @@ ALL-DISP, TIP
 
 // solve gives both programs one deck: a block of 61,335 nodes. Each reads it, solves
 // it, and differentiates energy, mass and a displacement response, in a process of its own.
-func solve() error {
+func solve(lab benchrun.Lab) error {
 	block := lattice.Block(mesh.Tet4, [3]int{140, 28, 14}, 1)
 	if *order == 2 {
 		block = lattice.Block(mesh.Tet10, [3]int{70, 14, 7}, 2)
 	}
-	if err := writeSensitivityDeck(block); err != nil {
+	if err := writeSensitivityDeck(lab.Path("block.inp"), block); err != nil {
 		return err
 	}
 	self, err := os.Executable()
 	if err != nil {
 		return err
 	}
-	out, ours, err := measure(self, "-dir", ".", "solve-here")
+	ours, out, err := benchrun.Measure(self, "solve-here", lab.Path("block.inp"))
 	if err != nil {
 		return err
 	}
-	_, thrice, err := measure(self, "-dir", ".", "-shapes", "3", "solve-here")
+	thrice, _, err := benchrun.Measure(self, "-shapes", "3", "solve-here", lab.Path("block.inp"))
 	if err != nil {
 		return err
 	}
-	further := cost{(thrice.wall - ours.wall) / 2, (thrice.cpu - ours.cpu) / 2, thrice.megabytes}
-	results, theirs, err := calculix("block")
+	further := benchrun.Cost{Seconds: (thrice.Seconds - ours.Seconds) / 2, CPUSeconds: (thrice.CPUSeconds - ours.CPUSeconds) / 2, Megabytes: thrice.Megabytes}
+	results, theirs, err := calculix(lab, "block")
 	if err != nil {
 		return err
 	}
 	var largest float64
-	if _, err := fmt.Sscan(out, &largest); err != nil {
+	if _, err := fmt.Sscan(string(out), &largest); err != nil {
 		return err
 	}
-	gap, ratio := math.Abs(largest/vec.Longest(results.Displacements[0])-1), theirs.wall.Seconds()/ours.wall.Seconds()
-	fmt.Printf("%d nodes of %s, %d threads; the largest displacements differ by %.1e\n", len(block.Solid.Nodes), block.Solid.Elements[0].Kind, *threads, gap)
+	gap, ratio := math.Abs(largest/vec.Longest(results.Displacements[0])-1), theirs.Seconds/ours.Seconds
+	fmt.Printf("%d nodes of %s; the largest displacements differ by %.1e\n", len(block.Solid.Nodes), block.Solid.Elements[0].Kind, gap)
 	fmt.Printf("ccx, any shape          %v\n", theirs)
-	for k, c := range []cost{ours, further} {
+	for k, c := range []benchrun.Cost{ours, further} {
 		fmt.Printf("shapeopt, %-13s %v: %.1f times as fast, %.1f times by CPU\n", []string{"first shape", "further shape"}[k], c,
-			theirs.wall.Seconds()/c.wall.Seconds(), theirs.cpu.Seconds()/c.cpu.Seconds())
+			theirs.Seconds/c.Seconds, theirs.CPUSeconds/c.CPUSeconds)
 	}
-	return errors.Join(require(gap < 1e-5, "agreement to 1e-5"), require(ratio >= 8, "8 times as fast"), require(ours.megabytes <= theirs.megabytes, "no more memory"))
+	return errors.Join(require(gap < 1e-5, "agreement to 1e-5"), require(ratio >= 8, "8 times as fast"), require(ours.Megabytes <= theirs.Megabytes, "no more memory"))
 }
 
-func writeSensitivityDeck(block *fem.Model) error {
+func writeSensitivityDeck(path string, block *fem.Model) error {
 	s, anchors := block.Solid, block.Anchors()
 	var design []int32
 	for _, face := range s.Skin() {
@@ -87,16 +86,16 @@ func writeSensitivityDeck(block *fem.Model) error {
 		return err
 	}
 	text := bytes.Replace(deck.Bytes(), []byte("*STEP\n"), []byte("*DESIGN VARIABLES, TYPE=COORDINATE\nDESIGN\n*STEP\n"), 1)
-	return os.WriteFile(path("block.inp"), append(text, sensitivityStep...), 0o666)
+	return os.WriteFile(path, append(text, sensitivityStep...), 0o666)
 }
 
 // solveHere is our side of solve, the motion of the inner nodes included. It prints the largest displacement.
-func solveHere() error {
-	file, err := meshfile.Read(path("block.inp"))
+func solveHere(path string) error {
+	file, err := meshfile.Read(path)
 	if err != nil {
 		return err
 	}
-	model, err := fem.ReadDeck(path("block.inp"), file.Solid)
+	model, err := fem.ReadDeck(path, file.Solid)
 	if err != nil {
 		return err
 	}

@@ -14,12 +14,17 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/atomicfile"
 	"github.com/shapeopt/shapeopt/internal/runfolder"
+	"github.com/shapeopt/shapeopt/internal/table"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
 
 // Cost is what a process took from its start to its end.
-type Cost struct{ Seconds, Megabytes float64 }
+type Cost struct{ Seconds, CPUSeconds, Megabytes float64 }
+
+func (c Cost) String() string {
+	return fmt.Sprintf("%.1f s, %.1f s of CPU, %.0f MB", c.Seconds, c.CPUSeconds, c.Megabytes)
+}
 
 // Measure runs a program, and returns its standard output.
 func Measure(program string, args ...string) (Cost, []byte, error) {
@@ -28,11 +33,12 @@ func Measure(program string, args ...string) (Cost, []byte, error) {
 	start := time.Now()
 	output, err := command.Output()
 	if err != nil {
-		return Cost{}, nil, fmt.Errorf("%s: %w", program, err)
+		return Cost{}, nil, fmt.Errorf("%s: %w\n%s", program, err, output[max(0, len(output)-1000):])
 	}
-	cost := Cost{Seconds: time.Since(start).Seconds()}
+	state := command.ProcessState
+	cost := Cost{Seconds: time.Since(start).Seconds(), CPUSeconds: (state.UserTime() + state.SystemTime()).Seconds()}
 	// Not every system has the field; macOS counts bytes, and the others kibibytes.
-	if peak := reflect.Indirect(reflect.ValueOf(command.ProcessState.SysUsage())).FieldByName("Maxrss"); peak.IsValid() {
+	if peak := reflect.Indirect(reflect.ValueOf(state.SysUsage())).FieldByName("Maxrss"); peak.IsValid() {
 		if cost.Megabytes = float64(peak.Int()) / 1e6; runtime.GOOS != "darwin" {
 			cost.Megabytes *= 1024
 		}
@@ -83,6 +89,23 @@ func (l Lab) Run(caseFile string, settings ...string) (cost Cost, summary runfol
 	}
 	return cost, summary, err
 }
+
+// History returns a column of the latest run's history.
+func (l Lab) History(name string) ([]float64, error) {
+	t, err := table.Read(l.Path("out/history.csv"))
+	if err != nil {
+		return nil, err
+	}
+	column, err := t.Column(name)
+	values := make([]float64, t.Len())
+	for row := 0; row < len(values) && err == nil; row++ {
+		values[row], err = t.Number(row, column)
+	}
+	return values, err
+}
+
+// FrameCase is the frame example, as seen from the repository's root.
+const FrameCase = "examples/frame/frame.yaml"
 
 // SphereCase is the sphere example, as seen from the repository's root, and
 // ExactSphere the setting that replaces its meshed enclosure by the exact one.
