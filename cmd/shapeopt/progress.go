@@ -31,6 +31,11 @@ func newProgress(w io.Writer, setup study.Setup, start time.Time) *progress {
 
 func (p *progress) show(d *study.Design) {
 	elapsed := time.Since(p.start)
+	for _, c := range d.Constraints {
+		if d.Iteration == 0 && c.Worst > 0 {
+			fmt.Fprintf(p.w, "notice: the start breaks %q by %.3g; the first steps mend that, whatever it costs the objective\n", c.Name, c.Worst)
+		}
+	}
 	switch {
 	case p.width > 0:
 		line := fmt.Sprintf("%d/%d  %s %.6g  worst %.2g  centrality %.2f  step %.2g  %v", d.Iteration, p.setup.Optimizer.MaxIterations,

@@ -17,4 +17,6 @@ constraints:
   - {type: thickness, min: 5, name: wall}
   - {type: shrinkage, max: 3}
 
+optimizer: {method: accelerated}
+
 output: {every: 5}

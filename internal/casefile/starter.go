@@ -55,7 +55,7 @@ func Starter(path string, file *meshfile.File) string {
 		write("# design:\n#   fixed: [base]\n")
 		write("## As it stands: lose volume, with no face moving in by more than a set depth.\nobjective: {type: volume, goal: minimize}\n")
 		write("constraints:\n  - {type: shrinkage, max: %.2g}", 0.2*s.Volume()/s.Area())
-		write("#   - {type: thickness, min: %.2g}", s.Volume()/s.Area())
+		write("#   - {type: thickness, min: 90%%}")
 	} else {
 		write("design:\n  fixed: [boundary]\n")
 		write("## As it stands: the least area that spans the rim.\nobjective: {type: area, goal: minimize}\n\nconstraints:")
@@ -64,7 +64,7 @@ func Starter(path string, file *meshfile.File) string {
 	write("#   - {type: inside, shape: {box: {min: %s, max: %s}}}", point(r3.Sub(box.Min, margin)), point(r3.Add(box.Max, margin)))
 	write("#   - {type: area, max: 110%%}\n")
 	write("## The radius is about the size of the smallest feature that can form.\n# filter: {radius: %.2g}\n", size/10)
-	write("# optimizer: {method: gdam, max_iterations: 500}\n")
-	write("output: {dir: out, every: 1, formats: [vtu]}")
+	write("optimizer: {method: accelerated, max_iterations: 500}\n")
+	write("output: {dir: out, every: 5, formats: [vtu]}")
 	return text.String()
 }
