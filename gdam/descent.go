@@ -175,6 +175,9 @@ func (d *descent) evaluateRest() error {
 	if d.screener == nil || !d.inside(d.Trial, 0) {
 		return nil
 	}
+	if err := d.brake(); err != nil {
+		return err
+	}
 	return d.Evaluate(d.Trial)
 }
 

@@ -74,3 +74,17 @@ func (d *descent) followTurn(before []float64) {
 		d.lengthen(1.1)
 	}
 }
+
+// brake rejects a screened trial point that momentum has carried almost onto a
+// limit, from where the way back would take dozens of tiny steps.
+func (d *descent) brake() error {
+	const keptSlack = 0.4
+	for b, block := range d.Blocks {
+		for i := 0; d.method.Accelerated && !block.Equality && i < block.Size; i++ {
+			if d.Trial.Constraints[b][i] > keptSlack*d.Current.Constraints[b][i] {
+				return solve.Reject("it all but breaks %s", d.Name(b))
+			}
+		}
+	}
+	return nil
+}
