@@ -33,9 +33,12 @@ func (o Optimizer) method() nlp.Method {
 	return nil
 }
 
-func (o Optimizer) validate() error {
+func (o Optimizer) validate(constraints []Constraint) error {
 	if o.method() == nil {
 		return fmt.Errorf("there is no method %q; use gdam, accelerated, mma, ipm, auglag or cgd", o.Method)
+	}
+	if k := slices.IndexFunc(constraints, func(c Constraint) bool { return c.Equal != nil }); k >= 0 && o.Method == "mma" {
+		return &nlp.UnsupportedError{Method: "mma", Why: fmt.Sprintf("%q is an equality", constraints[k].Name), Instead: "gdam or auglag"}
 	}
 	if o.FinalZeta != 0 && o.FinalZeta < o.Zeta {
 		return fmt.Errorf("the final zeta is %g, want at least zeta, which is %g", o.FinalZeta, o.Zeta)

@@ -148,7 +148,7 @@ func (s *Setup) validate() error {
 			return &SetupError{"mesh", errors.New("a list of nodes has an index that is not in the surface")}
 		}
 	}
-	if err := s.Optimizer.validate(); err != nil {
+	if err := s.Optimizer.validate(s.Constraints); err != nil {
 		return &SetupError{"optimizer", err}
 	}
 	if err := s.Design.validate(); err != nil {

@@ -1,11 +1,6 @@
 package study
 
-import (
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/spatial/r3"
-)
+import "math"
 
 // Standing is how one bound of a constraint stands at a design.
 type Standing struct {
@@ -27,9 +22,6 @@ func (s *Study) Standings(d *Design) (all []Standing) {
 	const near = 0.02
 	for _, l := range s.problem.limits {
 		state := d.Constraints[l.constraint]
-		if s.problem.lastEvaluated(l.term, d.Surface.Nodes) {
-			state.Values = l.term.latest
-		}
 		standing := Standing{Constraint: state.Name, Side: "max", Level: l.level}
 		if l.Equality {
 			standing.Side = "equal"
@@ -62,10 +54,4 @@ func (s *Study) Standings(d *Design) (all []Standing) {
 		all = append(all, standing)
 	}
 	return all
-}
-
-// lastEvaluated reports whether a term's latest values are those at the nodes. A
-// run may end on such a step before it has become the current one.
-func (p *problem) lastEvaluated(t *term, nodes []r3.Vec) bool {
-	return p.latest != p.current && t.proposal == p.proposal && slices.Equal(p.latest.Nodes, nodes)
 }

@@ -1,21 +1,19 @@
 package promise
 
 import (
-	"flag"
 	"fmt"
 	"go/types"
-	"os"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 
 	"golang.org/x/tools/go/packages"
+
+	"github.com/shapeopt/shapeopt/internal/testenv"
 )
 
 const module = "github.com/shapeopt/shapeopt/"
-
-var update = flag.Bool("update", false, "add new names to api.txt")
 
 var load = sync.OnceValues(func() ([]*packages.Package, error) {
 	return packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedImports | packages.NeedTypes}, module+"...")
@@ -97,29 +95,10 @@ func TestExportedAPIIsKept(t *testing.T) {
 			now = append(now, features(p.Types)...)
 		}
 	}
-	slices.Sort(now)
-	recorded, err := os.ReadFile("api.txt")
-	if err != nil {
-		t.Fatal(err)
-	}
-	promised := strings.FieldsFunc(string(recorded), func(r rune) bool { return r == '\n' || r == '\r' })
-	for _, line := range promised {
-		if !slices.Contains(now, line) {
-			t.Errorf("gone or changed, which breaks programs: %s", line)
-		}
-	}
-	if *update && !t.Failed() {
-		if err := os.WriteFile("api.txt", []byte(strings.Join(now, "\n")+"\n"), 0o666); err != nil {
-			t.Fatal(err)
-		}
-		return
-	}
 	for _, line := range now {
-		if !slices.Contains(promised, line) {
-			t.Errorf("new; if it is to be kept for good, run `go test ./internal/promise -update`: %s", line)
-		}
 		if strings.Contains(line, "internal/") {
 			t.Errorf("names an internal type: %s", line)
 		}
 	}
+	testenv.Promised(t, "api.txt", now)
 }
