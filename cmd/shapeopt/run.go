@@ -152,7 +152,7 @@ func outputPlan(path string, c *casefile.Case, job *casefile.Job, mode runfolder
 }
 
 func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
-	fmt.Fprintf(w, "%s after %d iterations and %d evaluations, in %.3g s", s.Status, s.Iterations, s.Evaluations, s.Seconds["total"])
+	fmt.Fprintf(w, "%s after %d iterations and %d evaluations, in %.1f s", s.Status, s.Iterations, s.Evaluations, s.Seconds["total"])
 	if s.Status != nlp.Failed && s.Status != nlp.Waiting { // their reasons go to stderr
 		fmt.Fprintf(w, ": %s", s.Reason)
 	}
