@@ -14,7 +14,7 @@ import (
 )
 
 func TestEveryCheckpointResumesToTheBit(t *testing.T) {
-	for name, makeSetup := range map[string]func() Setup{
+	setups := map[string]func() Setup{
 		"equality": func() Setup { return rounding(unitCube()) },
 		"start phase": func() Setup {
 			return filling(primitive.Placed(primitive.Sphere(300), 0.3, r3.Vec{X: 1}), ballAt(r3.Vec{}, 1), 0)
@@ -24,7 +24,15 @@ func TestEveryCheckpointResumesToTheBit(t *testing.T) {
 			setup.Remeshing, setup.Design.Symmetries = &Remeshing{}, []vertexmorph.Symmetry{vertexmorph.Mirror(r3.Vec{}, r3.Vec{Y: 1})}
 			return setup
 		},
-	} {
+	}
+	for _, method := range methods[1:] {
+		setups[method] = func() Setup {
+			setup := filling(offCenterSphere(150), ballAt(r3.Vec{}, 1), 0)
+			setup.Optimizer.Method = method
+			return setup
+		}
+	}
+	for name, makeSetup := range setups {
 		start := func() *Study {
 			setup := makeSetup()
 			setup.Optimizer.MaxIterations = 16

@@ -52,6 +52,7 @@ func randomSetup(random *rand.Rand) Setup {
 			Constraint{Response: responses.Thickness(), Min: &Bound{between(0.3, 1.1), true}},
 			Constraint{Response: responses.Growth(), Max: &Bound{Value: scale * between(0.01, 1)}}))
 	}
+	setup.Optimizer.Method = pick(random, "gdam", pick(random, methods...))
 	return setup
 }
 

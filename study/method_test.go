@@ -1,0 +1,37 @@
+package study
+
+import (
+	"context"
+	"math"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/nlp"
+)
+
+var methods = []string{"gdam", "accelerated", "mma", "ipm", "auglag", "cgd"}
+
+func TestEveryMethodRoundsAnEllipsoid(t *testing.T) {
+	start := primitive.Mapped(primitive.Icosphere(3), func(p r3.Vec) r3.Vec { return r3.Vec{X: 1.8 * p.X, Y: p.Y, Z: 0.6 * p.Z} })
+	ball := math.Cbrt(36 * math.Pi * start.Volume() * start.Volume())
+	for _, method := range methods {
+		setup := rounding(start)
+		setup.Constraints[0].Min, setup.Constraints[0].Equal, setup.Optimizer.Method = &Bound{1, true}, nil, method
+		r := sure(New(setup)).Run(context.Background(), nil)
+		end := r.Design.Surface
+		if r.Status != nlp.Converged || end.Area() > 1.01*ball || end.Volume() < (1-1e-12)*start.Volume() {
+			t.Errorf("%s ends %s at %.4f of the ball's area: %s", method, r.Status, end.Area()/ball, r.Reason)
+		}
+	}
+}
+
+func TestMMADeclinesAnEqualityBeforeTheRun(t *testing.T) {
+	setup := rounding(primitive.Icosphere(1))
+	setup.Optimizer.Method = "mma"
+	if _, err := New(setup); err == nil || !strings.Contains(err.Error(), `"volume" is an equality; use gdam`) {
+		t.Error(err)
+	}
+}
