@@ -82,7 +82,7 @@ func (r *reader) readData(fields []string) error {
 
 func (r *reader) readRow(fields []string) error {
 	kind := strings.ToUpper(fields[0])
-	if len(fields) != 2 || len(kind) != 1 || !strings.Contains("NELG", kind) {
+	if len(fields) != 2 || len(kind) != 1 || !strings.ContainsAny(kind, "NELG") {
 		return errors.New("want a row's type (N, E, L or G) and its name")
 	}
 	name := fields[1]

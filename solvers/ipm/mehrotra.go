@@ -1,8 +1,6 @@
 package ipm
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/shapeopt/shapeopt/internal/solve"
@@ -50,7 +48,8 @@ func (s *solver) predictAndCorrect(residual float64) error {
 		for k, z := range s.z {
 			left += (z + dual*step.z[k]) * (s.here.gaps[k] + primal*step.gaps[k])
 		}
-		s.Mu = max(math.Pow(left/total, 3)*total, s.allowedGap()/10) / float64(len(s.z))
+		ratio := left / total
+		s.Mu = max(ratio*ratio*ratio*total, s.allowedGap()/10) / float64(len(s.z))
 		for k := range targets {
 			targets[k] = s.Mu - step.gaps[k]*step.z[k]
 		}
