@@ -82,9 +82,23 @@ func (d *descent) barrierWeights() (weights [][]float64, importance float64) {
 		for i, g := range d.Current.Constraints[b] {
 			weights[b][i] = d.Current.Importance[b][i] / -g
 		}
-		importance += floats.Sum(d.Current.Importance[b])
+		if d.Moving {
+			stiffen(weights[b], d.Current.Constraints[b], floats.Sum(d.Current.Importance[b]))
+		}
+		importance -= floats.Dot(weights[b], d.Current.Constraints[b])
 	}
 	return weights, importance
+}
+
+// stiffen multiplies wᵢ by near/(−gᵢ) where a limit is nearer than half the block's
+// harmonic mean slack. A smooth step cannot move one node alone, so a single limit
+// among thousands must hold back its whole patch. With its own small weight it
+// would do so only from so close that no step of a useful length could pass.
+func stiffen(weights, values []float64, importance float64) {
+	near := 0.5 * importance / floats.Sum(weights)
+	for i, g := range values {
+		weights[i] *= max(1, near/-g)
+	}
 }
 
 // followGap raises ζ so that 1 − ζ, which bounds the accuracy, keeps pace with
