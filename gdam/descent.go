@@ -61,6 +61,9 @@ func (d *descent) Plan() error {
 			d.Centrality = max(-1, min(1, floats.Dot(df, dphi)))
 			d.gap = (importance + d.BarrierDegree) * d.gradientNorm / barrierNorm
 		}
+		if d.Centrality <= -0.9*d.Zeta {
+			d.Central = &central{d.Current.Objective, d.gap}
+		}
 		d.followGap()
 		floats.Scale(-1, df)
 		d.downhill = df

@@ -76,13 +76,16 @@ func (d *descent) flat() bool { return d.left() <= d.Loose() }
 // balanced reports whether limits that are close hold the objective back. Fixed
 // steps zigzag across the central path, so one iterate says little.
 func (d *descent) balanced() bool {
+	small := d.Loose() * max(d.gain(), d.gradientNorm*d.Options.Step)
 	switch {
+	case d.Moving && d.Central != nil && d.Central.Objective-d.Current.Objective+d.Central.Gap <= small:
+		return true // the last, tiny steps feel single nodes, and may never be central again
 	case slices.Min(d.Centralities) > -0.9*d.Zeta:
 		return false
 	case d.exact:
 		return d.Imbalance(d.held, d.gradient) <= d.Loose() && d.gap <= d.Loose()*d.gain()
 	}
-	return d.gap <= d.Loose()*max(d.gain(), d.gradientNorm*d.Options.Step)
+	return d.gap <= small
 }
 
 // verdict ends a run whose progress has ceased.

@@ -76,6 +76,8 @@ type memory struct {
 	Margin float64
 	// Centralities are those of the Recent iterates.
 	Centralities []float64
+	// Central is the latest iterate that was near the central path, or nil.
+	Central *central
 	// FirstObjective is f where the start phase ended, and LargestGradient the
 	// largest |∇f| since then.
 	FirstObjective, LargestGradient float64
@@ -86,6 +88,8 @@ type memory struct {
 	Streak    int
 	Curvature curvature
 }
+
+type central struct{ Objective, Gap float64 }
 
 type solver struct {
 	*solve.Run
@@ -139,7 +143,7 @@ func (s *solver) begin() error {
 		s.Margin = firstMargin
 	case s.Margin == 0 && !s.inside(s.Current, 0):
 		// The problem was changed a little, so the way back should be short too.
-		s.Margin, s.Recent, s.Centralities = resumedMargin, nil, nil
+		s.Margin, s.Recent, s.Centralities, s.Central = resumedMargin, nil, nil, nil
 		if s.metric != nil {
 			s.Vectors = nil // the start phase keeps its own
 		}
