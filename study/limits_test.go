@@ -9,7 +9,10 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/internal/testenv"
 	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
+	"github.com/shapeopt/shapeopt/mesh/remesh"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/responses"
 )
@@ -41,6 +44,18 @@ func TestOneLimitIsNotDrownedByThousands(t *testing.T) {
 	setup := filling(offCenterSphere(5000), ballAt(r3.Vec{}, 1), 0.1)
 	setup.Constraints = append(setup.Constraints, Constraint{Response: responses.Area(), Max: &Bound{Value: math.Pi}})
 	wantShare(t, optimize(t, setup), unitBall/8, 0.98)
+}
+
+func TestAThinLipDoesNotStopTheRest(t *testing.T) {
+	start := sure(remesh.Surface(sure(meshfile.Read(testenv.Data(t, "meshes", "featuretype.STL"))).Surface, remesh.Options{Edge: 0.15}))
+	result := optimize(t, Setup{
+		Surface: start, Objective: Objective{Response: responses.Volume()}, Optimizer: Optimizer{Method: "accelerated", MaxIterations: 15},
+		Design:      DesignSpace{Fixed: nodesWhere(start, func(p r3.Vec) bool { return p.Z < 0.07 })},
+		Constraints: []Constraint{{Response: responses.Shrinkage(), Max: &Bound{Value: 0.043}}, {Response: responses.Thickness(), Min: &Bound{0.9, true}}},
+	})
+	if share := result.Design.Objective / start.Volume(); share > 0.95 {
+		t.Errorf("the volume fell only to %.3f", share)
+	}
 }
 
 func TestConflictingLimitsAreNamed(t *testing.T) {

@@ -133,6 +133,7 @@ func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
 	}
 	p.announce(sums)
 	clear(p.objectiveGradient)
+	clear(p.pinched)
 	if err := p.addGradient(p.objective, p.objectiveGradient); err != nil {
 		return err
 	}

@@ -42,6 +42,8 @@ type shape struct {
 	// held is what the latest proposal would make of it.
 	freedom, held []float64
 	mobility      []float64
+	// pinched, in [0, 1], is how much of its sliding part a gradient keeps at each node.
+	pinched []float64
 	// strained are the nodes of the triangles that are on their way to spoil.
 	strained     []int32
 	steps, nodes []r3.Vec
@@ -52,7 +54,7 @@ func newShape(setup *Setup, g *mesh.Geometry, clock clock) (*shape, error) {
 	s := &shape{
 		start: setup.Surface, current: g, latest: g, spare: g.Clone(), maxStep: setup.Optimizer.Step, clock: clock,
 		metric: newMetric(n), freedom: slices.Repeat([]float64{1}, n), mobility: make([]float64, n),
-		steps: make([]r3.Vec, n), nodes: make([]r3.Vec, n),
+		steps: make([]r3.Vec, n), nodes: make([]r3.Vec, n), pinched: make([]float64, n),
 	}
 	s.interior = newInterior(setup.Interior)
 	var crossed, unfiltered error

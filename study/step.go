@@ -17,12 +17,13 @@ import (
 //
 // It first drops the parts of a gradient that slide nodes along the surface.
 // They change the mesh and not the shape, and following them folds the mesh.
+// Pinched nodes keep them.
 func (s *shape) Pull(gradients ...[]float64) {
 	defer s.clock.since("filter", time.Now())
 	s.forNodes(func(lo, hi int) {
 		for _, g := range gradients {
 			for i, v := lo, vec.Triples(g); i < hi; i++ {
-				v[i] = s.damp(i, r3.Sub(v[i], s.sliding.along(s.current, int32(i), v[i])))
+				v[i] = s.damp(i, vec.AddScaled(v[i], s.pinched[i]-1, s.sliding.along(s.current, int32(i), v[i])))
 			}
 		}
 		for i := lo; i < hi; i++ {
@@ -51,14 +52,33 @@ func (s *shape) Pull(gradients ...[]float64) {
 // part becomes c/√(c² + δ(1 − c²)) of the push, in place of c.
 func (s *shape) straighten(pushes []r3.Vec) {
 	const delta = 0.15
+	s.findPinched(pushes)
 	s.forNodes(func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			if whole := r3.Norm2(pushes[i]); whole > 0 {
-				sideways := r3.Norm2(s.sliding.along(s.current, int32(i), pushes[i]))
+				sideways := (1 - s.pinched[i]) * r3.Norm2(s.sliding.along(s.current, int32(i), pushes[i]))
 				pushes[i] = r3.Scale(math.Sqrt(whole/(whole-(1-delta)*sideways)), pushes[i])
 			}
 		}
 	})
+}
+
+// findPinched marks the nodes on which the limits press far harder than on the
+// average. They belong to a detail that the filter moves as a whole, such as a thin
+// lip. The pushes on its sides cancel only if no part of them is dropped; the rest
+// would drive the detail along, and never away from its limit.
+func (s *shape) findPinched(pushes []r3.Vec) {
+	const hard = 100 // times the mean pressure
+	force := 0.0
+	for _, push := range pushes {
+		force += vec.Norm(push)
+	}
+	least := hard * force / floats.Sum(s.current.NodeAreas)
+	for i, push := range pushes {
+		if size, limit := vec.Norm(push), least*s.current.NodeAreas[i]; size > limit {
+			s.pinched[i] = min(1, size/limit-1)
+		}
+	}
 }
 
 // measure stores node i's part of the metric. On a sharp edge each side counts with its own normal.
