@@ -27,7 +27,7 @@ func (d descent) needs(mass float64) string {
 // momentum gives each setting 200 iterations. The target is the least mass that vanilla GDAM reaches.
 func momentum(lab benchrun.Lab) error {
 	var vanilla []string
-	for _, zeta := range []float64{0.6, 0.8, 0.9, 0.95, 0.98} {
+	for _, zeta := range []float64{0.6, 0.8, 0.9, 0.95} {
 		for _, step := range []float64{0.5, 1.5, 4} {
 			vanilla = append(vanilla, fmt.Sprintf("method: gdam, zeta: %g, step: %g", zeta, step))
 		}

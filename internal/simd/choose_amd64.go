@@ -8,7 +8,7 @@ func vectorTileKernels() []tileKernels {
 	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
 		return nil
 	}
-	narrow := tileKernels{[]productKernel{productY1, productY2, productY3, productY4}, weightsAVX2, relaxAVX2}
+	narrow := tileKernels{[]productKernel{productY1, productY2, productY3, productY4, productY5, productY6}, weightsAVX2, relaxAVX2}
 	if !cpu.X86.HasAVX512F {
 		return []tileKernels{narrow}
 	}

@@ -17,6 +17,12 @@ func productY3(out [][8]float64, weights [][8]float32, columns []int32, in []flo
 func productY4(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
 
 //go:noescape
+func productY5(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
+func productY6(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
+
+//go:noescape
 func productZ1(out [][8]float64, weights [][8]float32, columns []int32, in []float64, stride int)
 
 //go:noescape

@@ -18,7 +18,7 @@ const (
 
 func main() {
 	ConstraintExpr("!purego")
-	for lanes := 1; lanes <= 4; lanes++ {
+	for lanes := 1; lanes <= 6; lanes++ {
 		product(fmt.Sprint("productY", lanes), lanes, 4, YMM)
 	}
 	for lanes := 1; lanes <= 8; lanes++ {
