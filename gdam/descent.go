@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -85,16 +86,17 @@ func (d *descent) barrierWeights() (weights [][]float64, importance float64) {
 		for i, g := range d.Current.Constraints[b] {
 			weights[b][i] = d.Current.Importance[b][i] / -g
 		}
-		if d.Moving {
-			stiffen(weights[b], d.Current.Constraints[b], floats.Sum(d.Current.Importance[b]))
+		if total := floats.Sum(d.Current.Importance[b]); d.Moving && total < float64(block.Size) {
+			stiffen(weights[b], d.Current.Constraints[b], total)
 		}
 		importance -= floats.Dot(weights[b], d.Current.Constraints[b])
 	}
 	return weights, importance
 }
 
-// stiffen multiplies wᵢ by near/(−gᵢ) where a limit is nearer than half the block's
-// harmonic mean slack. A smooth step cannot move one node alone, so a single limit
+// stiffen is for a block whose limits share their importance. It multiplies wᵢ by
+// near/(−gᵢ) where a limit is nearer than half the harmonic mean slack.
+// A smooth step cannot move one node alone, so a single limit
 // among thousands must hold back its whole patch. With its own small weight it
 // would do so only from so close that no step of a useful length could pass.
 func stiffen(weights, values []float64, importance float64) {
@@ -130,7 +132,8 @@ func (d *descent) Advance() error {
 	case d.refusal == nil:
 		return d.verdict("the variables cannot move along the gradient")
 	}
-	return d.verdict(fmt.Sprintf("no step down to a length of %.2g was accepted (%v)", d.shortestStep(), d.refusal))
+	why := strings.TrimPrefix(d.refusal.Error(), nlp.ErrRefused.Error()+": ")
+	return d.verdict(fmt.Sprintf("there is no room for another step, even of length %.2g (%s)", d.shortestStep(), why))
 }
 
 // stride is the step of the paper's Algorithm 1.

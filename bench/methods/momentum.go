@@ -28,12 +28,13 @@ func (d descent) needs(mass float64) string {
 func momentum(lab benchrun.Lab) error {
 	var vanilla []string
 	for _, zeta := range []float64{0.6, 0.8, 0.9, 0.95} {
-		for _, step := range []float64{0.5, 1.5, 4} {
+		for _, step := range []float64{0.5, 1.5, 2.5, 4} {
 			vanilla = append(vanilla, fmt.Sprintf("method: gdam, zeta: %g, step: %g", zeta, step))
 		}
 	}
+	others := []string{"method: accelerated, zeta: 0.95", "method: accelerated", "method: accelerated, step: 2.5", "method: accelerated, step: 4"}
 	var runs []descent
-	for _, settings := range append(slices.Clip(vanilla), "method: accelerated, zeta: 0.95", "method: accelerated") {
+	for _, settings := range slices.Concat(vanilla, others) {
 		_, _, runErr := lab.Run(benchrun.FrameCase, "output.every=0", "optimizer={max_iterations: 200, "+settings+"}")
 		masses, massErr := lab.History("objective")
 		evaluations, countErr := lab.History("evaluations")
