@@ -86,19 +86,18 @@ func (d *descent) barrierWeights() (weights [][]float64, importance float64) {
 		for i, g := range d.Current.Constraints[b] {
 			weights[b][i] = d.Current.Importance[b][i] / -g
 		}
-		if total := floats.Sum(d.Current.Importance[b]); d.Moving && total < float64(block.Size) {
-			stiffen(weights[b], d.Current.Constraints[b], total)
+		if d.Moving {
+			stiffen(weights[b], d.Current.Constraints[b], floats.Sum(d.Current.Importance[b]))
 		}
 		importance -= floats.Dot(weights[b], d.Current.Constraints[b])
 	}
 	return weights, importance
 }
 
-// stiffen is for a block whose limits share their importance. It multiplies wᵢ by
-// near/(−gᵢ) where a limit is nearer than half the harmonic mean slack.
-// A smooth step cannot move one node alone, so a single limit
-// among thousands must hold back its whole patch. With its own small weight it
-// would do so only from so close that no step of a useful length could pass.
+// stiffen multiplies wᵢ by near/(−gᵢ) where a limit is nearer than half the block's
+// harmonic mean slack. In a Space a step cannot move one variable alone, so a single
+// limit among thousands must hold back many. With its own small weight it would do
+// so only from so close that no step of a useful length could pass.
 func stiffen(weights, values []float64, importance float64) {
 	near := 0.5 * importance / floats.Sum(weights)
 	for i, g := range values {
