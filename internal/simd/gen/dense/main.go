@@ -25,8 +25,8 @@ type isa struct {
 func main() {
 	ConstraintExpr("!purego")
 	for _, set := range []isa{
-		{"AVX2", 4, func() reg.VecVirtual { return YMM() }},
-		{"AVX512", 8, func() reg.VecVirtual { return ZMM() }},
+		{"AVX2", 4, YMM},
+		{"AVX512", 8, ZMM},
 	} {
 		set.product()
 		set.subtract()
