@@ -37,6 +37,14 @@ func init() {
 // atFullSize asks for the sizes that the docs report.
 var atFullSize = os.Getenv("SHAPEOPT_FULL_SIZE") != ""
 
+// ballSplits gives a ball of 2,562 nodes at full size, and otherwise one of 42.
+func ballSplits() int {
+	if atFullSize {
+		return 4
+	}
+	return 1
+}
+
 // solverCase is a copy of examples/external with a smaller ball. Its commands
 // note each start and end in the file "runs", and first source the file "hook".
 type solverCase struct {
@@ -153,11 +161,11 @@ func iterationLimit(n int) string { return fmt.Sprint("optimizer.max_iterations=
 func TestOutsideSolverMatchesBuiltIn(t *testing.T) {
 	// A built-in pointwise limit takes another path to the same optimum, so a
 	// short run can only be compared under the same limit.
-	splits, limit, own := 1, iterationLimit(12), []string{"objective={type: volume, goal: maximize}"}
+	limit, own := iterationLimit(12), []string{"objective={type: volume, goal: maximize}"}
 	if atFullSize {
-		splits, limit, own = 4, iterationLimit(500), append(own, "constraints=[{type: inside, shape: {sphere: {radius: 1}}}]")
+		limit, own = iterationLimit(500), append(own, "constraints=[{type: inside, shape: {sphere: {radius: 1}}}]")
 	}
-	c := newSolverCase(t, splits)
+	c := newSolverCase(t, ballSplits())
 	c.expect(0, "run", append(own, limit, "--out="+c.path("own"))...)
 	c.write("runs", "")
 	c.expect(0, "run", limit)
@@ -177,7 +185,7 @@ func TestKilledRunRepeatsNothing(t *testing.T) {
 	if atFullSize {
 		kills, limit = 50, iterationLimit(30)
 	}
-	c := newSolverCase(t, 1)
+	c := newSolverCase(t, ballSplits())
 	c.write("hook", `[ $n != 0003 ] || exit 1`)
 	began := time.Now()
 	want := c.reference(limit, "output.keep_evaluations=0")
@@ -242,7 +250,7 @@ func TestFailedStepsAreNoConvergence(t *testing.T) {
 }
 
 func TestFilesSuppliedByHand(t *testing.T) {
-	c := newSolverCase(t, 1)
+	c := newSolverCase(t, ballSplits())
 	c.reference(iterationLimit(3))
 	byHand := []string{"--resume", iterationLimit(3), "analyses.toy={type: command}", "output.keep_evaluations=0"}
 	for k := range 8 {
@@ -323,7 +331,7 @@ func TestFullDiskResumes(t *testing.T) {
 }
 
 func TestSlurm(t *testing.T) {
-	c := newSolverCase(t, 1)
+	c := newSolverCase(t, ballSplits())
 	steps := 1
 	if atFullSize {
 		steps = 5
