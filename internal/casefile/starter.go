@@ -58,7 +58,8 @@ func Starter(path string, file *meshfile.File) string {
 		write("#   - {type: thickness, min: 90%%}")
 	} else {
 		write("design:\n  fixed: [boundary]\n")
-		write("## As it stands: the least area that spans the rim.\nobjective: {type: area, goal: minimize}\n\nconstraints:")
+		write("## As it stands: lose area, with no node moving in or out by more than a set depth.\nobjective: {type: area, goal: minimize}\n")
+		write("constraints:\n  - {type: shrinkage, max: %.2g}\n  - {type: growth, max: %.2[1]g}", size/100)
 	}
 	margin := r3.Vec{X: size / 20, Y: size / 20, Z: size / 20}
 	write("#   - {type: inside, shape: {box: {min: %s, max: %s}}}", point(r3.Sub(box.Min, margin)), point(r3.Add(box.Max, margin)))
