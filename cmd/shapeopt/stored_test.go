@@ -1,11 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
+	"io"
 	"math"
 	"os"
+	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,6 +18,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/internal/runfolder"
+	"github.com/shapeopt/shapeopt/internal/testenv"
 )
 
 const storedRuns = "../../testdata/runs"
@@ -70,6 +76,9 @@ func TestStoredRuns(t *testing.T) {
 	var stored []string
 	for _, path := range orFail(filepath.Glob(storedRuns + "/*/case.yaml")) {
 		t.Run(filepath.Base(filepath.Dir(path)), func(t *testing.T) {
+			if strings.Contains(contentsOf(filepath.Dir(path))["case.yaml"], "awk") {
+				testenv.Program(t, "awk")
+			}
 			enterCopy(t, filepath.Dir(path))
 			stored = append(stored, versionsIn("out"))
 			resumeStoredRun(t)
@@ -83,28 +92,66 @@ func TestStoredRuns(t *testing.T) {
 
 func resumeStoredRun(t *testing.T) {
 	before, stopped := historyIn("out"), summaryIn(t, "out")
+	last := len(before) - 2
 	typed(t, exitOK, "report", "out")
-	wantReport(t, "out", "iteration_limit The result is feasible", "Iterations 5", "Constraints at iteration 5", "max: 500%")
-	if got := shapesIn(t, "out"); !slices.Equal(got, []int{0, 1, 2, 3, 4, 5}) {
-		t.Errorf("the slider has the iterations %v", got)
+	wantReport(t, "out", string(stopped.Status), fmt.Sprint("Iterations ", last), "Constraints at iteration")
+	if got := shapesIn(t, "out"); len(got) != last+1 {
+		t.Errorf("the slider has the iterations %v, want 0 to %d", got, last)
 	}
 
-	further := []string{"run", "case.yaml", "--set", "optimizer.max_iterations=200"}
-	_, stderr := typed(t, exitOK, append(further, "--resume")...)
+	stderr := finishRun(t, "out", "--resume")
 	after := historyIn("out")
-	if !strings.Contains(stderr, "resuming from iteration 5") || !slices.EqualFunc(before[1:6], after[1:6], func(a, b []string) bool { return a[1] == b[1] }) {
+	if !strings.Contains(stderr, fmt.Sprint("resuming from iteration ", last)) {
 		t.Errorf("the run began anew:\n%s", stderr)
 	}
-	if restored := orFail(strconv.ParseFloat(after[6][1], 64)); math.Abs(restored / *stopped.Objective.Final - 1) > 1e-9 {
-		t.Errorf("the run stopped at %g, and goes on from %g", *stopped.Objective.Final, restored)
+	for row := 1; row < len(before); row++ {
+		was, is := orFail(strconv.ParseFloat(before[row][1], 64)), orFail(strconv.ParseFloat(after[row][1], 64))
+		if math.Abs(is/was-1) > 1e-9 {
+			t.Errorf("iteration %d had the objective %g, and now has %g", row-1, was, is)
+		}
 	}
-	// The method may have improved since, so the two runs need only end near each other.
-	typed(t, exitOK, append(further, "--out", "fresh")...)
-	resumed, fresh := *summaryIn(t, "out").Objective.Final, *summaryIn(t, "fresh").Objective.Final
-	if math.Abs(resumed/fresh-1) > 0.02 || resumed < 1.1**stopped.Objective.Final {
-		t.Errorf("from %g, the resumed run ends at %g, and a fresh one at %g", *stopped.Objective.Final, resumed, fresh)
+	typed(t, exitOK, "report", "out")
+	wantReport(t, "out", "The result is feasible")
+
+	// The methods may have improved since, so the two runs need only gain about as much.
+	finishRun(t, "fresh")
+	gain := func(s runfolder.Summary) float64 { return math.Abs(*s.Objective.Final - *s.Objective.Initial) }
+	resumed, fresh := gain(summaryIn(t, "out")), gain(summaryIn(t, "fresh"))
+	if resumed < 0.9*fresh || resumed < 1.1*gain(stopped) {
+		t.Errorf("from a gain of %g, the resumed run gets to %g, and a fresh one to %g", gain(stopped), resumed, fresh)
 	}
 }
+
+// finishRun runs the case here to its end, and returns what the first call
+// printed. Files that it awaits come from the scripts of the external example.
+func finishRun(t *testing.T, dir string, flags ...string) (first string) {
+	args := append([]string{"run", "case.yaml", "--out", dir, "--set", iterationLimit(200)}, flags...)
+	for ; ; args = append(args, "--resume") {
+		var stderr strings.Builder
+		code := execute(t.Context(), args, io.Discard, &stderr)
+		first = cmp.Or(first, stderr.String())
+		if code == exitOK {
+			return first
+		} else if code != exitWaiting {
+			t.Fatalf("exit code %d:\n%s", code, &stderr)
+		}
+		folder := awaitedFolder.FindStringSubmatch(stderr.String())[1]
+		script := "solve.awk"
+		if strings.Contains(stderr.String(), "awaits your gradients") {
+			script = "adjoint.awk"
+		}
+		solver := exec.Command(testenv.Program(t, "awk"), "-f", filepath.Join(externalExample, script), "shape.obj")
+		solver.Dir = folder
+		if out, err := solver.CombinedOutput(); err != nil {
+			t.Fatal(err, string(out))
+		}
+	}
+}
+
+var (
+	awaitedFolder   = regexp.MustCompile(`the nodes in (\S+)nodes.csv`)
+	externalExample = orFail(filepath.Abs("../../examples/external"))
+)
 
 func TestNewerFormatsAreRefused(t *testing.T) {
 	smallCase(t)
