@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/shapeopt/shapeopt/internal/deck"
-	"github.com/shapeopt/shapeopt/internal/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/shapeopt/shapeopt/fem"
-	"github.com/shapeopt/shapeopt/internal/lattice"
+	"github.com/shapeopt/shapeopt/internal/testkit/lattice"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem/internal/element"
-	"github.com/shapeopt/shapeopt/internal/sparse"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -4,7 +4,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem/internal/element"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
 // stiffness fills the matrix of element e. With G = ∫∇Nₐ∇N_bᵀ dV, the block of

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 )
 
 // curvature is what the metric remembers, in the scaled variables.
@@ -58,7 +58,7 @@ func (d *descent) rememberMultipliers(gradients [][]float64, parts [2][]float64)
 func (s *solver) learnCurvature(gradients [][]float64) {
 	c, n := &s.Curvature, len(s.scales)
 	if len(c.X) != n || len(c.Inequalities) != len(s.metric.rows.Ends) || len(c.Equalities) != len(gradients)-2 {
-		slope, reach := cmp.Or(solve.Norm(gradients[0]), 1), s.Reach(nil)
+		slope, reach := cmp.Or(optim.Norm(gradients[0]), 1), s.Reach(nil)
 		*c = curvature{B: make([]float64, n*n), Mu: slope * reach}
 		for j := range n {
 			c.B[j*n+j] = slope / reach
@@ -79,7 +79,7 @@ func (s *solver) learnCurvature(gradients [][]float64) {
 	}
 	// The update alone is slow to unlearn a curvature that is too high.
 	shrink := min(1, max(met/foreseen, 0.5))
-	if floats.Scale(shrink, c.B); met <= 1e-8*solve.Norm(step)*solve.Norm(change) {
+	if floats.Scale(shrink, c.B); met <= 1e-8*optim.Norm(step)*optim.Norm(change) {
 		return
 	}
 	blas64.Syr(1/met, column(change), c.matrix(n))

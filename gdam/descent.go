@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -34,7 +34,7 @@ func (d *descent) Plan() error {
 	if err != nil {
 		return err
 	}
-	d.LargestGradient = max(d.LargestGradient, solve.Norm(gradients[0]))
+	d.LargestGradient = max(d.LargestGradient, optim.Norm(gradients[0]))
 	d.NoteGradient(gradients[0])
 	if d.metric != nil {
 		if err := d.rescale(gradients); err != nil {
@@ -55,9 +55,9 @@ func (d *descent) Plan() error {
 		d.rememberMultipliers(gradients, parts)
 	}
 
-	if d.gradientNorm, d.gap = solve.Norm(df), math.Inf(1); d.gradientNorm > 0 {
+	if d.gradientNorm, d.gap = optim.Norm(df), math.Inf(1); d.gradientNorm > 0 {
 		floats.Scale(1/d.gradientNorm, df)
-		if barrierNorm := solve.Norm(dphi); barrierNorm > 0 {
+		if barrierNorm := optim.Norm(dphi); barrierNorm > 0 {
 			floats.Scale(1/barrierNorm, dphi)
 			d.Centrality = max(-1, min(1, floats.Dot(df, dphi)))
 			d.gap = (importance + d.BarrierDegree) * d.gradientNorm / barrierNorm
@@ -70,8 +70,8 @@ func (d *descent) Plan() error {
 		d.downhill = df
 		floats.AddScaled(floats.ScaleTo(d.direction, 1, df), -d.Zeta, dphi)
 	}
-	d.Recent = solve.Remember(d.Recent, d.Current.Objective)
-	d.Centralities = solve.Remember(d.Centralities, d.Centrality)
+	d.Recent = optim.Remember(d.Recent, d.Current.Objective)
+	d.Centralities = optim.Remember(d.Centralities, d.Centrality)
 	return nil
 }
 
@@ -163,7 +163,7 @@ func (d *descent) try(length float64) error {
 		return err
 	}
 	if b := d.outside(d.Trial, 0); b >= 0 {
-		return solve.Reject("it breaks %s", d.Name(b))
+		return optim.Reject("it breaks %s", d.Name(b))
 	}
 	// Without a sufficient fall, steps settle at the length that just crosses a
 	// valley. A Space bends its steps, so there any fall has to do.
@@ -178,7 +178,7 @@ func (d *descent) try(length float64) error {
 func (d *descent) evaluateFirst() error {
 	d.Space.Move(d.Trial.X, d.step)
 	if d.box != nil && !d.box.contains(d.Trial.X) {
-		return solve.Reject("it leaves the bounds")
+		return optim.Reject("it leaves the bounds")
 	}
 	if d.screener == nil {
 		return d.Evaluate(d.Trial)
@@ -203,7 +203,7 @@ func (d *descent) evaluateRest() error {
 // wasEasy reports whether a longer step would likely have passed too: the
 // objective fell nearly as predicted, and no constraint lost much of its slack.
 // Asking this, and not just trying, keeps rejected evaluations rare.
-func (d *descent) wasEasy(from, to solve.Point) bool {
+func (d *descent) wasEasy(from, to optim.Point) bool {
 	if from.Objective-to.Objective < 0.6*d.slope*d.LastStep {
 		return false
 	}

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -54,18 +54,18 @@ func (d *descent) Ended() error {
 	case d.gradientNorm == 0 && !d.Moving && !d.flat():
 		return errTooNear
 	case d.gradientNorm == 0:
-		return solve.End(nlp.Converged, "the objective's gradient is zero")
+		return optim.End(nlp.Converged, "the objective's gradient is zero")
 	case d.left() <= tolerance:
-		return solve.End(nlp.Converged, "the objective's gradient fell to a relative size of %.1e (tolerance %g)", d.left(), tolerance)
+		return optim.End(nlp.Converged, "the objective's gradient fell to a relative size of %.1e (tolerance %g)", d.left(), tolerance)
 	case d.Centrality <= -d.Zeta && d.gap <= tolerance*d.gain() && (!d.exact || d.balanced()):
-		return solve.End(nlp.Converged, "the limits are reached with centrality %.3f; what is left to gain is about %.1e of the gain so far (tolerance %g)",
+		return optim.End(nlp.Converged, "the limits are reached with centrality %.3f; what is left to gain is about %.1e of the gain so far (tolerance %g)",
 			d.Centrality, d.gap/d.gain(), tolerance)
-	case len(d.Recent) > solve.Window && d.Recent[0]-d.Current.Objective <= tolerance*d.gain():
+	case len(d.Recent) > optim.Window && d.Recent[0]-d.Current.Objective <= tolerance*d.gain():
 		if !d.flat() && !d.balanced() && d.Creeping(d.gain()) {
 			return nil
 		}
 		return d.verdict(fmt.Sprintf("the last %d steps brought %.1e of the whole gain (tolerance %g)",
-			solve.Window, (d.Recent[0]-d.Current.Objective)/d.gain(), tolerance))
+			optim.Window, (d.Recent[0]-d.Current.Objective)/d.gain(), tolerance))
 	}
 	return nil
 }
@@ -93,10 +93,10 @@ func (d *descent) verdict(why string) error {
 	centrality := slices.Min(d.Centralities)
 	switch {
 	case d.flat():
-		return solve.End(nlp.Converged, "%s, and the objective's gradient fell to a relative size of %.1e", why, d.left())
+		return optim.End(nlp.Converged, "%s, and the objective's gradient fell to a relative size of %.1e", why, d.left())
 	case d.balanced():
-		return solve.End(nlp.Converged, "%s, at the limits with centrality %.3f", why, centrality)
+		return optim.End(nlp.Converged, "%s, at the limits with centrality %.3f", why, centrality)
 	}
-	return solve.End(nlp.Stalled, "%s, although the objective's gradient still has a relative size of %.2g and the centrality is %.3f",
+	return optim.End(nlp.Stalled, "%s, although the objective's gradient still has a relative size of %.2g and the centrality is %.3f",
 		why, d.left(), centrality)
 }

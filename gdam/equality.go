@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -22,7 +22,7 @@ func (s *solver) equalityRows() []nlp.Sum {
 }
 
 // drift returns the values of the equalityRows at p, and whether all of them hold.
-func (s *solver) drift(p solve.Point) (values []float64, holds bool) {
+func (s *solver) drift(p optim.Point) (values []float64, holds bool) {
 	holds = true
 	for b, block := range s.Blocks {
 		if block.Equality && !s.projected(b) {
@@ -44,9 +44,9 @@ type tangentPlane struct{ r, q [][]float64 }
 func newTangentPlane(rows [][]float64) *tangentPlane {
 	p := &tangentPlane{}
 	for _, row := range rows {
-		before := solve.Norm(row)
+		before := optim.Norm(row)
 		r := p.project(row)
-		left := solve.Norm(row)
+		left := optim.Norm(row)
 		if left > 1e-8*before {
 			floats.Scale(1/left, row)
 		} else {
@@ -119,7 +119,7 @@ func (d *descent) stepOnEqualities(length float64) error {
 			if holds {
 				return nil
 			}
-			return solve.Reject("it drifts off the equalities")
+			return optim.Reject("it drifts off the equalities")
 		}
 		before = size
 	}

@@ -20,7 +20,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -49,7 +49,7 @@ type Method struct {
 
 // Minimize implements nlp.Method.
 func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
-	s := &solver{Run: solve.New(ctx, "gdam", problem, start, options), method: m}
+	s := &solver{Run: optim.New(ctx, "gdam", problem, start, options), method: m}
 	s.method.Zeta = cmp.Or(m.Zeta, 0.95)
 	if err := errors.Join(s.Invalid(), s.validate()); err != nil {
 		return s.Conclude(err)
@@ -92,7 +92,7 @@ type memory struct {
 type central struct{ Objective, Gap float64 }
 
 type solver struct {
-	*solve.Run
+	*optim.Run
 	memory
 	method Method
 	// exact says that ζ is not to limit the accuracy.
@@ -119,7 +119,7 @@ func (s *solver) validate() error {
 	if m.FinalZeta != 0 && !(m.FinalZeta >= m.Zeta && m.FinalZeta < 1) {
 		errs = append(errs, fmt.Errorf("the final zeta is %g, want a number between zeta and 1", m.FinalZeta))
 	}
-	bad := slices.ContainsFunc(m.Scales, func(x float64) bool { return !(x > 0 && solve.Finite(x)) })
+	bad := slices.ContainsFunc(m.Scales, func(x float64) bool { return !(x > 0 && optim.Finite(x)) })
 	if m.Scales != nil && (bad || s.Moving || len(m.Scales) != len(s.Current.X)) {
 		errs = append(errs, errors.New("want one positive scale per variable, and none for a problem with its own space"))
 	}
@@ -152,7 +152,7 @@ func (s *solver) begin() error {
 }
 
 // nextPhase is either a GDAM step or one toward feasibility.
-func (s *solver) nextPhase() solve.Phase {
+func (s *solver) nextPhase() optim.Phase {
 	if s.FreeStep && s.metric == nil {
 		s.Options.Step = max(s.Options.Step, 0.1*s.Space.Length(s.Current.X))
 	}
@@ -176,10 +176,10 @@ func (s *solver) gradients(sums []nlp.Sum) ([][]float64, error) {
 
 // inside reports whether the equalities hold at p, and the inequalities with
 // more than margin times their scale to spare.
-func (s *solver) inside(p solve.Point, margin float64) bool { return s.outside(p, margin) < 0 }
+func (s *solver) inside(p optim.Point, margin float64) bool { return s.outside(p, margin) < 0 }
 
 // outside returns the first block that keeps p from being inside, or −1.
-func (s *solver) outside(p solve.Point, margin float64) int {
+func (s *solver) outside(p optim.Point, margin float64) int {
 	for b, block := range s.Blocks {
 		worst := block.Worst(p.Constraints[b])
 		if block.Equality && worst > 0 || !block.Equality && worst >= -margin*block.Unit() {

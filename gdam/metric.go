@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -17,7 +17,7 @@ import (
 // of the rows of a block that cost a gradient each.
 const mostRescaled = 200
 
-var errTooNear = solve.End(nlp.Stalled, "a limit is nearer than numbers can tell")
+var errTooNear = optim.End(nlp.Stalled, "a limit is nearer than numbers can tell")
 
 // metric scales the variables anew at each iterate, by L = diag(scales)·R⁻¹ with
 //
@@ -65,7 +65,7 @@ func (s *solver) rescale(gradients [][]float64) error {
 		if round < rounds-1 {
 			pulled := s.pulled(gradients)
 			newTangentPlane(pulled[2:]).project(pulled[0])
-			c.Mu = cmp.Or(solve.Norm(pulled[0]), c.Mu)
+			c.Mu = cmp.Or(optim.Norm(pulled[0]), c.Mu)
 		}
 	}
 	return nil
@@ -131,7 +131,7 @@ func (m *metric) Length(step []float64) float64 {
 	}
 	c := m.unscale(step)
 	blas64.Trmv(blas.NoTrans, m.r, column(c))
-	return solve.Norm(c)
+	return optim.Norm(c)
 }
 
 func column(v []float64) blas64.Vector { return blas64.Vector{N: len(v), Inc: 1, Data: v} }

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -67,7 +67,7 @@ func (d *descent) accelerate() error {
 
 // followTurn shortens β if the direction zigzags, and lengthens it if it holds.
 func (d *descent) followTurn(before []float64) {
-	switch turn := floats.Dot(before, d.direction) / (solve.Norm(before) * solve.Norm(d.direction)); {
+	switch turn := floats.Dot(before, d.direction) / (optim.Norm(before) * optim.Norm(d.direction)); {
 	case turn < -0.5:
 		d.NextStep = max(0.7*d.NextStep, d.shortestStep())
 	case turn > 0:
@@ -82,7 +82,7 @@ func (d *descent) brake() error {
 	for b, block := range d.Blocks {
 		for i := 0; d.method.Accelerated && !block.Equality && i < block.Size; i++ {
 			if d.Trial.Constraints[b][i] > keptSlack*d.Current.Constraints[b][i] {
-				return solve.Reject("it comes too near %s", d.Name(b))
+				return optim.Reject("it comes too near %s", d.Name(b))
 			}
 		}
 	}

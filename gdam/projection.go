@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/projection"
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
+	"github.com/shapeopt/shapeopt/internal/optim/projection"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -43,8 +43,8 @@ func (s *solver) newProjection() (*linearRows, error) {
 
 // project replaces c by P·c, or by zero if only rounding is left of it.
 func (r *linearRows) project(c []float64) {
-	before := solve.Norm(c)
-	if r.Project([][]float64{c}, nil); solve.Norm(c) < 1e-13*before {
+	before := optim.Norm(c)
+	if r.Project([][]float64{c}, nil); optim.Norm(c) < 1e-13*before {
 		clear(c)
 	}
 }

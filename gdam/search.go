@@ -3,14 +3,14 @@ package gdam
 import (
 	"errors"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
 // errNoStep says that backtracking reached the shortest step.
 var errNoStep = errors.New("no step was accepted")
 
-var errNoFall = solve.Reject("the objective does not fall")
+var errNoFall = optim.Reject("the objective does not fall")
 
 // backtrack halves the step until try accepts the trial point that it made for
 // that length, and makes this point the current iterate. Try rejects with an

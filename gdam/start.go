@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -59,7 +59,7 @@ func (r *restoration) Plan() error {
 	}
 	var err error
 	r.rows, err = r.gradients(sums)
-	r.Recent = solve.Remember(r.Recent, r.violation(r.Current))
+	r.Recent = optim.Remember(r.Recent, r.violation(r.Current))
 	return err
 }
 
@@ -77,7 +77,7 @@ func (r *restoration) weighRows() error {
 		}
 		factors := make([]float64, block.Size)
 		for i, row := range rows {
-			factors[i] = 1 / max(1, solve.Norm(row))
+			factors[i] = 1 / max(1, optim.Norm(row))
 		}
 		r.Vectors = append(r.Vectors, factors)
 	}
@@ -107,7 +107,7 @@ func (r *restoration) excess(block nlp.Block, g float64) float64 {
 
 // residual weighs the values at p by their importance at the current iterate,
 // as the gradient does.
-func (r *restoration) residual(p solve.Point, b int) float64 {
+func (r *restoration) residual(p optim.Point, b int) float64 {
 	block, rowByRow, sum := r.Blocks[b], r.rowByRow(), 0.0
 	for i, g := range p.Constraints[b] {
 		weight, excess := 1.0, r.excess(block, g)
@@ -121,7 +121,7 @@ func (r *restoration) residual(p solve.Point, b int) float64 {
 	return math.Sqrt(sum)
 }
 
-func (r *restoration) violation(p solve.Point) float64 {
+func (r *restoration) violation(p optim.Point) float64 {
 	sum := 0.0
 	for b := range r.Blocks {
 		sum = math.Hypot(sum, r.residual(p, b))
@@ -155,7 +155,7 @@ func (r *restoration) leap() (leapt bool, err error) {
 	return true, err
 }
 
-func (r *restoration) linearViolation(p solve.Point) (sum float64) {
+func (r *restoration) linearViolation(p optim.Point) (sum float64) {
 	for b := range r.Blocks {
 		if r.projected(b) {
 			sum = math.Hypot(sum, r.residual(p, b))
@@ -183,7 +183,7 @@ func (r *restoration) Advance() error {
 			return err
 		}
 		if after = r.violation(r.Trial); after >= before {
-			return solve.Reject("the violation does not fall")
+			return optim.Reject("the violation does not fall")
 		}
 		return nil
 	})
@@ -201,7 +201,7 @@ func (r *restoration) Advance() error {
 	case r.NextStep == first:
 		r.lengthen(1.5)
 	}
-	stuck = stuck || len(r.Recent) > solve.Window && after > 0.99*r.Recent[0]
+	stuck = stuck || len(r.Recent) > optim.Window && after > 0.99*r.Recent[0]
 	slow := stuck || after > 0.9*before
 	switch {
 	case r.inside(r.Current, r.Margin/4), slow && r.inside(r.Current, 0):
@@ -275,7 +275,7 @@ func (r *restoration) conflict() error {
 		}
 	}
 	if names = slices.Compact(names); len(names) == 1 {
-		return solve.End(nlp.Infeasible, "no point was found that meets %s", names[0])
+		return optim.End(nlp.Infeasible, "no point was found that meets %s", names[0])
 	}
-	return solve.End(nlp.Infeasible, "these limits conflict: %s", strings.Join(names, ", "))
+	return optim.End(nlp.Infeasible, "these limits conflict: %s", strings.Join(names, ", "))
 }

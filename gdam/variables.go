@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -46,7 +46,7 @@ func (s scaled) Pull(gradients ...[]float64) {
 	}
 }
 
-func (s scaled) Length(step []float64) float64 { return solve.Norm(s.unscale(step)) }
+func (s scaled) Length(step []float64) float64 { return optim.Norm(s.unscale(step)) }
 
 func (s scaled) unscale(step []float64) []float64 {
 	c := make([]float64, len(step))
@@ -76,7 +76,7 @@ func (s *solver) addBounds() {
 	b := &box{Problem: s.Problem}
 	for i, scale := range s.scales {
 		for _, c := range []side{{i, -1 / scale, s.Lower[i]}, {i, 1 / scale, s.Upper[i]}} {
-			if scale > 0 && solve.Finite(c.bound) {
+			if scale > 0 && optim.Finite(c.bound) {
 				b.sides = append(b.sides, c)
 			}
 		}

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
-	"github.com/shapeopt/shapeopt/internal/vec"
 )
 
 // Geometry is a surface with its connectivity, normals and areas, worked out

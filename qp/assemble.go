@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
 // problem puts the sections together.

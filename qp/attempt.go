@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/solvers/ipm"
 )
@@ -22,7 +22,7 @@ func solveLooseFirst(ctx context.Context, p *Problem, options Options) (Result, 
 	without := func(limits, opposite []float64, sign int) []float64 {
 		limits = slices.Clone(limits)
 		for i, limit := range limits {
-			if solve.Finite(limit) && float64(sign)*limit >= huge && limit != opposite[i] {
+			if optim.Finite(limit) && float64(sign)*limit >= huge && limit != opposite[i] {
 				limits[i], dropped = math.Inf(sign), true
 			}
 		}
@@ -85,7 +85,7 @@ func (f *form) attempt(ctx context.Context, p *Problem, options Options) (Result
 	}
 	r := Result{Status: Stalled, Reason: run.Reason, Iterations: run.Index, X: f.original(run.X)}
 	if run.Status == nlp.Converged {
-		if r.Objective, r.Violation = p.Objective(r.X), p.Violation(r.X); r.Violation <= feasible && solve.Finite(r.Objective) {
+		if r.Objective, r.Violation = p.Objective(r.X), p.Violation(r.X); r.Violation <= feasible && optim.Finite(r.Objective) {
 			r.Status = Converged
 			return r, run.X, nil
 		}

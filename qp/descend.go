@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/shapeopt/shapeopt/gdam"
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -53,7 +53,7 @@ func (f *form) descend(ctx context.Context, tolerance float64, limit int) (nlp.R
 			return s.result(done, nlp.Converged, left), nil
 		case done >= limit:
 			return s.result(done, nlp.IterationLimit, "the iterations ran out, and "+left), nil
-		case idle > mostIdleRounds, ctx.Err() != nil, !solve.Finite(gap), s.rescale(gap/s.barriers()) != nil:
+		case idle > mostIdleRounds, ctx.Err() != nil, !optim.Finite(gap), s.rescale(gap/s.barriers()) != nil:
 			return s.result(done, nlp.Stalled, "progress has ended, although "+left), nil
 		}
 		steps, kept := s.round(ctx, min(round, limit-done))
@@ -110,7 +110,7 @@ func (s *space) gaps() (likely, safe float64) {
 		if slope < 0 {
 			slope, room = -slope, s.Upper[j]-s.x[j]
 		}
-		if !solve.Finite(room) {
+		if !optim.Finite(room) {
 			room = horizon
 		}
 		fall := func(share float64) float64 {
@@ -140,7 +140,7 @@ func (s *space) lagrangianSlope() []float64 {
 	}
 	df, mu := slices.Clone(z), 0.0
 	s.Pull(df, dphi)
-	if norm := solve.Norm(dphi); norm > 0 {
+	if norm := optim.Norm(dphi); norm > 0 {
 		mu = max(0, -floats.Dot(df, dphi)/norm/norm)
 	}
 	s.Rows.AddRows(z, floats.AddScaledTo(make([]float64, len(s.RowLower)), s.multipliers[0], mu, s.multipliers[1]))

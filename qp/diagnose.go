@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
-	"github.com/shapeopt/shapeopt/internal/sparse"
+	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -108,13 +108,13 @@ func (f *form) elastic() *form {
 func (f *form) recession() *form {
 	cone, index := &form{}, make([]int32, len(f.Linear))
 	reach := func(bound float64) float64 {
-		if solve.Finite(bound) {
+		if optim.Finite(bound) {
 			return 0
 		}
 		return math.Copysign(1, bound)
 	}
 	for j, c := range f.Linear {
-		if index[j] = -1; !solve.Finite(f.Upper[j] - f.Lower[j]) {
+		if index[j] = -1; !optim.Finite(f.Upper[j] - f.Lower[j]) {
 			index[j] = cone.addVariable(reach(f.Lower[j]), reach(f.Upper[j]))
 			cone.Linear[index[j]] = c
 		}

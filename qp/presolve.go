@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 )
 
 // rounding is the relative difference up to which two limits count as one.
@@ -89,9 +89,9 @@ func (s *presolver) reduce(i int) bool {
 	case empty(lower, upper), a.least-upper > lenience*a.leastNoise, lower-a.most > lenience*a.mostNoise:
 		return false
 	case a.free == 0, a.least >= lower && a.most <= upper:
-	case solve.Finite(a.least) && a.least >= upper-a.leastNoise:
+	case optim.Finite(a.least) && a.least >= upper-a.leastNoise:
 		s.force(i, -1)
-	case solve.Finite(a.most) && a.most <= lower+a.mostNoise:
+	case optim.Finite(a.most) && a.most <= lower+a.mostNoise:
 		s.force(i, 1)
 	case a.free == 1:
 		columns, values := s.Rows.Row(i)

@@ -11,7 +11,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -83,7 +83,7 @@ func (p *Problem) validate() error {
 		return fmt.Errorf("want RowLower and RowUpper, and any RowNames, for each of the %d rows", m)
 	case slices.ContainsFunc(slices.Concat(p.Lower, p.Upper, p.RowLower, p.RowUpper), math.IsNaN):
 		return errors.New("a limit is NaN; use an infinite one where there is none")
-	case !allFinite(p.Linear) || !allFinite(p.Quadratic.Values) || !allFinite(p.Rows.Values) || !solve.Finite(p.Constant):
+	case !allFinite(p.Linear) || !allFinite(p.Quadratic.Values) || !allFinite(p.Rows.Values) || !optim.Finite(p.Constant):
 		return errors.New("a coefficient is not finite")
 	}
 	return errors.Join(checkMatrix("Rows", &p.Rows, func(int) int { return n - 1 }),
@@ -91,7 +91,7 @@ func (p *Problem) validate() error {
 }
 
 func allFinite(v []float64) bool {
-	return !slices.ContainsFunc(v, func(x float64) bool { return !solve.Finite(x) })
+	return !slices.ContainsFunc(v, func(x float64) bool { return !optim.Finite(x) })
 }
 
 func checkMatrix(name string, m *nlp.Matrix, lastColumn func(row int) int) error {

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/shapeopt/shapeopt/internal/suggest"
-	"github.com/shapeopt/shapeopt/internal/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
 // Read reads a QPS or MPS file, in fixed or free form, gzipped or not. The

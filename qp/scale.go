@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -40,7 +40,7 @@ func (f form) scaled(lower, upper []float64) *form {
 func nearBounds(bounds, x []float64) []float64 {
 	near := slices.Clone(bounds)
 	for j, bound := range bounds {
-		if solve.Finite(bound) && math.Abs(bound) > 100*math.Abs(x[j]) {
+		if optim.Finite(bound) && math.Abs(bound) > 100*math.Abs(x[j]) {
 			near[j] = 0
 		}
 	}
@@ -53,7 +53,7 @@ func (f *form) logarithms(lower, upper []float64) (terms nlp.Matrix, sizes []flo
 	n := len(f.unit)
 	objective := n + len(f.RowLower)
 	add := func(value, sign float64, unknowns ...int) {
-		if value == 0 || !solve.Finite(value) {
+		if value == 0 || !optim.Finite(value) {
 			return
 		}
 		for _, u := range unknowns {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/shapeopt/shapeopt/internal/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
 // noLimit is the size from which a limit in a file stands for infinity.

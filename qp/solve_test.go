@@ -14,7 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/testenv"
+	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/projection"
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
+	"github.com/shapeopt/shapeopt/internal/optim/projection"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -50,7 +50,7 @@ func newSpace(f *form) (s *space, err error) {
 	}
 	for j := range n {
 		for _, b := range []side{{j, 1, f.Lower[j], 1, 0}, {j, -1, f.Upper[j], 1, 0}} {
-			if solve.Finite(b.limit) {
+			if optim.Finite(b.limit) {
 				s.sides = append(s.sides, b)
 			}
 		}

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/dense"
+	"github.com/shapeopt/shapeopt/internal/linalg/dense"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/nlp"
 )

@@ -12,8 +12,8 @@ import (
 	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/table"
-	"github.com/shapeopt/shapeopt/internal/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/table"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
 // Read reads and checks a network from a table of anchors, id,x,y or id,x,y,z,

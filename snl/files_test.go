@@ -11,7 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/table"
+	"github.com/shapeopt/shapeopt/internal/fileio/table"
 )
 
 const (

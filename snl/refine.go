@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/sparse"
+	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 )
 
 // fit minimizes ½ Σ rₑ², with rₑ = |xᵢ − xⱼ| − dₑ. The paper squares the lengths,

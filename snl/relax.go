@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/gdam"
-	"github.com/shapeopt/shapeopt/internal/dense"
+	"github.com/shapeopt/shapeopt/internal/linalg/dense"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/shapeopt/shapeopt/gdam"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/solvers/auglag"
 	"github.com/shapeopt/shapeopt/solvers/cgd"

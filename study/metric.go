@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
 // slideCost is what sliding along the surface costs in the metric, against 1 for

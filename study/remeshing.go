@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
-	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
 	"github.com/shapeopt/shapeopt/mesh/spatial"

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/shapeopt/shapeopt/fem"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/vertexmorph"

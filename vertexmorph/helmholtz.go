@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/sparse"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/shapeopt/shapeopt/internal/simd"
-	"github.com/shapeopt/shapeopt/internal/suggest"
+	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
+	"github.com/shapeopt/shapeopt/internal/linalg/simd"
 )
 
 // Kernel is the weight w(q) of a neighbour at q = distance/radius < 1.

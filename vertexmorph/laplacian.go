@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

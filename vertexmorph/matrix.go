@@ -3,8 +3,8 @@ package vertexmorph
 import (
 	"slices"
 
+	"github.com/shapeopt/shapeopt/internal/linalg/simd"
 	"github.com/shapeopt/shapeopt/internal/parallel"
-	"github.com/shapeopt/shapeopt/internal/simd"
 )
 
 // tile is a few rows of the kernel matrix. Points that lie together have nearly

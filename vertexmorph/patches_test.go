@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -3,9 +3,9 @@ package vertexmorph
 import (
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/linalg/simd"
 	"github.com/shapeopt/shapeopt/internal/parallel"
-	"github.com/shapeopt/shapeopt/internal/simd"
-	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/shapeopt/shapeopt/gdam"
-	"github.com/shapeopt/shapeopt/internal/cec"
+	"github.com/shapeopt/shapeopt/internal/testkit/cec"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/shapeopt/shapeopt/internal/cec"
-	"github.com/shapeopt/shapeopt/internal/methodtest"
+	"github.com/shapeopt/shapeopt/internal/testkit/cec"
+	"github.com/shapeopt/shapeopt/internal/testkit/methodtest"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 

@@ -20,7 +20,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/sparse"
+	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 )
 
 // columns lists the numbers of right-hand sides that are timed.

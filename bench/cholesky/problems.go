@@ -3,7 +3,7 @@ package main
 import (
 	"math"
 
-	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 )
 
 // problem is a sum of equal element matrices on a mesh. The time of a Cholesky

@@ -26,7 +26,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/shapeopt/shapeopt/internal/dense"
+	"github.com/shapeopt/shapeopt/internal/linalg/dense"
 )
 
 //go:embed peer/lapack.c

@@ -16,8 +16,8 @@ import (
 	"os"
 	"runtime"
 
-	"github.com/shapeopt/shapeopt/internal/benchrun"
-	"github.com/shapeopt/shapeopt/internal/ccx"
+	"github.com/shapeopt/shapeopt/internal/coupling/ccx"
+	"github.com/shapeopt/shapeopt/internal/testkit/benchrun"
 )
 
 var (

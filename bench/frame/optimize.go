@@ -8,12 +8,12 @@ import (
 	"os"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/atomicfile"
-	"github.com/shapeopt/shapeopt/internal/benchrun"
-	"github.com/shapeopt/shapeopt/internal/ccx"
-	"github.com/shapeopt/shapeopt/internal/lattice"
-	"github.com/shapeopt/shapeopt/internal/runfolder"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/app/runfolder"
+	"github.com/shapeopt/shapeopt/internal/coupling/ccx"
+	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/testkit/benchrun"
+	"github.com/shapeopt/shapeopt/internal/testkit/lattice"
 )
 
 const (

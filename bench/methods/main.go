@@ -14,8 +14,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/benchrun"
-	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/internal/testkit/benchrun"
+	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 )
 
 func main() {

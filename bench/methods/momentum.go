@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/benchrun"
+	"github.com/shapeopt/shapeopt/internal/testkit/benchrun"
 )
 
 // descent is the history of a run on the frame.

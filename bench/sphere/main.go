@@ -12,7 +12,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/benchrun"
+	"github.com/shapeopt/shapeopt/internal/testkit/benchrun"
 )
 
 type outcome struct {

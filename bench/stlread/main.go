@@ -17,8 +17,8 @@ import (
 
 	"github.com/hschendel/stl"
 
-	"github.com/shapeopt/shapeopt/internal/primitive"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )

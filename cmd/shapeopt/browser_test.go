@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/shapeopt/shapeopt/internal/testenv"
+	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 )
 
 // probe uses a report as a reader would, and leaves what it saw in the page.

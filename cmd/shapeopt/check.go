@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shapeopt/shapeopt/internal/casefile"
-	"github.com/shapeopt/shapeopt/internal/evaluation"
-	"github.com/shapeopt/shapeopt/internal/runfolder"
+	"github.com/shapeopt/shapeopt/internal/app/casefile"
+	"github.com/shapeopt/shapeopt/internal/app/runfolder"
+	"github.com/shapeopt/shapeopt/internal/coupling/evaluation"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/study"
 )

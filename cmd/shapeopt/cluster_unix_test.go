@@ -11,7 +11,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/shapeopt/shapeopt/internal/testenv"
+	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 )
 
 // slurmCluster is a real Slurm of one node, on loopback and in a temporary folder.

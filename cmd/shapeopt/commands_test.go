@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 )
 
 func infoOn(t *testing.T, path string) (f facts, stderr string) {

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shapeopt/shapeopt/internal/casefile"
+	"github.com/shapeopt/shapeopt/internal/app/casefile"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/testenv"
+	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/mesh/spatial"

@@ -10,8 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shapeopt/shapeopt/internal/atomicfile"
-	"github.com/shapeopt/shapeopt/internal/casefile"
+	"github.com/shapeopt/shapeopt/internal/app/casefile"
+	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
 )
 
 func initCommand() *cobra.Command {

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/shapeopt/shapeopt/internal/casefile"
-	"github.com/shapeopt/shapeopt/internal/testenv"
+	"github.com/shapeopt/shapeopt/internal/app/casefile"
+	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 )
 
 func commandLines(c *cobra.Command) []string {

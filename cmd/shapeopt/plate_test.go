@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/shapeopt/shapeopt/internal/testenv"
+	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 )
 
 // The plate is 12.7 thick, so the shrinkage holds its outline and leaves its faces to the thickness.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shapeopt/shapeopt/internal/atomicfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
 	"github.com/shapeopt/shapeopt/qp"
 )
 

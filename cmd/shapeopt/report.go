@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shapeopt/shapeopt/internal/casefile"
-	"github.com/shapeopt/shapeopt/internal/report"
-	"github.com/shapeopt/shapeopt/internal/runfolder"
+	"github.com/shapeopt/shapeopt/internal/app/casefile"
+	"github.com/shapeopt/shapeopt/internal/app/report"
+	"github.com/shapeopt/shapeopt/internal/app/runfolder"
 )
 
 func reportCommand() *cobra.Command {

@@ -17,7 +17,7 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
 var (

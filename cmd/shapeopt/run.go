@@ -17,8 +17,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/shapeopt/shapeopt/internal/casefile"
-	"github.com/shapeopt/shapeopt/internal/runfolder"
+	"github.com/shapeopt/shapeopt/internal/app/casefile"
+	"github.com/shapeopt/shapeopt/internal/app/runfolder"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/responses/external"
 	"github.com/shapeopt/shapeopt/study"

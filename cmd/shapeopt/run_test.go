@@ -16,9 +16,9 @@ import (
 	"github.com/gofrs/flock"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/atomicfile"
-	"github.com/shapeopt/shapeopt/internal/primitive"
-	"github.com/shapeopt/shapeopt/internal/runfolder"
+	"github.com/shapeopt/shapeopt/internal/app/runfolder"
+	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
+	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )

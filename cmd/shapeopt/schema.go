@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/shapeopt/shapeopt/internal/casefile"
+	"github.com/shapeopt/shapeopt/internal/app/casefile"
 )
 
 // schemaFile is the name under which init puts the schema beside a case.

@@ -15,10 +15,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/shapeopt/shapeopt/fem"
-	"github.com/shapeopt/shapeopt/internal/ccx"
-	"github.com/shapeopt/shapeopt/internal/lattice"
-	"github.com/shapeopt/shapeopt/internal/testenv"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/coupling/ccx"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/testkit/lattice"
+	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )

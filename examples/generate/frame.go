@@ -3,8 +3,8 @@ package main
 import (
 	"io"
 
-	"github.com/shapeopt/shapeopt/internal/ccx"
-	"github.com/shapeopt/shapeopt/internal/lattice"
+	"github.com/shapeopt/shapeopt/internal/coupling/ccx"
+	"github.com/shapeopt/shapeopt/internal/testkit/lattice"
 )
 
 // writeFrame writes the small frame as a deck that CalculiX runs as it is.

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/deck"
-	"github.com/shapeopt/shapeopt/internal/textfile"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
 // assemble reads each instance of a part, and then the cards outside them. In a

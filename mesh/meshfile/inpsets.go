@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/shapeopt/shapeopt/internal/deck"
-	"github.com/shapeopt/shapeopt/internal/suggest"
-	"github.com/shapeopt/shapeopt/internal/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
+	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/shapeopt/shapeopt/internal/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/deck"
-	"github.com/shapeopt/shapeopt/internal/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
 // A line has a name or a mark of continuation, then 8 small fields or 4 large ones.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shapeopt/shapeopt/internal/testenv"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/textfile"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
 // rewriter writes a file again, given a position for each of its nodes.

@@ -12,8 +12,8 @@ import (
 	"github.com/hschendel/stl"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/textfile"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

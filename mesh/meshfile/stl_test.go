@@ -12,7 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/primitive"
+	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 )
 
 const tetSTL = "solid tet\n" + facets + "endsolid tet\n"

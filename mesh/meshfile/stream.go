@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
 // chunkSize is the size of the pieces in which a large ASCII STL file is read.

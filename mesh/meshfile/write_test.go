@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 	"pgregory.net/rapid"
 
-	"github.com/shapeopt/shapeopt/internal/primitive"
-	"github.com/shapeopt/shapeopt/internal/textfile"
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -3,7 +3,7 @@ package remesh
 import (
 	"math"
 
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
 const (

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/atomicfile"
-	"github.com/shapeopt/shapeopt/internal/evaluation"
+	"github.com/shapeopt/shapeopt/internal/coupling/evaluation"
+	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/shapeopt/shapeopt/internal/evaluation"
-	"github.com/shapeopt/shapeopt/internal/launch"
+	"github.com/shapeopt/shapeopt/internal/coupling/evaluation"
+	"github.com/shapeopt/shapeopt/internal/coupling/launch"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
 )

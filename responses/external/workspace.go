@@ -15,8 +15,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/evaluation"
-	"github.com/shapeopt/shapeopt/internal/sensitivity"
+	"github.com/shapeopt/shapeopt/internal/coupling/evaluation"
+	"github.com/shapeopt/shapeopt/internal/coupling/sensitivity"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
 )

@@ -5,8 +5,8 @@ import (
 	"io"
 	"strconv"
 
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
-	"github.com/shapeopt/shapeopt/internal/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 

@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -40,7 +40,7 @@ type memory struct {
 }
 
 type solver struct {
-	*solve.Run
+	*optim.Run
 	memory
 	// The iterate is S(logit), and L-BFGS sees the variables logit/sigma.
 	logit, sigma []float64
@@ -54,7 +54,7 @@ type solver struct {
 
 // Minimize implements nlp.Method. A start on or outside a bound is moved inside.
 func (Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
-	s := &solver{Run: solve.New(ctx, "adawarp", problem, start, options)}
+	s := &solver{Run: optim.New(ctx, "adawarp", problem, start, options)}
 	err := s.begin()
 	for err == nil {
 		err = s.iterate()
@@ -91,7 +91,7 @@ func (s *solver) checkProblem() error {
 		return decline("it has constraints other than bounds, or a space of its own")
 	}
 	for j := range s.Lower {
-		if !solve.Finite(s.Upper[j] - s.Lower[j]) {
+		if !optim.Finite(s.Upper[j] - s.Lower[j]) {
 			return decline(fmt.Sprintf("variable %d lacks a finite bound", j))
 		}
 	}
@@ -108,7 +108,7 @@ func (s *solver) iterate() error {
 		s.slope[j] *= s.Upper[j] - s.Lower[j]
 	}
 	if s.FirstGradient == 0 {
-		s.FirstGradient = solve.Norm(s.slope)
+		s.FirstGradient = optim.Norm(s.slope)
 	}
 	if err := s.Observe(&s.memory, append([][]float64{s.logit, s.sigma}, s.history...)...); err != nil {
 		return err
@@ -116,7 +116,7 @@ func (s *solver) iterate() error {
 	s.NoteGradient(s.scaled)
 	residual := s.kktResidual()
 	if residual <= s.Options.Tolerance && s.level() {
-		return solve.End(nlp.Converged, "the relative KKT residual is %.2g", residual)
+		return optim.End(nlp.Converged, "the relative KKT residual is %.2g", residual)
 	}
 	if err := s.CheckLimit(); err != nil {
 		return err
@@ -126,7 +126,7 @@ func (s *solver) iterate() error {
 
 // advance takes a step, in a new stage if this one has done what it can.
 func (s *solver) advance(residual float64) (err error) {
-	done := len(s.history) > 0 && solve.Norm(s.gradient()) <= stageGain*s.StageGradient
+	done := len(s.history) > 0 && optim.Norm(s.gradient()) <= stageGain*s.StageGradient
 	for range mostIdleStages {
 		if done {
 			s.nextStage()
@@ -143,7 +143,7 @@ func (s *solver) advance(residual float64) (err error) {
 	if s.level() {
 		status = nlp.Converged
 	}
-	return solve.End(status, "no step was accepted at a relative KKT residual of %.2g (%s)", residual, err)
+	return optim.End(status, "no step was accepted at a relative KKT residual of %.2g (%s)", residual, err)
 }
 
 // kktResidual is the least ε of the paper's Definition 1, over the first gradient.

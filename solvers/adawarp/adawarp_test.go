@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/methodtest"
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
+	"github.com/shapeopt/shapeopt/internal/testkit/methodtest"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -71,7 +71,7 @@ func TestFindsTheOptimumAndNeverLeavesTheBox(t *testing.T) {
 
 func TestGradientOfTheComposition(t *testing.T) {
 	p := valley()
-	s := &solver{Run: solve.New(t.Context(), "", p, reals{0, 0}, nlp.Options{}), logit: reals{0.4, -1.3}, sigma: reals{1, 7}, slope: reals{0, 0}}
+	s := &solver{Run: optim.New(t.Context(), "", p, reals{0, 0}, nlp.Options{}), logit: reals{0.4, -1.3}, sigma: reals{1, 7}, slope: reals{0, 0}}
 	direction, x := reals{0.6, -0.2}, reals{0, 0}
 	along := func(h float64) float64 {
 		s.warp(x, floats.AddScaledTo(reals{0, 0}, s.logit, h, floats.MulTo(reals{0, 0}, s.sigma, direction)))

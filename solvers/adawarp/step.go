@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -32,7 +32,7 @@ func (s *solver) direction(gradient []float64) []float64 {
 			return direction
 		}
 	} else {
-		s.StageGradient = solve.Norm(gradient)
+		s.StageGradient = optim.Norm(gradient)
 	}
 	s.history = append(s.history[max(0, len(s.history)-2*store):], x, gradient)
 	news := s.history[len(s.history)-2:]
@@ -52,8 +52,8 @@ func (s *solver) step() error {
 	move := s.direction(gradient)
 	slope := floats.Dot(gradient, move)
 	floats.Mul(move, s.sigma)
-	if !(slope < 0) || !solve.Finite(floats.Sum(move)) {
-		return solve.Reject("there is no direction of descent")
+	if !(slope < 0) || !optim.Finite(floats.Sum(move)) {
+		return optim.Reject("there is no direction of descent")
 	}
 	return s.backtrack(min(1, longestMove/floats.Norm(move, math.Inf(1))), slope, func(j int, share float64) float64 {
 		return min(max(s.logit[j]+share*move[j], -largestLogit), largestLogit)
@@ -71,7 +71,7 @@ func (s *solver) release(residual float64) error {
 		}
 	}
 	if slope == 0 {
-		return solve.Reject("no variable is at the wrong bound")
+		return optim.Reject("no variable is at the wrong bound")
 	}
 	return s.backtrack(0.1/slices.Max(inward), slope, func(j int, share float64) float64 {
 		if inward[j] == 0 {
@@ -101,7 +101,7 @@ func (s *solver) backtrack(share, slope float64, path func(j int, share float64)
 			s.Accept()
 			return nil
 		}
-		err = solve.Reject("the objective does not fall")
+		err = optim.Reject("the objective does not fall")
 		share *= min(max(share*slope/(2*(share*slope-change)), 0.1), 0.5) // the parabola's minimum
 	}
 	return err

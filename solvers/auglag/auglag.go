@@ -17,7 +17,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -26,16 +26,16 @@ type Method struct{}
 
 // Minimize implements nlp.Method.
 func (Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
-	s := &solver{Run: solve.New(ctx, "auglag", problem, start, options)}
+	s := &solver{Run: optim.New(ctx, "auglag", problem, start, options)}
 	s.Clamp(s.Current.X)
 	if err := s.Begin(&s.memory); err != nil {
 		return s.Conclude(err)
 	}
-	return s.Iterate(&s.memory, func() solve.Phase { return s })
+	return s.Iterate(&s.memory, func() optim.Phase { return s })
 }
 
 type memory struct {
-	Progress solve.Progress
+	Progress optim.Progress
 	// Penalty is the common factor of all ρ, and Growth how much it has grown.
 	Penalty, Growth float64
 	// Pull is the |∇f| for which the penalty was chosen.
@@ -61,7 +61,7 @@ const (
 )
 
 type solver struct {
-	*solve.Run
+	*optim.Run
 	memory
 	objective []float64 // ∇f
 	// gradient is ∇A, and free the same without the parts that press on a bound.
@@ -92,10 +92,10 @@ func (s *solver) Plan() error {
 			s.free[j] = 0
 		}
 	}
-	s.slack = solve.Slack(slices.Concat(weights...), slices.Concat(s.Current.Constraints...))
+	s.slack = optim.Slack(slices.Concat(weights...), slices.Concat(s.Current.Constraints...))
 	s.learn()
 	if s.Steps == 0 {
-		s.Target = 0.03 * solve.Norm(s.free)
+		s.Target = 0.03 * optim.Norm(s.free)
 	}
 	return nil
 }
@@ -120,8 +120,8 @@ func (s *solver) Advance() error {
 		mostSteps = 6
 	}
 	s.Steps++
-	s.Over = s.Steps >= mostSteps || solve.Norm(s.free) <= s.Target
-	s.Outgrown = s.Over && !s.Moving && s.slack > 0 && solve.Norm(s.objective) < 1e-4*s.Pull
+	s.Over = s.Steps >= mostSteps || optim.Norm(s.free) <= s.Target
+	s.Outgrown = s.Over && !s.Moving && s.slack > 0 && optim.Norm(s.objective) < 1e-4*s.Pull
 	if accepted, err := s.search(s.direction()); accepted || err != nil {
 		if accepted && s.strays() {
 			s.stiffen()

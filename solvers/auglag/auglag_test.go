@@ -3,8 +3,8 @@ package auglag
 import (
 	"testing"
 
-	"github.com/shapeopt/shapeopt/internal/cec"
-	"github.com/shapeopt/shapeopt/internal/methodtest"
+	"github.com/shapeopt/shapeopt/internal/testkit/cec"
+	"github.com/shapeopt/shapeopt/internal/testkit/methodtest"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 

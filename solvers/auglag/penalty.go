@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -23,7 +23,7 @@ func (s *solver) setScales() error {
 	for b, block := range s.Blocks {
 		if block.Size > mostRows || block.Costly || s.Moving {
 			mean := slices.Clone(s.Current.Importance[b])
-			floats.Scale(1/solve.Norm(mean), mean)
+			floats.Scale(1/optim.Norm(mean), mean)
 			if s.Moving {
 				floats.Scale(1/floats.Sum(mean), mean)
 			}
@@ -39,13 +39,13 @@ func (s *solver) setScales() error {
 	for _, g := range gradients {
 		floats.Mul(g, s.Scales)
 	}
-	reach, pull := s.Reach(gradients[0]), cmp.Or(solve.Norm(gradients[0]), 1)
+	reach, pull := s.Reach(gradients[0]), cmp.Or(optim.Norm(gradients[0]), 1)
 	values := slices.Concat(s.Current.Constraints...)
 	var rho []float64
 	for k := 1; k < len(sums); k++ {
 		// Where a gradient all but vanishes, the value tells the size.
 		size := floats.Norm(values[len(rho):][:counts[k]], math.Inf(1))
-		slope := cmp.Or(max(solve.Norm(gradients[k]), 0.01*size/reach), 1)
+		slope := cmp.Or(max(optim.Norm(gradients[k]), 0.01*size/reach), 1)
 		rho = append(rho, slices.Repeat([]float64{1 / (slope * slope)}, counts[k])...)
 	}
 	s.Vectors = [][]float64{make([]float64, len(rho)), rho, nil, nil}
@@ -56,7 +56,7 @@ func (s *solver) setScales() error {
 
 // each visits every constraint at p with its λ and ρ, and with its force
 // λ + ρg, which an inequality cannot have below 0.
-func (s *solver) each(p solve.Point, visit func(b, i int, lambda *float64, rho, force float64)) {
+func (s *solver) each(p optim.Point, visit func(b, i int, lambda *float64, rho, force float64)) {
 	k := 0
 	for b, values := range p.Constraints {
 		for i, g := range values {
@@ -72,7 +72,7 @@ func (s *solver) each(p solve.Point, visit func(b, i int, lambda *float64, rho, 
 }
 
 // merit is A. It weighs by the importance at the current iterate, as the gradient does.
-func (s *solver) merit(p solve.Point) float64 {
+func (s *solver) merit(p optim.Point) float64 {
 	sum := 0.0
 	s.each(p, func(b, i int, lambda *float64, rho, force float64) {
 		shift := -*lambda / rho
@@ -121,7 +121,7 @@ func (s *solver) strays() bool {
 	if s.Moving {
 		return false
 	}
-	distance := func(p solve.Point) (farthest float64) {
+	distance := func(p optim.Point) (farthest float64) {
 		s.each(p, func(b, i int, _ *float64, rho, _ float64) {
 			g := p.Constraints[b][i]
 			if s.Blocks[b].Equality {

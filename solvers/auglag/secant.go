@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 )
 
 const mostPairs = 8
@@ -19,8 +19,8 @@ func (s *solver) learn() {
 	}
 	change := floats.SubTo(make([]float64, len(step)), s.gradient, s.Vectors[lastGradient])
 	s.Vectors[lastStep], s.Vectors[lastGradient] = nil, nil
-	if floats.Dot(step, change) <= 1e-10*solve.Norm(step)*solve.Norm(change) {
-		s.Stride, s.Vectors = 2*solve.Norm(step)/max(solve.Norm(s.free), solve.Norm(step)/s.Stride/2), s.Vectors[:firstPair]
+	if floats.Dot(step, change) <= 1e-10*optim.Norm(step)*optim.Norm(change) {
+		s.Stride, s.Vectors = 2*optim.Norm(step)/max(optim.Norm(s.free), optim.Norm(step)/s.Stride/2), s.Vectors[:firstPair]
 		return
 	}
 	if s.Vectors = append(s.Vectors, step, change); len(s.Vectors) > firstPair+2*mostPairs {
@@ -38,7 +38,7 @@ func (s *solver) direction() []float64 {
 	var pairs []*pair // the newest first
 	for k := len(s.Vectors) - 2; k >= firstPair; k -= 2 {
 		p := &pair{step: s.unpressed(s.Vectors[k]), change: s.unpressed(s.Vectors[k+1])}
-		if p.bend = floats.Dot(p.step, p.change); p.bend > 1e-10*solve.Norm(p.step)*solve.Norm(p.change) {
+		if p.bend = floats.Dot(p.step, p.change); p.bend > 1e-10*optim.Norm(p.step)*optim.Norm(p.change) {
 			pairs = append(pairs, p)
 		}
 	}

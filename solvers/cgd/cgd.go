@@ -17,7 +17,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -36,8 +36,8 @@ type Method struct {
 // Minimize implements nlp.Method.
 func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
 	m.Decay = cmp.Or(m.Decay, 0.4)
-	s := &solver{Run: solve.New(ctx, "cgd", problem, start, options), method: m}
-	if !(m.TimeStep >= 0 && solve.Finite(m.TimeStep) && m.Decay > 0 && m.Decay <= 1) {
+	s := &solver{Run: optim.New(ctx, "cgd", problem, start, options), method: m}
+	if !(m.TimeStep >= 0 && optim.Finite(m.TimeStep) && m.Decay > 0 && m.Decay <= 1) {
 		return s.Conclude(fmt.Errorf("the time step is %g and the decay %g, want a positive time and a share up to 1", m.TimeStep, m.Decay))
 	}
 	s.flat = s.NewFlat()
@@ -48,21 +48,21 @@ func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float
 	if err := s.Begin(&s.memory); err != nil {
 		return s.Conclude(err)
 	}
-	return s.Iterate(&s.memory, func() solve.Phase { return s })
+	return s.Iterate(&s.memory, func() optim.Phase { return s })
 }
 
 type memory struct {
-	Progress solve.Progress
+	Progress optim.Progress
 	// Time is T, and Longest its upper limit.
 	Time, Longest float64
 }
 
 // solver keeps in the run's Vectors the multipliers of the rows and of the bounds.
 type solver struct {
-	*solve.Run
+	*optim.Run
 	memory
 	method Method
-	flat   *solve.Flat
+	flat   *optim.Flat
 	// values are the rows' at the iterate, and velocity is the step over T.
 	values, velocity []float64
 }
@@ -84,7 +84,7 @@ func (s *solver) Plan() error {
 		s.Time, s.Longest = s.method.TimeStep, 0
 	}
 	if s.method.TimeStep == 0 && (fresh || !s.Moving) {
-		time := s.Reach(gradient) / cmp.Or(solve.Norm(gradient), 1)
+		time := s.Reach(gradient) / cmp.Or(optim.Norm(gradient), 1)
 		s.Time, s.Longest = cmp.Or(s.Time, time), max(s.Longest, 1e4*time)
 	}
 	s.findForces()
@@ -94,7 +94,7 @@ func (s *solver) Plan() error {
 func (s *solver) Ended() error {
 	residual := slices.Clone(s.flat.Gradient)
 	s.flat.Jacobian.AddRows(residual, s.Vectors[0])
-	return s.Progress.Verdict(s.Run, s.flat.Gradient, residual, solve.Slack(s.Vectors[0], s.values))
+	return s.Progress.Verdict(s.Run, s.flat.Gradient, residual, optim.Slack(s.Vectors[0], s.values))
 }
 
 func (s *solver) Advance() error {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/shapeopt/shapeopt/internal/methodtest"
+	"github.com/shapeopt/shapeopt/internal/testkit/methodtest"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 

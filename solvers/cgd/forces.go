@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 )
 
 // closing is the paper's ε: an inequality this near to its limit counts as closed.
@@ -36,13 +36,13 @@ func (s *solver) findForces() {
 	floats.Scale(-1, v)
 	s.velocity = v
 
-	floor := 1e-14 * solve.Norm(s.flat.Gradient)
+	floor := 1e-14 * optim.Norm(s.flat.Gradient)
 	for range max(200, min(10000, 20e6/(len(rows.Values)+len(v)))) {
 		moved := s.pressBounds()
 		for k, i := range closed {
 			moved += s.pressRow(i, squares[k])
 		}
-		if math.Sqrt(moved) <= 1e-5*solve.Norm(v)+floor {
+		if math.Sqrt(moved) <= 1e-5*optim.Norm(v)+floor {
 			return
 		}
 	}

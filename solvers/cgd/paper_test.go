@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/shapeopt/shapeopt/internal/methodtest"
+	"github.com/shapeopt/shapeopt/internal/testkit/methodtest"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/solvers/ipm"
 )

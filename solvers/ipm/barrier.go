@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 )
 
 const (
@@ -29,10 +29,10 @@ type bound struct {
 func (s *solver) listBounds() {
 	for j := range s.n {
 		for _, b := range []bound{{j, s.Lower[j], 1, 0}, {j, s.Upper[j], -1, 0}} {
-			if !solve.Finite(s.Upper[j] - s.Lower[j]) {
+			if !optim.Finite(s.Upper[j] - s.Lower[j]) {
 				b.pull = lonePull
 			}
-			if solve.Finite(b.limit) && !s.fixed(j) {
+			if optim.Finite(b.limit) && !s.fixed(j) {
 				s.bounds = append(s.bounds, b)
 			}
 		}
@@ -48,10 +48,10 @@ func (s *solver) pushInside(x []float64) {
 	for j := 0; s.Bounded && j < len(x); j++ {
 		lower, upper := s.Lower[j], s.Upper[j]
 		push := func(limit float64) float64 { return boundPush * min(max(1, math.Abs(limit)), upper-lower) }
-		if solve.Finite(lower) {
+		if optim.Finite(lower) {
 			x[j] = max(x[j], lower+push(lower))
 		}
-		if solve.Finite(upper) {
+		if optim.Finite(upper) {
 			x[j] = min(x[j], upper-push(upper))
 		}
 	}
@@ -70,7 +70,7 @@ func (it *iterate) barrier(mu float64) float64 { return it.objective + mu*it.rep
 
 // assess keeps the slacks, and raises each to −g if it is less, as that lowers
 // both the barrier and the violation.
-func (s *solver) assess(p solve.Point, slack []float64) iterate {
+func (s *solver) assess(p optim.Point, slack []float64) iterate {
 	it := iterate{slack: slack, residual: s.flat.Values(p), gaps: make([]float64, len(s.bounds))}
 	floats.Mul(it.residual, s.rowScale)
 	for i, row := range s.flat.Rows {

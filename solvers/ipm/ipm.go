@@ -15,7 +15,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -29,7 +29,7 @@ type Method struct {
 
 // Minimize implements nlp.Method.
 func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
-	s := &solver{Run: solve.New(ctx, "ipm", problem, start, options), memory: memory{Mu: firstMu}, method: m}
+	s := &solver{Run: optim.New(ctx, "ipm", problem, start, options), memory: memory{Mu: firstMu}, method: m}
 	err := s.begin()
 	for err == nil {
 		err = s.iterate()
@@ -64,11 +64,11 @@ type memory struct {
 // solver works on the scaled problem. Its primal vectors hold the n variables,
 // and then one slack per row, which stays 0 for an equality.
 type solver struct {
-	*solve.Run
+	*optim.Run
 	memory
 	method Method
 	n, m   int
-	flat   *solve.Flat
+	flat   *optim.Flat
 	bounds []bound
 
 	rowScale []float64
@@ -129,7 +129,7 @@ func (s *solver) iterate() error {
 	if err := s.prepareNewton(); err != nil {
 		return err
 	}
-	s.Recent = solve.Remember(s.Recent, s.here.barrier(s.Mu)+s.here.violation)
+	s.Recent = optim.Remember(s.Recent, s.here.barrier(s.Mu)+s.here.violation)
 	residual := s.kktError()
 	if err := s.converged(residual); err != nil {
 		return err

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
-	"github.com/shapeopt/shapeopt/internal/sparse"
+	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
+	"github.com/shapeopt/shapeopt/internal/optim"
 )
 
 const (
@@ -48,7 +48,7 @@ func (b *secants) complete(gradient []float64) {
 			floats.Scale(share, change)
 			floats.AddScaled(change, 1-share, expected)
 		}
-		if floats.Dot(step, change) > 1e-8*solve.Norm(step)*solve.Norm(change) {
+		if floats.Dot(step, change) > 1e-8*optim.Norm(step)*optim.Norm(change) {
 			b.pairs = append(b.pairs[max(0, len(b.pairs)+2-2*mostPairs):], step, change)
 		}
 	}
@@ -63,7 +63,7 @@ func (b *secants) unroll() (scale float64, terms []term) {
 		return 1, nil
 	}
 	s, u := b.pairs[len(b.pairs)-2], b.pairs[len(b.pairs)-1]
-	scale = min(max(solve.Norm(u)/solve.Norm(s), 1e-12), 1e12)
+	scale = min(max(optim.Norm(u)/optim.Norm(s), 1e-12), 1e12)
 	for pair := range slices.Chunk(b.pairs, 2) {
 		s, u = pair[0], slices.Clone(pair[1])
 		bs := multiply(scale, terms, s)

@@ -3,7 +3,7 @@ package ipm
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -73,7 +73,7 @@ func (s *solver) endCorrecting(miss float64) error {
 	if miss <= nearly*s.Options.Tolerance {
 		status = nlp.Converged
 	}
-	return solve.End(status, "progress has ended at a scaled KKT error of %.2g (tolerance %g)", miss, s.Options.Tolerance)
+	return optim.End(status, "progress has ended at a scaled KKT error of %.2g (tolerance %g)", miss, s.Options.Tolerance)
 }
 
 // aimAt returns the Newton step toward z·gap = target for each bound.

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 )
 
 const (
@@ -20,7 +20,7 @@ const (
 
 // prepareNewton gets the curvature at the current iterate.
 func (s *solver) prepareNewton() error {
-	if s.EstimateMultipliers && !s.method.Quadratic && slices.ContainsFunc(s.flat.Rows, func(r solve.Row) bool { return r.Equality }) {
+	if s.EstimateMultipliers && !s.method.Quadratic && slices.ContainsFunc(s.flat.Rows, func(r optim.Row) bool { return r.Equality }) {
 		if err := s.estimateMultipliers(); err != nil {
 			return err
 		}
@@ -41,7 +41,7 @@ func (s *solver) readHessian() (err error) {
 	if s.hessian, err = s.flat.Hessian(s.ObjectiveScale, weights); err != nil {
 		return err
 	}
-	if s.hessian != nil && !solve.Finite(floats.Sum(s.hessian.Values)) {
+	if s.hessian != nil && !optim.Finite(floats.Sum(s.hessian.Values)) {
 		return fmt.Errorf("the Hessian is not finite at iteration %d", s.Iteration)
 	}
 	if s.system == nil {

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -44,7 +44,7 @@ func (s *solver) kktError() float64 {
 	}
 	dual := largest(gradient)
 	if s.Moving {
-		dual = solve.Norm(gradient)
+		dual = optim.Norm(gradient)
 	}
 	return max(dual/s.dualScale(), largest(s.here.residual))
 }
@@ -90,10 +90,10 @@ func (s *solver) lowerMu() bool {
 
 // settled reports whether the latest steps have changed nothing that matters.
 func (s *solver) settled() bool {
-	if len(s.Recent) <= solve.Window/2 {
+	if len(s.Recent) <= optim.Window/2 {
 		return false
 	}
-	latest, noise := s.Recent[len(s.Recent)-solve.Window/2-1:], 100*epsilon*max(1, math.Abs(s.here.objective))
+	latest, noise := s.Recent[len(s.Recent)-optim.Window/2-1:], 100*epsilon*max(1, math.Abs(s.here.objective))
 	if s.Moving {
 		noise = max(s.Mu, s.allowedGap())
 	}
@@ -106,7 +106,7 @@ func (s *solver) converged(residual float64) error {
 	if residual <= min(s.Options.Tolerance, s.unit()*s.Loose()) && gap <= s.allowedGap() {
 		// Rounding, or a feasible set with no inside, can keep the last violation from vanishing.
 		if s.Optimal++; s.Record().Feasible() || s.Optimal > mostPolishes && !s.Moving {
-			return solve.End(nlp.Converged, "the scaled KKT residual is %.2g, and the duality gap %.2g", residual, gap/s.ObjectiveScale)
+			return optim.End(nlp.Converged, "the scaled KKT residual is %.2g, and the duality gap %.2g", residual, gap/s.ObjectiveScale)
 		}
 	}
 	return s.CheckLimit()
@@ -138,5 +138,5 @@ func (s *solver) verdict(why string, residual float64) error {
 	if residual > enough {
 		status, why = nlp.Stalled, fmt.Sprintf("%s, short of the %.2g of an optimum,", why, enough)
 	}
-	return solve.End(status, "%s at a scaled KKT residual of %.2g", why, residual)
+	return optim.End(status, "%s at a scaled KKT residual of %.2g", why, residual)
 }

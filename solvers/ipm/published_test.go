@@ -3,7 +3,7 @@ package ipm_test
 import (
 	"testing"
 
-	"github.com/shapeopt/shapeopt/internal/methodtest"
+	"github.com/shapeopt/shapeopt/internal/testkit/methodtest"
 	"github.com/shapeopt/shapeopt/solvers/ipm"
 )
 

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -79,7 +79,7 @@ func (s *solver) restore() error {
 	}
 	err := s.restorationStep()
 	if errors.Is(err, errNoStep) {
-		return solve.End(nlp.Infeasible, "the violation cannot be lowered from here, where the worst is %.3g: %s", s.Record().Worst, err)
+		return optim.End(nlp.Infeasible, "the violation cannot be lowered from here, where the worst is %.3g: %s", s.Record().Worst, err)
 	}
 	if err == nil && !r.Last && (s.Record().Feasible() || s.here.violation <= r.Goal && s.passesFilter(s.measure(s.here))) {
 		if !s.passesFilter(s.measure(s.here)) {
@@ -122,9 +122,9 @@ func (s *solver) lowerViolation(along ray, slope float64) error {
 			return err
 		}
 		if psi(next) > psi(s.here)+restorationArmijo*share*slope {
-			return solve.Reject("it does not lower the violation")
+			return optim.Reject("it does not lower the violation")
 		}
-		if bend := s.bend(next, along, share); solve.Finite(bend) {
+		if bend := s.bend(next, along, share); optim.Finite(bend) {
 			r.Damping = min(max(bend, r.Damping/10, leastShift), 100*r.Damping)
 		}
 		s.moveTo(next, along.w, r.Mu)

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 )
 
 // largestSlope is the most that an entry of a scaled gradient is at the start.
@@ -59,7 +59,7 @@ func (s *solver) chooseScales() {
 		// A step of norm 1 has the longest length, and changes each function by up to 1.
 		s.VariableScale = s.longestControls()
 		scale = func(gradient []float64, unit float64) float64 {
-			return 1 / cmp.Or(s.VariableScale*solve.Norm(gradient), unit)
+			return 1 / cmp.Or(s.VariableScale*optim.Norm(gradient), unit)
 		}
 	}
 	s.ObjectiveScale, s.rowScale = scale(s.flat.Gradient, 1), make([]float64, s.m)
@@ -79,7 +79,7 @@ func (s *solver) longestControls() float64 {
 	step := slices.Clone(direction)
 	s.Space.Push(step)
 	if length := s.Space.Length(step); length > 0 {
-		return s.Options.Step * solve.Norm(direction) / length
+		return s.Options.Step * optim.Norm(direction) / length
 	}
 	return 1
 }

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -71,8 +71,8 @@ func (s *solver) ray(d direction, mu float64) ray {
 // try evaluates the point at a share of the ray.
 func (s *solver) try(r ray, share float64) (iterate, error) {
 	step := floats.ScaleTo(make([]float64, s.n), share, r.motion)
-	if !solve.Finite(floats.Sum(step)) {
-		return iterate{}, solve.Reject("the step is not finite")
+	if !optim.Finite(floats.Sum(step)) {
+		return iterate{}, optim.Reject("the step is not finite")
 	}
 	if err := s.Try(step); err != nil {
 		return iterate{}, err
@@ -149,7 +149,7 @@ func (l *search) attempt(share float64) error {
 	return errNoGain
 }
 
-var errNoGain = solve.Reject("it lowers neither the objective nor the violation")
+var errNoGain = optim.Reject("it lowers neither the objective nor the violation")
 
 // correct makes second-order corrections: it bends a step that the curvature of
 // the constraints has spoiled, by adding the trial's residual to the right-hand side.

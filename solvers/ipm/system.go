@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
-	"github.com/shapeopt/shapeopt/internal/sparse"
+	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -177,7 +177,7 @@ func (k *system) solve(b []float64) []float64 {
 // generalized conjugate residuals, with the factor as the preconditioner.
 func (k *system) refine(b []float64) (x []float64, residual float64) {
 	x, b = make([]float64, len(b)), floats.MulTo(make([]float64, len(b)), b, k.scale)
-	first := solve.Norm(b)
+	first := optim.Norm(b)
 	size := first
 	var steps, images [][]float64
 	for size > refinedResidual*first && len(steps) < mostRefinements {
@@ -190,8 +190,8 @@ func (k *system) refine(b []float64) (x []float64, residual float64) {
 			floats.AddScaled(image, -overlap, earlier)
 			floats.AddScaled(step, -overlap, steps[j])
 		}
-		length := solve.Norm(image)
-		if !solve.Finite(length + 1/length) {
+		length := optim.Norm(image)
+		if !optim.Finite(length + 1/length) {
 			break
 		}
 		floats.Scale(1/length, image)
@@ -199,7 +199,7 @@ func (k *system) refine(b []float64) (x []float64, residual float64) {
 		share, before := floats.Dot(image, b), size
 		floats.AddScaled(x, share, step)
 		floats.AddScaled(b, -share, image)
-		steps, images, size = append(steps, step), append(images, image), solve.Norm(b)
+		steps, images, size = append(steps, step), append(images, image), optim.Norm(b)
 		if size > 0.9*before && len(steps) > 2 {
 			break
 		}

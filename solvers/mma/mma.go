@@ -16,7 +16,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/shapeopt/shapeopt/internal/solve"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -32,7 +32,7 @@ const mostRows = 1000
 
 // Minimize implements nlp.Method.
 func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
-	s := &solver{Run: solve.New(ctx, "mma", problem, start, options), method: m}
+	s := &solver{Run: optim.New(ctx, "mma", problem, start, options), method: m}
 	s.flat = s.NewFlat()
 	s.Clamp(s.Current.X)
 	if err := s.supported(); err != nil {
@@ -41,7 +41,7 @@ func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float
 	if err := s.Begin(&s.progress); err != nil {
 		return s.Conclude(err)
 	}
-	return s.Iterate(&s.progress, func() solve.Phase { return s })
+	return s.Iterate(&s.progress, func() optim.Phase { return s })
 }
 
 // The run's Vectors.
@@ -53,10 +53,10 @@ const (
 )
 
 type solver struct {
-	*solve.Run
+	*optim.Run
 	method   Method
-	progress solve.Progress
-	flat     *solve.Flat
+	progress optim.Progress
+	flat     *optim.Flat
 	model    model
 }
 
@@ -90,14 +90,14 @@ func (s *solver) firstSpans() []float64 {
 	ranges := slices.Clone(s.Scales)
 	if s.Moving {
 		c := s.flat.Gradient
-		largest := floats.Norm(c, math.Inf(1)) / solve.Norm(c)
+		largest := floats.Norm(c, math.Inf(1)) / optim.Norm(c)
 		if reach := s.Reach(c); largest > 0 {
 			floats.Scale(largest*reach, ranges)
 		}
 		return ranges
 	}
 	for j, x := range s.Current.X {
-		if !solve.Finite(s.Upper[j] - s.Lower[j]) {
+		if !optim.Finite(s.Upper[j] - s.Lower[j]) {
 			ranges[j] = max(1, math.Abs(x))
 		}
 	}
@@ -109,7 +109,7 @@ func (s *solver) Ended() error {
 	lambda := s.Vectors[multipliers]
 	residual := slices.Clone(s.flat.Gradient)
 	s.flat.Jacobian.AddRows(residual, lambda)
-	return s.progress.Verdict(s.Run, s.scaled(s.flat.Gradient), s.scaled(residual), solve.Slack(lambda, s.flat.Values(s.Current)))
+	return s.progress.Verdict(s.Run, s.scaled(s.flat.Gradient), s.scaled(residual), optim.Slack(lambda, s.flat.Values(s.Current)))
 }
 
 func (s *solver) scaled(gradient []float64) []float64 {

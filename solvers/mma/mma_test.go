@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/shapeopt/shapeopt/internal/cec"
-	"github.com/shapeopt/shapeopt/internal/methodtest"
+	"github.com/shapeopt/shapeopt/internal/testkit/cec"
+	"github.com/shapeopt/shapeopt/internal/testkit/methodtest"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 

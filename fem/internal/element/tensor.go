@@ -3,7 +3,7 @@ package element
 import (
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/vec"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
 // Tensor is a 3×3 matrix, by rows.

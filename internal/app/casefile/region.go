@@ -1,0 +1,165 @@
+package casefile
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/responses"
+)
+
+// rimRegion is the name of the nodes on the rim of an open surface.
+const rimRegion = "boundary"
+
+// addRegions stores the case's regions among the surface's sets. Lists of nodes
+// belong to the mesh as it was read, and shapes to the mesh that is optimized,
+// so each kind has its turn.
+func (b *builder) addRegions(lists bool) error {
+	var errs []error
+	for _, name := range slices.Sorted(maps.Keys(b.Regions)) {
+		region := b.Regions[name]
+		if (region.Nodes != nil) != lists {
+			continue
+		}
+		nodes, err := b.regionNodes(&region)
+		if err == nil && len(nodes) == 0 {
+			box := vec.Bounds(b.surface.Nodes)
+			err = region.node.errorf("the region %q is empty: it holds no node of the surface, which spans %s to %s; check its position and units",
+				name, vec.Format(box.Min), vec.Format(box.Max))
+		}
+		b.surface.Sets[name], errs = nodes, append(errs, err)
+	}
+	return errors.Join(errs...)
+}
+
+func (b *builder) regionNodes(r *Region) (nodes []int32, err error) {
+	if _, err := r.oneOf(keysOf[Region]()...); err != nil {
+		return nil, err
+	}
+	if r.Nodes != nil {
+		return b.listedNodes(r.at("nodes"), r.Nodes)
+	}
+	shape, err := b.shape(&r.Shape, responses.Mesh)
+	if err != nil {
+		return nil, err
+	}
+	// A face that lies on the shape counts, even if its file rounded it to float32.
+	box := vec.Bounds(b.surface.Nodes)
+	tolerance := min(1e-6*box.Diagonal()+1e-7*vec.Longest(b.surface.Nodes), 1e-4*box.Diagonal())
+	for i, p := range b.surface.Nodes {
+		if distance, _ := shape.Distance(p); distance <= tolerance {
+			nodes = append(nodes, int32(i))
+		}
+	}
+	return nodes, nil
+}
+
+// listedNodes leaves out the ids of nodes inside a solid.
+func (b *builder) listedNodes(at *node, list *NodeList) (nodes []int32, err error) {
+	const inside = -1
+	index := map[int64]int32{}
+	if solid := b.job.Input.Solid; solid != nil {
+		for _, id := range solid.IDs {
+			index[id] = inside
+		}
+	}
+	for i := range int32(len(b.surface.Nodes)) {
+		index[b.surface.ID(i)] = i
+	}
+	add := func(id int64) error {
+		i, known := index[id]
+		if !known {
+			return fmt.Errorf("%s has no node %d; use the file's own ids, or count from 0 if it has none", b.Mesh, id)
+		}
+		if i != inside {
+			nodes = append(nodes, i)
+		}
+		return nil
+	}
+	for k, id := range list.IDs {
+		if err := add(id); err != nil {
+			return nil, at.items[k].errorf("%w", err)
+		}
+	}
+	if list.File != "" {
+		data, err := b.readInput(list.File)
+		if err != nil {
+			return nil, at.errorf("%w", err)
+		}
+		if line, err := scanIDs(data, add); err != nil {
+			return nil, fmt.Errorf("%s:%d: %w", b.resolve(list.File), line, err)
+		}
+	}
+	slices.Sort(nodes)
+	return slices.Compact(nodes), nil
+}
+
+// scanIDs reads whole numbers between blanks, commas or semicolons. Comments
+// from # on, and lines of text before the first number, are passed over.
+func scanIDs(data []byte, add func(id int64) error) (line int, err error) {
+	started := false
+	for text := range strings.Lines(string(textfile.Decode(data))) {
+		line++
+		text, _, _ = strings.Cut(text, "#")
+		words := strings.FieldsFunc(text, func(r rune) bool { return r <= ' ' || strings.ContainsRune(",;\"\u00a0", r) })
+		for _, word := range words {
+			id, err := strconv.ParseInt(strings.TrimSuffix(word, ".0"), 10, 64)
+			if _, isNumber := textfile.ParseNumber(word); !isNumber && !started {
+				break
+			}
+			if started = true; err != nil {
+				return line, fmt.Errorf("%s is not a node id; list whole numbers only", textfile.Quote(word))
+			}
+			if err := add(id); err != nil {
+				return line, err
+			}
+		}
+	}
+	return line, nil
+}
+
+// nodesIn returns the nodes of the regions named under a key, or nil for no names.
+func (b *builder) nodesIn(owner Source, key string, names []string) (nodes []int32, err error) {
+	for _, name := range names {
+		set, err := b.namedSet(name)
+		if err != nil {
+			return nil, owner.at(key).errorf("%w", err)
+		}
+		nodes = append(nodes, set...)
+	}
+	// Fixing the rim of a closed surface fixes nothing, which is no fault.
+	if len(names) > 0 && len(nodes) == 0 && key != "fixed" {
+		return nil, owner.at(key).errorf("the region %q is empty, as the surface is closed; name another", rimRegion)
+	}
+	slices.Sort(nodes)
+	return slices.Compact(nodes), nil
+}
+
+// namedSet ignores case where the exact name is unknown, as decks do.
+func (b *builder) namedSet(name string) ([]int32, error) {
+	known := slices.Sorted(maps.Keys(b.surface.Sets))
+	k := slices.Index(known, name)
+	if k < 0 && name != rimRegion {
+		k = slices.IndexFunc(known, func(other string) bool { return strings.EqualFold(name, other) })
+	}
+	switch {
+	case k >= 0 && len(b.surface.Sets[known[k]]) == 0:
+		return nil, fmt.Errorf("the set %q is empty: none of its nodes is on the surface; name another", known[k])
+	case k >= 0:
+		return b.surface.Sets[known[k]], nil
+	case name != rimRegion:
+		return nil, fmt.Errorf("unknown region %s; %s", textfile.Quote(name), suggest.Among(name, append(known, rimRegion)))
+	}
+	var rim []int32
+	for _, edge := range mesh.NewTopology(b.surface).OpenEdges() {
+		rim = append(rim, edge[:]...)
+	}
+	return rim, nil
+}

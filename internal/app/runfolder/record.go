@@ -1,0 +1,143 @@
+package runfolder
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/shapeopt/shapeopt/internal/app/report"
+	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/parallel"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
+	"github.com/shapeopt/shapeopt/study"
+)
+
+// Design is an iterate of the study.
+type Design = study.Design
+
+// recorder is the part of a Folder that follows a run.
+type recorder struct {
+	study   *study.Study
+	history history
+	journal report.Journal
+	// series holds the iterations that have a VTU file.
+	series []int
+	// broken says that the files lag behind the study, which then must not be saved.
+	broken bool
+
+	savedAt           time.Time
+	saveTook, writing time.Duration
+}
+
+const framePattern = frameFolder + "/shape_%04d.%s"
+
+func parseFrameName(name string) (iteration int, format string, ok bool) {
+	_, err := fmt.Sscanf(name, frameFolder+"/shape_%d.%s", &iteration, &format)
+	return iteration, format, err == nil
+}
+
+// Record writes an iterate. The checkpoint comes last, so all before it is whole.
+func (f *Folder) Record(d *Design) (err error) {
+	defer func(start time.Time) { f.writing += time.Since(start) }(time.Now())
+	if f.plan.Every > 0 && d.Iteration%f.plan.Every == 0 {
+		err = f.writeFrame(d)
+	}
+	if err == nil {
+		err = f.history.add(d)
+	}
+	f.journal.Observe(d)
+	if err == nil && f.checkpointDue() {
+		err = f.save(d)
+	}
+	f.broken = err != nil
+	return err
+}
+
+func (f *Folder) writeFrame(d *Design) error {
+	var names []string
+	for _, format := range f.plan.Formats {
+		names = append(names, fmt.Sprintf(framePattern, d.Iteration, format))
+	}
+	if err := f.writeShapes(names, d); err != nil || !slices.Contains(f.plan.Formats, "vtu") {
+		return err
+	}
+	f.series = append(f.series, d.Iteration)
+	return f.writeSeries(nil)
+}
+
+// writeShapes writes the files side by side.
+func (f *Folder) writeShapes(names []string, d *Design) error {
+	for _, name := range names {
+		if err := f.claim(name); err != nil {
+			return err
+		}
+	}
+	fields := fieldsOf(d)
+	return cmp.Or(parallel.Map(len(names), 1, func(k, _ int) error {
+		return atomicfile.Write(f.path(names[k]), func(w io.Writer) error { return f.writeShape(w, names[k], d, fields) })
+	})...)
+}
+
+func fieldsOf(d *Design) []meshfile.Field {
+	fields := []meshfile.Field{
+		{Name: "shape_change", Values: vec.Flat(d.ShapeChange)},
+		{Name: "objective_gradient", Values: vec.Flat(d.ObjectiveGradient)},
+	}
+	for _, c := range d.Constraints {
+		if c.Pointwise {
+			fields = append(fields, meshfile.Field{Name: c.Name, Values: c.Values})
+		}
+	}
+	return fields
+}
+
+// writeSeries lists the VTU files; final.vtu too, if no other file shows that design.
+func (f *Folder) writeSeries(final *Design) error {
+	var frames []meshfile.Frame
+	for _, iteration := range f.series {
+		frames = append(frames, meshfile.Frame{Time: float64(iteration), Path: fmt.Sprintf(framePattern, iteration, "vtu")})
+	}
+	if final != nil && (len(f.series) == 0 || final.Iteration > slices.Max(f.series)) {
+		frames = append(frames, meshfile.Frame{Time: float64(final.Iteration), Path: "final.vtu"})
+	}
+	return f.write(seriesFile, func(w io.Writer) error { return meshfile.WriteSeries(w, frames) })
+}
+
+const finalDeck = "final.inp"
+
+var finalShapes = []string{"final.vtu", "final.stl"}
+
+func (f *Folder) finalNames() []string {
+	names := slices.Clone(finalShapes)
+	if f.plan.Deck != nil {
+		names = append(names, finalDeck)
+	}
+	if name := "final" + f.plan.Extension; f.plan.Final != nil && !slices.Contains(names, name) {
+		names = append(names, name)
+	}
+	return names
+}
+
+func (f *Folder) writeFinal(d *Design) error {
+	if err := f.writeShapes(finalShapes, d); err != nil {
+		return err
+	}
+	for _, name := range f.finalNames()[len(finalShapes):] {
+		fill := func(w io.Writer) error { return f.plan.Final(w, name, d) }
+		if name == finalDeck && f.plan.Deck != nil {
+			fill = func(w io.Writer) error { return f.plan.Deck(w, d) }
+		}
+		if err := f.write(name, fill); err != nil {
+			return err
+		}
+	}
+	for _, file := range f.plan.Companions {
+		if err := f.write(file.Name, func(w io.Writer) error { return file.Write(w, d.Surface) }); err != nil {
+			return err
+		}
+	}
+	return f.writeSeries(d)
+}

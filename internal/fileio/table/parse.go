@@ -1,0 +1,190 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+)
+
+// line is a line of the file that is not empty.
+type line struct {
+	number  int
+	text    string
+	comment bool
+}
+
+// Parse reads a table from data, which it may overwrite. File names it in errors.
+func Parse(file string, data []byte) (*Table, error) {
+	if head := textfile.Head(data); !textfile.IsText(data) || strings.HasPrefix(head, "PK\x03\x04") || strings.HasPrefix(head, "\x1f\x8b") {
+		return nil, fmt.Errorf("%s: this is not a text file; save the table as CSV", file)
+	}
+	lines := splitLines(Clean(data))
+	sample := sampleOf(lines)
+	if len(sample) == 0 {
+		return nil, fmt.Errorf("%s: the file holds no rows of numbers; check the program that wrote it", file)
+	}
+	separator := separatorOf(sample)
+	numeric := patternOf(sample, separator)
+	t := &Table{File: file, Width: len(numeric)}
+	first := firstRow(lines, separator, numeric)
+	t.findHeader(lines[:first], separator)
+	t.cells = make([]string, 0, min(len(data), (len(lines)-first)*t.Width))
+	for _, l := range lines[first:] {
+		if err := t.add(l, separator); err != nil {
+			return nil, err
+		}
+	}
+	if t.Len() == 0 {
+		return nil, fmt.Errorf("%s: the file holds no rows of numbers; check the program that wrote it", file)
+	}
+	return t, nil
+}
+
+var lookalikes = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u200b", "", "\ufeff", "", "\u201c", `"`, "\u201d", `"`)
+
+// Clean returns data as UTF-8, with plain blanks and quotes. It may overwrite data.
+func Clean(data []byte) string {
+	text := textfile.View(textfile.Decode(data))
+	for i := range len(text) {
+		if text[i] > 127 {
+			return lookalikes.Replace(textfile.Name(text))
+		}
+	}
+	return text
+}
+
+func splitLines(text string) []line {
+	lines, number := make([]line, 0, strings.Count(text, "\n")+1), 0
+	for text := range strings.Lines(text) {
+		number++
+		if !strings.ContainsFunc(text, func(r rune) bool { return r > ' ' && r != ',' && r != ';' && r != '"' }) {
+			continue
+		}
+		text = strings.Trim(text, " \r\n")
+		bare := strings.TrimLeft(text, "\t")
+		comment := bare[0] == '%' || strings.HasPrefix(bare, "//") || strings.HasPrefix(bare, "```") || bare[0] == '#' && !isCellError(bare)
+		if comment {
+			text = strings.TrimLeft(bare, "#%/ ")
+		}
+		lines = append(lines, line{number, text, comment})
+	}
+	return lines
+}
+
+// isCellError tells what a spreadsheet shows for a failed formula from a comment.
+func isCellError(text string) bool {
+	return slices.ContainsFunc([]string{"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?"}, func(e string) bool { return strings.HasPrefix(text, e) })
+}
+
+// sampleOf returns the last lines that hold a number, which show the table's form.
+func sampleOf(lines []line) (sample []string) {
+	const size = 25
+	for _, l := range slices.Backward(lines) {
+		words := strings.FieldsFunc(l.text, func(r rune) bool { return strings.ContainsRune(" \t,;|\"'", r) })
+		if !l.comment && slices.ContainsFunc(words, isNumber) {
+			if sample = append(sample, l.text); len(sample) == size {
+				break
+			}
+		}
+	}
+	return sample
+}
+
+func isNumber(cell string) bool {
+	_, ok := textfile.ParseNumber(cell)
+	return ok
+}
+
+// patternOf tells which columns hold numbers, in the rows of the usual width.
+// The sample starts with the last row, which wins a tie.
+func patternOf(sample []string, separator byte) []bool {
+	byWidth, width := map[int][][]string{}, 0
+	for _, text := range sample {
+		cells := trimEnd(split(nil, text, separator), 0)
+		if byWidth[len(cells)] = append(byWidth[len(cells)], cells); len(byWidth[len(cells)]) > len(byWidth[width]) {
+			width = len(cells)
+		}
+	}
+	numeric := make([]bool, max(1, width))
+	for k := range width {
+		count := 0
+		for _, cells := range byWidth[width] {
+			if isNumber(cells[k]) {
+				count++
+			}
+		}
+		numeric[k] = 2*count >= len(byWidth[width])
+	}
+	return numeric
+}
+
+// firstRow returns the first line with numbers in most of the columns that hold
+// them. A line of full width just above it that has a number is a damaged row.
+func firstRow(lines []line, separator byte, numeric []bool) int {
+	damaged := false
+	for k, l := range lines {
+		cells, have, want := split(nil, l.text, separator), 0, 0
+		for c, isNumeric := range numeric {
+			if isNumeric {
+				if want++; c < len(cells) && isNumber(cells[c]) {
+					have++
+				}
+			}
+		}
+		if !l.comment && 2*have > want {
+			if damaged {
+				return k - 1
+			}
+			return k
+		}
+		damaged = !l.comment && have > 0 && len(trimEnd(cells, len(numeric))) == len(numeric) &&
+			(isNumber(cells[0]) || cells[len(numeric)-1] != "")
+	}
+	return len(lines)
+}
+
+// findHeader takes the last line above the rows that names each column, and is
+// no row of units or of dashes. It may name empty columns after the last number.
+func (t *Table) findHeader(above []line, separator byte) {
+	isName := func(cell string) bool {
+		return Key(cell) != "" && !strings.ContainsAny(cell[:1], "[(")
+	}
+	for _, l := range slices.Backward(above) {
+		cells := trimEnd(split(nil, l.text, separator), 0)
+		wider := len(cells) > t.Width && separator != blanks && !l.comment
+		if (len(cells) == t.Width || wider) && isName(cells[len(cells)-1]) && !slices.ContainsFunc(cells, isNumber) {
+			t.Header, t.Width = cells, len(cells)
+			return
+		}
+	}
+}
+
+func (t *Table) add(l line, separator byte) error {
+	if l.comment {
+		return nil
+	}
+	start := len(t.cells)
+	t.cells = trimEnd(split(t.cells, l.text, separator), start+t.Width)
+	switch row := t.cells[start:]; {
+	case slices.Equal(row, t.Header): // files that were joined repeat it
+		t.cells = t.cells[:start]
+		return nil
+	case len(row) != t.Width:
+		return &textfile.Error{File: t.File, Line: l.number, Cause: fmt.Sprintf(
+			"the row has %d cells, and the table has %d columns; correct or remove the line, or check that the file is whole", len(row), t.Width)}
+	case t.pointed == 0 && slices.ContainsFunc(row, func(cell string) bool { return strings.Contains(cell, ".") && isNumber(cell) }):
+		t.pointed = l.number
+	}
+	t.lines = append(t.lines, l.number)
+	return nil
+}
+
+// trimEnd drops empty cells from the end, down to the least length.
+func trimEnd(cells []string, least int) []string {
+	for len(cells) > least && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
