@@ -152,7 +152,8 @@ func compare(t *testing.T, m *fem.Model, deck string) {
 	ok(t, err)
 	check := func(what string, got, want []float64, tolerance float64) {
 		d := difference(got, want)
-		if t.Logf("%s differs by %.1e", what, d); !(d < tolerance) {
+		t.Logf("%s differs by %.1e", what, d)
+		if !(d < tolerance) {
 			t.Errorf("%s differs by more than %g", what, tolerance)
 		}
 	}

@@ -42,7 +42,8 @@ func (l *ledger[K]) open(card *deck.Card) {
 	if l.fresh != nil {
 		return
 	}
-	if l.fresh = map[K]float64{}; strings.EqualFold(card.Params["OP"], "NEW") {
+	l.fresh = map[K]float64{}
+	if strings.EqualFold(card.Params["OP"], "NEW") {
 		l.carried = nil
 	}
 }
@@ -77,7 +78,8 @@ func (r *deckReader) beginStep(card *deck.Card) error {
 }
 
 func (r *deckReader) readProcedure(card *deck.Card) error {
-	if r.procedure = card.Keyword; r.step == nil {
+	r.procedure = card.Keyword
+	if r.step == nil {
 		return card.Errorf("%s is outside any step; put *STEP before it", spelling(card))
 	}
 	return nil
@@ -104,7 +106,8 @@ func (r *deckReader) finishSteps() error {
 	if r.step != nil {
 		return r.step.Errorf("the step has no *END STEP; the file may be cut off, so copy or export it again")
 	}
-	if r.carry(); !r.mounted && len(r.model.Cases) > 0 {
+	r.carry()
+	if !r.mounted && len(r.model.Cases) > 0 {
 		r.model.Mounts = r.model.Cases[0].Supports
 	} else if !r.mounted {
 		r.model.Mounts = r.presentSupports()
@@ -152,7 +155,8 @@ func (r *deckReader) readBoundary(card *deck.Card) error {
 		axes, named := namedSupports[strings.ToUpper(fields[1])]
 		for k := 0; k < 2 && !named; k++ {
 			word := cmp.Or(fields[1+k], fields[1])
-			if axes[k], err = strconv.Atoi(word); err != nil || axes[k] < max(1, axes[0]) || axes[k] > 6 {
+			axes[k], err = strconv.Atoi(word)
+			if err != nil || axes[k] < max(1, axes[0]) || axes[k] > 6 {
 				return unsupported(line, "*BOUNDARY on the degrees of freedom "+strconv.Quote(fields[1])+" to "+strconv.Quote(word))
 			}
 		}

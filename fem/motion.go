@@ -155,7 +155,8 @@ func (m *Motion) Rebase(x []r3.Vec) error {
 	if slices.Equal(m.base, x) {
 		return nil
 	}
-	if m.base, m.latest = x, x; m.matrix == nil {
+	m.base, m.latest = x, x
+	if m.matrix == nil {
 		return nil
 	}
 	m.matrix.Assemble(m.conductance)

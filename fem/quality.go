@@ -64,7 +64,8 @@ func newStandards(s *mesh.Solid) []standard {
 	parallel.For(len(standards), chunk, func(lo, hi int) {
 		for e := lo; e < hi; e++ {
 			reference, nodes := element.Of(s.Elements[e].Kind), s.Elements[e].Nodes
-			if standards[e] = (standard{reference.Probes, element.Quality(reference.Probes, s.Nodes, nodes)}); standards[e].start <= flatQuality {
+			standards[e] = (standard{reference.Probes, element.Quality(reference.Probes, s.Nodes, nodes)})
+			if standards[e].start <= flatQuality {
 				standards[e] = standard{reference.Gauss, element.Quality(reference.Gauss, s.Nodes, nodes)}
 			}
 		}

@@ -55,7 +55,8 @@ func bodies(s *mesh.Solid) (body []int, firsts []int32) {
 	}
 	body = make([]int, len(s.Nodes))
 	for i := range int32(len(body)) {
-		if body[i] = body[root(i)]; root(i) == i {
+		body[i] = body[root(i)]
+		if root(i) == i {
 			body[i], firsts = len(firsts), append(firsts, i)
 		}
 	}

@@ -101,7 +101,8 @@ func largestEigenpair(diagonal, beside []float64) (value float64, vector []float
 	n := len(diagonal)
 	matrix := mat.NewSymDense(n, nil)
 	for k, d := range diagonal {
-		if matrix.SetSym(k, k, d); k > 0 {
+		matrix.SetSym(k, k, d)
+		if k > 0 {
 			matrix.SetSym(k-1, k, beside[k-1])
 		}
 	}

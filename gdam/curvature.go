@@ -69,7 +69,8 @@ func (s *solver) learnCurvature(gradients [][]float64) {
 	change, expected := make([]float64, n), c.times(step)
 	// A step must both lower f and keep to the limits, so neither makes up for the other's curvature.
 	for k, part := range s.lagrangianParts(gradients) {
-		if floats.Sub(part, c.Parts[k]); floats.Dot(step, part) > 0 {
+		floats.Sub(part, c.Parts[k])
+		if floats.Dot(step, part) > 0 {
 			floats.Add(change, part)
 		}
 	}
@@ -79,7 +80,8 @@ func (s *solver) learnCurvature(gradients [][]float64) {
 	}
 	// The update alone is slow to unlearn a curvature that is too high.
 	shrink := min(1, max(met/foreseen, 0.5))
-	if floats.Scale(shrink, c.B); met <= 1e-8*optim.Norm(step)*optim.Norm(change) {
+	floats.Scale(shrink, c.B)
+	if met <= 1e-8*optim.Norm(step)*optim.Norm(change) {
 		return
 	}
 	blas64.Syr(1/met, column(change), c.matrix(n))

@@ -55,7 +55,8 @@ func (d *descent) Plan() error {
 		d.rememberMultipliers(gradients, parts)
 	}
 
-	if d.gradientNorm, d.gap = optim.Norm(df), math.Inf(1); d.gradientNorm > 0 {
+	d.gradientNorm, d.gap = optim.Norm(df), math.Inf(1)
+	if d.gradientNorm > 0 {
 		floats.Scale(1/d.gradientNorm, df)
 		if barrierNorm := optim.Norm(dphi); barrierNorm > 0 {
 			floats.Scale(1/barrierNorm, dphi)

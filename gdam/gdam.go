@@ -156,7 +156,8 @@ func (s *solver) nextPhase() optim.Phase {
 	if s.FreeStep && s.metric == nil {
 		s.Options.Step = max(s.Options.Step, 0.1*s.Space.Length(s.Current.X))
 	}
-	if s.Restoring = s.Margin > 0; s.Restoring {
+	s.Restoring = s.Margin > 0
+	if s.Restoring {
 		return &restoration{solver: s}
 	}
 	return &descent{solver: s}

@@ -183,7 +183,8 @@ func (s *screened) Evaluate(x []float64, v *nlp.Values) error {
 
 func TestScreeningSavesEvaluations(t *testing.T) {
 	p := &screened{Problem: methodtest.Nearest([]float64{3, 4}, methodtest.Ball("disc", 0, 0))}
-	if methodtest.Reaches(t, Method{}, p, []float64{0, 0}, []float64{0.6, 0.8}); p.wasted > 0 {
+	methodtest.Reaches(t, Method{}, p, []float64{0, 0}, []float64{0.6, 0.8})
+	if p.wasted > 0 {
 		t.Errorf("%d evaluations were outside the disc", p.wasted)
 	}
 }

@@ -59,7 +59,8 @@ func (s *solver) rescale(gradients [][]float64) error {
 			sum.Data[j*n+j] *= 1 + 1e-13
 		}
 		var ok bool
-		if s.metric.r, ok = lapack64.Potrf(sum); !ok {
+		s.metric.r, ok = lapack64.Potrf(sum)
+		if !ok {
 			return errTooNear
 		}
 		if round < rounds-1 {
@@ -111,7 +112,8 @@ func (s *solver) appendRows(rows *nlp.Matrix, b int) error {
 // pulled returns copies of the gradients, times R⁻ᵀ if there is a metric.
 func (s *solver) pulled(gradients [][]float64) (copies [][]float64) {
 	for _, g := range gradients {
-		if copies = append(copies, slices.Clone(g)); s.metric != nil {
+		copies = append(copies, slices.Clone(g))
+		if s.metric != nil {
 			blas64.Trsv(blas.Trans, s.metric.r, column(copies[len(copies)-1]))
 		}
 	}

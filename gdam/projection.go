@@ -44,7 +44,8 @@ func (s *solver) newProjection() (*linearRows, error) {
 // project replaces c by P·c, or by zero if only rounding is left of it.
 func (r *linearRows) project(c []float64) {
 	before := optim.Norm(c)
-	if r.Project([][]float64{c}, nil); optim.Norm(c) < 1e-13*before {
+	r.Project([][]float64{c}, nil)
+	if optim.Norm(c) < 1e-13*before {
 		clear(c)
 	}
 }

@@ -37,7 +37,8 @@ func (s *solver) lengthen(factor float64) { s.NextStep = min(s.Options.Step, fac
 
 // evaluateStep makes the trial point from s.step.
 func (s *solver) evaluateStep() error {
-	if s.Space.Move(s.Trial.X, s.step); s.linear == nil {
+	s.Space.Move(s.Trial.X, s.step)
+	if s.linear == nil {
 		s.Clamp(s.Trial.X)
 	}
 	return s.Evaluate(s.Trial)

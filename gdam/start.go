@@ -139,7 +139,8 @@ func (r *restoration) leap() (leapt bool, err error) {
 	}
 	before := r.linearViolation(r.Current)
 	for copy(r.step, step); r.Space.Length(r.step) > 1e-3*r.Space.Length(step); floats.Scale(0.5, r.step) {
-		if err = r.evaluateStep(); !errors.Is(err, nlp.ErrRefused) {
+		err = r.evaluateStep()
+		if !errors.Is(err, nlp.ErrRefused) {
 			break
 		}
 	}
@@ -148,7 +149,8 @@ func (r *restoration) leap() (leapt bool, err error) {
 	}
 	if err == nil {
 		r.Accept()
-		if r.Recent = nil; r.inside(r.Current, r.Margin/4) {
+		r.Recent = nil
+		if r.inside(r.Current, r.Margin/4) {
 			r.finish()
 		}
 	}
@@ -165,7 +167,8 @@ func (r *restoration) linearViolation(p optim.Point) (sum float64) {
 }
 
 func (r *restoration) finish() {
-	if r.Margin, r.Vectors = 0, nil; r.LargestGradient == 0 {
+	r.Margin, r.Vectors = 0, nil
+	if r.LargestGradient == 0 {
 		r.FirstObjective = r.Current.Objective
 	}
 }
@@ -182,7 +185,8 @@ func (r *restoration) Advance() error {
 		if err := r.evaluateStep(); err != nil {
 			return err
 		}
-		if after = r.violation(r.Trial); after >= before {
+		after = r.violation(r.Trial)
+		if after >= before {
 			return optim.Reject("the violation does not fall")
 		}
 		return nil
@@ -274,7 +278,8 @@ func (r *restoration) conflict() error {
 			names = append(names, r.Name(b)+" (at its limit)")
 		}
 	}
-	if names = slices.Compact(names); len(names) == 1 {
+	names = slices.Compact(names)
+	if len(names) == 1 {
 		return optim.End(nlp.Infeasible, "no point was found that meets %s", names[0])
 	}
 	return optim.End(nlp.Infeasible, "these limits conflict: %s", strings.Join(names, ", "))

@@ -26,7 +26,8 @@ func TestSidesOfEveryKind(t *testing.T) {
 		for side := range kind.Sides() {
 			nodes, n := e.Side(side)
 			area := r3.Cross(r3.Sub(p[nodes[2]], p[nodes[0]]), r3.Sub(p[nodes[n-1]], p[nodes[1]]))
-			if closure = r3.Add(closure, area); r3.Dot(area, r3.Sub(p[nodes[0]], r3.Vec{X: 0.1, Y: 0.1, Z: 0.1})) <= 0 {
+			closure = r3.Add(closure, area)
+			if r3.Dot(area, r3.Sub(p[nodes[0]], r3.Vec{X: 0.1, Y: 0.1, Z: 0.1})) <= 0 {
 				t.Errorf("side %d of a %v faces inward", side, kind)
 			}
 			for _, i := range nodes {

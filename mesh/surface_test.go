@@ -61,7 +61,8 @@ func TestNormalsOfASpherePointOutward(t *testing.T) {
 	g := mesh.NewGeometry(primitive.Icosphere(3))
 	var sum r3.Vec
 	for i, p := range g.Nodes {
-		if sum = r3.Add(sum, g.NodeAreaVectors[i]); !(vec.Distance(g.Normals[i], p) < 0.02) {
+		sum = r3.Add(sum, g.NodeAreaVectors[i])
+		if !(vec.Distance(g.Normals[i], p) < 0.02) {
 			t.Fatalf("the normal at %v is %v", p, g.Normals[i])
 		}
 	}

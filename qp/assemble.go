@@ -38,7 +38,8 @@ func (r *reader) addRows(p *Problem) *textfile.Error {
 	}
 	index := make([]int32, len(r.rows))
 	for i, row := range r.rows {
-		if index[i] = int32(len(p.RowNames)); row.kind != 'N' {
+		index[i] = int32(len(p.RowNames))
+		if row.kind != 'N' {
 			lower, upper := row.limits()
 			p.RowNames, p.RowLower, p.RowUpper = append(p.RowNames, textfile.Name(row.name)), append(p.RowLower, lower), append(p.RowUpper, upper)
 		}

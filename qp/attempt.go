@@ -53,7 +53,8 @@ func solveAsGiven(ctx context.Context, p *Problem, options Options) (Result, err
 	// The tolerances are then too loose, which shows in a tiny objective or a failure.
 	const tiny = 0.1
 	settled := first.Status == Infeasible || first.Status == Converged && math.Abs(scaled.Objective(x)-scaled.Constant) >= tiny
-	if options.MaxIterations -= first.Iterations; err != nil || settled || options.MaxIterations <= 0 {
+	options.MaxIterations -= first.Iterations
+	if err != nil || settled || options.MaxIterations <= 0 {
 		return first, err
 	}
 	floats.Mul(x, scaled.unit)
@@ -85,7 +86,8 @@ func (f *form) attempt(ctx context.Context, p *Problem, options Options) (Result
 	}
 	r := Result{Status: Stalled, Reason: run.Reason, Iterations: run.Index, X: f.original(run.X)}
 	if run.Status == nlp.Converged {
-		if r.Objective, r.Violation = p.Objective(r.X), p.Violation(r.X); r.Violation <= feasible && optim.Finite(r.Objective) {
+		r.Objective, r.Violation = p.Objective(r.X), p.Violation(r.X)
+		if r.Violation <= feasible && optim.Finite(r.Objective) {
 			r.Status = Converged
 			return r, run.X, nil
 		}

@@ -57,11 +57,13 @@ func (f *form) descend(ctx context.Context, tolerance float64, limit int) (nlp.R
 			return s.result(done, nlp.Stalled, "progress has ended, although "+left), nil
 		}
 		steps, kept := s.round(ctx, min(round, limit-done))
-		if done, gained = done+steps, before-f.Objective(s.x); !kept {
+		done, gained = done+steps, before-f.Objective(s.x)
+		if !kept {
 			continue
 		}
 		earlier := gap
-		if gap, safeGap = s.gaps(); gap > 0.9*earlier {
+		gap, safeGap = s.gaps()
+		if gap > 0.9*earlier {
 			round = min(2*round, longestRound)
 		} else {
 			round = max(round/2, shortestRound)

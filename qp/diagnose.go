@@ -114,7 +114,8 @@ func (f *form) recession() *form {
 		return math.Copysign(1, bound)
 	}
 	for j, c := range f.Linear {
-		if index[j] = -1; !optim.Finite(f.Upper[j] - f.Lower[j]) {
+		index[j] = -1
+		if !optim.Finite(f.Upper[j] - f.Lower[j]) {
 			index[j] = cone.addVariable(reach(f.Lower[j]), reach(f.Upper[j]))
 			cone.Linear[index[j]] = c
 		}

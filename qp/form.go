@@ -50,7 +50,8 @@ func (f *form) gradient(g, x []float64) {
 	for i := range f.Quadratic.Ends {
 		columns, values := f.Quadratic.Row(i)
 		for k, j := range columns {
-			if g[i] += values[k] * x[j]; int(j) != i {
+			g[i] += values[k] * x[j]
+			if int(j) != i {
 				g[j] += values[k] * x[i]
 			}
 		}

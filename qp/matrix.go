@@ -62,7 +62,8 @@ func each(m *nlp.Matrix, visit func(i, j int, value *float64)) {
 func mirrored(lower *nlp.Matrix) nlp.Matrix {
 	var entries []entry
 	each(lower, func(i, j int, value *float64) {
-		if entries = append(entries, entry{row: int32(i), column: int32(j), value: *value}); i != j {
+		entries = append(entries, entry{row: int32(i), column: int32(j), value: *value})
+		if i != j {
 			entries = append(entries, entry{row: int32(j), column: int32(i), value: *value})
 		}
 	})

@@ -122,7 +122,8 @@ func (s *presolver) standardForm() *form {
 	f := &form{base: make([]float64, len(s.Linear))}
 	index := make([]int32, len(s.Linear))
 	for j := range index {
-		if index[j] = -1; s.fixed(j) {
+		index[j] = -1
+		if s.fixed(j) {
 			f.base[j] = s.lower[j]
 		} else {
 			index[j] = f.addVariable(s.lower[j], s.upper[j])

@@ -42,7 +42,8 @@ func unpack(data []byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if data, err = io.ReadAll(io.LimitReader(packed, most)); len(data) == most {
+	data, err = io.ReadAll(io.LimitReader(packed, most))
+	if len(data) == most {
 		return nil, errors.New("it holds 2 GB or more")
 	}
 	return data, err
@@ -117,7 +118,8 @@ func (r *reader) read(text string) error {
 		if trimmed == "" || line[0] == '*' || trimmed == "*" || strings.HasPrefix(trimmed, "* ") {
 			continue
 		}
-		if fields = split(fields[:0], line); len(fields) == 0 {
+		fields = split(fields[:0], line)
+		if len(fields) == 0 {
 			continue
 		}
 		if r.fixed && r.section == "COLUMNS" && len(fields) > 1 && strings.TrimSpace(line[:min(14, len(line))]) == "" {

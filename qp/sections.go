@@ -58,7 +58,8 @@ func (r *reader) readData(fields []string) error {
 	switch r.section {
 	case "OBJSENSE":
 		sense := strings.ToUpper(strings.Join(fields, " "))
-		if r.maximize = sense == "MAX" || sense == "MAXIMIZE"; !r.maximize && sense != "MIN" && sense != "MINIMIZE" {
+		r.maximize = sense == "MAX" || sense == "MAXIMIZE"
+		if !r.maximize && sense != "MIN" && sense != "MINIMIZE" {
 			return fmt.Errorf("the sense is %s, want MIN or MAX", textfile.Quote(sense))
 		}
 		return nil

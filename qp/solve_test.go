@@ -88,7 +88,8 @@ func planted(seed int) (*Problem, []float64) {
 	for range random.IntN(n) {
 		row := sparseRow(random, n)
 		lower, upper, y := limitsAround(random, floats.Dot(row, x))
-		if addRow(row, lower, upper, y); lower == upper {
+		addRow(row, lower, upper, y)
+		if lower == upper {
 			floats.Add(sum, row)
 		}
 	}

@@ -73,7 +73,8 @@ func (s *space) rescale(mu float64) error {
 		s.sides[k].weight, s.sides[k].reserve = 1/(1+gap/s.far*gap/s.far), reservedShare*gap
 	}
 	for j, h := range second {
-		if s.scales[j] = 0; !s.pinned[j] {
+		s.scales[j] = 0
+		if !s.pinned[j] {
 			s.scales[j] = min(s.widest, 1/math.Sqrt(h+1/horizon/horizon))
 		}
 	}
@@ -96,7 +97,8 @@ func (s *space) Evaluate(x []float64, v *nlp.Values) error {
 func (s *space) Gradients(x []float64, sums []nlp.Sum) error {
 	copy(s.x, x)
 	for _, sum := range sums {
-		if clear(sum.Gradient); sum.Objective != 0 {
+		clear(sum.Gradient)
+		if sum.Objective != 0 {
 			s.gradient(sum.Gradient, x)
 			floats.Scale(sum.Objective, sum.Gradient)
 		}

@@ -54,7 +54,8 @@ func (d *draft) Bind(g *mesh.Geometry) (Traits, error) {
 func (d *draft) Evaluate(g *mesh.Geometry, values []float64) error {
 	parallel.For(len(g.Nodes), parallel.Light, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			if values[i] = 90; d.halves[i] != 0 {
+			values[i] = 90
+			if d.halves[i] != 0 {
 				values[i], d.byNormal[i] = elevation(g.Normals[i], r3.Scale(d.halves[i], d.pull))
 			}
 		}

@@ -51,13 +51,15 @@ func (o *overhang) placePlate(g *mesh.Geometry) {
 	const k = 10
 	lowest := math.Inf(1)
 	for i, p := range g.Nodes {
-		if o.heights[i] = r3.Dot(r3.Sub(p, g.Nodes[0]), o.up) / o.band; g.NodeAreas[i] > 0 {
+		o.heights[i] = r3.Dot(r3.Sub(p, g.Nodes[0]), o.up) / o.band
+		if g.NodeAreas[i] > 0 {
 			lowest = min(lowest, o.heights[i])
 		}
 	}
 	floats.AddConst(-lowest, o.heights)
 	for i, h := range o.heights {
-		if o.shares[i] = 0; g.NodeAreas[i] > 0 {
+		o.shares[i] = 0
+		if g.NodeAreas[i] > 0 {
 			o.shares[i] = math.Exp(-k * h)
 		}
 	}

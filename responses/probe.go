@@ -96,11 +96,13 @@ func (p *probe) try(t int32) {
 	// The squared distance from the ball's centre to the triangle's box adds up by axis.
 	room := radius * radius
 	y[0].X, y[1].X, y[2].X = r3.Dot(a, p.u), r3.Dot(b, p.u), r3.Dot(c, p.u)
-	if room -= gap2(y[0].X, y[1].X, y[2].X); room < 0 {
+	room -= gap2(y[0].X, y[1].X, y[2].X)
+	if room < 0 {
 		return
 	}
 	y[0].Y, y[1].Y, y[2].Y = r3.Dot(a, p.v), r3.Dot(b, p.v), r3.Dot(c, p.v)
-	if room -= gap2(y[0].Y, y[1].Y, y[2].Y); room < 0 || t == p.triangle || p.site.isOn(p.g, t) {
+	room -= gap2(y[0].Y, y[1].Y, y[2].Y)
+	if room < 0 || t == p.triangle || p.site.isOn(p.g, t) {
 		return
 	}
 	y[0].Z, y[1].Z, y[2].Z = r3.Dot(a, p.axis), r3.Dot(b, p.axis), r3.Dot(c, p.axis)

@@ -193,7 +193,8 @@ func TestNothingDependsOnUnitsOrPosition(t *testing.T) {
 			got, gradient := weighted(placed[name], at.surface(start), at.surface(warped(start)))
 			floats.Scale(math.Pow(at.scale, 1-r.power), vec.Flat(gradient))
 			miss := floats.Distance(vec.Flat(gradient), vec.Flat(wantGradient), 2) / floats.Norm(vec.Flat(wantGradient), 2)
-			if got /= math.Pow(at.scale, r.power); !(math.Abs(got/want-1) < 1e-6 && miss < 1e-6) {
+			got /= math.Pow(at.scale, r.power)
+			if !(math.Abs(got/want-1) < 1e-6 && miss < 1e-6) {
 				t.Errorf("%s, %v: got %g, want %g; the gradient is off by %g", name, at, got, want, miss)
 			}
 			scale := must(placed[name].Bind(mesh.NewGeometry(at.surface(start)))).Scale / math.Pow(at.scale, r.power)

@@ -41,7 +41,8 @@ func TestSumSpeaksForACostlyTerm(t *testing.T) {
 	term := &solved{}
 	r := must(Sum(Term{term, -2}, Term{Area(), 1}))
 	traits := must(r.Bind(mesh.NewGeometry(primitive.Plate(1))))
-	if r.(Planner).Expect([]float64{3}); !traits.Costly || term.expected != -6 {
+	r.(Planner).Expect([]float64{3})
+	if !traits.Costly || term.expected != -6 {
 		t.Errorf("the sum has %+v, and its term expects the weight %g, want −6", traits, term.expected)
 	}
 }

@@ -76,7 +76,8 @@ func (w *thickness) measure(g *mesh.Geometry) {
 func (w *thickness) probeNode(g *mesh.Geometry, i int32) reading {
 	p := newProbe(g, site{i, -1}, r3.Scale(-1, g.Normals[i]), slenderness, w.reach)
 	if p.axis != (r3.Vec{}) {
-		if p.walk(w.hints[i]); p.triangle < 0 {
+		p.walk(w.hints[i])
+		if p.triangle < 0 {
 			p.walk(w.gauge.cast(g, i, p.axis, w.reach))
 		}
 		w.gauge.send(&p)
@@ -94,7 +95,8 @@ func (w *thickness) probeFan(g *mesh.Geometry, r *reading) {
 			continue
 		}
 		p := newProbe(g, site{r.node, t}, r3.Scale(-1, g.FaceNormals[t]), slenderness, share*r.value())
-		if w.gauge.send(&p); p.triangle >= 0 {
+		w.gauge.send(&p)
+		if p.triangle >= 0 {
 			*r = reading{p.site, p.contact, share}
 		}
 	}

@@ -175,7 +175,8 @@ func (g *graph) layOnto(chart [][3]float64, anchors []int) (starts [][]r3.Vec) {
 			points[i] = r3.Add(to, vector(c))
 		}
 		// A chart errs by up to about one mean distance, which is 1 here.
-		if starts = append(starts, slices.Clone(points)); len(starts) == 2 || 4*svd.Values(nil)[n-1] > float64(len(anchors)) {
+		starts = append(starts, slices.Clone(points))
+		if len(starts) == 2 || 4*svd.Values(nil)[n-1] > float64(len(anchors)) {
 			return starts
 		}
 		for i := range n {

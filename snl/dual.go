@@ -80,7 +80,8 @@ var errIndefinite = fmt.Errorf("%w: the stresses are not positive definite", nlp
 
 // Evaluate implements nlp.Problem.
 func (d *dual) Evaluate(w []float64, v *nlp.Values) error {
-	if d.assemble(w); !d.laplacian.Factorize() {
+	d.assemble(w)
+	if !d.laplacian.Factorize() {
 		return errIndefinite
 	}
 	parallel.For(d.dimension, 1, func(axis, _ int) { d.laplacian.Solve(d.pulls[axis]) })

@@ -46,7 +46,8 @@ func TestGradientsHaveSecondOrderRemainders(t *testing.T) {
 	if order := math.Log2(remainder(1e-3) / remainder(5e-4)); !(order > 1.9) || math.Abs(floats.Dot(gradient, w)+degree) > 1e-9 {
 		t.Errorf("the barrier's remainder has order %.2f, and w·∇Φ is %g", order, floats.Dot(gradient, w))
 	}
-	if floats.Scale(-1, w); !errors.Is(d.Evaluate(w, &nlp.Values{}), nlp.ErrRefused) {
+	floats.Scale(-1, w)
+	if !errors.Is(d.Evaluate(w, &nlp.Values{}), nlp.ErrRefused) {
 		t.Error("negative stresses were accepted")
 	}
 }
@@ -66,7 +67,8 @@ func TestEliminationKeepsThePapersProblem(t *testing.T) {
 	}
 	for k, e := range d.edges {
 		a := make([]float64, size)
-		if a[3+e.low] = -1; d.isSensor(e.high) {
+		a[3+e.low] = -1
+		if d.isSensor(e.high) {
 			a[3+e.high] = 1
 		} else {
 			c := coordinates(d.equilibrium[e.high])

@@ -68,7 +68,8 @@ func (r reader) node(t *table.Table, row, column int) (int, error) {
 func findColumns(t *table.Table, names ...string) ([]int, error) {
 	columns, inOrder := make([]int, len(names)), t.Width == len(names)
 	for k, name := range names {
-		if columns[k] = t.Find(name); columns[k] >= 0 {
+		columns[k] = t.Find(name)
+		if columns[k] >= 0 {
 			if err := t.Unique(columns[k]); err != nil {
 				return nil, err
 			}
@@ -91,7 +92,8 @@ func (r reader) readAnchors(t *table.Table) error {
 	if t.Find("from") >= 0 && t.Find("to") >= 0 {
 		return fmt.Errorf("%s: this is a table of distances; the anchors have the columns id,x,y", t.File)
 	}
-	if r.Dimension = 2; t.Find("z") >= 0 || t.Width == 4 && t.Find("y") < 0 {
+	r.Dimension = 2
+	if t.Find("z") >= 0 || t.Width == 4 && t.Find("y") < 0 {
 		r.Dimension = 3
 	}
 	columns, err := findColumns(t, positionColumns[:1+r.Dimension]...)

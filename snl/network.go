@@ -77,7 +77,8 @@ func (n *Network) distinct() (distances []Distance, err error) {
 		case cause != "":
 			errs = append(errs, fmt.Errorf("%s: %s", n.place(k), cause))
 		case !repeated:
-			if first[pair] = k; d.From != d.To && pair[1] >= len(n.Anchors) {
+			first[pair] = k
+			if d.From != d.To && pair[1] >= len(n.Anchors) {
 				distances = append(distances, d)
 			}
 		case differ(d.Length, n.Distances[earlier].Length, repeatTolerance):

@@ -29,7 +29,8 @@ func newFit(g *graph) *fit {
 		if k >= len(g.edges) {
 			return []int32{int32(k - len(g.edges))}
 		}
-		if nodes = []int32{g.edges[k].low, g.edges[k].high}; !g.isSensor(nodes[1]) {
+		nodes = []int32{g.edges[k].low, g.edges[k].high}
+		if !g.isSensor(nodes[1]) {
 			return nodes[:1]
 		}
 		return nodes
@@ -69,7 +70,8 @@ func (f *fit) factorize(points []r3.Vec, damping float64) error {
 				if e.length == 0 {
 					entry = float64(1 - min(1, i^j))
 				}
-				if local[i*size+j] = entry; size > n {
+				local[i*size+j] = entry
+				if size > n {
 					local[i*size+j+n], local[(i+n)*size+j], local[(i+n)*size+j+n] = -entry, -entry, entry
 				}
 			}

@@ -72,7 +72,8 @@ func (r *Result) relax(ctx context.Context, g *graph, options Options) ([]r3.Vec
 	start := slices.Repeat([]float64{1}, len(g.edges))
 	result, err := gdam.Method{Zeta: zeta, Accelerated: true}.Minimize(ctx, w.dual, start,
 		nlp.Options{Step: math.Sqrt(float64(len(start))), Tolerance: 1e-14, MaxIterations: options.MaxIterations, Observe: w.observe})
-	if err = cmp.Or(ctx.Err(), err); err != nil && !errors.Is(err, errDone) {
+	err = cmp.Or(ctx.Err(), err)
+	if err != nil && !errors.Is(err, errDone) {
 		return nil, err
 	}
 	r.Iterations = result.Index

@@ -61,7 +61,8 @@ func Locate(ctx context.Context, n *Network, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if options.MaxIterations = cmp.Or(options.MaxIterations, 1500); options.MaxIterations < 0 {
+	options.MaxIterations = cmp.Or(options.MaxIterations, 1500)
+	if options.MaxIterations < 0 {
 		return nil, fmt.Errorf("MaxIterations is %d, want a positive number, or 0 for the default", options.MaxIterations)
 	}
 	r := &Result{}

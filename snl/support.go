@@ -130,7 +130,8 @@ func flat(points []r3.Vec, dimension int) bool {
 				longest = v
 			}
 		}
-		if size = max(size, r3.Norm(longest)); r3.Norm(longest) <= 1e-6*size {
+		size = max(size, r3.Norm(longest))
+		if r3.Norm(longest) <= 1e-6*size {
 			return true
 		}
 		axis := r3.Unit(longest)

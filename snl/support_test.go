@@ -16,7 +16,8 @@ func cutOff(sensor int, neighbours [][]int32, anchors int, gone []bool) bool {
 	for a := range neighbours {
 		for b := range a {
 			seen := slices.Clone(gone)
-			if seen[a], seen[b] = true, true; seen[sensor] {
+			seen[a], seen[b] = true, true
+			if seen[sensor] {
 				continue
 			}
 			for k := range anchors {

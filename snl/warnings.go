@@ -28,7 +28,8 @@ func (r *Result) choose(n *Network, neighbours [][]int32) (sensors []int) {
 	var idle, adrift, loose, mirrored []int
 	joined := make([]bool, len(n.Names))
 	for k := range anchors {
-		if reach(nil, k, neighbours, anchors, joined); len(neighbours[k]) == 0 {
+		reach(nil, k, neighbours, anchors, joined)
+		if len(neighbours[k]) == 0 {
 			idle = append(idle, k)
 		}
 	}

@@ -39,7 +39,8 @@ func TestSolverRunsAreNotSpentOnHopelessSteps(t *testing.T) {
 		r := optimize(t, Setup{Surface: egg, Objective: Objective{Response: solver}, Constraints: []Constraint{volume}})
 		ball := math.Cbrt(36 * math.Pi * math.Pow(r.Design.Surface.Volume(), 2))
 		perStep := float64(solver.runs-1) / float64(r.Iterations)
-		if t.Logf("%s: %.2f runs per step", name, perStep); perStep > 1.3 || solver.runs != r.Evaluations || r.Design.Objective > 1.04*ball {
+		t.Logf("%s: %.2f runs per step", name, perStep)
+		if perStep > 1.3 || solver.runs != r.Evaluations || r.Design.Objective > 1.04*ball {
 			t.Errorf("%s: %d runs, %d evaluations and %d iterations", name, solver.runs, r.Evaluations, r.Iterations)
 		}
 	}

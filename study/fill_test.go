@@ -43,7 +43,8 @@ func TestUnitsAndPositionDoNotMatter(t *testing.T) {
 	}
 	want := share(1, r3.Vec{})
 	for _, got := range []float64{share(1e-3, r3.Vec{}), share(1e3, r3.Vec{}), share(1, r3.Vec{X: 1e4, Z: -3e3})} {
-		if t.Logf("change %.1e", got-want); !(math.Abs(got-want) < 1e-3) {
+		t.Logf("change %.1e", got-want)
+		if !(math.Abs(got-want) < 1e-3) {
 			t.Errorf("share %.5f, want %.5f", got, want)
 		}
 	}
@@ -56,7 +57,8 @@ func TestRefiningChangesOnlyThePolyhedronsDeficit(t *testing.T) {
 		return d.Objective / primitive.Mapped(d.Surface, vec.Unit).Volume()
 	}
 	coarse, fine := share(2562), share(10242)
-	if t.Logf("change %.1e", fine-coarse); !(math.Abs(fine-coarse) < 1e-3) {
+	t.Logf("change %.1e", fine-coarse)
+	if !(math.Abs(fine-coarse) < 1e-3) {
 		t.Errorf("shares %.5f and %.5f", coarse, fine)
 	}
 }

@@ -85,7 +85,8 @@ func optimize(t *testing.T, setup Setup, observers ...func(*Design)) Result {
 func wantShare(t *testing.T, result Result, whole, least float64) {
 	t.Helper()
 	share := result.Design.Surface.Volume() / whole
-	if t.Logf("share %.4f", share); !(share >= least && share <= 1) || result.Design.Worst > 0 {
+	t.Logf("share %.4f", share)
+	if !(share >= least && share <= 1) || result.Design.Worst > 0 {
 		t.Errorf("filled %.4f with worst %g, want %g to 1 and feasible", share, result.Design.Worst, least)
 	}
 }

@@ -25,7 +25,8 @@ func TestLeastAreaAtEqualVolumeIsABall(t *testing.T) {
 			before := start(t)
 			after := optimize(t, rounding(before)).Design.Surface
 			sphericity, drift := math.Cbrt(36*math.Pi*after.Volume()*after.Volume())/after.Area(), after.Volume()/before.Volume()-1
-			if t.Logf("sphericity %.4f, drift %.1e", sphericity, drift); !(sphericity >= 0.99 && math.Abs(drift) < 1e-4) {
+			t.Logf("sphericity %.4f, drift %.1e", sphericity, drift)
+			if !(sphericity >= 0.99 && math.Abs(drift) < 1e-4) {
 				t.Error("want sphericity 0.99 and a drift under 1e-4")
 			}
 		})

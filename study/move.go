@@ -55,7 +55,8 @@ func (s *shape) takeSteps() {
 			if s.held != nil {
 				share = s.held[i]
 			}
-			if s.nodes[i] = s.current.Nodes[i]; share > 0 && s.steps[i] != (r3.Vec{}) {
+			s.nodes[i] = s.current.Nodes[i]
+			if share > 0 && s.steps[i] != (r3.Vec{}) {
 				s.nodes[i] = vec.AddScaled(s.nodes[i], share, s.steps[i])
 			}
 		}

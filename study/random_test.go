@@ -66,7 +66,8 @@ func TestRandomCasesEndWithASoundMesh(t *testing.T) {
 		}
 		r := s.Run(context.Background(), nil)
 		t.Logf("seed %d: %s after %d iterations, %d nodes", seed, r.Status, r.Iterations, len(s.problem.nodes))
-		if ends[r.Status]++; r.Status == nlp.Failed {
+		ends[r.Status]++
+		if r.Status == nlp.Failed {
 			t.Errorf("seed %d: %s", seed, r.Reason)
 			continue
 		}
@@ -75,7 +76,8 @@ func TestRandomCasesEndWithASoundMesh(t *testing.T) {
 			t.Errorf("seed %d: the mesh is not sound (%v): %s", seed, err, r.Reason)
 		}
 	}
-	if t.Log(ends); len(ends) == 0 {
+	t.Log(ends)
+	if len(ends) == 0 {
 		t.Error("every case was refused")
 	}
 }

@@ -107,7 +107,8 @@ func (s *Study) renewMesh(ctx context.Context, d *Design) error {
 	if gain >= 0 {
 		r.Best = d.clone()
 	}
-	if r.Fruitless++; gain > 10*s.setup.Optimizer.Tolerance*math.Abs(d.Objective-r.Initial) || r.Best == nil {
+	r.Fruitless++
+	if gain > 10*s.setup.Optimizer.Tolerance*math.Abs(d.Objective-r.Initial) || r.Best == nil {
 		r.Fruitless = 0
 	}
 	r.LastRemeshing = d.Iteration
@@ -116,7 +117,8 @@ func (s *Study) renewMesh(ctx context.Context, d *Design) error {
 	if err == nil {
 		return nil
 	}
-	if *r = old; nlp.StatusOf(err) != nlp.Failed {
+	*r = old
+	if nlp.StatusOf(err) != nlp.Failed {
 		*r = before // a resumed run comes here again
 		return err
 	}

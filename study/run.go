@@ -65,7 +65,8 @@ func (s *Study) settle() error {
 	if err := p.evaluateTerms(p.start.Nodes, true); err != nil {
 		return fmt.Errorf("at the start: %w", err)
 	}
-	if s.record.Initial = p.objective.latest[0]; math.IsNaN(s.record.Initial) {
+	s.record.Initial = p.objective.latest[0]
+	if math.IsNaN(s.record.Initial) {
 		return errors.New("at the start: the objective is not a number")
 	}
 	for _, l := range p.limits {

@@ -68,7 +68,8 @@ func newShape(setup *Setup, g *mesh.Geometry, clock clock) (*shape, error) {
 	if crossed != nil {
 		return nil, &SetupError{"mesh", crossed}
 	}
-	if s.filter, unfiltered = vertexmorph.New(g, setup.Filter); unfiltered != nil {
+	s.filter, unfiltered = vertexmorph.New(g, setup.Filter)
+	if unfiltered != nil {
 		return nil, &SetupError{"filter", unfiltered}
 	}
 	var err error
@@ -119,7 +120,8 @@ func (s *shape) accept() {
 	s.current, s.spare = s.latest, s.current
 	const recovery = 0.1
 	for i, f := range s.freedom {
-		if s.freedom[i] = min(1, f+recovery); s.held != nil {
+		s.freedom[i] = min(1, f+recovery)
+		if s.held != nil {
 			s.freedom[i] *= s.held[i]
 		}
 	}

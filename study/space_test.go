@@ -66,12 +66,14 @@ func TestLockedNodesStayInTheirPlaneAndOnTheirLine(t *testing.T) {
 	setup.Optimizer.MaxIterations = 15
 	change, slid, rose := optimize(t, setup).Design.ShapeChange, 0.0, 0.0
 	for _, i := range base {
-		if slid = max(slid, vec.Norm(change[i])); change[i].Z != 0 {
+		slid = max(slid, vec.Norm(change[i]))
+		if change[i].Z != 0 {
 			t.Fatalf("node %d left its plane by %g", i, change[i].Z)
 		}
 	}
 	for _, i := range top {
-		if rose = max(rose, math.Abs(change[i].Z)); math.Hypot(change[i].X, change[i].Y) > 1e-14 {
+		rose = max(rose, math.Abs(change[i].Z))
+		if math.Hypot(change[i].X, change[i].Y) > 1e-14 {
 			t.Fatalf("node %d left its line: %v", i, change[i])
 		}
 	}
@@ -95,7 +97,8 @@ func TestSymmetryHoldsUnderALopsidedLimit(t *testing.T) {
 		for _, p := range d.Surface.Nodes {
 			defect = max(defect, tree.Closest(c.image(p), 0).Distance/d.Surface.TypicalEdge())
 		}
-		if t.Logf("%s: off by %.2f edges", name, defect); defect > 0.5 || d.Objective < 10*d.InitialObjective {
+		t.Logf("%s: off by %.2f edges", name, defect)
+		if defect > 0.5 || d.Objective < 10*d.InitialObjective {
 			t.Errorf("%s: off by %.2f edges at a volume of %g", name, defect, d.Objective)
 		}
 	}

@@ -103,7 +103,8 @@ func (l *limit) exemptFixed(g *mesh.Geometry, movable func(int32) bool) error {
 	if !t.Pointwise || t.Costly && !t.Local {
 		return nil
 	}
-	if l.entries = slices.DeleteFunc(slices.Clone(all), func(i int32) bool { return !movable(i) }); len(l.entries) == 0 {
+	l.entries = slices.DeleteFunc(slices.Clone(all), func(i int32) bool { return !movable(i) })
+	if len(l.entries) == 0 {
 		return errors.New("none of its nodes can move, so it would limit nothing")
 	}
 	if len(l.entries) == len(all) || t.Costly {
@@ -130,11 +131,14 @@ func (l *limit) settle() {
 		worst = max(worst, l.sign*l.term.latest[i])
 	}
 	start := l.sign * worst
-	if l.level = l.bound.Value; l.bound.Relative {
+	l.level = l.bound.Value
+	if l.bound.Relative {
 		l.level *= start
 	}
-	if l.Scale = l.term.Scale; l.Scale == 0 {
-		if l.Scale = math.Abs(l.level); l.Scale == 0 {
+	l.Scale = l.term.Scale
+	if l.Scale == 0 {
+		l.Scale = math.Abs(l.level)
+		if l.Scale == 0 {
 			l.Scale = math.Abs(start)
 		}
 	}

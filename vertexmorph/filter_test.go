@@ -80,7 +80,8 @@ func bruteForce(g *mesh.Geometry, o Options, p []float64) (forward, backward []f
 		for j, y := range g.Nodes {
 			row[j] = 0
 			if q := vec.Distance(x, y) / o.Radius; q < 1 {
-				if row[j] = formulas[o.Kernel](q); !o.Unweighted {
+				row[j] = formulas[o.Kernel](q)
+				if !o.Unweighted {
 					row[j] *= g.NodeAreas[j]
 				}
 			}

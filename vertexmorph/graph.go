@@ -92,7 +92,8 @@ func lookAround(g *mesh.Geometry, i int32, reach float64, see func(j int32, leng
 	v := view{g: g, see: see}
 	for _, j := range g.Neighbours(i) {
 		length := vec.Distance(g.Nodes[i], g.Nodes[j])
-		if v.horizon = max(v.horizon, min(reach, 0.95*length)); j > i {
+		v.horizon = max(v.horizon, min(reach, 0.95*length))
+		if j > i {
 			see(j, length)
 		}
 	}

@@ -42,7 +42,8 @@ func TestHelmholtzDampsEigenfunctions(t *testing.T) {
 		got := applied(build(t, c.surface, Options{Radius: radius, Kernel: Helmholtz}).Forward, p)
 		floats.Scale(1/(1+0.075*radius*radius*c.lambda), p)
 		d := largestDifference(got, p)
-		if t.Logf("%s: off by %.4f", name, d); d > 0.003 {
+		t.Logf("%s: off by %.4f", name, d)
+		if d > 0.003 {
 			t.Fail()
 		}
 	}

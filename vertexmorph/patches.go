@@ -95,7 +95,8 @@ func central(g *mesh.Geometry, nodes []int32) int32 {
 	best, area := nodes[0], 0.0
 	centroid := g.Nodes[best]
 	for _, i := range nodes {
-		if area += g.NodeAreas[i]; area > 0 {
+		area += g.NodeAreas[i]
+		if area > 0 {
 			centroid = vec.AddScaled(centroid, g.NodeAreas[i]/area, r3.Sub(g.Nodes[i], centroid))
 		}
 	}

@@ -58,7 +58,8 @@ func TestCoarsePathGivesNearlyTheSameField(t *testing.T) {
 		t.Fatalf("%d and %d controls, want all and few", exact.Controls(), coarse.Controls())
 	}
 	d := largestDifference(applied(exact.Forward, waves(s)), applied(coarse.Forward, waves(s)))
-	if t.Logf("a field of amplitude 1 differs by %.3f", d); d > 0.02 {
+	t.Logf("a field of amplitude 1 differs by %.3f", d)
+	if d > 0.02 {
 		t.Fail()
 	}
 }

@@ -30,12 +30,14 @@ func isRound(g *mesh.Geometry, radius float64) bool {
 	center = r3.Add(center, g.Nodes[0])
 	near, far := math.Inf(1), 0.0
 	for i, p := range g.Nodes {
-		if far = max(far, vec.Distance(p, center)); len(g.Fan(int32(i))) == 0 {
+		far = max(far, vec.Distance(p, center))
+		if len(g.Fan(int32(i))) == 0 {
 			return false
 		}
 	}
 	for t, tri := range g.Triangles {
-		if near = min(near, r3.Dot(r3.Sub(g.Nodes[tri[0]], center), g.FaceNormals[t])); slices.Min(g.Across[t][:]) < 0 {
+		near = min(near, r3.Dot(r3.Sub(g.Nodes[tri[0]], center), g.FaceNormals[t]))
+		if slices.Min(g.Across[t][:]) < 0 {
 			return false
 		}
 	}

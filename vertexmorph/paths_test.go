@@ -136,7 +136,8 @@ func TestWeightsRoundAFoldFollowTheFormula(t *testing.T) {
 					e, s := vec.Distance(folded.Nodes[source], folded.Nodes[j]), vec.Distance(flat.Nodes[source], flat.Nodes[j])
 					weight := func(s float64) float64 { return max(0, 1-(e+max(0, s-e*5/3))/radius) }
 					// Paths from node to node may be 10% longer than the straight way.
-					if w /= row[source]; !(w < weight(s)+1e-3 && w > weight(1.1*s)-1e-3) {
+					w /= row[source]
+					if !(w < weight(s)+1e-3 && w > weight(1.1*s)-1e-3) {
 						t.Fatalf("height %g, %g°, e = %.3f, s = %.3f: the weight is %.4f, want %.4f", height, degrees, e, s, w, weight(s))
 					}
 				}

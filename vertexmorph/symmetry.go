@@ -63,7 +63,8 @@ func diameter(g *mesh.Geometry) float64 { return math.Sqrt(g.Area() / math.Pi) }
 // was, which is far cheaper than a search.
 func (s *Symmetrizer) Update(g *mesh.Geometry) {
 	fresh := s.g == nil || s.g.Topology != g.Topology
-	if s.g = g; fresh {
+	s.g = g
+	if fresh {
 		s.scratch = make([]r3.Vec, len(g.Nodes))
 		for k := range s.spots {
 			s.spots[k] = make([]spot, len(g.Nodes))

@@ -131,7 +131,8 @@ func grow(t *testing.T, g *mesh.Geometry, s *Symmetrizer, steps int, leak float6
 		}
 		f.Forward(step)
 		floats.Scale(0.8/float64(steps)/vec.Longest(vec.Triples(step)), step)
-		if s.Correction(back); leak == 0 {
+		s.Correction(back)
+		if leak == 0 {
 			clear(back)
 		}
 		floats.AddScaled(back, leak, step)

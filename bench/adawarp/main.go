@@ -44,15 +44,18 @@ func (s *score) evaluate(x reals) (float64, reals) {
 		if x[j] < s.lower[j] || x[j] > s.upper[j] {
 			s.outside++
 		}
-		if slopes[j] = g * width; g < 0 {
+		slopes[j] = g * width
+		if g < 0 {
 			distance = 1 - distance
 		}
 		residual = max(residual, math.Abs(slopes[j])*distance/(1+distance))
 	}
-	if s.evaluations++; s.evaluations == 1 {
+	s.evaluations++
+	if s.evaluations == 1 {
 		s.firstGradient, s.lowest = floats.Norm(slopes, 2), value
 	}
-	if s.lowest = min(s.lowest, value); s.solvedAt == 0 && residual <= tolerance*s.firstGradient {
+	s.lowest = min(s.lowest, value)
+	if s.solvedAt == 0 && residual <= tolerance*s.firstGradient {
 		s.solvedAt = s.evaluations
 	}
 	return value, gradient
@@ -107,7 +110,8 @@ func main() {
 		}
 		fmt.Printf("| %s | %d | %d | %d | %.8g | %.8g | %s |\n",
 			p.name, len(p.start), ours.solvedAt, peer.solvedAt, ours.lowest, peer.lowest, result.Status)
-		if outside += ours.outside; ours.solvedAt > 0 && peer.solvedAt > 0 {
+		outside += ours.outside
+		if ours.solvedAt > 0 && peer.solvedAt > 0 {
 			ratios = append(ratios, float64(ours.solvedAt)/float64(peer.solvedAt))
 		}
 	}

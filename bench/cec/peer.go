@@ -68,7 +68,8 @@ func serve(peer *exec.Cmd, p nlp.Funcs, start []float64) (outcome, error) {
 			result.converged = factor == 0 || factor == 1 // to its tolerance, or an acceptable one
 			return result, errors.Join(err, in.Close(), peer.Wait())
 		}
-		if reply = answer(p, kind, x, factor, question[2+n:]); kind == askObjective {
+		reply = answer(p, kind, x, factor, question[2+n:])
+		if kind == askObjective {
 			result.evaluations++
 		}
 	}

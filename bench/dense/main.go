@@ -105,7 +105,8 @@ func measure(n, repeats int) (r result, err error) {
 		m.Reset()
 		each(func(entry *float64, offset int) { *entry = 1 / float64(1+offset) })
 		ok := false
-		if r.factorize.keepLeast(func() { ok = m.Factorize() }); !ok {
+		r.factorize.keepLeast(func() { ok = m.Factorize() })
+		if !ok {
 			return r, errors.New("the factorization failed")
 		}
 		r.invert.keepLeast(m.Invert)

@@ -101,7 +101,8 @@ func tabulate(solvers []solver, folder string, problems []string, optima map[str
 			fmt.Printf(" %s |", row[len(row)-1].cells)
 		}
 		fmt.Println()
-		if all = append(all, row); len(p.Linear) > 1000 {
+		all = append(all, row)
+		if len(p.Linear) > 1000 {
 			large = append(large, row)
 		}
 		if !slices.ContainsFunc(row, func(o outcome) bool { return !o.solved }) {
@@ -127,7 +128,8 @@ func summarize(title string, rows [][]outcome) {
 	for k := range rows[0] {
 		logSeconds, solved := 0.0, 0
 		for _, row := range rows {
-			if logSeconds += math.Log(row[k].seconds); row[k].solved {
+			logSeconds += math.Log(row[k].seconds)
+			if row[k].solved {
 				solved++
 			}
 		}

@@ -76,7 +76,8 @@ func runDSDP(n *snl.Network, limit time.Duration) (r dsdpRun, err error) {
 	r.wall, r.cpu = time.Since(start), dsdp.ProcessState.UserTime()+dsdp.ProcessState.SystemTime()
 	_, named, _ := strings.Cut(string(output), "Core: ")
 	named, _, _ = strings.Cut(named, "\n")
-	if r.kernels = cmp.Or(named, "unknown"); err == nil {
+	r.kernels = cmp.Or(named, "unknown")
+	if err == nil {
 		solution, err := os.ReadFile(filepath.Join(folder, "solution"))
 		r.positions = positionsIn(string(solution), len(n.Sensors()))
 		return r, err

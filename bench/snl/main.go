@@ -86,7 +86,8 @@ func measure(r snl.Random, options snl.Options, limit time.Duration) error {
 	}
 	var first, last moment
 	options.Observe = func(p snl.Progress) {
-		if last = now(); p.Iteration == 0 {
+		last = now()
+		if p.Iteration == 0 {
 			first = last
 		}
 	}

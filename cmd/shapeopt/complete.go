@@ -49,7 +49,8 @@ func settingKeys(_ *cobra.Command, args []string, typed string) (all []string, d
 	for _, c := range casefile.Complete(append(args, "")[0], typed) {
 		all = append(all, cobra.CompletionWithDesc(c.Text, c.Meaning))
 	}
-	if directive = cobra.ShellCompDirectiveNoFileComp; !strings.Contains(typed, "=") {
+	directive = cobra.ShellCompDirectiveNoFileComp
+	if !strings.Contains(typed, "=") {
 		directive |= cobra.ShellCompDirectiveNoSpace
 	}
 	return all, directive

@@ -64,7 +64,8 @@ func TestLinksInTheDocsLeadSomewhere(t *testing.T) {
 	for _, page := range pages() {
 		for _, link := range matchesIn(page, `\]\(([^):\s]+)\)`) {
 			target, section, _ := strings.Cut(link, "#")
-			if target = filepath.Join(filepath.Dir(page), target); link[0] == '#' {
+			target = filepath.Join(filepath.Dir(page), target)
+			if link[0] == '#' {
 				target = page
 			}
 			if _, err := os.Stat(target); err != nil {
@@ -104,7 +105,8 @@ func TestAnotherModuleAddsAResponse(t *testing.T) {
 	putFile(t, "go.mod", requirements+"require "+module+" v0.0.0\nreplace "+module+" => "+strconv.Quote(root)+"\n")
 	putFile(t, "go.sum", string(orFail(os.ReadFile(filepath.Join(root, "go.sum")))))
 	out, err := exec.Command("go", "run", ".", filepath.Join(root, "examples/envelope/design.stl")).CombinedOutput()
-	if t.Logf("%s", out); err != nil || !regexp.MustCompile(`^9\d% of the cylinder`).Match(out) {
+	t.Logf("%s", out)
+	if err != nil || !regexp.MustCompile(`^9\d% of the cylinder`).Match(out) {
 		t.Error("the part did not fill the cylinder", err)
 	}
 }

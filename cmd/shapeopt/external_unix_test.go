@@ -68,7 +68,8 @@ echo "start $n $stage" >> $top/runs; . $top/hook; "$@" || exit; echo "end $n $st
 }
 
 func (c solverCase) must(err error) {
-	if c.Helper(); err != nil {
+	c.Helper()
+	if err != nil {
 		c.Fatal(err)
 	}
 }
@@ -199,7 +200,8 @@ func TestKilledRunRepeatsNothing(t *testing.T) {
 		}
 		time.Sleep(time.Duration(2 * random.Float64() * float64(each)))
 		_ = command.Process.Kill()
-		if <-done; command.ProcessState.ExitCode() > 0 {
+		<-done
+		if command.ProcessState.ExitCode() > 0 {
 			t.Fatalf("a resumed run failed:\n%s", command.Stderr)
 		} else if !command.ProcessState.Exited() {
 			killed++
@@ -220,7 +222,8 @@ func TestInterruptEndsTheSolverAndResumes(t *testing.T) {
 	command := c.start(iterationLimit(2))
 	c.untilNoted("asleep")
 	c.must(command.Process.Signal(os.Interrupt))
-	if _ = command.Wait(); command.ProcessState.ExitCode() != exitInterrupted || c.summary("out").Iterations != 1 || c.read("out/final.obj") == "" {
+	_ = command.Wait()
+	if command.ProcessState.ExitCode() != exitInterrupted || c.summary("out").Iterations != 1 || c.read("out/final.obj") == "" {
 		t.Fatalf("want the design of iteration 1 and exit code 130, got %v\n%s", command.ProcessState, command.Stderr)
 	}
 	c.write("hook", "")
@@ -277,7 +280,8 @@ func TestFilesSuppliedByHand(t *testing.T) {
 
 func TestCheckRunsTheSolverOnlyForGradients(t *testing.T) {
 	c := newSolverCase(t, 1)
-	if c.expect(0, "check"); c.read("runs") != "" {
+	c.expect(0, "check")
+	if c.read("runs") != "" {
 		t.Error("check ran the solver")
 	}
 	t.Chdir(c.dir)
@@ -343,7 +347,8 @@ func TestSlurm(t *testing.T) {
 	command := c.start(words...)
 	c.untilNoted("start 0001")
 	c.must(command.Process.Signal(os.Interrupt))
-	if _ = command.Wait(); command.ProcessState.ExitCode() != exitInterrupted || cluster.queue() != "" {
+	_ = command.Wait()
+	if command.ProcessState.ExitCode() != exitInterrupted || cluster.queue() != "" {
 		t.Fatalf("after an interrupt: %v, and the queue holds %q\n%s", command.ProcessState, cluster.queue(), command.Stderr)
 	}
 	c.write("runs", strings.Replace(c.read("runs"), "start 0001 solve.awk\n", "", 1))
@@ -362,7 +367,8 @@ func TestSlurm(t *testing.T) {
 		t.Error(errors.Join(err, fmt.Errorf("the jobs ran as\n%s\nwant\n%s", got, want)))
 	}
 	c.write("hook", "sleep 600")
-	if c.says(c.expect(exitFailed, "run", "--overwrite", words[2], "analyses.toy.timeout=0.5s"), "timeout of 500ms"); cluster.queue() != "" {
+	c.says(c.expect(exitFailed, "run", "--overwrite", words[2], "analyses.toy.timeout=0.5s"), "timeout of 500ms")
+	if cluster.queue() != "" {
 		t.Error("a job that timed out is still in the queue")
 	}
 	c.says(c.expect(exitFailed, "run", "--overwrite", "analyses.toy.launcher={type: slurm, args: [--partition=none]}"), "sbatch did not take the job", "partition")

@@ -87,7 +87,8 @@ func factsOf(g *mesh.Geometry) *facts {
 		Area: g.Area(), MinAngle: g.MinAngle(), Edge: g.TypicalEdge(), Sets: map[string]int{},
 		Min: []float64{box.Min.X, box.Min.Y, box.Min.Z}, Max: []float64{box.Max.X, box.Max.Y, box.Max.Z},
 	}
-	if _, f.Components = g.Components(); f.Closed {
+	_, f.Components = g.Components()
+	if f.Closed {
 		f.Volume = new(g.Volume())
 	}
 	for name, nodes := range g.Sets {

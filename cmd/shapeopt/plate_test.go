@@ -63,7 +63,8 @@ func TestPlateKeepsItsHolesAndItsThickness(t *testing.T) {
 		}
 	}
 	share, ray := final.Volume()/start.Volume(), orFail(strconv.ParseFloat(testenv.Python(t, "meshio", shortestRay), 64))
-	if t.Logf("%.1f%% of the volume is left; the shortest ray is %.6f", 100*share, ray); share > 0.75 || ray < 8 || ray > 1.02*8 {
+	t.Logf("%.1f%% of the volume is left; the shortest ray is %.6f", 100*share, ray)
+	if share > 0.75 || ray < 8 || ray > 1.02*8 {
 		t.Error("want under 75%, and a ray within 2% above the limit of 8")
 	}
 }

@@ -37,7 +37,8 @@ func wantReport(t *testing.T, dir string, want ...string) {
 	text := reportIn(dir)
 	for rest := text; len(want) > 0; want = want[1:] {
 		var found bool
-		if _, rest, found = strings.Cut(rest, want[0]); !found {
+		_, rest, found = strings.Cut(rest, want[0])
+		if !found {
 			t.Fatalf("%q is missing or out of place in\n%s", want[0], text)
 		}
 	}
@@ -66,7 +67,8 @@ func TestEveryEndingHasItsReport(t *testing.T) {
 		t.Errorf("the slider has the iterations %v", got)
 	}
 	before := contentsOf("out")
-	if typed(t, exitOK, "report", "out"); !maps.Equal(before, contentsOf("out")) {
+	typed(t, exitOK, "report", "out")
+	if !maps.Equal(before, contentsOf("out")) {
 		t.Error("the command writes another report than the run")
 	}
 	if outside := regexp.MustCompile(`(?i)\b(src|href)=|url\(|@import|https?:`).FindString(before["report.html"]); outside != "" {
@@ -96,7 +98,8 @@ func TestReportTellsTheLimitsThatBind(t *testing.T) {
 	near, farthest := 0, 0.0
 	for _, i := range final.Sets["right"] {
 		distance := vec.Norm(final.Nodes[i]) - 0.01
-		if farthest = max(farthest, distance); distance >= 0.98*1.1 {
+		farthest = max(farthest, distance)
+		if distance >= 0.98*1.1 {
 			near++
 		}
 	}
@@ -138,7 +141,8 @@ func TestReportOfARunThatIsGoingOrWasKilled(t *testing.T) {
 			t.Fatal(err)
 		}
 	}))
-	if wantReport(t, "out", "The result is feasible"); code != exitOK {
+	wantReport(t, "out", "The result is feasible")
+	if code != exitOK {
 		t.Fatalf("the run exits with %d", code)
 	}
 

@@ -190,7 +190,8 @@ type interrupter struct {
 }
 
 func (w *interrupter) Write(text []byte) (int, error) {
-	if w.lines -= bytes.Count(text, []byte("\n")); w.lines <= 0 {
+	w.lines -= bytes.Count(text, []byte("\n"))
+	if w.lines <= 0 {
 		w.cancel()
 	}
 	return len(text), nil

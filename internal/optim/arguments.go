@@ -86,7 +86,8 @@ func (r *Run) chooseScales(saved *nlp.State) {
 }
 
 func (r *Run) readBarrier() error {
-	if r.Barrier, _ = r.Problem.(nlp.Barrier); r.Barrier != nil && r.Method != "gdam" {
+	r.Barrier, _ = r.Problem.(nlp.Barrier)
+	if r.Barrier != nil && r.Method != "gdam" {
 		return &nlp.UnsupportedError{Method: r.Method, Why: "it has a barrier of its own", Instead: "gdam"}
 	}
 	return nil

@@ -29,7 +29,8 @@ func (r *Run) Violation(p Point) (worst float64, block int) {
 			if r.Blocks[b].Equality {
 				g = math.Abs(g)
 			}
-			if g /= r.Blocks[b].Unit(); g > worst {
+			g /= r.Blocks[b].Unit()
+			if g > worst {
 				worst, block = g, b
 			}
 		}
@@ -101,7 +102,8 @@ func (p *Progress) ending(r *Run, residual, slack, worth float64) error {
 // whenever the run has gained about all that it allows.
 func (p *Progress) Linearize(f *Flat) error {
 	if f.Sharpness > 0 {
-		if f.Sharpness = max(f.Sharpness, p.Sharpness); p.Settled {
+		f.Sharpness = max(f.Sharpness, p.Sharpness)
+		if p.Settled {
 			f.Sharpness, f.run.Recent, p.Settled = 3*f.Sharpness, nil, false
 		}
 		p.Sharpness = f.Sharpness

@@ -93,7 +93,8 @@ func New(ctx context.Context, method string, problem nlp.Problem, start []float6
 	r.Method, r.givenBlocks = method, len(r.Blocks)
 	r.Current = Point{slices.Clone(start), nlp.NewValues(r.Blocks)}
 	r.Trial = Point{slices.Clone(start), nlp.NewValues(r.Blocks)}
-	if r.Space, r.Moving = problem.(nlp.Space); !r.Moving {
+	r.Space, r.Moving = problem.(nlp.Space)
+	if !r.Moving {
 		r.Space = euclidean{&r.Current}
 	}
 	r.invalid = errors.Join(checkOptions(options, method), checkStart(start), r.readBounds(), r.readBarrier())
@@ -251,7 +252,8 @@ func (r *Run) Gradients(sums ...nlp.Sum) ([][]float64, error) {
 		if k == len(r.gradients) {
 			r.gradients = append(r.gradients, make([]float64, len(r.Current.X)))
 		}
-		if sums[k].Gradient = r.gradients[k]; sums[k].Weights == nil {
+		sums[k].Gradient = r.gradients[k]
+		if sums[k].Weights == nil {
 			sums[k].Weights = make([][]float64, len(r.Blocks))
 		}
 	}

@@ -66,7 +66,8 @@ func (g *grid) triangulate(f *File, dim int) error {
 	// Elements know their outside, also where bodies touch or overlap, unless they are tangled.
 	if dim == 2 || !edgesCancel(s) {
 		more, consistent := s.Orient()
-		if turned = max(turned, more); !consistent {
+		turned = max(turned, more)
+		if !consistent {
 			return errors.New("the surface is one-sided, like a Möbius strip, and so has no outside; repair the mesh")
 		}
 	}
@@ -137,7 +138,8 @@ func (g *grid) solid(kept, place []int32) *mesh.Solid {
 		s.Elements[e] = mesh.Element{Kind: g.cells[k].kind, ID: g.cells[k].id, Nodes: g.cells[k].nodes}
 	}
 	for name, set := range s.ElementSets {
-		if slices.Sort(set); len(set) == 0 {
+		slices.Sort(set)
+		if len(set) == 0 {
 			delete(s.ElementSets, name)
 		} else {
 			s.ElementSets[name] = slices.Compact(set)

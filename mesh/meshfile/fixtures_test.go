@@ -6,7 +6,8 @@ import "github.com/shapeopt/shapeopt/mesh"
 func labelled(s *mesh.Surface) *mesh.Surface {
 	s.Sets = map[string][]int32{"Träger, <a&b> 5%": {1}}
 	for i, p := range s.Nodes {
-		if s.IDs = append(s.IDs, int64(7+3000*i)); p.X == 0 {
+		s.IDs = append(s.IDs, int64(7+3000*i))
+		if p.X == 0 {
 			s.Sets["left"] = append(s.Sets["left"], int32(i))
 		}
 	}

@@ -24,7 +24,8 @@ const degree = math.Pi / 180
 // frameAlong returns the frame with the given z axis, whose x–z plane holds inPlane.
 func frameAlong(kind byte, origin, z, inPlane r3.Vec) (*frame, error) {
 	f := &frame{kind: kind, origin: origin, z: vec.Unit(z), y: vec.Unit(r3.Cross(z, inPlane))}
-	if f.x = r3.Cross(f.y, f.z); !(vec.Norm(f.x) > 0.5) {
+	f.x = r3.Cross(f.y, f.z)
+	if !(vec.Norm(f.x) > 0.5) {
 		return nil, errors.New("the points that define the coordinate system lie on one line; correct them")
 	}
 	return f, nil

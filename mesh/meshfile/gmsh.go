@@ -114,7 +114,8 @@ func (r *gmshReader) format() {
 	version := r.number(plain, "the version")
 	r.Word()
 	r.size = scalar{'u', int(r.integer(plain, "the size of numbers"))}
-	if r.version4 = version == 4.1; !r.version4 && !(version >= 2 && version < 3) {
+	r.version4 = version == 4.1
+	if !r.version4 && !(version >= 2 && version < 3) {
 		r.fail("version %g of the Gmsh format is not supported; save the mesh as version 4.1 or 2.2", version)
 	}
 	if r.size.size != 8 && (r.size.size != 4 || r.binary && !r.version4) {
@@ -186,7 +187,8 @@ func (r *gmshReader) blocks(things string, read func(part entity, code int64, n 
 
 func (r *gmshReader) nodeBlock(part entity, parametric int64, n int) {
 	for _, id := range r.integers(r.size, n, "the id of a node") {
-		if r.node(id); parametric != 0 {
+		r.node(id)
+		if parametric != 0 {
 			r.array(float64s, 1, int(part.dim), "parametric coordinates")
 		}
 	}
@@ -214,7 +216,8 @@ func (r *gmshReader) elements2() {
 			code, run, tags = r.integer(int32s, "an element type"), r.integer(int32s, "a number of elements"), r.count(int32s, "tags")
 		}
 		id := r.integer(int32s, "the id of an element")
-		if run--; !r.binary {
+		run--
+		if !r.binary {
 			code, tags = r.integer(plain, "an element type"), r.count(plain, "tags")
 		}
 		groups := r.integers(int32s, tags, "a tag")

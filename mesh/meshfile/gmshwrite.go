@@ -16,7 +16,8 @@ import (
 // have members, the number of their members, and the group of the triangles or 0.
 func gmshHead(w *bufio.Writer, s *mesh.Surface, version string) (names []string, members, group int) {
 	fmt.Fprintf(w, "$MeshFormat\n%s 0 8\n$EndMeshFormat\n", version)
-	if names = slices.DeleteFunc(setNames(s), func(name string) bool { return len(s.Sets[name]) == 0 }); len(names) == 0 {
+	names = slices.DeleteFunc(setNames(s), func(name string) bool { return len(s.Sets[name]) == 0 })
+	if len(names) == 0 {
 		return nil, 0, 0
 	}
 	fmt.Fprintf(w, "$PhysicalNames\n%d\n", len(names))

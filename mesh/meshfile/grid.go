@@ -83,7 +83,8 @@ var errTooMany = fmt.Errorf("the file describes more nodes, cells and set member
 
 // spend keeps a small file from asking for much time or memory.
 func (g *grid) spend(items int) error {
-	if g.allowance -= int64(items); g.allowance < 0 {
+	g.allowance -= int64(items)
+	if g.allowance < 0 {
 		return errTooMany
 	}
 	return nil

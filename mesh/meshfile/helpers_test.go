@@ -66,7 +66,8 @@ func save(t testing.TB, text string, path ...string) string {
 func sampleFiles(t testing.TB, pattern string) []string {
 	t.Helper()
 	paths, _ := filepath.Glob(filepath.Join(samples, pattern))
-	if paths = slices.DeleteFunc(paths, func(path string) bool { return CanWrite(path) != nil }); len(paths) == 0 {
+	paths = slices.DeleteFunc(paths, func(path string) bool { return CanWrite(path) != nil })
+	if len(paths) == 0 {
 		t.Fatalf("no samples match %s", pattern)
 	}
 	return paths

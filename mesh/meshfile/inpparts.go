@@ -21,7 +21,8 @@ func (r *inpReader) assemble(cards []deck.Card) error {
 	for len(cards) > 0 {
 		card, length := cards[0], 1
 		if card.Keyword == "PART" || card.Keyword == "INSTANCE" {
-			if length = slices.IndexFunc(cards, func(c deck.Card) bool { return c.Keyword == "END"+card.Keyword }); length < 0 {
+			length = slices.IndexFunc(cards, func(c deck.Card) bool { return c.Keyword == "END"+card.Keyword })
+			if length < 0 {
 				length = len(cards)
 				r.notice("*%s has no *END %[1]s; check that the file is not cut off", card.Keyword)
 			}

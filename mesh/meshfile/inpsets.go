@@ -75,7 +75,8 @@ func (r *inpReader) readSet(s *scope, card *deck.Card) error {
 	}
 	name, nodes := r.setName(s, card.Params[card.Keyword]), card.Keyword == "NSET"
 	if instance := card.Params["INSTANCE"]; instance != "" {
-		if s = r.instances[strings.ToUpper(instance)]; s == nil {
+		s = r.instances[strings.ToUpper(instance)]
+		if s == nil {
 			return card.Errorf("the deck has no instance %s; check its name", textfile.Quote(instance))
 		}
 	}
@@ -89,7 +90,8 @@ func (r *inpReader) readSet(s *scope, card *deck.Card) error {
 		return cmp.Or(err, r.charge(card, len(sets[name])))
 	}
 	for line := range card.Lines() {
-		if r.words = line.Fields(r.words); card.Has("GENERATE") {
+		r.words = line.Fields(r.words)
+		if card.Has("GENERATE") {
 			members, err := r.generate(index, line)
 			if err != nil {
 				return err

@@ -72,7 +72,8 @@ func (g *grid) takeIDs(numbers []float64) bool {
 	var index numbering
 	ids := make([]int64, len(numbers))
 	for i, x := range numbers {
-		if ids[i] = int64(x); x != math.Trunc(x) || math.Abs(x) >= 1e15 || index.add(ids[i], i) != nil {
+		ids[i] = int64(x)
+		if x != math.Trunc(x) || math.Abs(x) >= 1e15 || index.add(ids[i], i) != nil {
 			return false
 		}
 	}

@@ -60,15 +60,18 @@ func readNastran(in input, g *grid) error {
 	bulk, ended := r.findBulk(), false
 	for _, pass := range []func(){r.readSystem, r.readGrid, r.readElement, r.readSet} {
 		for r.card = range bulkCards(source.Text, bulk) {
-			if ended = r.card.name == "ENDDATA"; ended {
+			ended = r.card.name == "ENDDATA"
+			if ended {
 				break
 			}
-			if pass(); r.err != nil {
+			pass()
+			if r.err != nil {
 				return r.err
 			}
 		}
 	}
-	if r.readCaseSets(source.Text[:bulk]); bulk > 0 && !ended {
+	r.readCaseSets(source.Text[:bulk])
+	if bulk > 0 && !ended {
 		g.notice("the deck has no ENDDATA; check that it is not cut off")
 	}
 	frames := r.frames
@@ -149,7 +152,8 @@ func (r *nastranReader) frame(id int64, depth int) *frame {
 		return nil
 	}
 	defer func(user *bulkCard) { r.card = user }(r.card)
-	if r.card = &card; !slices.Contains([]string{"CORD2R", "CORD2C", "CORD2S"}, card.name) {
+	r.card = &card
+	if !slices.Contains([]string{"CORD2R", "CORD2C", "CORD2S"}, card.name) {
 		r.check(errors.New("grids given in this kind of system are not supported; use CORD2R, CORD2C, CORD2S or the basic system"))
 	} else if depth == 0 {
 		r.check(fmt.Errorf("coordinate system %d rests on itself; correct its reference", id))

@@ -91,7 +91,8 @@ func (r *nastranReader) collect(index *numbering, ranges [][2]int64) (indices []
 	all = true
 	for _, ends := range ranges {
 		members, work := index.between(ends[0], ends[1], 1)
-		if r.check(r.spend(work)); r.err != nil {
+		r.check(r.spend(work))
+		if r.err != nil {
 			break
 		}
 		_, first := index.find(ends[0])

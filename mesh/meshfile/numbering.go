@@ -21,7 +21,8 @@ func (n *numbering) add(id int64, index int) error {
 	if _, taken := n.find(id); taken {
 		return errTaken
 	}
-	if n.count++; id >= 0 && id < 4*n.count+1024 {
+	n.count++
+	if id >= 0 && id < 4*n.count+1024 {
 		n.dense = append(n.dense, make([]int32, max(0, int(id)+1-len(n.dense)))...)
 		n.dense[id] = int32(index + 1)
 		return nil
@@ -45,7 +46,8 @@ func (n *numbering) find(id int64) (int32, bool) {
 // exist, and the work that this took, which the length of the range does not set.
 func (n *numbering) between(first, last, step int64) (indices []int32, work int) {
 	for id := max(first, (first%step+step)%step); id <= last && id < int64(len(n.dense)); id += step {
-		if work++; n.dense[id] > 0 {
+		work++
+		if n.dense[id] > 0 {
 			indices = append(indices, n.dense[id]-1)
 		}
 	}

@@ -127,7 +127,10 @@ func (r *plyReader) vertices(e plyElement) {
 			if start, axis := r.Offset(), axes[k]; axis >= 0 {
 				x[axis] = r.coordinate(p.item, axis)
 				r.coordinates[i][axis] = span{start, r.Offset()}
-			} else if buffer = r.list(p, buffer); p.name == idLabel || strings.HasPrefix(p.name, setPrefix) {
+				continue
+			}
+			buffer = r.list(p, buffer)
+			if p.name == idLabel || strings.HasPrefix(p.name, setPrefix) {
 				fields[k] = append(fields[k], buffer...)
 			}
 		}
@@ -202,7 +205,8 @@ func writePLY(w *bufio.Writer, s *mesh.Surface, _ []Field) error {
 		sets = append(sets, s.Sets[name])
 	}
 	for i, p := range s.Nodes {
-		if w.Write(doubles(false, p.X, p.Y, p.Z)); s.IDs != nil {
+		w.Write(doubles(false, p.X, p.Y, p.Z))
+		if s.IDs != nil {
 			w.Write(doubles(false, float64(s.IDs[i])))
 		}
 		for k, set := range sets {

@@ -112,7 +112,8 @@ func TestVTKJoinsOnlyWithoutLoss(t *testing.T) {
 	const loose = vtkHead + "POLYDATA\nPOINTS 6 float\n0 0 0 1 0 0 0 1 0  1 0 0 1 1 0 0 1 0\nPOLYGONS 2 8\n3 0 1 2\n3 3 4 5\n"
 	same(t, "the nodes without data", len(mustParse(t, "a.vtk", loose).Surface.Nodes), 4)
 	f := mustParse(t, "a.vtk", loose+"POINT_DATA 6\nSCALARS g float\n1 2 3 4 5 6\n")
-	if same(t, "the data", f.Fields[0].Values, []float64{1, 2, 3, 4, 5, 6}); !noticed(f, "stay apart") {
+	same(t, "the data", f.Fields[0].Values, []float64{1, 2, 3, 4, 5, 6})
+	if !noticed(f, "stay apart") {
 		t.Errorf("the notices are %q", f.Notices)
 	}
 }
@@ -210,7 +211,8 @@ func TestShellWithJunction(t *testing.T) {
 func TestSU2InThePlane(t *testing.T) {
 	const text = "% square\nNDIME=2\nNELEM= 1\n9 0 1 2 3 0\nNPOIN= 4 4\n0 0\n1 0 1\n% midway\n1\t1\n0 1\nNMARK= 1\nMARKER_TAG= low wall\nMARKER_ELEMS=1\n3 0 1\nFFD_NBOX= 1\n0 0 1\n"
 	f := mustParse(t, "a.su2", text)
-	if same(t, "the sets", f.Surface.Sets, map[string][]int32{"low wall": {0, 1}}); !f.Planar || f.Solid != nil {
+	same(t, "the sets", f.Surface.Sets, map[string][]int32{"low wall": {0, 1}})
+	if !f.Planar || f.Solid != nil {
 		t.Error("the mesh is not planar")
 	}
 	same(t, "the moved file", rewritten(t, f, []int64{2}, []r3.Vec{{X: 1, Y: 1.25}}), strings.Replace(text, "1\t1", "1\t1.25", 1))
@@ -228,7 +230,8 @@ func TestFacesThatDoNotMatch(t *testing.T) {
 	const right = "*ELEMENT,TYPE=C3D6\n3,5,6,7,9,10,11\n4,5,7,8,9,11,12\n"
 	for _, left := range []string{"*ELEMENT,TYPE=C3D8\n1,1,2,3,4,5,6,7,8\n", "*ELEMENT,TYPE=C3D8R\n1,1,2,4,4,5,6,8,8\n2,2,3,4,4,6,7,8,8\n"} {
 		f := mustParse(t, "a.inp", nodes+left+right)
-		if near(t, "the area", f.Surface.Area(), 10, 1e-15); !isClosed(f.Surface) || !noticed(f, "share four corners") {
+		near(t, "the area", f.Surface.Area(), 10, 1e-15)
+		if !isClosed(f.Surface) || !noticed(f, "share four corners") {
 			t.Errorf("the surface is open, or has the notices %q", f.Notices)
 		}
 	}

@@ -91,7 +91,8 @@ func TestRefusals(t *testing.T) {
 			if err == nil || !strings.HasPrefix(err.Error(), c.name+":") || !strings.Contains(err.Error(), c.want) {
 				t.Errorf("got %v", err)
 			}
-			if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 32<<20 {
+			runtime.ReadMemStats(&after)
+			if after.TotalAlloc-before.TotalAlloc > 32<<20 {
 				t.Errorf("the refusal took %d bytes", after.TotalAlloc-before.TotalAlloc)
 			}
 		})

@@ -20,7 +20,8 @@ func (f *File) addSkin() (mismatches, turned int) {
 	outlines := make([][]int32, len(skin))
 	for k, side := range skin {
 		nodes, corners := f.Solid.Elements[side.Element].Side(int(side.Side))
-		if outlines[k] = withoutRepeats(nodes[:corners]); len(outlines[k]) == 3 {
+		outlines[k] = withoutRepeats(nodes[:corners])
+		if len(outlines[k]) == 3 {
 			key := sortedTriple(outlines[k][0], outlines[k][1], outlines[k][2])
 			m.triangles[key], m.tips[[2]int32(key[:2])] = k, append(m.tips[[2]int32(key[:2])], key[2])
 		}
@@ -39,7 +40,8 @@ func (f *File) addSkin() (mismatches, turned int) {
 		if element := &f.Solid.Elements[side.Element]; !m.inside[k] {
 			nodes, corners := element.Side(int(side.Side))
 			first := len(f.Surface.Triangles)
-			if f.addFace(element.ID, nodes, corners); isInsideOut(f.Solid.Nodes, element) {
+			f.addFace(element.ID, nodes, corners)
+			if isInsideOut(f.Solid.Nodes, element) {
 				for t, tri := range f.Surface.Triangles[first:] {
 					f.Surface.Triangles[first+t] = [3]int32{tri[0], tri[2], tri[1]}
 					turned++

@@ -34,11 +34,13 @@ func readSU2(in input, g *grid) error {
 		r.Skip(strings.Index(r.Rest(), r.Peek()))
 		line, _, _ := strings.Cut(r.Rest(), "\n")
 		key, _, found := strings.Cut(line, "=")
-		if r.Skip(len(key)); !found {
+		r.Skip(len(key))
+		if !found {
 			continue
 		}
 		r.Skip(1)
-		if key = strings.ToUpper(strings.TrimSpace(key)); key == "MARKER_TAG" {
+		key = strings.ToUpper(strings.TrimSpace(key))
+		if key == "MARKER_TAG" {
 			marker = textfile.Name(strings.TrimSpace(strings.Split(r.RestOfLine(), "%")[0]))
 		} else {
 			r.section(key, marker)
@@ -123,7 +125,8 @@ func (r *su2Reader) elements(list su2List) {
 	r.rows(list.count, "elements", func() {
 		code, count := int(r.integer(plain, "the type of an element")), 0
 		if s := vtkShapes[code]; s != nil {
-			if count = s.nodes; count == 0 {
+			count = s.nodes
+			if count == 0 {
 				count = 1
 			}
 		}

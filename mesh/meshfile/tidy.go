@@ -38,7 +38,8 @@ func dropUnused(s *mesh.Surface) []int32 {
 func marked(marks []bool) (kept, place []int32) {
 	kept, place = make([]int32, 0, len(marks)), make([]int32, len(marks))
 	for i, mark := range marks {
-		if place[i] = -1; mark {
+		place[i] = -1
+		if mark {
 			place[i], kept = int32(len(kept)), append(kept, int32(i))
 		}
 	}

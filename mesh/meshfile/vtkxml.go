@@ -75,7 +75,8 @@ func parseXML(text []byte, appended bool) (*tag, error) {
 		switch t := token.(type) {
 		case xml.StartElement:
 			child := &tag{name: t.Name.Local, attributes: t.Attr, line: line}
-			if top.children, open = append(top.children, child), append(open, child); len(open) > maxDepth {
+			top.children, open = append(top.children, child), append(open, child)
+			if len(open) > maxDepth {
 				return nil, child.errorf("elements are nested over %d deep; check that this is a VTK file", maxDepth)
 			}
 		case xml.EndElement:
@@ -129,7 +130,8 @@ func readVTKXML(in input, g *grid) error {
 			return t.errorf("%v", err)
 		}
 	}
-	if g.joining = joinSeams; len(pieces) > 1 {
+	g.joining = joinSeams
+	if len(pieces) > 1 {
 		g.joining = joinPieces
 	}
 	g.takeLabels()
@@ -189,7 +191,8 @@ func (a *xmlArrays) cellList(t *tag, section string, cells, commonType int) (lis
 	if !(entries >= 0 && entries < 1<<31) {
 		return list, t.errorf("the last offset of the cells is %g; export the file again", entries)
 	}
-	if list.connectivity, err = a.named(t, section, "connectivity", int(entries)); err != nil || commonType != 0 {
+	list.connectivity, err = a.named(t, section, "connectivity", int(entries))
+	if err != nil || commonType != 0 {
 		return list, err
 	}
 	list.types, err = a.named(t, section, "types", cells)

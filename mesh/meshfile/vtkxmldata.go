@@ -218,7 +218,8 @@ func (s *stream) take(size float64) ([]byte, error) {
 		wanted := min((n-len(decoded)+2)/3*4, 4096)
 		for letters = letters[:0]; len(letters) < wanted && len(s.rest) > 0; {
 			c := s.rest[0]
-			if s.rest = s.rest[1:]; c > ' ' {
+			s.rest = s.rest[1:]
+			if c > ' ' {
 				letters = append(letters, c)
 			}
 			if c == '=' && len(letters)%4 == 0 {
@@ -226,7 +227,8 @@ func (s *stream) take(size float64) ([]byte, error) {
 			}
 		}
 		var err error
-		if decoded, err = base64.StdEncoding.AppendDecode(decoded, letters); err != nil || len(letters) == 0 {
+		decoded, err = base64.StdEncoding.AppendDecode(decoded, letters)
+		if err != nil || len(letters) == 0 {
 			return nil, errors.New("is cut off, or is not base64; copy or export the file again")
 		}
 	}

@@ -42,7 +42,8 @@ func (r xmlRewriter) write(t *tag) error {
 	if t.get("format") == "" && changed["format"] != "" {
 		r.WriteString(` format="binary"`)
 	}
-	if r.WriteString(">\n"); changed["format"] != "" {
+	r.WriteString(">\n")
+	if changed["format"] != "" {
 		writeBase64(r.Writer, raw, r.header.size, r.bigEndian)
 	} else {
 		r.WriteString(textEscaper.Replace(strings.TrimSpace(string(t.text))))

@@ -110,7 +110,8 @@ func (g *grid) nearNodes(tolerance float64) (same []int32, joined int) {
 	stops, sweep := make([]stop, 0, len(g.nodes)), vec.Unit(r3.Vec{X: 0.7548776662, Y: 0.5698402910, Z: 0.3247179572})
 	cluster, lowest := make([]int32, len(g.nodes)), make([]int32, len(g.nodes))
 	for i, p := range g.nodes {
-		if cluster[i], lowest[i] = int32(i), int32(i); used[i] {
+		cluster[i], lowest[i] = int32(i), int32(i)
+		if used[i] {
 			box.Include(p)
 			stops = append(stops, stop{r3.Dot(r3.Sub(p, g.nodes[0]), sweep), int32(i)})
 		}

@@ -99,7 +99,8 @@ func checkRewrite(t *testing.T, name string, f *File, tolerance float64) {
 		moved[i] = r3.Add(r3.Scale(math.Pi/3, p), r3.Vec{X: -size / 7, Y: size / 9})
 	}
 	text := rewritten(t, f, ids, moved)
-	if rewritten(t, f, nil, nil); rewritten(t, f, ids, moved) != text {
+	rewritten(t, f, nil, nil)
+	if rewritten(t, f, ids, moved) != text {
 		t.Error("a second call writes another file")
 	}
 	back := mustParse(t, name, text)

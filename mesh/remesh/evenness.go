@@ -37,7 +37,8 @@ func medianByArea(areas []float64) float64 {
 		left += area / 2
 	}
 	for _, area := range areas {
-		if left -= area; left <= 0 {
+		left -= area
+		if left <= 0 {
 			return area
 		}
 	}

@@ -34,7 +34,8 @@ func (r *remesher) sizeAt(p r3.Vec) float64 {
 
 // ask appends a demand, unless it would change little.
 func (r *remesher) ask(demands []demand, p r3.Vec, size, now float64) []demand {
-	if size = max(size, finest*r.edge); size < shortEdge*now {
+	size = max(size, finest*r.edge)
+	if size < shortEdge*now {
 		return append(demands, demand{p, size})
 	}
 	return demands

@@ -40,7 +40,8 @@ func (f folder) differentiate(g *mesh.Geometry) (stage int, err error) {
 	if data, err := os.ReadFile(f.path(roundsFile)); err == nil && json.Unmarshal(data, &rounds) != nil {
 		return 0, fmt.Errorf("%s: the file is damaged; remove its folder to evaluate this shape again", f.path(roundsFile))
 	}
-	if stage = 1 + slices.IndexFunc(rounds, func(r round) bool { return r.Weights == digest }); stage == 0 {
+	stage = 1 + slices.IndexFunc(rounds, func(r round) bool { return r.Weights == digest })
+	if stage == 0 {
 		if rounds, err = f.addRound(rounds, digest, weights); err != nil {
 			return 0, err
 		}

@@ -49,7 +49,8 @@ func TestAnalysesRunSideBySide(t *testing.T) {
 	gradient, value := make([]r3.Vec, len(g.Nodes)), []float64{0}
 	err := errors.Join(all[0].Evaluate(g, value), all[1].Evaluate(g, value))
 	all[1].(responses.Planner).Expect([]float64{1})
-	if err = errors.Join(err, all[0].AddGradient(g, []float64{2}, gradient)); err != nil || gradient[3] != r3.Scale(2, g.Nodes[3]) {
+	err = errors.Join(err, all[0].AddGradient(g, []float64{2}, gradient))
+	if err != nil || gradient[3] != r3.Scale(2, g.Nodes[3]) {
 		t.Errorf("got %v, %v", gradient[3], err)
 	}
 }

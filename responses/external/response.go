@@ -114,7 +114,8 @@ func (r *response) files() (use Use, err error) {
 	case r.Value.Column != "" && r.Value.Pattern != "":
 		err = errors.New("give the value a column or a pattern, but not both")
 	default:
-		if use.Values = []string{r.Value.File}; r.Value.Pattern != "" {
+		use.Values = []string{r.Value.File}
+		if r.Value.Pattern != "" {
 			r.pattern, err = sensitivity.Pattern(r.Value.Pattern)
 		}
 	}

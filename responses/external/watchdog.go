@@ -108,7 +108,8 @@ func (b *base) change(values []float64) (change, size float64) {
 
 // compare judges the trial g, whose values the response holds.
 func (w *watch) compare(g *mesh.Geometry) error {
-	if w.Moved = w.Moved || w.base != nil; w.base == nil || w.response.analysis.workspace.Unwatched {
+	w.Moved = w.Moved || w.base != nil
+	if w.base == nil || w.response.analysis.workspace.Unwatched {
 		return nil
 	}
 	var t trial
@@ -128,14 +129,16 @@ func (w *watch) compare(g *mesh.Geometry) error {
 	before := w.Last
 	switch {
 	case t.agrees(t.Real):
-		if w.Doubts = 0; math.Abs(t.Real-t.Predicted) < math.Abs(t.Predicted)/2 {
+		w.Doubts = 0
+		if math.Abs(t.Real-t.Predicted) < math.Abs(t.Predicted)/2 {
 			w.Agreed++
 		}
 		return nil
 	case w.Agreed >= 2 && slope < w.Steepest/4:
 		return nil // near an optimum, little is left of a good gradient but its error
 	}
-	if w.Last, w.Doubts = t, w.Doubts+1; w.Doubts < 2<<min(w.Probes, 10) {
+	w.Last, w.Doubts = t, w.Doubts+1
+	if w.Doubts < 2<<min(w.Probes, 10) {
 		return nil
 	}
 	w.Doubts, w.Probes = 0, w.Probes+1
@@ -176,7 +179,8 @@ func (w *watch) probe(g *mesh.Geometry, s float64) (change float64, ok bool, err
 		nodes[i] = vec.AddScaled(p, s, r3.Sub(g.Nodes[i], p))
 	}
 	shape := *g
-	if shape.Nodes = nodes; len(g.Triangles) > 0 {
+	shape.Nodes = nodes
+	if len(g.Triangles) > 0 {
 		shape = *g.Clone()
 		shape.MoveTo(nodes)
 	}

@@ -130,7 +130,8 @@ func (w *Workspace) visit(g *mesh.Geometry) (*point, error) {
 	if w.latest != nil && !w.latest.failed {
 		w.failures = nil
 	}
-	if w.latest = (&point{nodes: slices.Clone(g.Nodes), dir: dir, solved: map[*Analysis]error{}}); w.first == "" {
+	w.latest = (&point{nodes: slices.Clone(g.Nodes), dir: dir, solved: map[*Analysis]error{}})
+	if w.first == "" {
 		w.first = dir
 	}
 	return w.latest, nil

@@ -144,7 +144,9 @@ func (j *job) reader(logName string, results *ccx.Results) func(path string) err
 		read, err := ccx.Read(path)
 		if err != nil {
 			return err
-		} else if *results = *read; !j.answeredBy(read) {
+		}
+		*results = *read
+		if !j.answeredBy(read) {
 			return fmt.Errorf("%s: results are missing", path)
 		}
 		return nil

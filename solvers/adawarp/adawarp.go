@@ -130,11 +130,13 @@ func (s *solver) advance(residual float64) (err error) {
 	for range mostIdleStages {
 		if done {
 			s.nextStage()
-			if err = s.release(residual); !errors.Is(err, nlp.ErrRefused) {
+			err = s.release(residual)
+			if !errors.Is(err, nlp.ErrRefused) {
 				return err
 			}
 		}
-		if err = s.step(); !errors.Is(err, nlp.ErrRefused) {
+		err = s.step()
+		if !errors.Is(err, nlp.ErrRefused) {
 			return err
 		}
 		done = true

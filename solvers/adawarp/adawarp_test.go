@@ -89,7 +89,8 @@ func TestGradientOfTheComposition(t *testing.T) {
 func TestRefusedPointsShortenTheStep(t *testing.T) {
 	p, calls := valley(), 0
 	p.Objective = func(x reals) float64 {
-		if calls++; calls%3 == 0 {
+		calls++
+		if calls%3 == 0 {
 			return math.NaN()
 		}
 		return valley().Objective(x)

@@ -89,7 +89,8 @@ func (s *solver) backtrack(share, slope float64, path func(j int, share float64)
 			trial[j] = path(j, share)
 		}
 		s.warp(s.Trial.X, trial)
-		if err = s.Evaluate(s.Trial); errors.Is(err, nlp.ErrRefused) {
+		err = s.Evaluate(s.Trial)
+		if errors.Is(err, nlp.ErrRefused) {
 			share /= 2
 			continue
 		} else if err != nil {

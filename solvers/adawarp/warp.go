@@ -25,7 +25,8 @@ func logit(y float64) float64 { return math.Log(y / (1 - y)) }
 func (s *solver) warp(x, logit []float64) {
 	for j, t := range logit {
 		inset := (s.Upper[j] - s.Lower[j]) * sigmoid(-math.Abs(t))
-		if x[j] = s.Lower[j] + inset; t > 0 {
+		x[j] = s.Lower[j] + inset
+		if t > 0 {
 			x[j] = s.Upper[j] - inset
 		}
 	}

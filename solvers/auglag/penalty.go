@@ -100,7 +100,8 @@ func (s *solver) nextRound() {
 		*lambda = force
 	})
 	violation, _ := s.Violation(s.Current)
-	if mismatch = math.Sqrt(mismatch); mismatch > 0.5*s.Mismatch && violation > s.Options.Tolerance {
+	mismatch = math.Sqrt(mismatch)
+	if mismatch > 0.5*s.Mismatch && violation > s.Options.Tolerance {
 		s.stiffen()
 	}
 	s.Vectors[lastStep] = nil // its gradients would belong to different functions

@@ -23,7 +23,8 @@ func (s *solver) learn() {
 		s.Stride, s.Vectors = 2*optim.Norm(step)/max(optim.Norm(s.free), optim.Norm(step)/s.Stride/2), s.Vectors[:firstPair]
 		return
 	}
-	if s.Vectors = append(s.Vectors, step, change); len(s.Vectors) > firstPair+2*mostPairs {
+	s.Vectors = append(s.Vectors, step, change)
+	if len(s.Vectors) > firstPair+2*mostPairs {
 		s.Vectors = slices.Delete(s.Vectors, firstPair, firstPair+2)
 	}
 }
@@ -38,7 +39,8 @@ func (s *solver) direction() []float64 {
 	var pairs []*pair // the newest first
 	for k := len(s.Vectors) - 2; k >= firstPair; k -= 2 {
 		p := &pair{step: s.unpressed(s.Vectors[k]), change: s.unpressed(s.Vectors[k+1])}
-		if p.bend = floats.Dot(p.step, p.change); p.bend > 1e-10*optim.Norm(p.step)*optim.Norm(p.change) {
+		p.bend = floats.Dot(p.step, p.change)
+		if p.bend > 1e-10*optim.Norm(p.step)*optim.Norm(p.change) {
 			pairs = append(pairs, p)
 		}
 	}

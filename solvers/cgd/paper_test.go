@@ -87,7 +87,8 @@ func (p program) checkOptimal(t *testing.T, end nlp.Result, multipliers reals) {
 		offsets, lambda := make(reals, block.Size), multipliers[:block.Size]
 		block.Values(offsets, make(reals, len(slope)))
 		block.Jacobian(nil).AddRows(slope, lambda)
-		if bound, multipliers = bound+floats.Dot(lambda, offsets), multipliers[block.Size:]; !block.Equality && slices.Min(lambda) < 0 {
+		bound, multipliers = bound+floats.Dot(lambda, offsets), multipliers[block.Size:]
+		if !block.Equality && slices.Min(lambda) < 0 {
 			t.Error("an inequality has a negative multiplier")
 		}
 	}

@@ -129,7 +129,8 @@ func (s *solver) longestShare(step []float64, mu float64) float64 {
 func (s *solver) moveTo(next iterate, step []float64, mu float64) {
 	dz, share := make([]float64, len(s.z)), 1.0
 	for k, b := range s.bounds {
-		if dz[k] = (mu-s.z[k]*b.sign*step[b.index])/s.here.gaps[k] - s.z[k]; dz[k] < 0 {
+		dz[k] = (mu-s.z[k]*b.sign*step[b.index])/s.here.gaps[k] - s.z[k]
+		if dz[k] < 0 {
 			share = min(share, -reach(mu)*s.z[k]/dz[k])
 		}
 	}

@@ -35,7 +35,8 @@ type term struct {
 // complete adds the pair that was waiting for this gradient.
 func (b *secants) complete(gradient []float64) {
 	step := b.step
-	if b.step = nil; len(step) > 0 {
+	b.step = nil
+	if len(step) > 0 {
 		change := floats.SubTo(gradient, gradient, b.gradient)
 		scale, terms := b.unroll()
 		expected := multiply(scale, terms, step)

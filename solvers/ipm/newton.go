@@ -78,7 +78,8 @@ func (s *solver) diagonal(sigma []float64, shift, softness float64) []float64 {
 	d := slices.Clone(sigma)
 	floats.AddConst(shift, d[:s.n])
 	for i, row := range s.flat.Rows {
-		if d[s.n+i] = -softness; !row.Equality {
+		d[s.n+i] = -softness
+		if !row.Equality {
 			d[s.n+i] -= 1 / sigma[s.n+i]
 		}
 	}
@@ -123,7 +124,8 @@ func (s *solver) direction(gradient, residual, sigma []float64) direction {
 	b := slices.Clone(gradient)
 	s.flat.Jacobian.AddRows(b[:s.n], s.y)
 	for i, row := range s.flat.Rows {
-		if b[s.n+i] = residual[i]; !row.Equality {
+		b[s.n+i] = residual[i]
+		if !row.Equality {
 			b[s.n+i] -= (gradient[s.n+i] + s.y[i]) / sigma[s.n+i]
 		}
 	}
@@ -131,7 +133,8 @@ func (s *solver) direction(gradient, residual, sigma []float64) direction {
 	w := s.system.solve(b)
 	d := direction{w, slices.Clone(w[s.n:])}
 	for i, row := range s.flat.Rows {
-		if w[s.n+i] = 0; !row.Equality {
+		w[s.n+i] = 0
+		if !row.Equality {
 			w[s.n+i] = -(gradient[s.n+i] + s.y[i] + d.y[i]) / sigma[s.n+i]
 		}
 	}

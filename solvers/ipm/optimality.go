@@ -105,7 +105,8 @@ func (s *solver) converged(residual float64) error {
 	gap := floats.Dot(s.z, s.here.gaps)
 	if residual <= min(s.Options.Tolerance, s.unit()*s.Loose()) && gap <= s.allowedGap() {
 		// Rounding, or a feasible set with no inside, can keep the last violation from vanishing.
-		if s.Optimal++; s.Record().Feasible() || s.Optimal > mostPolishes && !s.Moving {
+		s.Optimal++
+		if s.Record().Feasible() || s.Optimal > mostPolishes && !s.Moving {
 			return optim.End(nlp.Converged, "the scaled KKT residual is %.2g, and the duality gap %.2g", residual, gap/s.ObjectiveScale)
 		}
 	}

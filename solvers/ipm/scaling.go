@@ -88,7 +88,8 @@ func (s *solver) longestControls() float64 {
 func (s *solver) startVectors() {
 	slack := s.flat.Values(s.Current)
 	for i, row := range s.flat.Rows {
-		if slack[i] = max(-s.rowScale[i]*slack[i], boundPush); row.Equality {
+		slack[i] = max(-s.rowScale[i]*slack[i], boundPush)
+		if row.Equality {
 			slack[i] = 0
 		}
 	}

@@ -62,7 +62,8 @@ type ray struct {
 
 func (s *solver) ray(d direction, mu float64) ray {
 	r := ray{d, floats.ScaleTo(make([]float64, s.n), s.VariableScale, d.w[:s.n]), s.longestShare(d.w, mu)}
-	if s.Space.Push(r.motion); s.Moving {
+	s.Space.Push(r.motion)
+	if s.Moving {
 		r.longest = min(r.longest, s.NextStep/s.Space.Length(r.motion))
 	}
 	return r
@@ -160,7 +161,8 @@ func (l *search) correct(next iterate) error {
 		bent, before := l.solver.ray(l.solver.direction(l.gradient, residual, l.sigma), l.Mu), next.violation
 		share = bent.longest
 		var err error
-		if next, err = l.try(bent, share); err != nil || l.accept(next, bent, share, l.longest) {
+		next, err = l.try(bent, share)
+		if err != nil || l.accept(next, bent, share, l.longest) {
 			return err
 		}
 		if next.violation > 0.99*before {

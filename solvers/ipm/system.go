@@ -163,7 +163,8 @@ func (k *system) solve(b []float64) []float64 {
 	if !(residual > poorResidual) {
 		return x
 	}
-	if *k.fine = !*k.fine; k.factorize(k.diagonal) {
+	*k.fine = !*k.fine
+	if k.factorize(k.diagonal) {
 		if other, less := k.refine(b); less < residual/10 {
 			return other
 		}

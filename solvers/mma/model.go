@@ -41,7 +41,8 @@ func (s *solver) solveModel() {
 		m.lower, m.upper, m.t, m.bend = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 	}
 	for j, x := range s.Current.X {
-		if m.lower[j], m.upper[j] = 0, 0; sigma[j] > 0 {
+		m.lower[j], m.upper[j] = 0, 0
+		if sigma[j] > 0 {
 			m.lower[j], m.upper[j] = max(-moveLimit, (s.Lower[j]-x)/sigma[j]), min(moveLimit, (s.Upper[j]-x)/sigma[j])
 		}
 	}
@@ -96,7 +97,8 @@ func (m *model) dual(lambda []float64) (value float64, gradient []float64) {
 		free := -u / (v + math.Sqrt(max(0, (v-u)*(v+u))))
 		t := min(max(free, m.lower[j]), m.upper[j])
 		w := 1 / (1 - t*t)
-		if m.t[j], m.bend[j] = t, math.Inf(1); t == free {
+		m.t[j], m.bend[j] = t, math.Inf(1)
+		if t == free {
 			m.bend[j] = 2 * (u*t + v) * w * w
 		}
 		m.spread += t * t * w / 2

@@ -121,7 +121,8 @@ func (b *builder) prepareSurface() (err error) {
 		if b.surface, err = remesh.Surface(b.surface, remesh.Options{Edge: b.Remesh.Edge}); err != nil {
 			return b.at("remesh").errorf("%s: %w", b.job.InputPath, err)
 		}
-		if b.job.Remeshed = true; b.surface.Sets == nil {
+		b.job.Remeshed = true
+		if b.surface.Sets == nil {
 			b.surface.Sets = map[string][]int32{}
 		}
 	}

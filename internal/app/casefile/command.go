@@ -43,7 +43,8 @@ func (d *Duration) decode(n *node, path string) error {
 		text += "s"
 	}
 	parsed, err := time.ParseDuration(text)
-	if *d = Duration(parsed); err != nil || parsed <= 0 {
+	*d = Duration(parsed)
+	if err != nil || parsed <= 0 {
 		return n.mismatch(path, "a time such as 90s, 30m or 2h")
 	}
 	return nil
@@ -71,10 +72,12 @@ func (j *Job) isSU2() bool { return strings.EqualFold(filepath.Ext(j.InputPath),
 func (b *builder) solver(name string, a *Analysis, inputs ...external.Input) (*external.Analysis, error) {
 	built := &external.Analysis{Name: name, Inputs: inputs, Timeout: time.Duration(a.Timeout)}
 	var errs [4]error
-	if built.Slurm, errs[0] = a.Launcher.build(); errs[0] != nil {
+	built.Slurm, errs[0] = a.Launcher.build()
+	if errs[0] != nil {
 		return nil, errs[0]
 	}
-	if built.Files, errs[0] = b.copiedFiles(a); errs[0] != nil {
+	built.Files, errs[0] = b.copiedFiles(a)
+	if errs[0] != nil {
 		return nil, errs[0]
 	}
 	built.Command, errs[1] = b.command(a.at("command"), a.Command, built)
@@ -127,7 +130,8 @@ func (b *builder) copiedFiles(a *Analysis) (files []external.File, err error) {
 			_, err = b.readInput(name) // it words the remedy
 			return nil, a.at("files").locate(err)
 		}
-		if name = filepath.FromSlash(strings.ReplaceAll(name, `\`, "/")); !filepath.IsLocal(name) {
+		name = filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
+		if !filepath.IsLocal(name) {
 			name = filepath.Base(name)
 		}
 		files, b.job.Files = append(files, external.File{Name: name, Path: path}), append(b.job.Files, path)

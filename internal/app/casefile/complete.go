@@ -86,7 +86,8 @@ func (p position) child(key string) (child position) {
 		p.t = p.t.Elem()
 	}
 	found, _ := p.node.clone().child(key, "")
-	if child.node = cmp.Or(found, &node{}); p.t.Kind() != reflect.Struct {
+	child.node = cmp.Or(found, &node{})
+	if p.t.Kind() != reflect.Struct {
 		child.t, child.meaning = p.t.Elem(), Source{child.node}.at("type").text
 		return child
 	}

@@ -85,7 +85,8 @@ func decode(n *node, path string, tag reflect.StructTag, v reflect.Value) error 
 		return decodeString(n, path, strings.Fields(tag.Get("choices")), v)
 	case reflect.Bool:
 		k := slices.Index([]string{"true", "false", "yes", "no", "on", "off"}, strings.ToLower(n.text))
-		if v.SetBool(k%2 == 0); k < 0 {
+		v.SetBool(k%2 == 0)
+		if k < 0 {
 			return n.mismatch(path, "true or false")
 		}
 		return nil
@@ -187,10 +188,12 @@ func decodeString(n *node, path string, choices []string, v reflect.Value) error
 	if n.kind != scalar {
 		return n.mismatch(path, "a word or a text")
 	}
-	if v.SetString(n.text); len(choices) == 0 {
+	v.SetString(n.text)
+	if len(choices) == 0 {
 		return nil
 	}
-	if v.SetString(strings.ToLower(n.text)); !slices.Contains(choices, v.String()) {
+	v.SetString(strings.ToLower(n.text))
+	if !slices.Contains(choices, v.String()) {
 		return n.errorf("%s cannot be %s; %s", path, n.describe(), suggest.Among(n.text, choices))
 	}
 	return nil

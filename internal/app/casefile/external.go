@@ -48,7 +48,8 @@ func buildExternal(b *builder, r *Response) (responses.Response, error) {
 		Gradient: external.Gradient{File: g.File, Format: g.Format, Field: g.Field, Columns: g.Columns, Match: g.Match, PerArea: g.PerArea},
 	}
 	if g.Scale != nil {
-		if out.Gradient.Scale = *g.Scale; *g.Scale == 0 {
+		out.Gradient.Scale = *g.Scale
+		if *g.Scale == 0 {
 			return nil, g.at("scale").errorf("a scale of 0 leaves no gradient; give another factor")
 		}
 	}

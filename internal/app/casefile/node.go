@@ -110,7 +110,8 @@ func decodeText(data []byte) (string, error) {
 	if len(data) > maxBytes || !textfile.IsText(data) {
 		return "", errors.New("this is not a case file, which is YAML text under 1 MB; `shapeopt init MESH` writes one")
 	}
-	if data = textfile.Decode(data); !utf8.Valid(data) {
+	data = textfile.Decode(data)
+	if !utf8.Valid(data) {
 		data, _ = charmap.Windows1252.NewDecoder().Bytes(data) // every byte has a meaning there
 	}
 	return lookalikes.Replace(string(data)), nil
@@ -122,7 +123,8 @@ func (c *converter) convert(from ast.Node, depth int) (*node, error) {
 	}
 	token := from.GetToken()
 	n := &node{place: c.place(token.Position.Line, token.Position.Column)}
-	if c.count++; depth > maxDepth || c.count > maxNodes {
+	c.count++
+	if depth > maxDepth || c.count > maxNodes {
 		return nil, n.errorf("the case is nested too deeply, or an alias refers to itself")
 	}
 	switch from := from.(type) {

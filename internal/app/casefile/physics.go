@@ -120,7 +120,8 @@ func (s *body) supports(given []Support) (supports []fem.Support, err error) {
 }
 
 func (s *body) loadCase(name string, given LoadCase, common []fem.Support) (c fem.LoadCase, err error) {
-	if c = (fem.LoadCase{Name: name, Supports: common}); given.has("supports") {
+	c = (fem.LoadCase{Name: name, Supports: common})
+	if given.has("supports") {
 		c.Supports, err = s.supports(given.Supports)
 	}
 	for k := range given.Loads {

@@ -114,7 +114,8 @@ func scanIDs(data []byte, add func(id int64) error) (line int, err error) {
 			if _, isNumber := textfile.ParseNumber(word); !isNumber && !started {
 				break
 			}
-			if started = true; err != nil {
+			started = true
+			if err != nil {
 				return line, fmt.Errorf("%s is not a node id; list whole numbers only", textfile.Quote(word))
 			}
 			if err := add(id); err != nil {

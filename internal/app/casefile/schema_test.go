@@ -120,7 +120,8 @@ func TestCaseAsItRanMeansTheSameAndLeavesNothingOut(t *testing.T) {
 			t.Errorf("%s\nbecomes\n%s", job.AsRun, again.AsRun)
 		}
 		given := maps.Clone(job.Identity)
-		if maps.DeleteFunc(given, func(key, value string) bool { return again.Identity[key] == value }); len(given) > 0 {
+		maps.DeleteFunc(given, func(key, value string) bool { return again.Identity[key] == value })
+		if len(given) > 0 {
 			t.Errorf("%v has changed in\n%s", given, job.AsRun)
 		}
 		a, b := job.Study.Setup(), again.Study.Setup()

@@ -43,7 +43,8 @@ func (n *node) child(step, place string) (*node, error) {
 	case scalar:
 		return nil, fmt.Errorf("%s: %q is under %s, which has no keys", place, step, n.describe())
 	default:
-		if n.kind, index = mapping, n.index(step); index < 0 {
+		n.kind, index = mapping, n.index(step)
+		if index < 0 {
 			index, n.keys = len(n.keys), append(n.keys, &node{kind: scalar, place: place, text: step})
 		}
 	}

@@ -30,7 +30,8 @@ type Bound study.Bound
 func (b *Bound) decode(n *node, path string) (err error) {
 	var text string
 	text, b.Relative = strings.CutSuffix(strings.TrimSpace(n.text), "%")
-	if b.Value, err = n.number(path, text); b.Relative {
+	b.Value, err = n.number(path, text)
+	if b.Relative {
 		b.Value /= 100
 	}
 	return err

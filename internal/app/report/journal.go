@@ -77,7 +77,8 @@ const (
 func (j *Journal) Begin(c Case, start *mesh.Surface, iteration int) {
 	later := slices.DeleteFunc(j.Samples, func(s snapshot) bool { return s.Iteration == 0 || s.Iteration >= iteration })
 	j.Case, j.Samples = c, append(samples{snapshotOf(0, start, nil, nil)}, later...)
-	if j.Stride = max(j.Stride, 1); iteration == 0 {
+	j.Stride = max(j.Stride, 1)
+	if iteration == 0 {
 		j.Stride, j.Latest, j.Limits = 1, nil, nil
 	}
 }

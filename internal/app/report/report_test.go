@@ -113,7 +113,8 @@ func TestJournalIsTheSameWhereverTheRunWasResumed(t *testing.T) {
 		if err == nil {
 			err = json.Unmarshal(stored, &resumed)
 		}
-		if follow(&resumed, checkpoint, 100); err != nil || !reflect.DeepEqual(resumed, unbroken) {
+		follow(&resumed, checkpoint, 100)
+		if err != nil || !reflect.DeepEqual(resumed, unbroken) {
 			t.Fatalf("resumed from %d, the journal differs; %v", checkpoint, err)
 		}
 	}
@@ -173,7 +174,8 @@ func BenchmarkRun(b *testing.B) {
 		var r Run
 		r.Begin(Case{}, s, 0)
 		for k := range 71 {
-			if r.Observe(design(k, s)); k%35 == 0 {
+			r.Observe(design(k, s))
+			if k%35 == 0 {
 				r.SetLatest(design(k, s), nil)
 				_ = json.NewEncoder(io.Discard).Encode(r.Packed())
 			}

@@ -128,7 +128,8 @@ func merge(s *mesh.Surface, values []float64, cluster []int32) (*mesh.Surface, [
 	coarse, count := &mesh.Surface{}, int32(0)
 	numbers := make([]int32, len(s.Nodes)) // from 1
 	for _, t := range s.Triangles {
-		if t = [3]int32{cluster[t[0]], cluster[t[1]], cluster[t[2]]}; t[0] == t[1] || t[1] == t[2] || t[2] == t[0] {
+		t = [3]int32{cluster[t[0]], cluster[t[1]], cluster[t[2]]}
+		if t[0] == t[1] || t[1] == t[2] || t[2] == t[0] {
 			continue
 		}
 		for k, i := range t {

@@ -37,7 +37,8 @@ func readManifest(path string) (*manifest, error) {
 	}
 	for line := range strings.Lines(text) {
 		name, whole := strings.CutSuffix(line, "\n")
-		if m.ragged = !whole; whole && filepath.IsLocal(name) {
+		m.ragged = !whole
+		if whole && filepath.IsLocal(name) {
 			m.names, m.listed[name] = append(m.names, name), true
 		}
 	}
@@ -74,7 +75,8 @@ func (m *manifest) add(name string) error {
 		_, err = file.WriteString(name + "\n")
 		err = errors.Join(err, file.Close())
 	}
-	if m.ragged = err != nil; err == nil {
+	m.ragged = err != nil
+	if err == nil {
 		m.names, m.listed[name] = append(m.names, name), true
 	}
 	return atomicfile.Explain(m.path, err)

@@ -54,7 +54,8 @@ func Report(dir string) (path string, err error) {
 	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
 		return "", fmt.Errorf(`%s: there is no such folder; name the output folder of a run, by default "out" beside its case file`, dir)
 	}
-	if f.manifest, err = readManifest(f.path(manifestFile)); err != nil || !f.manifest.has(identityFile) {
+	f.manifest, err = readManifest(f.path(manifestFile))
+	if err != nil || !f.manifest.has(identityFile) {
 		return "", fmt.Errorf(`%s: the folder holds no run; name the one with files.txt and history.csv, by default "out" beside the case file`, dir)
 	}
 	if !f.manifest.has(reportFile) && f.exists(reportFile) {

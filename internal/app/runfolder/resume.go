@@ -60,12 +60,11 @@ func (f *Folder) Begin(s *study.Study) (iteration int, err error) {
 	// What lies beyond the checkpoint is written again.
 	for _, name := range f.manifest.names {
 		if index, format, isFrame := parseFrameName(name); name == summaryFile || name == reportFile || isFrame && index >= iteration {
-			err = f.remove(name)
-		} else if err = nil; isFrame && format == "vtu" && f.exists(name) {
+			if err := f.remove(name); err != nil {
+				return 0, err
+			}
+		} else if isFrame && format == "vtu" && f.exists(name) {
 			f.series = append(f.series, index)
-		}
-		if err != nil {
-			return 0, err
 		}
 	}
 	slices.Sort(f.series)

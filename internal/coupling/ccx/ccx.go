@@ -68,7 +68,8 @@ func parse(text string) (*Results, error) {
 	var row []float64
 	for line := range strings.Lines(text) {
 		number++
-		if line = strings.TrimSpace(line); line == "" {
+		line = strings.TrimSpace(line)
+		if line == "" {
 			continue
 		} else if line[0] < '0' || line[0] > '9' {
 			present = r.begin(line, present)

@@ -76,7 +76,8 @@ func (l local) alive() bool {
 		return false
 	}
 	defer func() { _ = file.Close() }()
-	if err = tryLock(file); err == nil || errors.Is(err, syscall.EWOULDBLOCK) {
+	err = tryLock(file)
+	if err == nil || errors.Is(err, syscall.EWOULDBLOCK) {
 		return err != nil
 	}
 	group := l.group()

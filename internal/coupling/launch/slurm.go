@@ -60,11 +60,13 @@ func (q *queued) alive() bool {
 		return !q.gone
 	}
 	listed, err := q.listed()
-	if q.asked = time.Now(); err != nil && !q.warned {
+	q.asked = time.Now()
+	if err != nil && !q.warned {
 		q.warned = true
 		q.notify("cannot ask Slurm about the job %s, and will try again: %v", q.name, err)
 	}
-	if q.gone = err == nil && !listed; q.gone {
+	q.gone = err == nil && !listed
+	if q.gone {
 		q.awaitStatus()
 	}
 	return !q.gone

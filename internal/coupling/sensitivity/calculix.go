@@ -72,7 +72,8 @@ func parseNormals(path, text string) (map[int64]r3.Vec, error) {
 			for k := 0; k < 3 && err == nil; k++ {
 				x[k], err = textfile.Finite(strings.TrimSpace(line[idEnd+k*width:][:width]), "the normal")
 			}
-			if normals[id] = (r3.Vec{X: x[0], Y: x[1], Z: x[2]}); err != nil {
+			normals[id] = (r3.Vec{X: x[0], Y: x[1], Z: x[2]})
+			if err != nil {
 				return nil, &textfile.Error{File: path, Line: number, Cause: err.Error()}
 			}
 		}

@@ -84,7 +84,8 @@ func gradientLayout(t *table.Table, o Options, planar bool) (l layout, err error
 	}
 	switch vector := vectorAmong(t, l.data, planar); {
 	case o.Field != "":
-		if l.data = components(t, o.Field, planar); l.data == nil {
+		l.data = components(t, o.Field, planar)
+		if l.data == nil {
 			l.data = make([]int, 1)
 			l.data[0], err = t.Column(o.Field)
 		}
@@ -150,7 +151,8 @@ func chosen(t *table.Table, o Options) (columns []int, err error) {
 // completed takes what was not chosen from the header, or else the ids from the first column.
 func (l layout) completed(named layout) layout {
 	if len(l.id)+len(l.position) == 0 {
-		if l.id = named.id; l.id == nil && named.position == nil {
+		l.id = named.id
+		if l.id == nil && named.position == nil {
 			l.id = []int{0}
 		}
 	}

@@ -61,7 +61,8 @@ func (s *samples) idHint(t *Target, index map[int64]int32, needed func(id int64)
 		covered, fits := make([]bool, len(t.Nodes)), true
 		for _, id := range s.ids {
 			i, known := index[id+shift]
-			if fits = fits && (known || t.optional(id+shift)); known {
+			fits = fits && (known || t.optional(id+shift))
+			if known {
 				covered[i] = true
 			}
 		}
@@ -104,7 +105,8 @@ func (s *samples) byPosition(t *Target) []int32 {
 	parallel.For(len(rows), parallel.Light/8, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			row, distance := points.nearest(t.Nodes[i], none)
-			if rows[i] = row; distance > 0 && distance > nodes.spacing(int32(i))/20 {
+			rows[i] = row
+			if distance > 0 && distance > nodes.spacing(int32(i))/20 {
 				rows[i] = none
 			}
 		}

@@ -127,7 +127,8 @@ func (s *samples) onto(t *Target, o Options) ([]r3.Vec, error) {
 		if row == none {
 			continue
 		}
-		if gradient[i] = s.at(int(row), t, int32(i)); o.PerArea {
+		gradient[i] = s.at(int(row), t, int32(i))
+		if o.PerArea {
 			gradient[i] = r3.Scale(t.NodeAreas[i], gradient[i])
 		}
 	}

@@ -22,7 +22,8 @@ import (
 
 func must[T any](value T, err error) func(*testing.T) T {
 	return func(t *testing.T) T {
-		if t.Helper(); err != nil {
+		t.Helper()
+		if err != nil {
 			t.Fatal(err)
 		}
 		return value
@@ -43,7 +44,8 @@ func TestSignOfSurfaceAdjoint(t *testing.T) {
 	for i, n := range target.Normals {
 		want[i] = r3.Scale(r3.Dot(want[i], n), n)
 	}
-	if t.Logf("off by %.1e", miss(got, want)); miss(got, want) > 1e-6 {
+	t.Logf("off by %.1e", miss(got, want))
+	if miss(got, want) > 1e-6 {
 		t.Error("the scalar does not agree with the vector")
 	}
 }
@@ -62,7 +64,8 @@ func TestSU2ScalarSigns(t *testing.T) {
 	} {
 		target.FluidInside = func(int64) bool { return c.fluidInside }
 		got := must(Gradient(save(t, c.name, text), Options{Field: c.field}, target))(t)
-		if floats.Scale(c.sign, vec.Flat(got)); miss(got, exact(target.Geometry)) > 1e-14 {
+		floats.Scale(c.sign, vec.Flat(got))
+		if miss(got, exact(target.Geometry)) > 1e-14 {
 			t.Errorf("%+v: the sign is wrong", c)
 		}
 	}
@@ -116,7 +119,8 @@ func TestCalculiXAgreesWithDifferences(t *testing.T) {
 			predicted += r3.Dot(v, way[i])
 		}
 		measured := (must(LastInColumn(after+".sen0", field))(t) - must(LastInColumn(before+".sen0", field))(t)) / (2 * h)
-		if t.Logf("response %d: off by %.1e", response, predicted/measured-1); !(math.Abs(predicted/measured-1) < 1e-3) {
+		t.Logf("response %d: off by %.1e", response, predicted/measured-1)
+		if !(math.Abs(predicted/measured-1) < 1e-3) {
 			t.Errorf("response %d: predicted %g, measured %g", response, predicted, measured)
 		}
 	}

@@ -86,11 +86,13 @@ func (l layout) read(t *table.Table) (*samples, error) {
 }
 
 func (l layout) readRow(t *table.Table, row int, s *samples) (err error) {
-	if s.lines[row] = t.Line(row); s.ids != nil {
+	s.lines[row] = t.Line(row)
+	if s.ids != nil {
 		s.ids[row], err = t.Integer(row, l.id[0])
 	}
 	if err == nil && s.points != nil {
-		if s.points[row], err = vectorAt(t, row, l.position); vec.Norm(s.points[row]) > 1e30 {
+		s.points[row], err = vectorAt(t, row, l.position)
+		if vec.Norm(s.points[row]) > 1e30 {
 			err = t.Errorf(row, "the position is beyond 1e30; check the program that wrote it")
 		}
 	}

@@ -43,7 +43,8 @@ func readVTK(path string, o Options) (*samples, error) {
 	if k < 0 {
 		return nil, fmt.Errorf("%s: there is no field %q; %s", path, o.Field, suggest.Among(o.Field, names))
 	}
-	if s.perCell = k >= len(fields); s.perCell {
+	s.perCell = k >= len(fields)
+	if s.perCell {
 		s.points = nil
 		for t := range s.surface.Triangles {
 			s.points = append(s.points, s.surface.Center(t))

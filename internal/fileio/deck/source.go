@@ -106,12 +106,14 @@ func (j *joiner) add(chain []string, data []byte) error {
 }
 
 func (j *joiner) open(chain []string, name string) (path string, data []byte, err error) {
-	if j.includes++; j.includes > maxIncludes || len(chain) > maxDepth || int64(j.size) > textfile.MaxBytes {
+	j.includes++
+	if j.includes > maxIncludes || len(chain) > maxDepth || int64(j.size) > textfile.MaxBytes {
 		return "", nil, fmt.Errorf("the limits are %d included files, %d deep, and %d bytes in all", maxIncludes, maxDepth, int64(textfile.MaxBytes))
 	}
 	name = filepath.FromSlash(strings.ReplaceAll(textfile.Name(name), `\`, "/"))
 	for _, beside := range []string{chain[len(chain)-1], chain[0]} {
-		if path = name; !filepath.IsAbs(name) {
+		path = name
+		if !filepath.IsAbs(name) {
 			path = filepath.Join(filepath.Dir(beside), name)
 		}
 		if slices.ContainsFunc(chain, func(open string) bool { return filepath.Clean(open) == path }) {

@@ -84,7 +84,8 @@ func sampleOf(lines []line) (sample []string) {
 	for _, l := range slices.Backward(lines) {
 		words := strings.FieldsFunc(l.text, func(r rune) bool { return strings.ContainsRune(" \t,;|\"'", r) })
 		if !l.comment && slices.ContainsFunc(words, isNumber) {
-			if sample = append(sample, l.text); len(sample) == size {
+			sample = append(sample, l.text)
+			if len(sample) == size {
 				break
 			}
 		}
@@ -103,7 +104,8 @@ func patternOf(sample []string, separator byte) []bool {
 	byWidth, width := map[int][][]string{}, 0
 	for _, text := range sample {
 		cells := trimEnd(split(nil, text, separator), 0)
-		if byWidth[len(cells)] = append(byWidth[len(cells)], cells); len(byWidth[len(cells)]) > len(byWidth[width]) {
+		byWidth[len(cells)] = append(byWidth[len(cells)], cells)
+		if len(byWidth[len(cells)]) > len(byWidth[width]) {
 			width = len(cells)
 		}
 	}
@@ -128,7 +130,8 @@ func firstRow(lines []line, separator byte, numeric []bool) int {
 		cells, have, want := split(nil, l.text, separator), 0, 0
 		for c, isNumeric := range numeric {
 			if isNumeric {
-				if want++; c < len(cells) && isNumber(cells[c]) {
+				want++
+				if c < len(cells) && isNumber(cells[c]) {
 					have++
 				}
 			}

@@ -15,7 +15,8 @@ func separatorOf(sample []string) byte {
 	best := separatorIn(sample[0])
 	for _, text := range sample {
 		separator := separatorIn(text)
-		if votes[separator]++; votes[separator] > votes[best] {
+		votes[separator]++
+		if votes[separator] > votes[best] {
 			best = separator
 		}
 	}
@@ -78,7 +79,8 @@ func unquote(text string) (quoted, rest string) {
 		if k < 0 {
 			return "", text
 		}
-		if at += k; !strings.HasPrefix(text[at+1:], quote) {
+		at += k
+		if !strings.HasPrefix(text[at+1:], quote) {
 			return strings.ReplaceAll(text[1:at], quote+quote, quote), text[at+1:]
 		}
 	}

@@ -69,7 +69,8 @@ func Decode(data []byte) []byte {
 		if k < 0 {
 			return bytes.TrimSuffix(data, []byte{0x1a}) // the end mark of DOS
 		}
-		if rest = rest[k:]; !bytes.HasPrefix(rest, []byte("\r\n")) && !bytes.HasPrefix(rest, []byte("\r\r\n")) {
+		rest = rest[k:]
+		if !bytes.HasPrefix(rest, []byte("\r\n")) && !bytes.HasPrefix(rest, []byte("\r\r\n")) {
 			rest[0] = '\n'
 		}
 		rest = rest[1:]

@@ -80,7 +80,8 @@ func parseShort(word string) (x float64, ok bool) {
 		}
 	}
 	if at < len(word) {
-		if power, ok = parseExponent(word[at:]); !ok {
+		power, ok = parseExponent(word[at:])
+		if !ok {
 			return 0, false
 		}
 	}
@@ -90,7 +91,8 @@ func parseShort(word string) (x float64, ok bool) {
 	if digits == 0 || digits > 15 || power < -22 || power > 22 {
 		return 0, false
 	}
-	if x = float64(mantissa); word[0] == '-' {
+	x = float64(mantissa)
+	if word[0] == '-' {
 		x = -x
 	}
 	if power < 0 {

@@ -74,7 +74,8 @@ func (s *Scanner) Word() string {
 			line++
 		}
 	}
-	if s.at = at; at < len(s.text) {
+	s.at = at
+	if at < len(s.text) {
 		s.line = line // a file that ends too soon ends at its last word
 	}
 	return s.takeWord()

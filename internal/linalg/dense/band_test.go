@@ -60,7 +60,8 @@ func TestBandFindsAnyBadPivot(t *testing.T) {
 	for _, width := range []int{0, 40} {
 		for row := range 75 {
 			band, _, _ := randomBand(75, width)
-			if *band.At(row, row) = -1; band.Factorize() {
+			*band.At(row, row) = -1
+			if band.Factorize() {
 				t.Errorf("width %d: a negative entry at %d went unseen", width, row)
 			}
 		}

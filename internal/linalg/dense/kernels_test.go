@@ -151,8 +151,10 @@ func TestSubtract(t *testing.T) {
 		u := Update{Rows: make([]int32, shape[0]), Begin: shape[0], End: shape[0]}
 		for row := range height {
 			name := firstName + row + max(0, row-width)
-			if place[name] = int32(row); row == 11 || random.IntN(50) <= shape[1]-shape[0] {
-				if u.Rows = append(u.Rows, int32(name)); row < width {
+			place[name] = int32(row)
+			if row == 11 || random.IntN(50) <= shape[1]-shape[0] {
+				u.Rows = append(u.Rows, int32(name))
+				if row < width {
 					u.End++
 				}
 			}

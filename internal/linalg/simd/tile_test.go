@@ -37,7 +37,8 @@ func TestTileProductsGiveTheBitsOfTheFormula(t *testing.T) {
 			}
 			for k, kernels := range tileChoices {
 				got := slices.Repeat([][TileRows]float64{{math.NaN()}}, lanes)
-				if kernels.product(got, weights, columns, in); !slices.Equal(got, want) {
+				kernels.product(got, weights, columns, in)
+				if !slices.Equal(got, want) {
 					t.Errorf("choice %d, %d lanes, %d columns: got %v, want %v", k, lanes, width, got, want)
 				}
 			}

@@ -37,7 +37,8 @@ func weightsPortable(weights [][TileRows]float32, columns []int32, rows *TileCen
 			weights[kept][row] = float32(max(rows.Radius-d, 0) * inverse)
 			sum += weights[kept][row]
 		}
-		if columns[kept] = column; sum > 0 {
+		columns[kept] = column
+		if sum > 0 {
 			kept++
 		}
 	}

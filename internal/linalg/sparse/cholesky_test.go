@@ -159,7 +159,8 @@ func TestSingularMatrixNamesARowOfTheLoosePiece(t *testing.T) {
 	m := problem{2 * k * k, 1, cells}.matrix()
 	m.Assemble(func(e int, local []float64) {
 		for i := range local {
-			if local[i] = -1.1 - math.Sin(float64(e)); i%5 == 0 {
+			local[i] = -1.1 - math.Sin(float64(e))
+			if i%5 == 0 {
 				local[i] *= -3
 			}
 		}

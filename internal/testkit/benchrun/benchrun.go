@@ -39,7 +39,8 @@ func Measure(program string, args ...string) (Cost, []byte, error) {
 	cost := Cost{Seconds: time.Since(start).Seconds(), CPUSeconds: (state.UserTime() + state.SystemTime()).Seconds()}
 	// Not every system has the field; macOS counts bytes, and the others kibibytes.
 	if peak := reflect.Indirect(reflect.ValueOf(state.SysUsage())).FieldByName("Maxrss"); peak.IsValid() {
-		if cost.Megabytes = float64(peak.Int()) / 1e6; runtime.GOOS != "darwin" {
+		cost.Megabytes = float64(peak.Int()) / 1e6
+		if runtime.GOOS != "darwin" {
 			cost.Megabytes *= 1024
 		}
 	}

@@ -27,7 +27,8 @@ func TestPublishedOptima(t *testing.T) {
 	for _, p := range Problems() {
 		funcs := p.Funcs()
 		g := make(reals, funcs.Constraints[0].Size)
-		if funcs.Constraints[0].Values(g, p.Start); slices.Max(g) >= 0 {
+		funcs.Constraints[0].Values(g, p.Start)
+		if slices.Max(g) >= 0 {
 			t.Errorf("%s: the start has g = %v", p.Name, g)
 		}
 		funcs.Constraints[0].Values(g, minimizers[p.Name])

@@ -186,13 +186,15 @@ func endings(t *testing.T, m nlp.Method) {
 		ctx, cancel := context.WithCancel(t.Context())
 		count := 0
 		result, err := m.Minimize(ctx, &watched{Funcs: disc(), t: t, fault: func([]float64, *nlp.Values) error {
-			if count++; count < 3 {
+			count++
+			if count < 3 {
 				return nil
 			}
 			cancel()
 			return cause
 		}}, start, nlp.Options{})
-		if cancel(); result.Status != status || errors.Is(err, broken) != (status == nlp.Failed) || len(result.X) != 2 {
+		cancel()
+		if result.Status != status || errors.Is(err, broken) != (status == nlp.Failed) || len(result.X) != 2 {
 			t.Errorf("got %s at %v with error %v, want %s", result.Status, result.X, err, status)
 		}
 	}

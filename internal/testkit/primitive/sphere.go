@@ -27,7 +27,8 @@ func Sphere(n int) *mesh.Surface {
 			if i < j && i < k {
 				s.Triangles = append(s.Triangles, [3]int32{i, j, k})
 			}
-			if j = k; j == near[0] {
+			j = k
+			if j == near[0] {
 				break
 			}
 		}
