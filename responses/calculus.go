@@ -16,9 +16,6 @@ const degree = math.Pi / 180
 // rounded off, so that it has a gradient at 0.
 const tipShare = 1e-4
 
-// diameter is that of the sphere with the surface's area.
-func diameter(g *mesh.Geometry) float64 { return math.Sqrt(g.Area() / math.Pi) }
-
 // roundedAbs returns |x| and its slope. Where |x| < tip it follows
 // tip·(3q² − q⁴)/2 with q = x/tip, which has no kink and is at most 0.18·tip lower.
 func roundedAbs(x, tip float64) (value, slope float64) {

@@ -3,6 +3,7 @@ package responses
 import (
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -40,7 +41,7 @@ type centroid struct {
 
 func (c *centroid) Bind(g *mesh.Geometry) (Traits, error) {
 	if c.size == 0 {
-		c.size = diameter(g)
+		c.size = geom.Diameter(g)
 	}
 	c.closed = len(g.OpenEdges()) == 0
 	return Traits{Scale: c.size / 10}, nil

@@ -6,13 +6,11 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
 )
-
-// sharpBend is the angle between normals from which an edge or a tip is sharp.
-const sharpBend = 40 * degree
 
 // Curvature returns, per node, the larger absolute principal curvature of a
 // quadric fitted to two rings of neighbours: 1/r on a sphere or cylinder of
@@ -28,7 +26,7 @@ type curvature struct {
 
 func (c *curvature) Bind(g *mesh.Geometry) (Traits, error) {
 	if c.tip == 0 {
-		c.tip = 0.1 / diameter(g)
+		c.tip = 0.1 / geom.Diameter(g)
 	}
 	sharp := sharpNodes(g)
 	c.stencils, c.spacings = make([][]int32, len(g.Nodes)), make([]float64, len(g.Nodes))
@@ -48,10 +46,10 @@ func sharpNodes(g *mesh.Geometry) []bool {
 	sharp := rimNodes(g)
 	for t, tri := range g.Triangles {
 		for k, other := range g.Across[t] {
-			if other >= 0 && vec.Angle(g.FaceNormals[t], g.FaceNormals[other]) > sharpBend {
+			if other >= 0 && vec.Angle(g.FaceNormals[t], g.FaceNormals[other]) > geom.FeatureAngle {
 				sharp[tri[k]], sharp[tri[(k+1)%3]] = true, true
 			}
-			if vec.Angle(g.FaceNormals[t], g.Normals[tri[k]]) > sharpBend {
+			if vec.Angle(g.FaceNormals[t], g.Normals[tri[k]]) > geom.FeatureAngle {
 				sharp[tri[k]] = true
 			}
 		}

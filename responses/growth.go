@@ -3,6 +3,7 @@ package responses
 import (
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -31,7 +32,7 @@ type offset struct {
 
 func (o *offset) Bind(g *mesh.Geometry) (Traits, error) {
 	if o.start == nil {
-		o.start, o.tree, o.onRim, o.size = g.Clone(), spatial.NewTree(&g.Surface), rimNodes(g), diameter(g)
+		o.start, o.tree, o.onRim, o.size = g.Clone(), spatial.NewTree(&g.Surface), rimNodes(g), geom.Diameter(g)
 	}
 	o.hints, o.slopes = make([]int32, len(g.Nodes)), make([]r3.Vec, len(g.Nodes))
 	return Traits{Pointwise: true, Local: true, Scale: o.size / 10}, nil

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/bvh"
 	"github.com/shapeopt/shapeopt/internal/geom/geodesic"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
@@ -22,11 +23,11 @@ const (
 // mouldHalves returns 1 for the nodes of the half that leaves along pull, −1 for
 // those of the other, and 0 for those at the parting line.
 func mouldHalves(g *mesh.Geometry, pull r3.Vec) []float64 {
-	w := newGauge(g)
-	w.refit(g)
+	tree := newTree(g)
+	tree.Fit(g.Nodes, g.Triangles)
 	upper, lower := geodesic.NewSearch(g.Nodes, g.Neighbours), geodesic.NewSearch(g.Nodes, g.Neighbours)
-	upper.Run(released(g, w, pull), math.Inf(1))
-	lower.Run(released(g, w, r3.Scale(-1, pull)), math.Inf(1))
+	upper.Run(released(g, tree, pull), math.Inf(1))
+	lower.Run(released(g, tree, r3.Scale(-1, pull)), math.Inf(1))
 	halves := make([]float64, len(g.Nodes))
 	for i := range int32(len(halves)) {
 		halves[i] = 1
@@ -50,11 +51,11 @@ func mouldHalves(g *mesh.Geometry, pull r3.Vec) []float64 {
 
 // released returns the nodes that surely belong to the half that leaves along
 // pull: they face that way, and nothing lies in that way.
-func released(g *mesh.Geometry, w *gauge, pull r3.Vec) []int32 {
+func released(g *mesh.Geometry, tree *bvh.Tree, pull r3.Vec) []int32 {
 	box, free := vec.Bounds(g.Nodes), make([]bool, len(g.Nodes))
 	parallel.For(len(g.Nodes), 256, func(lo, hi int) {
 		for i := int32(lo); i < int32(hi); i++ {
-			free[i] = r3.Dot(g.Normals[i], pull) > math.Sin(someDraft) && w.cast(g, i, pull, box.Diagonal()) < 0
+			free[i] = r3.Dot(g.Normals[i], pull) > math.Sin(someDraft) && cast(tree, g, i, pull, box.Diagonal()) < 0
 		}
 	})
 	var nodes []int32

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -38,7 +39,7 @@ type overhang struct {
 
 func (o *overhang) Bind(g *mesh.Geometry) (Traits, error) {
 	if o.band == 0 {
-		o.band = min(max(0.02*diameter(g), g.TypicalEdge()), 0.1*diameter(g))
+		o.band = min(max(0.02*geom.Diameter(g), g.TypicalEdge()), 0.1*geom.Diameter(g))
 	}
 	n := len(g.Nodes)
 	o.heights, o.shares, o.byHeight, o.byNormal = make([]float64, n), make([]float64, n), make([]float64, n), make([]r3.Vec, n)

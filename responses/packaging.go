@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -38,7 +39,7 @@ func (p *packaging) Bind(g *mesh.Geometry) (Traits, error) {
 		return Traits{}, errors.New("a sheet has no inside; give a closed shape")
 	}
 	p.hints, p.latest, p.current = make([]int32, len(g.Nodes)), make([]wall, len(g.Nodes)), make([]wall, len(g.Nodes))
-	return Traits{Pointwise: true, Local: true, Scale: diameter(g)}, p.shape.check()
+	return Traits{Pointwise: true, Local: true, Scale: geom.Diameter(g)}, p.shape.check()
 }
 
 func (p *packaging) Evaluate(g *mesh.Geometry, values []float64) error {

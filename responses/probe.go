@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/bvh"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -171,4 +172,34 @@ func touchSegment(a, e r3.Vec) float64 {
 	}
 	height := math.Sqrt(r3.Norm2(vec.AddScaled(r3.Scale(a.Z, e), -e.Z, a)) / length2)
 	return max(0, min(1, (r3.Norm2(a)*e.Z-2*r3.Dot(a, e)*a.Z)/(length2*(height+a.Z))))
+}
+
+// newTree returns the tree through which probes are sent, once it is fitted.
+func newTree(g *mesh.Geometry) *bvh.Tree { return bvh.OverTriangles(g.Nodes, g.Triangles, 4) }
+
+// send shortens the probe until no triangle reaches into it.
+func (p *probe) send(tree *bvh.Tree) {
+	tree.Walk(p.mayReach, func(triangles []int32) {
+		for _, t := range triangles {
+			p.try(t)
+		}
+	})
+}
+
+// cast returns the triangle that the ray from a node meets first within reach, or −1.
+func cast(tree *bvh.Tree, g *mesh.Geometry, node int32, direction r3.Vec, reach float64) int32 {
+	const needle = 1e5
+	p := newProbe(g, site{node, -1}, direction, needle, reach)
+	p.send(tree)
+	return p.triangle
+}
+
+// mayReach is false if the box, seen in the probe's coordinates, lies off the ball.
+func (p *probe) mayReach(box *vec.Box) bool {
+	low, high := r3.Sub(box.Min, p.origin), r3.Sub(box.Max, p.origin)
+	middle, size := r3.Add(low, high), r3.Sub(high, low) // twice the centre and the half size
+	x := vec.Positive(math.Abs(r3.Dot(middle, p.u)) - r3.Dot(size, p.spans[0]))
+	y := vec.Positive(math.Abs(r3.Dot(middle, p.v)) - r3.Dot(size, p.spans[1]))
+	z := vec.Positive(math.Abs(r3.Dot(middle, p.axis)-p.length) - r3.Dot(size, p.spans[2]))
+	return x*x+y*y+z*z <= p.length*p.length*(1+tie)
 }

@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -43,7 +44,7 @@ type distance struct {
 
 func (d *distance) Bind(g *mesh.Geometry) (Traits, error) {
 	if d.size == 0 {
-		d.size = diameter(g)
+		d.size = geom.Diameter(g)
 	}
 	return Traits{Pointwise: true, Local: true, Scale: d.size / 10}, d.bind(g)
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/bvh"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -27,7 +28,7 @@ const slenderness = 32
 func Thickness() Response { return &thickness{} }
 
 type thickness struct {
-	gauge *gauge
+	tree *bvh.Tree
 	// reach is the value at a node with no wall behind it.
 	reach    float64
 	hints    []int32
@@ -45,7 +46,7 @@ func (r *reading) value() float64 { return r.length / r.share }
 
 func (w *thickness) Bind(g *mesh.Geometry) (Traits, error) {
 	box := vec.Bounds(g.Nodes)
-	w.gauge, w.reach = newGauge(g), 4*box.Diagonal()
+	w.tree, w.reach = newTree(g), 4*box.Diagonal()
 	w.hints, w.readings = slices.Repeat([]int32{-1}, len(g.Nodes)), make([]reading, len(g.Nodes))
 	w.measure(g)
 	if slices.Max(w.hints) < 0 {
@@ -63,7 +64,7 @@ func (w *thickness) Evaluate(g *mesh.Geometry, values []float64) error {
 }
 
 func (w *thickness) measure(g *mesh.Geometry) {
-	w.gauge.refit(g)
+	w.tree.Fit(g.Nodes, g.Triangles)
 	parallel.For(len(g.Nodes), 256, func(lo, hi int) {
 		for i := int32(lo); i < int32(hi); i++ {
 			w.readings[i] = w.probeNode(g, i)
@@ -78,9 +79,9 @@ func (w *thickness) probeNode(g *mesh.Geometry, i int32) reading {
 	if p.axis != (r3.Vec{}) {
 		p.walk(w.hints[i])
 		if p.triangle < 0 {
-			p.walk(w.gauge.cast(g, i, p.axis, w.reach))
+			p.walk(cast(w.tree, g, i, p.axis, w.reach))
 		}
-		w.gauge.send(&p)
+		p.send(w.tree)
 	}
 	w.hints[i] = p.triangle
 	return reading{p.site, p.contact, 1}
@@ -95,7 +96,7 @@ func (w *thickness) probeFan(g *mesh.Geometry, r *reading) {
 			continue
 		}
 		p := newProbe(g, site{r.node, t}, r3.Scale(-1, g.FaceNormals[t]), slenderness, share*r.value())
-		w.gauge.send(&p)
+		p.send(w.tree)
 		if p.triangle >= 0 {
 			*r = reading{p.site, p.contact, share}
 		}

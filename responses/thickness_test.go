@@ -81,7 +81,7 @@ func TestTheTreeAndItsHintsMissNoTriangle(t *testing.T) {
 	g := mesh.NewGeometry(shaken(warped(start), 0.03))
 	w := &thickness{}
 	must(w.Bind(mesh.NewGeometry(start)))
-	w.gauge.refit(g)
+	w.tree.Fit(g.Nodes, g.Triangles)
 	for i := range g.Nodes {
 		got := w.probeNode(g, int32(i)).length
 		p := newProbe(g, site{int32(i), -1}, r3.Scale(-1, g.Normals[i]), slenderness, math.MaxFloat32)

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -48,7 +49,7 @@ func newGuard(g *mesh.Geometry) (*guard, error) {
 		crossings: spatial.NewCrossingFinder(g),
 		floors:    make([]floor, len(g.Triangles)),
 		ease:      make([]floor, len(g.Triangles)),
-		gap:       contactGap * diameter(&g.Surface),
+		gap:       contactGap * geom.Diameter(&g.Surface),
 	}
 	if pairs := gd.crossings.Find(g, 0); len(pairs) > 0 {
 		t, u := int(pairs[0][0]), int(pairs[0][1])

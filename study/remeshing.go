@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -173,11 +174,11 @@ func (s *Study) moveToNewMesh(ctx context.Context, d *Design) (err error) {
 func (s *Study) newStage() (*stage, error) {
 	g, now := s.problem.current, s.record.Stage.apply(s.setup)
 	next := s.given
-	next.fillDefaults(g, max(s.setup.Filter.Radius, diameter(&g.Surface)/12))
+	next.fillDefaults(g, max(s.setup.Filter.Radius, geom.Diameter(&g.Surface)/12))
 	edge := s.setup.Remeshing.Edge
 	if first := s.setup.Surface; edge == 0 {
 		edge = resolvedEdge(mesh.NewGeometry(first))
-		grown := edge * diameter(&g.Surface) / diameter(first)
+		grown := edge * geom.Diameter(&g.Surface) / geom.Diameter(first)
 		edge = min(grown, max(edge, next.Filter.Radius/2.5, grown/5))
 	}
 

@@ -3,10 +3,10 @@ package study
 import (
 	"cmp"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
@@ -86,10 +86,6 @@ type SetupError struct {
 func (e *SetupError) Error() string { return e.Part + ": " + e.Err.Error() }
 func (e *SetupError) Unwrap() error { return e.Err }
 
-// diameter is that of the sphere with the surface's area. Unlike a bounding
-// box, it does not change as the part is turned.
-func diameter(s *mesh.Surface) float64 { return math.Sqrt(s.Area() / math.Pi) }
-
 // resolvedEdge is the mean edge length, weighted by area: the size of the
 // triangles that make up most of the surface.
 func resolvedEdge(g *mesh.Geometry) float64 {
@@ -107,7 +103,7 @@ func (s *Setup) fillDefaults(g *mesh.Geometry, radius float64) {
 	s.Filter.Kernel = cmp.Or(s.Filter.Kernel, vertexmorph.Linear)
 	s.Design.Blend = cmp.Or(s.Design.Blend, s.Filter.Radius)
 	o := &s.Optimizer
-	step := min(s.Filter.Radius/2, diameter(&g.Surface)/10)
+	step := min(s.Filter.Radius/2, geom.Diameter(&g.Surface)/10)
 	if s.Interior != nil {
 		step = min(step, g.Volume()/g.Area()/4)
 	}

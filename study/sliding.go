@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -15,7 +16,7 @@ import (
 const tiny = 1e-300
 
 // sharpCosine is that of 40°, the bend from which an edge counts as sharp.
-var sharpCosine = math.Cos(40 * math.Pi / 180)
+var sharpCosine = math.Cos(geom.FeatureAngle)
 
 // sliding knows how each node can move without changing the shape: within the
 // tangent plane, along a sharp edge or rim, or at a corner not at all. It also

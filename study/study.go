@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
@@ -39,7 +40,7 @@ func New(setup Setup) (*Study, error) {
 		return nil, err
 	}
 	g := mesh.NewGeometry(setup.Surface)
-	s.setup.fillDefaults(g, max(diameter(&g.Surface)/6, 3*resolvedEdge(g)))
+	s.setup.fillDefaults(g, max(geom.Diameter(&g.Surface)/6, 3*resolvedEdge(g)))
 	var err error
 	if s.problem, err = newProblem(&s.setup, g, s.clock); err != nil {
 		return nil, err

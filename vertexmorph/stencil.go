@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/linalg/pages"
 	"github.com/shapeopt/shapeopt/internal/linalg/simd"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -130,5 +131,5 @@ func (f *filler) makeRoom(columns int) {
 	}
 	f.block = max(columns, min(4*f.block, max(1<<19, 16*columns)))
 	f.room = tile{make([]int32, f.block), make([][simd.TileRows]float32, f.block)}
-	preferHugePages(f.room.weights)
+	pages.PreferHuge(f.room.weights)
 }

@@ -3,12 +3,12 @@ package vertexmorph
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -42,7 +42,7 @@ func NewSymmetrizer(g *mesh.Geometry, symmetries ...Symmetry) (*Symmetrizer, err
 	if err := errors.Join(errs...); err != nil {
 		return nil, err
 	}
-	motions, err := generate(symmetries, g.Center(0), diameter(g))
+	motions, err := generate(symmetries, g.Center(0), geom.Diameter(g))
 	if err != nil {
 		return nil, err
 	}
@@ -54,9 +54,6 @@ func NewSymmetrizer(g *mesh.Geometry, symmetries ...Symmetry) (*Symmetrizer, err
 	s.Update(g)
 	return s, nil
 }
-
-// diameter is that of the sphere with the surface's area.
-func diameter(g *mesh.Geometry) float64 { return math.Sqrt(g.Area() / math.Pi) }
 
 // Update fits S to the geometry, which must then stay as it is until the next
 // update. While the Topology is the same, each image is followed from where it
@@ -194,7 +191,7 @@ func (s *Symmetrizer) Check() (err error) {
 			"correct the symmetry's point or direction, or the shape, which must be whole and not one half or sector",
 			s.describe(), s.g.ID(i), vec.Format(s.g.Nodes[i]), distance, what)
 	}
-	allowed := 0.02 * diameter(s.g)
+	allowed := 0.02 * geom.Diameter(s.g)
 	if distance, i := s.Defect(); distance > allowed {
 		return fault(i, distance, fmt.Sprintf("from the surface, and at most %.3g is allowed", allowed))
 	}

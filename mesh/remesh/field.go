@@ -2,9 +2,11 @@ package remesh
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/bvh"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
@@ -23,9 +25,8 @@ type demand struct {
 //	h(p) = min over i of (sizeᵢ + grading·|p − atᵢ|).
 type field struct {
 	demands []demand
-	cells   []vec.Cell
-	boxes   []vec.Box
-	least   []float64 // per cell: its smallest size
+	*bvh.Tree
+	least []float64 // per cell: its smallest size
 }
 
 func newField(demands []demand) *field {
@@ -33,16 +34,11 @@ func newField(demands []demand) *field {
 	for i, d := range demands {
 		points[i] = d.at
 	}
-	order, cells := vec.Partition(points, 8)
-	f := &field{make([]demand, len(order)), cells, make([]vec.Box, len(cells)), make([]float64, len(cells))}
-	for k, i := range order {
-		f.demands[k] = demands[i]
-	}
-	for c, cell := range cells {
-		f.boxes[c], f.least[c] = vec.EmptyBox(), math.Inf(1)
-		for _, d := range f.demands[cell.Lo:cell.Hi] {
-			f.boxes[c].Include(d.at)
-			f.least[c] = min(f.least[c], d.size)
+	f := &field{demands: demands, Tree: bvh.OverPoints(points)}
+	f.least = slices.Repeat([]float64{math.Inf(1)}, len(f.Cells))
+	for c := range f.Cells {
+		for _, i := range f.Items(int32(c)) {
+			f.least[c] = min(f.least[c], demands[i].size)
 		}
 	}
 	return f
@@ -52,17 +48,17 @@ func newField(demands []demand) *field {
 func (f *field) limit(p r3.Vec, size float64) float64 { return f.within(0, f.floor(0, p), p, size) }
 
 func (f *field) floor(c int32, p r3.Vec) float64 {
-	return f.least[c] + grading*math.Sqrt(f.boxes[c].Distance2(p))
+	return f.least[c] + grading*math.Sqrt(f.Boxes[c].Distance2(p))
 }
 
 func (f *field) within(c int32, floor float64, p r3.Vec, size float64) float64 {
 	if floor > 0.97*size {
 		return size
 	}
-	cell := f.cells[c]
+	cell := f.Cells[c]
 	if cell.Right == 0 {
-		for _, d := range f.demands[cell.Lo:cell.Hi] {
-			if h := d.size + grading*vec.Distance(p, d.at); h < size {
+		for _, i := range f.Items(c) {
+			if h := f.demands[i].size + grading*vec.Distance(p, f.demands[i].at); h < size {
 				size = h
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -15,7 +16,7 @@ const (
 	degree = math.Pi / 180
 	// sharpBend is the bend from which an edge is a line, and the turn from
 	// which a node of a line is a corner.
-	sharpBend = 40 * degree
+	sharpBend = geom.FeatureAngle
 	// softBend is the bend from which an edge between two flat faces is a line.
 	softBend = 15 * degree
 	// pointedDefect is the angle that is missing around the tip of a cone.

@@ -22,13 +22,10 @@ type bound struct {
 	box                vec.Box
 }
 
-func newBound(g *mesh.Geometry, triangles []int32) bound {
-	b := bound{box: vec.EmptyBox()}
+func newBound(g *mesh.Geometry, triangles []int32, box vec.Box) bound {
+	b := bound{box: box}
 	for _, f := range triangles {
 		b.axis = vec.AddScaled(b.axis, g.FaceAreas[f], g.FaceNormals[f])
-		for _, i := range &g.Triangles[f] {
-			b.box.Include(g.Nodes[i])
-		}
 	}
 	b.center, b.axis = b.box.Center(), vec.Unit(b.axis)
 	low, high, radius2 := math.Inf(1), math.Inf(-1), 0.0

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/bvh"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -39,11 +40,13 @@ type Hit struct {
 func NewTree(s *mesh.Surface) *Tree {
 	t := &Tree{surface: mesh.NewGeometry(s), cornerNormals: make([]r3.Vec, len(s.Nodes))}
 	t.seams = seamWidths(t.surface)
-	t.order, t.cells = partitionTriangles(s, 4)
+	boxes := bvh.OverTriangles(s.Nodes, s.Triangles, 4)
+	boxes.Fit(s.Nodes, s.Triangles)
+	t.order, t.cells = boxes.Order, boxes.Cells
 	t.bounds = make([]bound, len(t.cells))
 	parallel.For(len(t.cells), 256, func(lo, hi int) {
 		for c := lo; c < hi; c++ {
-			t.bounds[c] = newBound(t.surface, t.order[t.cells[c].Lo:t.cells[c].Hi])
+			t.bounds[c] = newBound(t.surface, boxes.Items(int32(c)), boxes.Boxes[c])
 		}
 	})
 	for f, tri := range s.Triangles {
@@ -53,14 +56,6 @@ func NewTree(s *mesh.Surface) *Tree {
 		}
 	}
 	return t
-}
-
-func partitionTriangles(s *mesh.Surface, leaf int) ([]int32, []vec.Cell) {
-	centers := make([]r3.Vec, len(s.Triangles))
-	for f := range centers {
-		centers[f] = s.Center(f)
-	}
-	return vec.Partition(centers, leaf)
 }
 
 // Closest returns the point of the surface that is nearest to p. The search

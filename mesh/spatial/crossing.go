@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/bvh"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -17,27 +18,16 @@ import (
 // a function over some plane cannot cross itself, so on a smooth surface only
 // the triangles along the seams of a few large patches are compared in pairs.
 type CrossingFinder struct {
-	order    []int32
-	cells    []vec.Cell
-	leaves   []int32
+	tree     *bvh.Tree
 	outlines [][]int32 // per cell: its rim as one loop of nodes, or nil
-	boxes    []vec.Box
-	facing   []r3.Vec // per cell: the sum of its unit normals
+	facing   []r3.Vec  // per cell: the sum of its unit normals
 }
 
 // NewCrossingFinder prepares the search for the triangles of g, which must be
 // consistently oriented.
 func NewCrossingFinder(g *mesh.Geometry) *CrossingFinder {
-	f := &CrossingFinder{}
-	f.order, f.cells = partitionTriangles(&g.Surface, 8)
-	f.boxes, f.facing = make([]vec.Box, len(f.cells)), make([]r3.Vec, len(f.cells))
-	for c, cell := range f.cells {
-		if cell.Right == 0 {
-			f.leaves = append(f.leaves, int32(c))
-		}
-	}
-	f.outlines = traceOutlines(g, f.order, f.cells)
-	return f
+	tree := bvh.OverTriangles(g.Nodes, g.Triangles, 8)
+	return &CrossingFinder{tree, traceOutlines(g, tree.Order, tree.Cells), make([]r3.Vec, len(tree.Cells))}
 }
 
 // Find returns the pairs of triangles of g that cross or touch anywhere but at
@@ -66,28 +56,19 @@ func (f *CrossingFinder) Find(g *mesh.Geometry, gap float64) [][2]int32 {
 }
 
 func (f *CrossingFinder) refit(g *mesh.Geometry) {
-	parallel.For(len(f.leaves), 256, func(lo, hi int) {
-		for _, c := range f.leaves[lo:hi] {
-			box, facing := vec.EmptyBox(), r3.Vec{}
-			for _, t := range f.triangles(c) {
-				facing = r3.Add(facing, g.FaceNormals[t])
-				for _, i := range &g.Triangles[t] {
-					box.Include(g.Nodes[i])
-				}
-			}
-			f.boxes[c], f.facing[c] = box, facing
+	f.tree.Fit(g.Nodes, g.Triangles)
+	for c, cell := range slices.Backward(f.tree.Cells) {
+		if cell.Right != 0 {
+			f.facing[c] = r3.Add(f.facing[c+1], f.facing[cell.Right])
+			continue
 		}
-	})
-	for c := len(f.cells) - 1; c >= 0; c-- {
-		if right := f.cells[c].Right; right != 0 {
-			f.boxes[c], f.facing[c] = f.boxes[c+1], r3.Add(f.facing[c+1], f.facing[right])
-			f.boxes[c].Include(f.boxes[right].Min)
-			f.boxes[c].Include(f.boxes[right].Max)
+		var facing r3.Vec
+		for _, t := range f.tree.Items(int32(c)) {
+			facing = r3.Add(facing, g.FaceNormals[t])
 		}
+		f.facing[c] = facing
 	}
 }
-
-func (f *CrossingFinder) triangles(c int32) []int32 { return f.order[f.cells[c].Lo:f.cells[c].Hi] }
 
 // search is one thread's share of a Find.
 type search struct {
@@ -103,12 +84,12 @@ func (s *search) within(c int32) {
 	if s.isGraph(c) {
 		return
 	}
-	if right := s.cells[c].Right; right != 0 {
+	if right := s.tree.Cells[c].Right; right != 0 {
 		s.halves = append(s.halves, c+1, right)
 		s.between(c+1, right)
 		return
 	}
-	triangles := s.triangles(c)
+	triangles := s.tree.Items(c)
 	for k, t := range triangles {
 		for _, u := range triangles[:k] {
 			s.compare(t, u)
@@ -124,7 +105,7 @@ func (s *search) isGraph(c int32) bool {
 		return false
 	}
 	axis := vec.Unit(s.facing[c])
-	for _, t := range s.triangles(c) {
+	for _, t := range s.tree.Items(c) {
 		if r3.Dot(s.g.FaceNormals[t], axis) < 0.01 {
 			return false
 		}
@@ -133,23 +114,23 @@ func (s *search) isGraph(c int32) bool {
 }
 
 func (s *search) between(c, d int32) {
-	if !s.boxes[c].Near(&s.boxes[d], s.gap) {
+	if !s.tree.Boxes[c].Near(&s.tree.Boxes[d], s.gap) {
 		return
 	}
-	if s.cells[d].Right != 0 && len(s.triangles(d)) >= len(s.triangles(c)) {
+	if s.tree.Cells[d].Right != 0 && len(s.tree.Items(d)) >= len(s.tree.Items(c)) {
 		c, d = d, c
 	}
-	if right := s.cells[c].Right; right != 0 {
+	if right := s.tree.Cells[c].Right; right != 0 {
 		s.between(c+1, d)
 		s.between(right, d)
 		return
 	}
 	var nearC, nearD [8]boxedTriangle
-	others := s.reaching(nearD[:0], d, &s.boxes[c])
+	others := s.reaching(nearD[:0], d, &s.tree.Boxes[c])
 	if len(others) == 0 {
 		return
 	}
-	for _, t := range s.reaching(nearC[:0], c, &s.boxes[d]) {
+	for _, t := range s.reaching(nearC[:0], c, &s.tree.Boxes[d]) {
 		for k := range others {
 			if t.box.Near(&others[k].box, s.gap) {
 				s.compare(t.index, others[k].index)
@@ -165,7 +146,7 @@ type boxedTriangle struct {
 
 // reaching appends the triangles of leaf c that come near the box.
 func (s *search) reaching(list []boxedTriangle, c int32, box *vec.Box) []boxedTriangle {
-	for _, t := range s.triangles(c) {
+	for _, t := range s.tree.Items(c) {
 		p, q, r := s.g.Corners(int(t))
 		own := vec.Box{Min: p, Max: p}
 		own.Include(q)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/shapeopt/shapeopt/internal/linalg/dense"
+	"github.com/shapeopt/shapeopt/internal/linalg/pages"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 )
 
@@ -54,7 +55,7 @@ type scratch struct {
 // NewCholesky allocates a factor, for Factorize to fill.
 func (a *Analysis) NewCholesky() *Cholesky {
 	c := &Cholesky{TinyPivot: tinyPivot, plan: a, values: make([]float64, a.stored)}
-	preferHugePages(c.values)
+	pages.PreferHuge(c.values)
 	return c
 }
 

@@ -1,5 +1,7 @@
 package sparse
 
+import "github.com/shapeopt/shapeopt/internal/linalg/pages"
+
 // LDL is the factor P A Pᵀ = L D Lᵀ of a symmetric indefinite matrix, kept with
 // D = ±1. Pivots are taken in the order of the analysis, without exchanges. That
 // always succeeds for a quasi-definite matrix
@@ -14,7 +16,7 @@ type LDL struct{ Cholesky }
 // NewLDL allocates a factor, for Factorize to fill.
 func (a *Analysis) NewLDL() *LDL {
 	f := &LDL{Cholesky{TinyPivot: tinyPivot, plan: a, values: make([]float64, a.stored), signs: make([]float64, a.size())}}
-	preferHugePages(f.values)
+	pages.PreferHuge(f.values)
 	return f
 }
 

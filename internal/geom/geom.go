@@ -1,0 +1,14 @@
+// Package geom holds the measures of a shape that several packages must agree on.
+package geom
+
+import "math"
+
+// FeatureAngle is the angle between the normals of two faces, in radians, from
+// which their edge is sharp.
+const FeatureAngle = 40 * (math.Pi / 180)
+
+// Diameter is that of the sphere with the surface's area. Unlike a bounding box,
+// it does not change as the part is turned.
+func Diameter(surface interface{ Area() float64 }) float64 {
+	return math.Sqrt(surface.Area() / math.Pi)
+}

@@ -1,5 +1,0 @@
-//go:build !linux
-
-package vertexmorph
-
-func preferHugePages[T any]([]T) {}
