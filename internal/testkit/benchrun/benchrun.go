@@ -93,16 +93,23 @@ func (l Lab) Run(caseFile string, settings ...string) (cost Cost, summary runfol
 
 // History returns a column of the latest run's history.
 func (l Lab) History(name string) ([]float64, error) {
-	t, err := table.Read(l.Path("out/history.csv"))
-	if err != nil {
-		return nil, err
+	columns, err := Columns(l.Path("out/history.csv"), name)
+	return columns[0], err
+}
+
+// Columns returns those of a table, by their names.
+func Columns(path string, names ...string) ([][]float64, error) {
+	t, err := table.Read(path)
+	columns := make([][]float64, len(names))
+	for k := 0; k < len(names) && err == nil; k++ {
+		var column int
+		column, err = t.Column(names[k])
+		columns[k] = make([]float64, t.Len())
+		for row := 0; row < t.Len() && err == nil; row++ {
+			columns[k][row], err = t.Number(row, column)
+		}
 	}
-	column, err := t.Column(name)
-	values := make([]float64, t.Len())
-	for row := 0; row < len(values) && err == nil; row++ {
-		values[row], err = t.Number(row, column)
-	}
-	return values, err
+	return columns, err
 }
 
 // FrameCase is the frame example, as seen from the repository's root.
