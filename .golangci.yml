@@ -12,5 +12,10 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+  exclusions:
+    rules:
+      # These names are deprecated for other programs only.
+      - linters: [staticcheck]
+        text: "for shapeopt's own use"
 formatters:
   enable: [gofmt]

@@ -183,7 +183,7 @@ func solve(t *testing.T, m *fem.Model) ([][]r3.Vec, *fem.Solver) {
 	return u, solver
 }
 
-func flat(stresses []fem.Stress) (values []float64) {
+func flat[S ~[6]float64](stresses []S) (values []float64) {
 	for _, s := range stresses {
 		values = append(values, s[:]...)
 	}

@@ -151,6 +151,8 @@ func (m *Motion) Solid() *mesh.Solid { return m.solid }
 
 // Rebase makes later motion start from the positions x, at which no element is
 // spoilt. The caller must not change them afterwards.
+//
+// Deprecated: for shapeopt's own use.
 func (m *Motion) Rebase(x []r3.Vec) error {
 	if slices.Equal(m.base, x) {
 		return nil

@@ -87,6 +87,8 @@ func (s *standard) stiffening(x []r3.Vec, nodes []int32) float64 {
 
 // Spoilt returns the elements that the step from the base to the positions x
 // inverts, or takes too close to that.
+//
+// Deprecated: for shapeopt's own use.
 func (m *Motion) Spoilt(x []r3.Vec) []int32 {
 	return elementsWhere(m.solid, func(e int) bool {
 		s, nodes := &m.standards[e], m.solid.Elements[e].Nodes
@@ -96,6 +98,8 @@ func (m *Motion) Spoilt(x []r3.Vec) []int32 {
 }
 
 // Strained returns the elements that have lost much of their quality at the base.
+//
+// Deprecated: for shapeopt's own use.
 func (m *Motion) Strained() []int32 {
 	return elementsWhere(m.solid, func(e int) bool { return m.standards[e].reserve(m.base, m.solid.Elements[e].Nodes) < strainedReserve })
 }

@@ -35,29 +35,29 @@ func (c *curvature) times(v []float64) []float64 {
 // lagrangianParts returns ∇f + Σ νₖ·∇hₖ and Σ λᵢ·∇gᵢ, for the remembered multipliers.
 func (s *solver) lagrangianParts(gradients [][]float64) [2][]float64 {
 	limits := make([]float64, len(s.scales))
-	s.metric.rows.AddRows(limits, s.Curvature.Inequalities)
+	s.dense.rows.AddRows(limits, s.Curvature.Inequalities)
 	return [2][]float64{withEqualities(gradients, s.Curvature.Equalities), limits}
 }
 
 // rememberMultipliers takes those of the central path, λᵢ = μ·wᵢ/(−gᵢ). The parts
 // are those of ∇f and ∇Φ across the equalities.
-func (d *descent) rememberMultipliers(gradients [][]float64, parts [2][]float64) {
-	c := &d.Curvature
-	c.X, c.Inequalities = slices.Clone(d.Current.X), nil
-	for b, block := range d.Blocks {
+func (s *solver) rememberMultipliers(equalities *tangentPlane, gradients [][]float64, parts [2][]float64) {
+	c := &s.Curvature
+	c.X, c.Inequalities = slices.Clone(s.Current.X), nil
+	for b, block := range s.Blocks {
 		if !block.Equality {
-			c.Inequalities = append(c.Inequalities, d.weights[b]...)
+			c.Inequalities = append(c.Inequalities, s.weights[b]...)
 		}
 	}
 	floats.Scale(c.Mu, c.Inequalities)
-	c.Equalities = d.equalities.multipliers(floats.AddScaledTo(make([]float64, len(parts[0])), parts[0], c.Mu, parts[1]))
-	c.Parts = d.lagrangianParts(gradients)
+	c.Equalities = equalities.multipliers(floats.AddScaledTo(make([]float64, len(parts[0])), parts[0], c.Mu, parts[1]))
+	c.Parts = s.lagrangianParts(gradients)
 }
 
 // learnCurvature is the BFGS update for the last step.
 func (s *solver) learnCurvature(gradients [][]float64) {
 	c, n := &s.Curvature, len(s.scales)
-	if len(c.X) != n || len(c.Inequalities) != len(s.metric.rows.Ends) || len(c.Equalities) != len(gradients)-2 {
+	if len(c.X) != n || len(c.Inequalities) != len(s.dense.rows.Ends) || len(c.Equalities) != len(gradients)-2 {
 		slope, reach := cmp.Or(optim.Norm(gradients[0]), 1), s.Reach(nil)
 		*c = curvature{B: make([]float64, n*n), Mu: slope * reach}
 		for j := range n {
@@ -65,7 +65,7 @@ func (s *solver) learnCurvature(gradients [][]float64) {
 		}
 		return
 	}
-	step := s.metric.unscale(floats.SubTo(make([]float64, n), s.Current.X, c.X))
+	step := s.dense.unscale(floats.SubTo(make([]float64, n), s.Current.X, c.X))
 	change, expected := make([]float64, n), c.times(step)
 	// A step must both lower f and keep to the limits, so neither makes up for the other's curvature.
 	for k, part := range s.lagrangianParts(gradients) {

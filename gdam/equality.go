@@ -97,11 +97,11 @@ func (p *tangentPlane) correction(drift []float64) []float64 {
 // with the gradients of the current iterate lead it back.
 func (d *descent) stepOnEqualities(length float64) error {
 	if len(d.equalities.q) == 0 {
-		floats.ScaleTo(d.step, length, d.direction)
+		floats.ScaleTo(d.step, length, d.search)
 		return d.evaluateFirst()
 	}
 	const roomForCorrections = 0.8
-	floats.ScaleTo(d.step, roomForCorrections*length, d.direction)
+	floats.ScaleTo(d.step, roomForCorrections*length, d.search)
 	for before := math.Inf(1); ; {
 		if err := d.evaluateFirst(); err != nil {
 			return err

@@ -49,15 +49,18 @@ type Method struct {
 
 // Minimize implements nlp.Method.
 func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
-	s := &solver{Run: optim.New(ctx, "gdam", problem, start, options), method: m}
+	s := &solver{Run: optim.New(ctx, "gdam", problem, start, options), method: m, control: lineSearch}
+	if m.Accelerated {
+		s.control = accelerate
+	}
 	s.method.Zeta = cmp.Or(m.Zeta, 0.95)
 	if err := errors.Join(s.Invalid(), s.validate()); err != nil {
 		return s.Conclude(err)
 	}
 	s.FreeStep = options.Step == 0 && options.Resume == nil && !s.Moving
-	s.scale()
+	s.chooseMetric()
 	switch s.exact = m.Zeta == 0 && m.FinalZeta == 0 && !s.Moving; {
-	case s.exact && s.metric != nil:
+	case s.exact && s.dense != nil:
 		s.method.Zeta = 0.8 // it limits nothing there, and a higher one only zigzags
 	case s.exact:
 		s.method.FinalZeta = 1 - s.Options.Tolerance/100
@@ -66,19 +69,22 @@ func (m Method) Minimize(ctx context.Context, problem nlp.Problem, start []float
 	if err := s.begin(); err != nil {
 		return s.Conclude(err)
 	}
+	if s.repairing && s.Margin == 0 {
+		return s.Conclude(errRestored)
+	}
 	return s.Iterate(&s.memory, s.nextPhase)
 }
 
 // memory is what a run remembers besides the nlp.State.
 type memory struct {
-	// Margin is positive during the start phase: how far inside its limits,
+	// Margin is positive during restoration: how far inside its limits,
 	// relative to their scale, the phase aims.
 	Margin float64
 	// Centralities are those of the Recent iterates.
 	Centralities []float64
 	// Central is the latest iterate that was near the central path, or nil.
 	Central *central
-	// FirstObjective is f where the start phase ended, and LargestGradient the
+	// FirstObjective is f where restoration ended, and LargestGradient the
 	// largest |∇f| since then.
 	FirstObjective, LargestGradient float64
 	Zeta                            float64
@@ -94,20 +100,23 @@ type central struct{ Objective, Gap float64 }
 type solver struct {
 	*optim.Run
 	memory
-	method Method
+	method  Method
+	metric  metric
+	control stepControl
 	// exact says that ζ is not to limit the accuracy.
 	exact bool
 	// screener is nil if the problem is none, or has costly equalities.
 	screener nlp.Screener
 	// scales is nil in a Space, box without bounds, and linear without sparse linear equalities.
-	scales  []float64
-	box     *box
-	linear  *linearRows
-	metric  *metric // nil if the scales are fixed
-	refusal error   // why the latest trial failed
+	scales []float64
+	box    *box
+	linear *linearRows
+	dense  *denseMetric // nil unless it is the metric
+	// repairing says that the problem is an optim.Repair.
+	repairing bool
 
-	weights         [][]float64
-	direction, step []float64
+	weights      [][]float64
+	search, step []float64
 }
 
 func (s *solver) validate() error {
@@ -127,7 +136,7 @@ func (s *solver) validate() error {
 }
 
 func (s *solver) begin() error {
-	s.direction, s.step = make([]float64, len(s.Current.X)), make([]float64, len(s.Current.X))
+	s.search, s.step = make([]float64, len(s.Current.X)), make([]float64, len(s.Current.X))
 	s.weights = nlp.NewValues(s.Blocks).Constraints
 	if s.box == nil && !slices.ContainsFunc(s.Blocks, func(b nlp.Block) bool { return b.Costly && b.Equality }) {
 		s.screener, _ = s.Problem.(nlp.Screener)
@@ -138,14 +147,17 @@ func (s *solver) begin() error {
 	if s.Zeta == 0 {
 		s.Zeta, s.FirstObjective = s.method.Zeta, s.Current.Objective
 	}
+	if repair, ok := s.Problem.(optim.Repair); ok {
+		s.repairing, s.NextStep = true, repair.FirstStep
+	}
 	switch onLimit := 1e-9; {
-	case s.Options.Resume == nil && !s.inside(s.Current, onLimit):
+	case s.Options.Resume == nil && !s.repairing && !s.inside(s.Current, onLimit):
 		s.Margin = firstMargin
 	case s.Margin == 0 && !s.inside(s.Current, 0):
 		// The problem was changed a little, so the way back should be short too.
 		s.Margin, s.Recent, s.Centralities, s.Central = resumedMargin, nil, nil, nil
-		if s.metric != nil {
-			s.Vectors = nil // the start phase keeps its own
+		if s.dense != nil {
+			s.Vectors = nil // restoration keeps its own
 		}
 	}
 	return nil
@@ -153,7 +165,7 @@ func (s *solver) begin() error {
 
 // nextPhase is either a GDAM step or one toward feasibility.
 func (s *solver) nextPhase() optim.Phase {
-	if s.FreeStep && s.metric == nil {
+	if s.FreeStep && s.dense == nil {
 		s.Options.Step = max(s.Options.Step, 0.1*s.Space.Length(s.Current.X))
 	}
 	s.Restoring = s.Margin > 0

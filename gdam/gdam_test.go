@@ -30,7 +30,7 @@ func TestContract(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			methodtest.Contract(t, m)
 			methodtest.Equalities(t, m)
-			methodtest.CEC(t, m, 1e-4, 8)
+			methodtest.CEC(t, m, 1e-4, 9)
 			methodtest.SolvesHockSchittkowski(t, m)
 		})
 		t.Run(name+" with fixed scales", func(t *testing.T) {
@@ -71,7 +71,7 @@ func (r *rough) Move(trial, step []float64)  { floats.AddTo(trial, r.x, step) }
 
 func TestARunNextToItsOptimumEnds(t *testing.T) {
 	result, err := Method{}.Minimize(t.Context(), &rough{Funcs: valley(1, 3)}, []float64{1e-3, 1e-3}, nlp.Options{Step: 1, Tolerance: 1e-4, MaxIterations: 200})
-	if err != nil || result.Index > 50 {
+	if err != nil || result.Index > 50 || result.Status != nlp.Converged {
 		t.Errorf("%s after %d steps: %s", result.Status, result.Index, result.Reason)
 	}
 }
@@ -195,5 +195,36 @@ func TestBadSettings(t *testing.T) {
 		if _, err := m.Minimize(t.Context(), p, []float64{0, 0}, nlp.Options{}); err == nil {
 			t.Errorf("%+v was taken", m)
 		}
+	}
+}
+
+// allCheap is a problem all of whose blocks are cheap.
+type allCheap struct{ nlp.Funcs }
+
+func (s allCheap) Screen(x []float64, v *nlp.Values) error { return s.Evaluate(x, v) }
+
+func TestMomentumKeepsAFractionOfTheSlack(t *testing.T) {
+	slope := allCheap{nlp.Funcs{
+		Objective: func(x []float64) float64 { return -x[0] },
+		Gradient:  func(g, _ []float64) { g[0] = -1 },
+		Constraints: []nlp.BlockFuncs{{
+			Block:    nlp.Block{Size: 1},
+			Values:   func(g, x []float64) { g[0] = x[0] - 10 },
+			Gradient: func(g, _, w []float64) { g[0] = w[0] },
+		}},
+	}}
+	slack := 10.0
+	result, err := Method{Zeta: 0.5, Accelerated: true, Scales: []float64{1}}.Minimize(t.Context(), slope, []float64{0}, nlp.Options{
+		Step: 3, Tolerance: 1e-4,
+		Observe: func(it nlp.Iteration, _ nlp.State) error {
+			if -it.Worst < 0.4*slack {
+				t.Errorf("step %d leaves %g of a slack of %g", it.Index, -it.Worst, slack)
+			}
+			slack = -it.Worst
+			return nil
+		},
+	})
+	if err != nil || slack > 0.01 {
+		t.Errorf("%s at a slack of %g: %s", result.Status, slack, result.Reason)
 	}
 }

@@ -1,139 +1,105 @@
 package gdam
 
 import (
-	"cmp"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
-// mostRescaled bounds the number of variables, as the metric is dense, and that
-// of the rows of a block that cost a gradient each.
-const mostRescaled = 200
-
-var errTooNear = optim.End(nlp.Stalled, "a limit is nearer than numbers can tell")
-
-// metric scales the variables anew at each iterate, by L = diag(scales)·R⁻¹ with
-//
-//	RᵀR = H + B/μ,  H = Σ wᵢ·∇gᵢ·∇gᵢᵀ/gᵢ²,  μ = |Lᵀ∇f|.
-//
-// H is the first-order part of the barrier's Hessian, so a step of length 1
-// reaches at most to the nearest limit. B estimates the Hessian of the
-// Lagrangian, so far from all limits such a step is that of BFGS.
-type metric struct {
-	scaled
-	r blas64.Triangular // empty during the start phase
-	// rows holds the gradients of the inequalities, in the scaled variables.
-	rows nlp.Matrix
+// metric is how a run measures its steps: as the problem's own Space does, by fixed
+// scales, or by the denseMetric of a small problem.
+type metric interface {
+	nlp.Space
+	// adapt fits the metric to the current iterate. It takes the gradients of the
+	// objective, the barrier and the equalities, and returns them in the controls.
+	adapt(gradients [][]float64) ([][]float64, error)
+	// learn takes them again; the first two in the controls and along the equalities;
+	// and the parts that these lost there. It fills in the direction's residuals.
+	learn(d *direction, gradients [][]float64, df, dphi []float64, parts [2][]float64)
 }
 
-func (s *solver) canRescale() bool {
-	for b, block := range s.Blocks {
-		if block.Costly || block.Size > mostRescaled && (block.Equality || !s.HasRows(b)) {
-			return false
+// chooseMetric also sets the default step, which is measured in it.
+func (s *solver) chooseMetric() {
+	if s.Moving {
+		s.metric = ownSpace{s.Space}
+		return
+	}
+	s.scales = s.Scales
+	for i, given := range s.method.Scales {
+		if s.scales[i] > 0 {
+			s.scales[i] = given
 		}
 	}
-	return s.method.Scales == nil && s.Barrier == nil && len(s.Current.X) <= mostRescaled
+	s.Clamp(s.Current.X)
+	fixed := scaled{s.Space, s.scales}
+	step := 0.1 * max(1, fixed.Length(s.Current.X))
+	s.metric = fixed
+	if s.isSmall() {
+		s.dense = &denseMetric{scaled: fixed, s: s}
+		s.metric, step = s.dense, 0.5
+	}
+	s.Space = s.metric
+	if s.FreeStep {
+		s.Options.Step, s.NextStep = step, step
+	}
 }
 
-// rescale sets the metric for the current iterate. It takes the gradients of the
-// objective, the barrier and the equalities.
-func (s *solver) rescale(gradients [][]float64) error {
-	h, err := s.barrierHessian()
-	if err != nil {
-		return err
-	}
-	s.learnCurvature(gradients)
-	const rounds = 3 // μ and L depend on each other
-	n, c := h.N, &s.Curvature
-	for round := range rounds {
-		sum := h
-		sum.Data = floats.AddScaledTo(make([]float64, n*n), h.Data, 1/c.Mu, c.B)
-		for j := range n {
-			sum.Data[j*n+j] *= 1 + 1e-13
-		}
-		var ok bool
-		s.metric.r, ok = lapack64.Potrf(sum)
-		if !ok {
-			return errTooNear
-		}
-		if round < rounds-1 {
-			pulled := s.pulled(gradients)
-			newTangentPlane(pulled[2:]).project(pulled[0])
-			c.Mu = cmp.Or(optim.Norm(pulled[0]), c.Mu)
-		}
-	}
-	return nil
+// ownSpace is the metric of a problem that has its own.
+type ownSpace struct{ nlp.Space }
+
+func (ownSpace) adapt(gradients [][]float64) ([][]float64, error)                  { return gradients, nil }
+func (ownSpace) learn(*direction, [][]float64, []float64, []float64, [2][]float64) {}
+
+// scaled is the space x = diag(scales)·c. A fixed variable has the scale 0.
+type scaled struct {
+	nlp.Space
+	scales []float64
 }
 
-// barrierHessian returns the upper triangle of H, and keeps the rows.
-func (s *solver) barrierHessian() (blas64.Symmetric, error) {
-	n, rows := len(s.scales), &s.metric.rows
-	h := blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: make([]float64, n*n)}
-	*rows = nlp.Matrix{}
-	for b, block := range s.Blocks {
-		if block.Equality {
-			continue
-		}
-		first := len(rows.Ends)
-		if err := s.appendRows(rows, b); err != nil {
-			return h, err
-		}
-		for i, g := range s.Current.Constraints[b] {
-			columns, values := rows.Row(first + i)
-			for k, j := range columns {
-				values[k] *= s.scales[j]
-				factor := s.Current.Importance[b][i] * values[k] / g / g
-				for l := 0; factor != 0 && l <= k; l++ {
-					h.Data[int(columns[l])*n+int(j)] += factor * values[l]
-				}
-			}
-		}
-	}
-	return h, nil
-}
+func (s scaled) Push(c []float64) { floats.Mul(c, s.scales) }
 
-func (s *solver) appendRows(rows *nlp.Matrix, b int) error {
-	if s.box == nil || b < len(s.Blocks)-1 {
-		return s.AppendJacobian(rows, b)
-	}
-	for _, side := range s.box.sides {
-		rows.AppendRow([]int32{int32(side.variable)}, []float64{side.slope})
-	}
-	return nil
-}
-
-// pulled returns copies of the gradients, times R⁻ᵀ if there is a metric.
-func (s *solver) pulled(gradients [][]float64) (copies [][]float64) {
+func (s scaled) Pull(gradients ...[]float64) {
 	for _, g := range gradients {
-		copies = append(copies, slices.Clone(g))
-		if s.metric != nil {
-			blas64.Trsv(blas.Trans, s.metric.r, column(copies[len(copies)-1]))
+		floats.Mul(g, s.scales)
+	}
+}
+
+func (s scaled) Length(step []float64) float64 { return optim.Norm(s.unscale(step)) }
+
+func (s scaled) unscale(step []float64) []float64 {
+	c := make([]float64, len(step))
+	for i, scale := range s.scales {
+		if scale > 0 {
+			c[i] = step[i] / scale
 		}
+	}
+	return c
+}
+
+func (scaled) adapt(gradients [][]float64) ([][]float64, error) { return cloneAll(gradients), nil }
+
+func cloneAll(vectors [][]float64) (copies [][]float64) {
+	for _, v := range vectors {
+		copies = append(copies, slices.Clone(v))
 	}
 	return copies
 }
 
-func (m *metric) Push(c []float64) {
-	if m.r.N > 0 {
-		blas64.Trsv(blas.NoTrans, m.r, column(c))
+func (scaled) learn(d *direction, gradients [][]float64, df, dphi []float64, parts [2][]float64) {
+	d.gradient, d.free, d.residual = slices.Clone(gradients[0]), withEqualities(gradients, d.equalities.multipliers(parts[0])), slices.Clone(df)
+	if square := floats.Dot(dphi, dphi); square > 0 {
+		floats.AddScaled(d.residual, max(0, -floats.Dot(df, dphi)/square), dphi)
 	}
-	m.scaled.Push(c)
 }
 
-func (m *metric) Length(step []float64) float64 {
-	if m.r.N == 0 {
-		return m.scaled.Length(step)
+// withEqualities returns ∇f + Σ νₖ·∇hₖ.
+func withEqualities(gradients [][]float64, nu []float64) []float64 {
+	sum := slices.Clone(gradients[0])
+	for k, row := range gradients[2:] {
+		floats.AddScaled(sum, nu[k], row)
 	}
-	c := m.unscale(step)
-	blas64.Trmv(blas.NoTrans, m.r, column(c))
-	return optim.Norm(c)
+	return sum
 }
-
-func column(v []float64) blas64.Vector { return blas64.Vector{N: len(v), Inc: 1, Data: v} }

@@ -24,30 +24,30 @@ const mostMomentum = 0.99
 // The momentum m = k/(k + 3) counts the steps k since a restart. As in the
 // paper's appendix B.4, a broken limit shortens the step, and a rise of the
 // objective is a restart; one that the gradient foretells costs no evaluation.
-func (d *descent) accelerate() error {
-	if n := len(d.direction); d.Vectors == nil {
+func accelerate(d *descent) (accepted bool, refusal, err error) {
+	if n := len(d.search); d.Vectors == nil {
 		d.Vectors, d.Streak = [][]float64{make([]float64, n), make([]float64, n)}, 0
 	}
 	velocity, heading := d.Vectors[0], d.Vectors[1]
-	fresh, coasting := slices.Clone(d.direction), slices.Clone(velocity)
+	fresh, coasting := slices.Clone(d.search), slices.Clone(velocity)
 	d.Space.Push(fresh)
 	d.Space.Push(coasting)
 	length := d.Space.Length(fresh)
 	if length == 0 {
-		return errNoStep
+		return false, nil, nil
 	}
 	d.followTurn(heading)
-	floats.ScaleTo(heading, 1/length, d.direction)
+	floats.ScaleTo(heading, 1/length, d.search)
 
 	var m, cut float64
-	err := d.backtrack(func(beta float64) error {
+	accepted, refusal, err = d.Backtrack(d.shortestStep(), func(beta float64) error {
 		m = min(mostMomentum, float64(d.Streak)/float64(d.Streak+3))
 		if beta*(1+m)*floats.Dot(d.downhill, heading)+m*m*floats.Dot(d.downhill, velocity) <= 0 {
 			m, d.Streak = 0, 0
 		}
-		floats.AddScaled(floats.ScaleTo(d.direction, beta*(1+m)/length, fresh), m*m, coasting)
-		full := d.Space.Length(d.direction)
-		floats.Scale(1/full, d.direction)
+		floats.AddScaled(floats.ScaleTo(d.search, beta*(1+m)/length, fresh), m*m, coasting)
+		full := d.Space.Length(d.search)
+		floats.Scale(1/full, d.search)
 		cut = min(1, d.Options.Step/full)
 		err := d.try(cut * full)
 		if errors.Is(err, errNoFall) {
@@ -57,17 +57,17 @@ func (d *descent) accelerate() error {
 		}
 		return err
 	})
-	if err == nil {
+	if accepted {
 		floats.Scale(cut*m, velocity)
 		floats.AddScaled(velocity, cut*d.NextStep, heading)
 		d.Streak++
 	}
-	return err
+	return accepted, refusal, err
 }
 
 // followTurn shortens β if the direction zigzags, and lengthens it if it holds.
 func (d *descent) followTurn(before []float64) {
-	switch turn := floats.Dot(before, d.direction) / (optim.Norm(before) * optim.Norm(d.direction)); {
+	switch turn := floats.Dot(before, d.search) / (optim.Norm(before) * optim.Norm(d.search)); {
 	case turn < -0.5:
 		d.NextStep = max(0.7*d.NextStep, d.shortestStep())
 	case turn > 0:
@@ -75,9 +75,9 @@ func (d *descent) followTurn(before []float64) {
 	}
 }
 
-// brake rejects a screened trial point that momentum has carried almost onto a
+// fractionToBoundary rejects a screened trial point that momentum has carried almost onto a
 // limit, from where the way back would take dozens of tiny steps.
-func (d *descent) brake() error {
+func (d *descent) fractionToBoundary() error {
 	const keptSlack = 0.4
 	for b, block := range d.Blocks {
 		for i := 0; d.method.Accelerated && !block.Equality && i < block.Size; i++ {

@@ -14,7 +14,7 @@ import (
 type linearRows struct{ *projection.Projection }
 
 func (s *solver) projected(b int) bool {
-	return s.Blocks[b].Equality && s.Blocks[b].Linear && s.HasRows(b) && s.metric == nil
+	return s.Blocks[b].Equality && s.Blocks[b].Linear && s.HasRows(b) && s.dense == nil
 }
 
 // newProjection returns nil if there is nothing to project.

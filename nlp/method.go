@@ -40,16 +40,24 @@ type State struct {
 	Iteration, Evaluations int
 	// LastStep led to the iterate, and NextStep is the first length to try.
 	// LongestStep is Options.Step, whose default depends on the start.
+	//
+	// Deprecated: for shapeopt's own use.
 	LastStep, NextStep, LongestStep float64
 	// Scales holds a typical change of each variable, which depends on the start
 	// too. It is nil in a Space.
+	//
+	// Deprecated: for shapeopt's own use.
 	Scales []float64
 	// Restoring is that of the Iteration.
 	Restoring bool
 	// Recent holds what was being minimized at the latest iterates.
+	//
+	// Deprecated: for shapeopt's own use.
 	Recent []float64
 	// Memory holds the method's own numbers. Without it, the method starts
 	// afresh but goes on counting.
+	//
+	// Deprecated: for shapeopt's own use.
 	Memory []byte
 	// Vectors holds what the method keeps per variable or per constraint. Set it
 	// to nil to go on with a problem of another size, such as a new mesh.

@@ -124,6 +124,8 @@ type Sum struct {
 	Gradient []float64
 	// Repulsive says that the gradient only serves to push away from the limits,
 	// so the problem may bend it toward a direction that does so better.
+	//
+	// Deprecated: for shapeopt's own use.
 	Repulsive bool
 }
 

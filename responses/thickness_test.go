@@ -52,8 +52,9 @@ func TestSharpEdgesOfAPlateAreNotThin(t *testing.T) {
 
 func TestThicknessAgreesWithRaysAndNeverExceedsThem(t *testing.T) {
 	for name, s := range map[string]*mesh.Surface{
-		"ring": warped(primitive.Torus(0.3, 30, 32)),
-		"egg":  primitive.Mapped(primitive.Sphere(900), func(p r3.Vec) r3.Vec { p.Z *= 0.6 + 0.1*p.X; return p }),
+		"ring":  warped(primitive.Torus(0.3, 30, 32)),
+		"wedge": primitive.Mapped(primitive.Torus(0.3, 30, 32), func(p r3.Vec) r3.Vec { p.Z *= 1 + 0.4*p.X; return p }),
+		"egg":   primitive.Mapped(primitive.Sphere(900), func(p r3.Vec) r3.Vec { p.Z *= 0.6 + 0.1*p.X; return p }),
 	} {
 		g := mesh.NewGeometry(s)
 		for i, got := range valuesOf(Thickness(), s) {

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"slices"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -50,11 +49,12 @@ type record struct {
 type level struct{ Bound, Scale float64 }
 
 func (s *Study) remember(state nlp.State) {
-	r := &s.record
-	r.State, r.Interior = &state, s.problem.interior.state(s.problem.current.Nodes)
-	r.Nodes = append(r.Nodes[:0], vec.Flat(s.problem.current.Nodes)...)
-	r.Freedom = append(r.Freedom[:0], s.problem.freedom...)
-	r.Anchors = s.problem.anchors
+	r, p := &s.record, s.problem
+	r.State, r.Anchors = &state, p.space.Anchors
+	r.Nodes, r.Freedom = append(r.Nodes[:0], vec.Flat(p.current.Nodes)...), append(r.Freedom[:0], p.upkeep.Freedom...)
+	if solid := p.domain.Follow(p.current.Nodes); solid != nil {
+		r.Interior = vec.Flat(solid.Nodes)
+	}
 }
 
 // Checkpoint writes what Restore needs to go on from the iterate that was
@@ -117,12 +117,11 @@ func (s *Study) recall(anew bool) error {
 		s.problem = p
 	}
 	p := s.problem
-	if len(r.Levels) != len(p.limits) || len(r.Nodes) != 3*len(p.freedom) || len(r.Freedom) != len(p.freedom) {
+	if len(r.Levels) != len(p.limits) || len(r.Nodes) != 3*len(r.Freedom) || len(r.Freedom) != len(p.current.Nodes) {
 		return errors.New("the checkpoint belongs to another study")
 	}
 	for b, l := range p.limits {
 		l.level, l.Scale = r.Levels[b].Bound, r.Levels[b].Scale
 	}
-	p.jump(vec.Triples(r.Nodes), slices.Clone(r.Freedom), r.Anchors)
-	return p.interior.restore(r.Interior)
+	return p.restore(r)
 }

@@ -63,17 +63,15 @@ func (s *Study) design(it nlp.Iteration) *Design {
 		Worst: it.Worst, Centrality: it.Centrality, Step: it.Step,
 		ShapeChange: s.change, ObjectiveGradient: p.objectiveGradient,
 	}
-	d.Solid = p.interior.solidAt(surface.Nodes)
+	d.Solid = p.domain.Follow(surface.Nodes)
+	d.HeldNodes, _, _ = p.upkeep.Held()
 	origin := s.origin()
 	for i, node := range surface.Nodes {
 		d.ShapeChange[i] = r3.Sub(node, origin[i])
-		if p.isHeld(i) {
-			d.HeldNodes++
-		}
 	}
 	for k, c := range s.setup.Constraints {
 		d.Constraints = append(d.Constraints, ConstraintState{
-			Name: c.Name, Worst: math.Inf(-1), Pointwise: p.terms[k].Pointwise, Values: p.valuesAt(p.terms[k], surface.Nodes),
+			Name: c.Name, Worst: math.Inf(-1), Pointwise: p.terms[k].Pointwise, Values: p.terms[k].current,
 		})
 	}
 	for b, l := range p.limits {
@@ -81,15 +79,6 @@ func (s *Study) design(it nlp.Iteration) *Design {
 		state.Count, state.Worst = l.Size, max(state.Worst, l.Worst(it.Values.Constraints[b]))
 	}
 	return d
-}
-
-// valuesAt returns a term's values at the current nodes, or at a step on which
-// the run has ended before it became the current one.
-func (p *problem) valuesAt(t *term, nodes []r3.Vec) []float64 {
-	if p.latest != p.current && t.proposal == p.proposal && slices.Equal(p.latest.Nodes, nodes) {
-		return t.latest
-	}
-	return t.current
 }
 
 // clone returns a design that stays valid.

@@ -81,9 +81,9 @@ func TestStartHalfOutsideEndsInside(t *testing.T) {
 	wantShare(t, optimize(t, filling(start, ballAt(r3.Vec{}, 1), 0)), unitBall, 0.99)
 }
 
-func TestSpotGrowsThreefold(t *testing.T) {
+func TestSpotGrowsTwelvefold(t *testing.T) {
 	start := realSpot(t)
-	wantShare(t, optimize(t, filling(start, ballAt(r3.Vec{Y: 0.1, Z: 0.2}, 1.3), 0)), unitBall*1.3*1.3*1.3, 3*start.Volume()/(unitBall*1.3*1.3*1.3))
+	wantShare(t, optimize(t, filling(start, ballAt(r3.Vec{Y: 0.1, Z: 0.2}, 1.3), 0)), unitBall*1.3*1.3*1.3, 11.5*start.Volume()/(unitBall*1.3*1.3*1.3))
 }
 
 func TestSurfaceThatMeetsItselfIsHeldAndSaysSo(t *testing.T) {
@@ -113,5 +113,5 @@ func TestRemeshingFillsSpot(t *testing.T) {
 	spot := realSpot(t)
 	setup := filling(primitive.Placed(primitive.Sphere(1000), 0.15, r3.Vec{Z: 0.2}), sure(responses.Mesh(spot)), 0)
 	setup.Remeshing = &Remeshing{}
-	wantShare(t, optimize(t, setup), spot.Volume(), 0.9)
+	wantShare(t, optimize(t, setup), spot.Volume(), 0.975)
 }

@@ -2,13 +2,13 @@ package study
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/shapeopt/shapeopt/gdam"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/solvers/auglag"
 	"github.com/shapeopt/shapeopt/solvers/cgd"
@@ -54,11 +54,31 @@ func (o Optimizer) staysFeasible() bool {
 
 // minimize runs the method on the present mesh. Every method steps as GDAM does:
 // in the controls of the current shape, and through the guards of its mesh.
-func (s *Study) minimize(ctx context.Context, observe func(nlp.Iteration, nlp.State) error) (nlp.Result, error) {
-	o := s.problem.optimizer
-	return o.method().Minimize(ctx, s.problem, slices.Clone(vec.Flat(s.problem.current.Nodes)), nlp.Options{
-		Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, Resume: s.record.State, Observe: observe,
+func (s *Study) minimize(ctx context.Context, observe func(*Design) error) (nlp.Result, error) {
+	p, o := s.problem, s.problem.optimizer
+	// A new mesh brings an iterate up again, and it is shown only once.
+	shown := s.shown
+	pause := func(it nlp.Iteration) bool { return it.Index > shown && s.mayRemesh(it) && p.upkeep.NeedsRemesh() }
+	return o.method().Minimize(ctx, session{p, pause}, vec.Flat(p.current.Nodes), nlp.Options{
+		Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, Resume: s.record.State,
+		Observe: func(it nlp.Iteration, state nlp.State) error {
+			if it.Index <= shown {
+				return nil
+			}
+			return s.visit(it, state, observe)
+		},
 	})
+}
+
+// restoreFeasibility brings the current shape back within its constraints. The
+// status is Converged if it succeeds, and Evaluations counts only new shapes.
+func (s *Study) restoreFeasibility(ctx context.Context, firstStep float64) (nlp.Result, error) {
+	const mostSteps = 30
+	p, o := s.problem, s.problem.optimizer
+	end, err := gdam.Method{}.Minimize(ctx, optim.Repair{Shape: session{problem: p}, FirstStep: firstStep}, vec.Flat(p.current.Nodes),
+		nlp.Options{Step: o.Step, Tolerance: o.Tolerance, MaxIterations: mostSteps})
+	end.Evaluations--
+	return end, err
 }
 
 // keepIfBest keeps a feasible design to which the method may not come back.
@@ -70,34 +90,25 @@ func (s *Study) keepIfBest(it nlp.Iteration) {
 	}
 }
 
-// mend brings the last iterate of a method that nears its limits from outside
-// back within them, by GDAM's start phase. These steps count as evaluations
-// only, so a run that is resumed with more iterations goes on as it would have.
-func (s *Study) mend(ctx context.Context, end nlp.Result) nlp.Result {
+// finish brings the last iterate of a method that nears its limits from outside
+// back within them. These steps count as evaluations only, so a run that is
+// resumed with more iterations goes on as it would have.
+func (s *Study) finish(ctx context.Context, end nlp.Result, err error) Result {
 	end.Reason = strings.Join(append([]string{end.Reason}, end.Notes...), "; ")
 	o := s.problem.optimizer
 	if o.staysFeasible() || end.Feasible() || !slices.Contains([]nlp.Status{nlp.Converged, nlp.Stalled, nlp.IterationLimit}, end.Status) {
-		return end
+		return s.result(end, err)
 	}
-	mended, err := gdam.Method{}.Minimize(ctx, s.problem, end.X, nlp.Options{
-		Step: o.Step, Tolerance: o.Tolerance, MaxIterations: mostReturns,
-		Resume: &nlp.State{Method: "gdam", Evaluations: end.Evaluations + 1, NextStep: o.Step},
-		Observe: func(it nlp.Iteration, _ nlp.State) error {
-			if it.Feasible() {
-				return errRepaired
-			}
-			return nil
-		},
-	})
-	switch {
-	case errors.Is(err, errRepaired):
-		mended.Status, mended.Reason = end.Status, end.Reason
-	case mended.Status == nlp.Infeasible || mended.Status == nlp.IterationLimit:
-		mended.Status, mended.Reason = end.Status, end.Reason+"; the last design breaks a limit and could not be brought back"
+	restored, err := s.restoreFeasibility(ctx, o.Step)
+	switch restored.Status {
+	case nlp.Converged:
+		restored.Status, restored.Reason = end.Status, end.Reason
+	case nlp.Infeasible, nlp.IterationLimit:
+		restored.Status, restored.Reason = end.Status, end.Reason+"; the last design breaks a limit and could not be brought back"
 		if end.Status == nlp.Converged {
-			mended.Status = nlp.Stalled
+			restored.Status = nlp.Stalled
 		}
 	}
-	mended.Index, mended.Step = end.Index, end.Step
-	return mended
+	restored.Index, restored.Step, restored.Evaluations = end.Index, end.Step, end.Evaluations+restored.Evaluations
+	return s.result(restored, err)
 }

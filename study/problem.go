@@ -15,8 +15,8 @@ import (
 	"github.com/shapeopt/shapeopt/responses"
 )
 
-// problem is a study as the optimizer sees it: an nlp.Problem whose variables
-// are the node coordinates, and an nlp.Space that steps through the filter.
+// problem is a study on one mesh. Its variables are the node coordinates, and it
+// steps through the filter.
 type problem struct {
 	*shape
 	objective *term
@@ -81,29 +81,29 @@ func (p *problem) fill(x []float64, v *nlp.Values, costly bool) error {
 	}
 	for b, l := range p.limits {
 		if costly || !l.Costly {
-			l.fill(p.latest, v.Constraints[b], v.Importance[b])
+			l.fill(p.trial, v.Constraints[b], v.Importance[b])
 		} else if l.term.slope != nil && !l.Equality {
-			v.Constraints[b][0] = l.forecast(p.current.Nodes, p.latest.Nodes)
+			v.Constraints[b][0] = l.forecast(p.current.Nodes, p.trial.Nodes)
 		}
 	}
 	return nil
 }
 
 // evaluateTerms evaluates the cheap terms at the nodes, and then the costly ones
-// if asked to. No term is evaluated twice for one proposal.
+// if asked to. No term is evaluated twice for one trial.
 func (p *problem) evaluateTerms(nodes []r3.Vec, costly bool) error {
-	if err := p.propose(nodes); err != nil {
+	if err := p.try(nodes); err != nil {
 		return fmt.Errorf("%w: %w", nlp.ErrRefused, err)
 	}
 	for _, turn := range []bool{false, costly} {
 		for _, t := range p.allTerms() {
-			if t.Costly != turn || t.proposal == p.proposal {
+			if t.Costly != turn || t.trial == p.trials {
 				continue
 			}
 			if err := p.evaluateTerm(t); err != nil {
 				return err
 			}
-			t.proposal = p.proposal
+			t.trial = p.trials
 		}
 	}
 	return nil
@@ -111,29 +111,41 @@ func (p *problem) evaluateTerms(nodes []r3.Vec, costly bool) error {
 
 func (p *problem) evaluateTerm(t *term) error {
 	defer p.clock.since(t.phase(), time.Now())
-	if err := t.Evaluate(p.latest, t.latest); err != nil {
+	if err := t.Evaluate(p.trial, t.latest); err != nil {
 		return err
 	}
-	if stepper, ok := t.Response.(responses.Stepper); ok && p.latest != p.current {
-		if err := stepper.CheckStep(p.current, p.latest); err != nil {
+	if stepper, ok := t.Response.(responses.Stepper); ok && p.trial != p.current {
+		if err := stepper.CheckStep(p.current, p.trial); err != nil {
 			return fmt.Errorf("%w: %w", nlp.ErrRefused, err)
 		}
 	}
 	return nil
 }
 
-func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
-	p.accept()
-	if err := p.acceptInterior(); err != nil {
-		return err
-	}
+// Commit makes the trial, which has been evaluated, the current shape.
+func (p *problem) Commit() error {
 	for _, t := range p.allTerms() {
 		copy(t.current, t.latest)
 		clear(t.slope)
 	}
+	return p.commit()
+}
+
+// Gradients returns the exact ones, at the current shape.
+func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
+	return p.gradients(sums, func([]r3.Vec) {})
+}
+
+// gradients lets bend change the pointwise part of a Repulsive sum.
+func (p *problem) gradients(sums []nlp.Sum, bend func(pushes []r3.Vec)) error {
+	if p.trial != p.current { // responses differentiate what they evaluated last
+		p.abandon()
+		if err := p.evaluateTerms(p.current.Nodes, true); err != nil {
+			return err
+		}
+	}
 	p.announce(sums)
 	clear(p.objectiveGradient)
-	clear(p.pinched)
 	if err := p.addGradient(p.objective, p.objectiveGradient); err != nil {
 		return err
 	}
@@ -143,7 +155,7 @@ func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
 			return err
 		}
 		if sum.Repulsive && sum.Objective == 0 {
-			p.straighten(vec.Triples(sum.Gradient))
+			bend(vec.Triples(sum.Gradient))
 		}
 		if err := p.addTerms(sum, false); err != nil {
 			return err

@@ -61,11 +61,11 @@ func TestRandomCasesEndWithASoundMesh(t *testing.T) {
 	for seed := range uint64(*randomCases) {
 		s, err := New(randomSetup(rand.New(rand.NewPCG(seed, 7))))
 		if err != nil {
-			t.Logf("seed %d: %v", seed, err)
+			t.Errorf("seed %d: %v", seed, err)
 			continue
 		}
 		r := s.Run(context.Background(), nil)
-		t.Logf("seed %d: %s after %d iterations, %d nodes", seed, r.Status, r.Iterations, len(s.problem.nodes))
+		t.Logf("seed %d: %s after %d iterations, %d nodes", seed, r.Status, r.Iterations, len(s.problem.current.Nodes))
 		ends[r.Status]++
 		if r.Status == nlp.Failed {
 			t.Errorf("seed %d: %s", seed, r.Reason)
@@ -77,7 +77,5 @@ func TestRandomCasesEndWithASoundMesh(t *testing.T) {
 		}
 	}
 	t.Log(ends)
-	if len(ends) == 0 {
-		t.Error("every case was refused")
-	}
+
 }

@@ -11,11 +11,12 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
-	"github.com/shapeopt/shapeopt/mesh/remesh"
 	"github.com/shapeopt/shapeopt/mesh/spatial"
 	"github.com/shapeopt/shapeopt/nlp"
 )
@@ -28,15 +29,9 @@ type Remeshing struct {
 }
 
 const (
-	leastMeshLife = 3  // iterations
-	mostCrowding  = 3  // times the triangles that the edge length calls for
-	mostFruitless = 3  // remeshings in a row without gain
-	mostReturns   = 30 // steps to bring a new mesh back within the limits
-)
-
-var (
-	errWorn     = errors.New("the mesh is worn")
-	errRepaired = errors.New("the new mesh is within the limits")
+	leastMeshLife = 3 // iterations
+	mostCrowding  = 3 // times the triangles that the edge length calls for
+	mostFruitless = 3 // remeshings in a row without gain
 )
 
 // stage is what a new mesh changes in the setup.
@@ -76,97 +71,64 @@ func (s *Study) mayRemesh(it nlp.Iteration) bool {
 
 // stuckOnMesh reports whether a run has ended that a new mesh may take further.
 func (s *Study) stuckOnMesh(end nlp.Result) bool {
-	share, _ := s.problem.heldArea()
+	_, share, _ := s.problem.upkeep.Held()
 	return slices.Contains([]nlp.Status{nlp.Converged, nlp.Stalled, nlp.Infeasible}, end.Status) &&
 		share > 0 && end.Index == s.shown && s.mayRemesh(end.Iteration)
 }
 
-// worn reports whether the triangles have lost their shape or their size.
-func (s *shape) worn() bool {
-	const poor, stretched, few = 0.5, 2.5, 0.005
-	g, spoilt, resized := s.current, 0, 0
-	for t := range g.Triangles {
-		if q := quality(&g.Surface, t, g.FaceAreas[t]); q < poor && q < 0.6*quality(s.start, t, vec.Norm(s.start.AreaVector(t))) {
-			spoilt++
-		}
-	}
-	for _, growth := range s.sliding.growth {
-		if growth > stretched || growth < 1/(2*stretched) {
-			resized++
-		}
-	}
-	return float64(spoilt) > few*float64(len(g.Triangles)) || float64(resized) > 4*few*float64(len(g.Nodes))
-}
-
 // renewMesh goes on from the design d on a new mesh, or on the old one if the
-// new one cannot be made or be brought within the limits.
-func (s *Study) renewMesh(ctx context.Context, d *Design) error {
+// new one cannot be made or be brought within the limits. It returns nil unless
+// the run ends here.
+func (s *Study) renewMesh(ctx context.Context, d *Design) *Result {
 	defer s.clock.since("remeshing", time.Now())
 	r := &s.record
-	before := *r
-	gain := s.gain(d)
+	before, gain := *r, s.gain(d)
 	if gain >= 0 {
 		r.Best = d.clone()
 	}
-	r.Fruitless++
+	r.Fruitless, r.LastRemeshing = r.Fruitless+1, d.Iteration
 	if gain > 10*s.setup.Optimizer.Tolerance*math.Abs(d.Objective-r.Initial) || r.Best == nil {
 		r.Fruitless = 0
 	}
-	r.LastRemeshing = d.Iteration
 	old := *r
-	err := s.moveToNewMesh(ctx, d)
-	if err == nil {
+	switch end := s.moveToNewMesh(ctx, d); end.Status {
+	case nlp.Converged:
 		return nil
+	case nlp.Interrupted, nlp.Waiting:
+		*r = before // a resumed run comes here again
+		return new(s.result(nlp.Result{Status: end.Status, Reason: end.Reason}, nil))
 	}
 	*r = old
-	if nlp.StatusOf(err) != nlp.Failed {
-		*r = before // a resumed run comes here again
-		return err
-	}
 	r.Fruitless++
-	return s.recall(true)
+	if err := s.recall(true); err != nil {
+		return new(s.result(endedBy(err), err))
+	}
+	return nil
 }
 
-func (s *Study) moveToNewMesh(ctx context.Context, d *Design) (err error) {
+// moveToNewMesh ends as Converged if the run can go on there.
+func (s *Study) moveToNewMesh(ctx context.Context, d *Design) nlp.Result {
 	r, state := &s.record, *s.record.State
-	state.Vectors = nil // they belong to the old mesh
-	r.State = &state
+	var err error
 	if r.Stage, err = s.newStage(); err != nil {
-		return err
+		return endedBy(err)
 	}
 	r.Nodes, r.Freedom = slices.Clone(r.Stage.Nodes), slices.Repeat([]float64{1}, len(r.Stage.Nodes)/3)
 	r.Remeshings, r.Anchors = r.Remeshings+1, nil
 	if err := s.recall(true); err != nil {
-		return err
+		return endedBy(err)
 	}
-	end, err := s.minimize(ctx, func(it nlp.Iteration, now nlp.State) error {
-		if now.Restoring && !state.Restoring {
-			if it.Index > state.Iteration+mostReturns {
-				return errWorn
-			}
-			return nil
-		}
-		// The new mesh changes the objective a little, which is neither gain nor loss.
-		state.Recent = slices.Clone(state.Recent)
-		for k := range state.Recent {
-			state.Recent[k] += it.Values.Objective - s.problem.sign*d.Objective
-		}
-		if state.Restoring {
-			state.Recent = nil
-		}
-		state.Evaluations, state.NextStep = now.Evaluations, min(r.Stage.Step, 2*state.NextStep)
-		s.remember(state)
-		return errRepaired
-	})
-	switch {
-	case errors.Is(err, errRepaired):
-		return nil
-	case end.Status == nlp.Interrupted:
-		return context.Canceled
-	case end.Status == nlp.Waiting:
-		return fmt.Errorf("%w: %s", nlp.ErrWaiting, end.Reason)
+	p, end := s.problem, nlp.Result{Status: nlp.Converged}
+	if err := p.evaluateTerms(p.current.Nodes, true); err != nil {
+		return endedBy(err)
 	}
-	return errWorn
+	if p.optimizer.staysFeasible() && !state.Restoring {
+		end, _ = s.restoreFeasibility(ctx, state.NextStep) // the old mesh serves after a failure too
+		state.Evaluations += end.Evaluations
+	}
+	// The new mesh changes the objective a little, which is neither gain nor loss.
+	s.remember(optim.Carry(state, p.sign*(p.objective.latest[0]-d.Objective), r.Stage.Step))
+	return end
 }
 
 // newStage remeshes the current shape. Lengths that were left to their defaults
@@ -174,29 +136,30 @@ func (s *Study) moveToNewMesh(ctx context.Context, d *Design) (err error) {
 func (s *Study) newStage() (*stage, error) {
 	g, now := s.problem.current, s.record.Stage.apply(s.setup)
 	next := s.given
-	next.fillDefaults(g, max(s.setup.Filter.Radius, geom.Diameter(&g.Surface)/12))
+	_, step := s.problem.domain.Lengths(g)
+	next.fillDefaults(max(s.setup.Filter.Radius, geom.Diameter(g)/12), step)
 	edge := s.setup.Remeshing.Edge
 	if first := s.setup.Surface; edge == 0 {
-		edge = resolvedEdge(mesh.NewGeometry(first))
+		edge = domain.ResolvedEdge(mesh.NewGeometry(first))
 		grown := edge * geom.Diameter(&g.Surface) / geom.Diameter(first)
 		edge = min(grown, max(edge, next.Filter.Radius/2.5, grown/5))
 	}
 
 	// The setup's lists of nodes travel as sets.
 	old, lists := g.Surface, now.nodeLists()
-	old.Nodes, old.Sets = s.problem.blunted(), map[string][]int32{}
+	old.Nodes, old.Sets = s.problem.upkeep.Blunted(), map[string][]int32{}
 	maps.Copy(old.Sets, g.Sets)
 	listName := func(k int) string { return fmt.Sprint("\x00", k) }
 	for k, list := range lists {
 		old.Sets[listName(k)] = slices.Compact(slices.Sorted(slices.Values(*list)))
 	}
-	fresh, err := remesh.Surface(&old, remesh.Options{Edge: edge, Locked: now.Design.Fixed})
+	fresh, err := s.problem.domain.Remesh(&old, edge, now.Design.Fixed)
 	if err != nil {
 		return nil, err
 	}
 	// Creases draw ever more nodes, and the finer mesh makes ever more creases.
-	if first := s.setup.Surface; crowding(fresh, edge) > mostCrowding*max(1, crowding(first, resolvedEdge(mesh.NewGeometry(first)))) {
-		return nil, errWorn
+	if first := s.setup.Surface; crowding(fresh, edge) > mostCrowding*max(1, crowding(first, domain.ResolvedEdge(mesh.NewGeometry(first)))) {
+		return nil, errors.New("the new mesh has too many nodes")
 	}
 	st := &stage{
 		Nodes: vec.Flat(fresh.Nodes), Triangles: fresh.Triangles, Sets: fresh.Sets,
@@ -208,37 +171,6 @@ func (s *Study) newStage() (*stage, error) {
 		delete(fresh.Sets, listName(k))
 	}
 	return st, nil
-}
-
-// blunted returns the nodes with the creases smoothed that have formed on this
-// mesh, which a new one would keep as sharp edges.
-func (s *shape) blunted() []r3.Vec {
-	const rounds = 8
-	clear(s.steps)
-	s.latest, s.held = s.current, nil
-	s.proposal++
-	for range rounds {
-		s.takeSteps()
-		var creased []int32
-		for t, across := range s.spare.Across {
-			for k, other := range across {
-				if e := (sharpEdge{int32(t), int32(k)}); other > e.triangle && e.isSharp(s.spare) {
-					creased = append(creased, s.spare.Triangles[t][k], s.spare.Triangles[t][(k+1)%3])
-				}
-			}
-		}
-		creased = slices.DeleteFunc(creased, func(i int32) bool { return s.sliding.ways[i].count > 0 })
-		s.smooth(slices.Compact(slices.Sorted(slices.Values(creased))), 1, s.maxStep, s.maxStep)
-	}
-	for range mostRepairs {
-		s.takeSteps()
-		faults, _ := s.guard.faults(s.current, s.spare)
-		if len(faults) == 0 {
-			return slices.Clone(s.nodes)
-		}
-		s.hold(faults, 0)
-	}
-	return s.current.Nodes
 }
 
 // crowding is the number of triangles over that of an even mesh with the given edge.

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -17,6 +18,8 @@ type Result struct {
 	Design *Design
 	Status nlp.Status
 	Reason string
+	// Err is what made the run fail, if it did.
+	Err error
 	// Iterations and Evaluations count those of the whole run.
 	Iterations, Evaluations int
 	// Seconds holds the time spent by phase.
@@ -26,34 +29,30 @@ type Result struct {
 // Run optimizes from the start, or from where Restore put the study. Observe, if
 // not nil, sees every iterate; an error from it ends the run as failed.
 func (s *Study) Run(ctx context.Context, observe func(*Design) error) Result {
-	err := s.settle()
-	for err == nil {
-		end, why := s.minimize(ctx, func(it nlp.Iteration, state nlp.State) error { return s.visit(it, state, observe) })
-		if !errors.Is(why, errWorn) && !s.stuckOnMesh(end) {
-			return s.result(s.mend(ctx, end))
-		}
-		err = s.renewMesh(ctx, s.design(end.Iteration))
+	if err := s.settle(); err != nil {
+		return s.result(endedBy(err), err)
 	}
-	return s.result(nlp.Result{Status: nlp.StatusOf(err), Reason: err.Error()})
+	for {
+		end, err := s.minimize(ctx, observe)
+		if end.Status != optim.Paused && !s.stuckOnMesh(end) {
+			return s.finish(ctx, end, err)
+		}
+		if result := s.renewMesh(ctx, s.design(end.Iteration)); result != nil {
+			return *result
+		}
+	}
 }
 
-// visit shows an iterate once, although a new mesh brings it up again.
+func endedBy(err error) nlp.Result { return nlp.Result{Status: nlp.StatusOf(err), Reason: err.Error()} }
+
 func (s *Study) visit(it nlp.Iteration, state nlp.State, observe func(*Design) error) error {
-	if it.Index <= s.shown {
-		return nil
-	}
 	s.shown = it.Index
 	s.remember(state)
 	s.keepIfBest(it)
-	if observe != nil {
-		if err := observe(s.design(it)); err != nil {
-			return err
-		}
+	if observe == nil {
+		return nil
 	}
-	if s.mayRemesh(it) && s.problem.worn() {
-		return errWorn
-	}
-	return nil
+	return observe(s.design(it))
 }
 
 // settle evaluates the start, from which relative bounds take their level.
@@ -63,7 +62,7 @@ func (s *Study) settle() error {
 	}
 	p := s.problem
 	if err := p.evaluateTerms(p.start.Nodes, true); err != nil {
-		return fmt.Errorf("at the start: %w", err)
+		return optim.AtStart(err)
 	}
 	s.record.Initial = p.objective.latest[0]
 	if math.IsNaN(s.record.Initial) {
@@ -77,8 +76,8 @@ func (s *Study) settle() error {
 	return nil
 }
 
-func (s *Study) result(end nlp.Result) Result {
-	r := Result{Design: s.record.Best, Status: end.Status, Reason: end.Reason, Seconds: s.clock.seconds()}
+func (s *Study) result(end nlp.Result, err error) Result {
+	r := Result{Design: s.record.Best, Status: end.Status, Reason: end.Reason, Err: err, Seconds: s.clock.seconds()}
 	if state := s.record.State; state != nil {
 		r.Iterations, r.Evaluations = state.Iteration, state.Evaluations
 	}
@@ -89,7 +88,7 @@ func (s *Study) result(end nlp.Result) Result {
 	if last := s.design(end.Iteration); r.Design == nil || s.gain(last) >= 0 {
 		r.Design = last
 	}
-	if share, place := s.problem.heldArea(); share > 0 && (r.Status == nlp.Converged || r.Status == nlp.Stalled) {
+	if _, share, place := s.problem.upkeep.Held(); share > 0 && (r.Status == nlp.Converged || r.Status == nlp.Stalled) {
 		r.Reason += fmt.Sprintf("; %.2g%% of the surface, as near %s, is held back because its mesh would fold or touch itself",
 			100*share, vec.Format(place))
 		if share > mostHeldArea {
@@ -135,11 +134,19 @@ func (s *Study) CheckGradients() ([]nlp.GradientCheck, error) {
 	if s.Costly() {
 		step *= 1e3 // long, as solvers have noise
 	}
-	checks, err := nlp.CheckGradients(s.problem, s.problem.shaken(0.02*s.setup.Optimizer.Step), step)
+	p := s.problem
+	x := p.shaken(0.02 * s.setup.Optimizer.Step)
+	if err := p.evaluateTerms(vec.Triples(x), true); err != nil {
+		return nil, err
+	}
+	if err := p.Commit(); err != nil {
+		return nil, err
+	}
+	checks, err := nlp.CheckGradients(p, x, step)
 	if err == nil {
 		checks[0].Name = s.setup.Objective.Name
-		checks[0].Predicted *= s.problem.sign
-		checks[0].Measured *= s.problem.sign
+		checks[0].Predicted *= p.sign
+		checks[0].Measured *= p.sign
 	}
 	return checks, err
 }

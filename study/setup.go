@@ -5,9 +5,10 @@ import (
 	"errors"
 	"slices"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/shapeopt/shapeopt/fem"
-	"github.com/shapeopt/shapeopt/internal/geom"
-	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/vertexmorph"
@@ -30,6 +31,35 @@ type Setup struct {
 	Objective   Objective
 	Constraints []Constraint
 	Optimizer   Optimizer
+
+	slot
+}
+
+// slot holds the domain. It follows from Surface and Interior, unless the case file has put one there.
+type slot = domain.Slot
+
+func (s *Setup) domain() domain.Domain { return *domain.In(s) }
+
+// findDomain also takes a solid's motion back to its start.
+func (s *Setup) findDomain() error {
+	d := domain.Surface(s.Surface)
+	if s.Interior != nil {
+		solid := s.Interior.Solid()
+		if !slices.EqualFunc(solid.SurfaceNodes, s.Surface.Nodes, func(i int32, p r3.Vec) bool { return solid.Nodes[i] == p }) {
+			return errors.New("the surface is not the skin of the solid")
+		}
+		if err := s.Interior.Rebase(solid.Nodes); err != nil {
+			return err
+		}
+	}
+	if s.domain() == nil && s.Interior != nil {
+		d = domain.Solid(s.Surface, s.Interior, false)
+	}
+	*domain.In(s) = cmp.Or(s.domain(), d)
+	if s.Remeshing != nil {
+		return s.domain().Remeshable()
+	}
+	return nil
 }
 
 // Objective is the response to improve. It must have a single value.
@@ -86,28 +116,13 @@ type SetupError struct {
 func (e *SetupError) Error() string { return e.Part + ": " + e.Err.Error() }
 func (e *SetupError) Unwrap() error { return e.Err }
 
-// resolvedEdge is the mean edge length, weighted by area: the size of the
-// triangles that make up most of the surface.
-func resolvedEdge(g *mesh.Geometry) float64 {
-	sum, area := 0.0, 0.0
-	for t, a := range g.FaceAreas {
-		p, q, r := g.Corners(t)
-		sum, area = sum+a*(vec.Distance(p, q)+vec.Distance(q, r)+vec.Distance(r, p))/3, area+a
-	}
-	return sum / area
-}
-
-// fillDefaults takes the radius to default to.
-func (s *Setup) fillDefaults(g *mesh.Geometry, radius float64) {
+// fillDefaults takes the radius and the longest step to default to.
+func (s *Setup) fillDefaults(radius, step float64) {
 	s.Filter.Radius = cmp.Or(s.Filter.Radius, radius)
 	s.Filter.Kernel = cmp.Or(s.Filter.Kernel, vertexmorph.Linear)
 	s.Design.Blend = cmp.Or(s.Design.Blend, s.Filter.Radius)
 	o := &s.Optimizer
-	step := min(s.Filter.Radius/2, geom.Diameter(&g.Surface)/10)
-	if s.Interior != nil {
-		step = min(step, g.Volume()/g.Area()/4)
-	}
-	o.Step = cmp.Or(o.Step, step)
+	o.Step = cmp.Or(o.Step, min(s.Filter.Radius/2, step))
 	o.Method = cmp.Or(o.Method, "gdam")
 	if o.Zeta == 0 {
 		o.FinalZeta = cmp.Or(o.FinalZeta, 0.98)
@@ -136,7 +151,7 @@ func (s *Setup) validate() error {
 	if err := s.checkSurface(); err != nil {
 		return &SetupError{"mesh", err}
 	}
-	if err := s.checkInterior(); err != nil {
+	if err := s.findDomain(); err != nil {
 		return &SetupError{"mesh", err}
 	}
 	for _, list := range s.nodeLists() {

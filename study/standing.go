@@ -18,6 +18,8 @@ type Standing struct {
 }
 
 // Standings returns how each bound stands at a design that this study has produced.
+//
+// Deprecated: for shapeopt's own use.
 func (s *Study) Standings(d *Design) (all []Standing) {
 	const near = 0.02
 	for _, l := range s.problem.limits {

@@ -13,7 +13,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
@@ -40,12 +39,12 @@ func New(setup Setup) (*Study, error) {
 		return nil, err
 	}
 	g := mesh.NewGeometry(setup.Surface)
-	s.setup.fillDefaults(g, max(geom.Diameter(&g.Surface)/6, 3*resolvedEdge(g)))
+	s.setup.fillDefaults(s.setup.domain().Lengths(g))
 	var err error
 	if s.problem, err = newProblem(&s.setup, g, s.clock); err != nil {
 		return nil, err
 	}
-	if symmetry := s.problem.symmetry; symmetry != nil {
+	if symmetry := s.problem.space.Symmetry; symmetry != nil {
 		if err := symmetry.Check(); err != nil {
 			return nil, &SetupError{"design", err}
 		}

@@ -18,8 +18,8 @@ type term struct {
 	responses.Traits
 	// latest holds the values at the latest evaluation, current at the current iterate.
 	latest, current, weights []float64
-	// proposal is the number of the proposal that latest belongs to.
-	proposal int
+	// trial is the number of the trial that latest belongs to.
+	trial int
 	// slope is the gradient of a single costly value at the current iterate.
 	slope []r3.Vec
 }

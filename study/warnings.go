@@ -3,6 +3,7 @@ package study
 import (
 	"fmt"
 
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
 )
 
@@ -11,15 +12,15 @@ func (s *Study) Warnings() []string { return s.warnings }
 
 func (s *Study) meshWarnings() (warnings []string) {
 	g := s.problem.current
-	if fault := remesh.Unevenness(&g.Surface); fault != "" {
+	if fault := remesh.Unevenness(&g.Surface); fault != "" && s.problem.domain.Remeshable() == nil {
 		warnings = append(warnings, "the mesh is uneven: "+fault+"; remesh it, with `remesh: {}` in the case or with `shapeopt convert --remesh`")
 	}
-	if radius, edge := s.setup.Filter.Radius, resolvedEdge(g); radius < 2*edge {
+	if radius, edge := s.setup.Filter.Radius, domain.ResolvedEdge(g); radius < 2*edge {
 		warnings = append(warnings, fmt.Sprintf(
 			"the filter radius %.3g is under two edge lengths (%.3g), so the shape may turn rough; use a larger radius or a finer mesh",
 			radius, 2*edge))
 	}
-	if controls := s.problem.filter.Controls(); controls < len(g.Nodes) {
+	if controls := s.problem.space.Filter.Controls(); controls < len(g.Nodes) {
 		warnings = append(warnings, fmt.Sprintf(
 			"the filter radius spans too many nodes to store, so the %d controls act in %d patches; the shape stays as smooth",
 			len(g.Nodes), controls))

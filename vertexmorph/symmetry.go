@@ -81,6 +81,8 @@ func (s *Symmetrizer) Update(g *mesh.Geometry) {
 
 // Anchors returns the triangles from which the next Update follows the images.
 // They decide its last bits, so a run that is to be resumed must keep them.
+//
+// Deprecated: for shapeopt's own use.
 func (s *Symmetrizer) Anchors() (triangles []int32) {
 	for _, spots := range s.spots {
 		for _, at := range spots {
@@ -91,6 +93,8 @@ func (s *Symmetrizer) Anchors() (triangles []int32) {
 }
 
 // SetAnchors takes what Anchors returned for the same triangles and symmetries.
+//
+// Deprecated: for shapeopt's own use.
 func (s *Symmetrizer) SetAnchors(triangles []int32) {
 	for k, t := range triangles {
 		s.spots[k/len(s.scratch)][k%len(s.scratch)].triangle = t

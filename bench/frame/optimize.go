@@ -82,5 +82,5 @@ func agree(lab benchrun.Lab) error {
 	}
 	gap := math.Abs(masses[1]/masses[0] - 1)
 	fmt.Printf("the masses differ by %.2g%%\n", 100*gap)
-	return require(gap <= 0.03, "agreement to 3%")
+	return require(gap <= 1e-4, "agreement to 0.01%")
 }

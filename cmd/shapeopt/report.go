@@ -37,7 +37,7 @@ func reportedCase(path string, job *casefile.Job) report.Case {
 	setup := job.Study.Setup()
 	c := report.Case{
 		Name: filepath.Base(path), Text: job.AsRun, Notes: slices.Concat(job.Warnings, job.Notices),
-		Objective: setup.Objective.Name, Maximize: setup.Objective.Maximize, Planar: job.Planar(),
+		Objective: setup.Objective.Name, Maximize: setup.Objective.Maximize, Planar: job.Input.Planar,
 	}
 	if job.HasZeta() {
 		c.Zeta, c.FinalZeta = setup.Optimizer.Zeta, setup.Optimizer.FinalZeta

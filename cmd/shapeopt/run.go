@@ -118,12 +118,12 @@ func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Wr
 	progress.end()
 	if result.Status == nlp.Converged || result.Status == nlp.Stalled {
 		if err := job.Workspace.Conclude(); err != nil {
-			result.Status, result.Reason = nlp.Failed, err.Error()
+			result.Status, result.Reason, result.Err = nlp.Failed, err.Error(), err
 		}
 	}
 	summary, unwritten := folder.Finish(result, start)
 	printSummary(stdout, summary, dir)
-	return verdict(summary, unwritten)
+	return verdict(summary, result.Err, unwritten)
 }
 
 // openWorkspace lets the job's outside solvers run in dir.
@@ -177,9 +177,9 @@ func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
 }
 
 // verdict turns the end of a run into its exit code.
-func verdict(s *runfolder.Summary, unwritten error) error {
+func verdict(s *runfolder.Summary, cause, unwritten error) error {
 	switch {
-	case s.Status == nlp.Failed && strings.Contains(s.Reason, external.ErrWrongGradient.Error()):
+	case errors.Is(cause, external.ErrWrongGradient):
 		return &exit{exitFailed, fmt.Errorf("%s\nthen start again with --overwrite; if the gradient is right, set optimizer.watchdog to false", s.Reason)}
 	case s.Status == nlp.Failed:
 		return &exit{exitFailed, fmt.Errorf("%s\nonce that is put right, --resume goes on from the last checkpoint", s.Reason)}
@@ -188,7 +188,7 @@ func verdict(s *runfolder.Summary, unwritten error) error {
 	case s.Status == nlp.Interrupted:
 		return &exit{exitInterrupted, errors.New("interrupted; go on with --resume")}
 	case s.Status == nlp.Waiting:
-		return &exit{exitWaiting, fmt.Errorf("%s\nthen go on with --resume", strings.TrimPrefix(s.Reason, "at the start: "))}
+		return &exit{exitWaiting, fmt.Errorf("%s\nthen go on with --resume", s.Reason)}
 	case !s.Feasible:
 		return &exit{exitFailed, fmt.Errorf("no feasible design was found: %s", s.Reason)}
 	}

@@ -16,8 +16,8 @@
 //		// at any other error: return r.Conclude(err)
 //	}
 //
-// Gradients must follow the evaluation of the same point, and commit the run to
-// it. If r.Vectors is nil, the method starts its vectors afresh.
+// Gradients must follow the evaluation of the same point.
+// If r.Vectors is nil, the method starts its vectors afresh.
 //
 // If r.Moving, the problem is an nlp.Space: a shape with some 10⁴ variables, no
 // bounds and no Hessian. Gradients and rows then are dense and belong to the
@@ -79,6 +79,8 @@ type Run struct {
 	given       nlp.Problem // Problem before Extend
 	givenBlocks int
 	invalid     error
+	shape       Shape // nil unless the problem is one
+	uncommitted error // why the shape could not commit the current iterate
 	begun       bool
 	// steepest is the largest |∇f| so far in a Space, and else the largest
 	// Σ|∂f/∂xⱼ|·sizeⱼ, or change of f from an iterate to a trial point.
@@ -90,6 +92,7 @@ type Run struct {
 // New prepares a run. Begin reports what is wrong with the arguments.
 func New(ctx context.Context, method string, problem nlp.Problem, start []float64, options nlp.Options) *Run {
 	r := &Run{ctx: ctx, given: problem, Problem: problem, Blocks: problem.Blocks(), change: make([]float64, len(start))}
+	r.shape, _ = problem.(Shape)
 	r.Method, r.givenBlocks = method, len(r.Blocks)
 	r.Current = Point{slices.Clone(start), nlp.NewValues(r.Blocks)}
 	r.Trial = Point{slices.Clone(start), nlp.NewValues(r.Blocks)}
@@ -125,7 +128,7 @@ func (r *Run) Begin(memory any) error {
 		return r.invalid
 	}
 	if err := r.evaluate(r.Current); err != nil {
-		return fmt.Errorf("at the start: %w", err)
+		return AtStart(err)
 	}
 	if saved := r.Options.Resume; saved != nil {
 		scales := r.Scales
@@ -137,6 +140,7 @@ func (r *Run) Begin(memory any) error {
 		}
 	}
 	r.begun = true
+	r.commit()
 	return nil
 }
 
@@ -164,7 +168,12 @@ func (r *Run) Show(state nlp.State) error {
 	if r.Options.Observe == nil {
 		return nil
 	}
-	return r.Options.Observe(r.Record(), state)
+	it := r.Record()
+	err := r.Options.Observe(it, state)
+	if err == nil && r.shape != nil && r.shape.Pause(it) {
+		return End(Paused, "the run was paused")
+	}
+	return err
 }
 
 // Observe is Show with a Snapshot of the present.
@@ -243,11 +252,15 @@ func (r *Run) Accept() {
 	r.Current, r.Trial = r.Trial, r.Current
 	r.Centrality = 0
 	r.Iteration++
+	r.commit()
 }
 
 // Gradients returns the gradients of the sums at Current, with respect to the
 // controls. They are valid until the next call.
 func (r *Run) Gradients(sums ...nlp.Sum) ([][]float64, error) {
+	if r.uncommitted != nil {
+		return nil, r.uncommitted
+	}
 	for k := range sums {
 		if k == len(r.gradients) {
 			r.gradients = append(r.gradients, make([]float64, len(r.Current.X)))
@@ -290,4 +303,12 @@ func (r *Run) Name(b int) string {
 		return fmt.Sprintf("block %d", b)
 	}
 	return fmt.Sprintf("%q", r.Blocks[b].Name)
+}
+
+// AtStart says of a failure that it was the first evaluation's.
+func AtStart(err error) error {
+	if nlp.StatusOf(err) != nlp.Failed {
+		return err
+	}
+	return fmt.Errorf("at the start: %w", err)
 }

@@ -30,6 +30,8 @@ type Output struct {
 	Gradient Gradient
 	// Objective makes a gradient that is zero at the start an error. It would
 	// otherwise pass for an optimum.
+	//
+	// Deprecated: for shapeopt's own use.
 	Objective bool
 }
 

@@ -27,12 +27,18 @@ import (
 type Workspace struct {
 	// Optional, if not nil, tells the node ids that a solver's files may hold or
 	// leave out: fixed nodes, and nodes that are not on the surface.
+	//
+	// Deprecated: for shapeopt's own use.
 	Optional func(id int64) bool
 	// FluidInside, if not nil, tells the nodes whose normal points out of the
 	// fluid. It gives SU2's normal sensitivities their sign.
+	//
+	// Deprecated: for shapeopt's own use.
 	FluidInside func(id int64) bool
 	// Inner, if not nil, gets the rows of a file of vectors by node id, and adds to
 	// the surface's gradient what the rows of a solid's inner nodes contribute.
+	//
+	// Deprecated: for shapeopt's own use.
 	Inner func(ids []int64, vectors, gradient []r3.Vec)
 	// Notify, if not nil, hears of failed trials and of other things worth knowing.
 	Notify func(string)

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
 )
@@ -69,16 +70,9 @@ func newAnalysis(model *fem.Model, motion *fem.Motion, s solver) (*Analysis, err
 	return &Analysis{model: model, motion: motion, solver: s}, nil
 }
 
-func checkSkin(motion *fem.Motion, g *mesh.Geometry) error {
-	if len(g.Nodes) != len(motion.Solid().SurfaceNodes) {
-		return errors.New("the surface is not the skin of the solid")
-	}
-	return nil
-}
-
 // require adds to what each solution must hold, if the model is fit for it.
 func (a *Analysis) require(g *mesh.Geometry, what needs) error {
-	err := checkSkin(a.motion, g)
+	err := physics.CheckSkin(a.motion, g)
 	added := what &^ a.needs
 	if err == nil && added&displacements != 0 {
 		err = a.model.CheckStatics()

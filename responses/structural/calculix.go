@@ -97,7 +97,13 @@ func (c *calculix) solve(g *mesh.Geometry, _ []r3.Vec, _ needs) (*solution, erro
 	}
 	s := &solution{u: results.Displacements[:len(c.primal.Cases)]}
 	for k := 0; c.primal.stresses && k < len(s.u); k++ {
-		s.nodal = append(s.nodal, c.model.NodalStresses(results.Stresses[k]))
+		points := make([][]fem.Stress, len(results.Stresses[k]))
+		for e, element := range results.Stresses[k] {
+			for _, stress := range element {
+				points[e] = append(points[e], stress)
+			}
+		}
+		s.nodal = append(s.nodal, c.model.NodalStresses(points))
 	}
 	if c.primal.Mounts != nil {
 		s.mode = fem.Mode{Frequency: results.Frequencies[0], Shape: results.Displacements[len(s.u)]}
@@ -162,7 +168,7 @@ func (j *job) answeredBy(r *ccx.Results) bool {
 		return false
 	}
 	for _, table := range r.Stresses {
-		if !slices.EqualFunc(table, j.Solid.Elements, func(points []fem.Stress, e mesh.Element) bool {
+		if !slices.EqualFunc(table, j.Solid.Elements, func(points [][6]float64, e mesh.Element) bool {
 			return len(points) == 4 && e.Kind == mesh.Tet10 || len(points) == 1 && e.Kind == mesh.Tet4
 		}) {
 			return false

@@ -15,7 +15,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/optimize"
 
 	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
@@ -49,7 +48,6 @@ type solver struct {
 	// history holds, in turns, the latest points that L-BFGS has seen in this
 	// stage and their gradients.
 	history [][]float64
-	lbfgs   *optimize.LBFGS // nil until it has been told the history
 }
 
 // Minimize implements nlp.Method. A start on or outside a bound is moved inside.
@@ -166,7 +164,7 @@ func (s *solver) level() bool { return s.Imbalance(s.scaled, s.scaled) <= s.Loos
 
 func (s *solver) nextStage() {
 	steepen(s.sigma, s.logit)
-	s.history, s.lbfgs = nil, nil
+	s.history = nil
 }
 
 // gradient is that of the composition: σ·y·(1 − y)·∇f.

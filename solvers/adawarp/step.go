@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/optimize"
 
 	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
@@ -35,14 +34,15 @@ func (s *solver) direction(gradient []float64) []float64 {
 		s.StageGradient = optim.Norm(gradient)
 	}
 	s.history = append(s.history[max(0, len(s.history)-2*store):], x, gradient)
-	news := s.history[len(s.history)-2:]
-	if s.lbfgs == nil { // at a new stage, or on resuming
-		s.lbfgs, news = &optimize.LBFGS{Store: store}, s.history[2:]
-		floats.Scale(s.lbfgs.InitDirection(&optimize.Location{X: s.history[0], Gradient: s.history[1]}, direction), direction)
+	var secants optim.Secants
+	for k := 2; k < len(s.history); k++ {
+		secants = append(secants, floats.SubTo(make([]float64, len(x)), s.history[k], s.history[k-2]))
 	}
-	for point := range slices.Chunk(news, 2) {
-		s.lbfgs.NextDirection(&optimize.Location{X: point[0], Gradient: point[1]}, direction)
+	scale := 1 / optim.Norm(gradient)
+	if secants != nil {
+		scale = secants.InverseScale()
 	}
+	secants.Solve(floats.ScaleTo(direction, -1, gradient), scale)
 	return direction
 }
 
@@ -97,13 +97,13 @@ func (s *solver) backtrack(share, slope float64, path func(j int, share float64)
 			return err
 		}
 		change := s.Trial.Objective - s.Current.Objective
-		if change <= decrease*share*slope {
+		if optim.Armijo(change, share*slope, decrease) {
 			s.logit = trial
 			s.Accept()
 			return nil
 		}
 		err = optim.Reject("the objective does not fall")
-		share *= min(max(share*slope/(2*(share*slope-change)), 0.1), 0.5) // the parabola's minimum
+		share *= optim.Interpolate(change, share*slope)
 	}
 	return err
 }

@@ -164,7 +164,7 @@ func (s *solver) search(c []float64) (accepted bool, err error) {
 					s.Accept()
 					return true, nil
 				}
-				cut = min(0.5, max(0.1, slope/(2*(slope-change)))) // the low point of a parabola
+				cut = optim.Interpolate(change, slope)
 			}
 		}
 		share *= cut

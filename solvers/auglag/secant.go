@@ -8,7 +8,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/optim"
 )
 
-const mostPairs = 8
+const mostPairs, leastBend = 8, 1e-10
 
 // learn keeps the last step and the change of the gradient along it as a secant
 // pair, if A curves upward there. If not, longer steps are in order.
@@ -19,43 +19,24 @@ func (s *solver) learn() {
 	}
 	change := floats.SubTo(make([]float64, len(step)), s.gradient, s.Vectors[lastGradient])
 	s.Vectors[lastStep], s.Vectors[lastGradient] = nil, nil
-	if floats.Dot(step, change) <= 1e-10*optim.Norm(step)*optim.Norm(change) {
+	if !optim.Convex(step, change, leastBend) {
 		s.Stride, s.Vectors = 2*optim.Norm(step)/max(optim.Norm(s.free), optim.Norm(step)/s.Stride/2), s.Vectors[:firstPair]
 		return
 	}
-	s.Vectors = append(s.Vectors, step, change)
-	if len(s.Vectors) > firstPair+2*mostPairs {
-		s.Vectors = slices.Delete(s.Vectors, firstPair, firstPair+2)
-	}
+	s.Vectors = append(s.Vectors[:firstPair], optim.Secants(s.Vectors[firstPair:]).With(step, change, mostPairs)...)
 }
 
-// direction is the L-BFGS step, by the two-loop recursion, in the variables
-// that no bound holds.
+// direction is the L-BFGS step in the variables that no bound holds.
 func (s *solver) direction() []float64 {
-	type pair struct {
-		step, change []float64
-		bend, factor float64
-	}
-	var pairs []*pair // the newest first
-	for k := len(s.Vectors) - 2; k >= firstPair; k -= 2 {
-		p := &pair{step: s.unpressed(s.Vectors[k]), change: s.unpressed(s.Vectors[k+1])}
-		p.bend = floats.Dot(p.step, p.change)
-		if p.bend > 1e-10*optim.Norm(p.step)*optim.Norm(p.change) {
-			pairs = append(pairs, p)
+	var free optim.Secants
+	for pair := range slices.Chunk(s.Vectors[firstPair:], 2) {
+		if step, change := s.unpressed(pair[0]), s.unpressed(pair[1]); optim.Convex(step, change, leastBend) {
+			free = append(free, step, change)
+			s.Stride = free.InverseScale()
 		}
 	}
 	d := floats.ScaleTo(make([]float64, len(s.free)), -1, s.free)
-	for _, p := range pairs {
-		p.factor = floats.Dot(p.step, d) / p.bend
-		floats.AddScaled(d, -p.factor, p.change)
-	}
-	if len(pairs) > 0 {
-		s.Stride = pairs[0].bend / floats.Dot(pairs[0].change, pairs[0].change)
-	}
-	floats.Scale(s.Stride, d)
-	for _, p := range slices.Backward(pairs) {
-		floats.AddScaled(d, p.factor-floats.Dot(p.change, d)/p.bend, p.step)
-	}
+	free.Solve(d, s.Stride)
 	return d
 }
 

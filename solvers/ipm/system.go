@@ -39,7 +39,7 @@ type system struct {
 	entries  [][2]int32 // of W, then of J
 	ofW      int
 	values   []float64
-	terms    []term
+	terms    optim.Terms
 	diagonal []float64
 	fine     *bool // which regularization to start from
 
@@ -93,7 +93,7 @@ func (k *system) checkPattern(hessian, jacobian *nlp.Matrix) error {
 }
 
 // set takes W as the sum of the Hessian, which may be nil, and the terms.
-func (k *system) set(hessian, jacobian *nlp.Matrix, terms []term) {
+func (k *system) set(hessian, jacobian *nlp.Matrix, terms optim.Terms) {
 	clear(k.values)
 	for e := 0; hessian != nil && e < k.ofW; e++ {
 		if !k.fixed(int(k.entries[e][0])) && !k.fixed(int(k.entries[e][1])) {

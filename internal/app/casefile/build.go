@@ -5,16 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/shapeopt/shapeopt/internal/domain/ribbon"
+	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
-	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
-	"github.com/shapeopt/shapeopt/mesh/remesh"
 	"github.com/shapeopt/shapeopt/responses/external"
 	"github.com/shapeopt/shapeopt/study"
 	"github.com/shapeopt/shapeopt/vertexmorph"
@@ -40,52 +38,44 @@ type Job struct {
 	// Workspace is where outside solvers run, once it is opened. Analyses words each for users.
 	Workspace *external.Workspace
 	Analyses  []string
-	// WriteShape writes a shape in the format of the input, for a solver or as the result.
-	WriteShape func(w io.Writer, name string, s *mesh.Surface) error
-	// Fields, if not nil, returns solved results at all nodes of a design's solid.
+	// Domain is the mesh with its motion.
+	Domain domain.Domain
+	// Fields returns solved results at all nodes of a design's solid.
 	Fields func(d *study.Design) ([]meshfile.Field, error)
 	// WriteDeck, if not nil, writes a design for CalculiX, with the physics that the case gives.
 	WriteDeck func(w io.Writer, d *study.Design) error
-
-	// ribbon is nil unless the input is two-dimensional.
-	ribbon *ribbon.Ribbon
 }
 
 // WriteAsInput writes a design in the format of the input. Unless it was
 // remeshed, that is the input itself with new coordinates.
 func (j *Job) WriteAsInput(w io.Writer, name string, d *study.Design) error {
-	return j.WriteShape(w, name, d.Surface)
-}
-
-func (j *Job) rewriteInput(w io.Writer, name string, s *mesh.Surface) error {
-	if j.Remeshed || !slices.Equal(s.Triangles, j.Input.Surface.Triangles) {
-		return meshfile.Write(w, name, s)
-	}
-	return j.Input.Rewrite(w, s.IDs, s.Nodes)
+	return j.Domain.Write(w, j.Input, name, d.Surface)
 }
 
 type builder struct {
 	*Case
-	job     *Job
-	surface *mesh.Surface
-	body    *body // nil unless the mesh is a solid
-	// analyses holds what the responses of each analysis share, and used tells those that have any.
-	analyses map[string]any
-	used     map[string]bool
-	subject  subject
+	job *Job
+	// surface finds regions on the design surface, and whole among all nodes of the input.
+	surface, whole regions
+	// motion is nil unless the mesh is a solid. Supports and forces keep its anchors in place.
+	motion  *fem.Motion
+	anchors []int32
+	// used tells the analyses that have a response.
+	used    map[string]bool
+	subject subject
 }
 
 // Build reads the files that the case names, and prepares its study.
 func (c *Case) Build() (*Job, error) {
 	b := &builder{Case: c, job: &Job{InputPath: c.resolve(c.Mesh), Files: []string{c.file}, Identity: c.settings()}}
-	b.job.Workspace, b.job.WriteShape = &external.Workspace{}, b.job.rewriteInput
+	b.job.Workspace, b.used = &external.Workspace{}, map[string]bool{}
 	if c.guessed {
 		b.job.Warnings = append(b.job.Warnings, c.file+" is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8")
 	}
-	if err := b.prepareSurface(); err != nil {
+	if err := b.buildDomain(); err != nil {
 		return nil, err
 	}
-	if err := b.buildAnalyses(); err != nil {
+	if err := b.bindAnalyses(); err != nil {
 		return nil, err
 	}
 	setup, err := b.setup()
@@ -96,46 +86,16 @@ func (c *Case) Build() (*Job, error) {
 		return nil, b.locate(err)
 	}
 	b.describeNodes(setup.Design.Fixed)
-	b.warnOfUnusedAnalyses()
 	b.offerResults()
-	b.job.Warnings = append(b.job.Warnings, b.job.studyWarnings()...)
+	b.job.Warnings = append(b.job.Warnings, b.job.Study.Warnings()...)
 	b.job.AsRun = b.asRun()
 	return b.job, nil
-}
-
-func (b *builder) prepareSurface() (err error) {
-	if b.job.Input, err = b.readMesh(b.at("mesh")); err != nil {
-		return err
-	}
-	surface := *b.job.Input.Surface
-	surface.Sets = map[string][]int32{}
-	maps.Copy(surface.Sets, b.job.Input.Surface.Sets)
-	b.surface = &surface
-	if err := b.addRegions(true); err != nil {
-		return err
-	}
-	if b.job.Input.Solid != nil {
-		return b.prepareSolid()
-	}
-	if b.Remesh != nil && !b.job.Input.Planar {
-		if b.surface, err = remesh.Surface(b.surface, remesh.Options{Edge: b.Remesh.Edge}); err != nil {
-			return b.at("remesh").errorf("%s: %w", b.job.InputPath, err)
-		}
-		b.job.Remeshed = true
-		if b.surface.Sets == nil {
-			b.surface.Sets = map[string][]int32{}
-		}
-	}
-	if err := b.addRegions(false); err != nil || !b.job.Input.Planar {
-		return err
-	}
-	return b.extrudeRim()
 }
 
 func (b *builder) setup() (study.Setup, error) {
 	f, o := &b.Filter, &b.Optimizer
 	setup := study.Setup{
-		Surface: b.surface,
+		Surface: b.surface.Surface, Interior: b.motion,
 		Filter: vertexmorph.Options{
 			Radius: f.Radius, Kernel: vertexmorph.Kernel(strings.ToLower(f.Kernel)),
 			Unweighted: f.AreaWeights != nil && !*f.AreaWeights, ThroughSpace: f.ThroughSpace,
@@ -149,14 +109,9 @@ func (b *builder) setup() (study.Setup, error) {
 	}
 	var errs [3]error
 	setup.Design, errs[0] = b.design()
-	if b.body != nil {
-		setup.Interior, setup.Design.Fixed = b.body.motion, b.body.withAnchors(setup.Design.Fixed)
-	}
+	*domain.In(&setup) = b.job.Domain
 	setup.Objective, errs[1] = b.objective()
 	setup.Constraints, errs[2] = b.constraints()
-	if b.job.ribbon != nil {
-		keepPlanar(&setup, b.job.ribbon)
-	}
 	return setup, errors.Join(errs[:]...)
 }
 
@@ -183,7 +138,9 @@ func (b *builder) readMesh(path *node) (*meshfile.File, error) {
 		return nil, path.errorf("%w", err)
 	}
 	for _, notice := range file.Notices {
-		b.job.Notices = append(b.job.Notices, resolved+": "+notice)
+		if notice := resolved + ": " + notice; !slices.Contains(b.job.Notices, notice) {
+			b.job.Notices = append(b.job.Notices, notice)
+		}
 	}
 	_, err = b.readInput(path.text)
 	return file, err

@@ -13,16 +13,25 @@ import (
 	"time"
 
 	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses/external"
+	"github.com/shapeopt/shapeopt/study"
 )
 
-// Solver holds the keys of an analysis that runs another program.
-type Solver struct {
+// Program holds the keys of an analysis that runs another program.
+type Program struct {
 	Command  []string  `key:"command" doc:"the program and its arguments; leave it out to supply files by hand"`
-	Adjoint  []string  `key:"adjoint" doc:"the command that runs only when gradients are needed"`
-	Files    []string  `key:"files" doc:"files and folders to copy into each evaluation"`
 	Timeout  Duration  `key:"timeout" doc:"the longest time that a command may run, such as 2h"`
 	Launcher *Launcher `key:"launcher" doc:"where the commands run"`
+}
+
+// commandAnalysis runs the user's own commands, or waits for files.
+type commandAnalysis struct {
+	Source
+	Program
+	Adjoint []string `key:"adjoint" doc:"the command that runs only when gradients are needed"`
+	Files   []string `key:"files" doc:"files and folders to copy into each evaluation"`
+	built   *external.Analysis
 }
 
 // Launcher says where commands run.
@@ -50,11 +59,17 @@ func (d *Duration) decode(n *node, path string) error {
 	return nil
 }
 
-func buildCommand(b *builder, name string, a *Analysis) (any, string, error) {
+func (*commandAnalysis) prepare(*builder) ([]int32, error)              { return nil, nil }
+func (*commandAnalysis) fields(*study.Design) ([]meshfile.Field, error) { return nil, nil }
+
+func (a *commandAnalysis) responses() map[string]kind {
+	return map[string]kind{"external": {needs: []string{"gradient"}, takes: []string{"value", "values", "weights"}, build: a.external}}
+}
+
+func (a *commandAnalysis) bind(b *builder, name string) (string, error) {
 	shape := "shape" + strings.ToLower(filepath.Ext(b.job.InputPath))
-	inputs := []external.Input{{Name: shape, Write: func(w io.Writer, s *mesh.Surface) error { return b.job.WriteShape(w, shape, s) }}}
-	solver, err := b.solver(name, a, append(inputs, b.job.Companions()...)...)
-	return solver, a.describe(), err
+	inputs := []external.Input{{Name: shape, Write: func(w io.Writer, s *mesh.Surface) error { return b.job.Domain.Write(w, b.job.Input, shape, s) }}}
+	return a.describe(), a.addTo(b, name, append(inputs, b.job.Companions()...)...)
 }
 
 // Companions returns the files that go with a shape in the input's format: for
@@ -63,42 +78,42 @@ func (j *Job) Companions() []external.Input {
 	if !j.isSU2() || j.Remeshed {
 		return nil
 	}
-	return []external.Input{{Name: "surface_positions.dat", Write: func(w io.Writer, s *mesh.Surface) error { return external.SU2Positions(w, j.forSolver(s)) }}}
+	return []external.Input{{Name: "surface_positions.dat", Write: func(w io.Writer, s *mesh.Surface) error { return external.SU2Positions(w, j.Domain.ForSolver(s)) }}}
 }
 
 func (j *Job) isSU2() bool { return strings.EqualFold(filepath.Ext(j.InputPath), ".su2") }
 
-// solver adds an analysis to the job's workspace, with the keys of Solver that it has.
-func (b *builder) solver(name string, a *Analysis, inputs ...external.Input) (*external.Analysis, error) {
+// addTo builds the analysis in the job's workspace.
+func (a *commandAnalysis) addTo(b *builder, name string, inputs ...external.Input) error {
 	built := &external.Analysis{Name: name, Inputs: inputs, Timeout: time.Duration(a.Timeout)}
 	var errs [4]error
 	built.Slurm, errs[0] = a.Launcher.build()
 	if errs[0] != nil {
-		return nil, errs[0]
+		return errs[0]
 	}
 	built.Files, errs[0] = b.copiedFiles(a)
 	if errs[0] != nil {
-		return nil, errs[0]
+		return errs[0]
 	}
 	built.Command, errs[1] = b.command(a.at("command"), a.Command, built)
 	built.Adjoint, errs[2] = b.command(a.at("adjoint"), a.Adjoint, built)
-	errs[3] = a.node.locate(b.job.Workspace.Add(built))
-	return built, errors.Join(errs[:]...)
+	a.built, errs[3] = built, a.node.locate(b.job.Workspace.Add(built))
+	return errors.Join(errs[:]...)
 }
 
-func (s *Solver) describe() string {
-	if len(s.Command) == 0 {
+func (a *commandAnalysis) describe() string {
+	if len(a.Command) == 0 {
 		return "files supplied by hand"
 	}
-	text := strings.Join(s.Command, " ")
-	if len(s.Adjoint) > 0 {
-		text += ", adjoint " + strings.Join(s.Adjoint, " ")
+	text := strings.Join(a.Command, " ")
+	if len(a.Adjoint) > 0 {
+		text += ", adjoint " + strings.Join(a.Adjoint, " ")
 	}
-	if s.Launcher != nil && s.Launcher.Type == "slurm" {
-		text += ", through " + strings.Join(append([]string{"sbatch"}, s.Launcher.Args...), " ")
+	if a.Launcher != nil && a.Launcher.Type == "slurm" {
+		text += ", through " + strings.Join(append([]string{"sbatch"}, a.Launcher.Args...), " ")
 	}
-	if s.Timeout != 0 {
-		text += fmt.Sprint(", timeout ", s.Timeout)
+	if a.Timeout != 0 {
+		text += fmt.Sprint(", timeout ", a.Timeout)
 	}
 	return text
 }
@@ -123,7 +138,7 @@ func (l *Launcher) build() (*external.Slurm, error) {
 // copiedFiles keeps a path below the case's folder as it is, and takes the last
 // part of any other. Their content is no part of the job's identity, so that a
 // script can be put right before a run is resumed.
-func (b *builder) copiedFiles(a *Analysis) (files []external.File, err error) {
+func (b *builder) copiedFiles(a *commandAnalysis) (files []external.File, err error) {
 	for _, name := range a.Files {
 		path := b.resolve(name)
 		if _, err := os.Stat(path); err != nil {

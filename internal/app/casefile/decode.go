@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"reflect"
 	"slices"
@@ -104,6 +105,17 @@ func keyedFields(t reflect.Type) (fields []reflect.StructField, keys []string) {
 	for _, field := range reflect.VisibleFields(t) {
 		if key := field.Tag.Get("key"); key != "" {
 			fields, keys = append(fields, field), append(keys, key)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(analysisTypes)) {
+		if t != reflect.TypeFor[Analysis]() { // which stands for the keys of all types
+			break
+		}
+		own, ownKeys := ownFields(name)
+		for f, key := range ownKeys {
+			if !slices.Contains(keys, key) {
+				fields, keys = append(fields, own[f]), append(keys, key)
+			}
 		}
 	}
 	return fields, keys

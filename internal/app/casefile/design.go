@@ -15,6 +15,7 @@ func (b *builder) design() (study.DesignSpace, error) {
 	space := study.DesignSpace{Blend: b.Design.Blend}
 	var err error
 	space.Fixed, err = b.fixedNodes()
+	space.Fixed = slices.Compact(slices.Sorted(slices.Values(append(space.Fixed, b.anchors...))))
 	errs := []error{err}
 	for _, lock := range b.Design.Locks {
 		built, err := b.lock(&lock)
@@ -42,11 +43,11 @@ func (s *Symmetry) build() (built vertexmorph.Symmetry, err error) {
 // fixedNodes are those of the fixed regions, and all outside the moving ones.
 func (b *builder) fixedNodes() ([]int32, error) {
 	d := &b.Design
-	fixed, err := b.nodesIn(d.Source, "fixed", d.Fixed)
+	fixed, err := b.surface.nodesIn(d.Source, "fixed", d.Fixed)
 	if err != nil || !d.has("moving") {
 		return fixed, err
 	}
-	moving, err := b.nodesIn(d.Source, "moving", d.Moving)
+	moving, err := b.surface.nodesIn(d.Source, "moving", d.Moving)
 	for i := range int32(len(b.surface.Nodes)) {
 		if _, moves := slices.BinarySearch(moving, i); !moves {
 			fixed = append(fixed, i)
@@ -78,6 +79,6 @@ func (b *builder) lock(l *Lock) (lock study.Lock, err error) {
 		u, v := vec.Frame(vec.Unit(r3.Vec(*l.Along)))
 		lock.Directions = []r3.Vec{u, v}
 	}
-	lock.Nodes, err = b.nodesIn(l.Source, "region", l.Region)
+	lock.Nodes, err = b.surface.nodesIn(l.Source, "region", l.Region)
 	return lock, err
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/responses/external"
 )
@@ -33,15 +32,7 @@ type SolverFiles struct {
 	} `key:"gradient" doc:"where the solver leaves the gradient"`
 }
 
-func externalKind() kind {
-	return kind{needs: []string{"gradient"}, takes: []string{"analysis", "value", "values", "weights"}, build: buildExternal}
-}
-
-func buildExternal(b *builder, r *Response) (responses.Response, error) {
-	analysis, err := b.analysisOf(r, "command")
-	if err != nil {
-		return nil, err
-	}
+func (a *commandAnalysis) external(b *builder, r *Response) (responses.Response, error) {
 	g := r.Gradient
 	out := external.Output{
 		Name: b.subject.name, Objective: r == &b.Objective.Response,
@@ -63,11 +54,8 @@ func buildExternal(b *builder, r *Response) (responses.Response, error) {
 	default:
 		out.Value = (*external.Value)(r.Value)
 	}
-	built, err := external.New(analysis.(*external.Analysis), out)
-	if err == nil && b.job.ribbon != nil {
-		built = b.job.ribbon.Lift(built)
-	}
-	return built, r.node.locate(err)
+	built, err := external.New(a.built, out)
+	return b.job.Domain.Lift(built), r.node.locate(err)
 }
 
 // hasID returns a test for the ids of some nodes, or nil if there are none, or
@@ -88,15 +76,10 @@ func (b *builder) describeNodes(fixed []int32) {
 	if len(b.Analyses) == 0 {
 		return
 	}
-	w, input := b.job.Workspace, b.job.Input
+	w := b.job.Workspace
+	w.FluidInside = b.job.Domain.FluidInside
 	w.Unwatched = b.Optimizer.Watchdog != nil && !*b.Optimizer.Watchdog
-	all := input.Surface
-	if r := b.job.ribbon; r != nil {
-		w.FluidInside = func(id int64) bool { return r.Outer[id] }
-	} else if input.Solid != nil {
-		all = &mesh.Surface{Nodes: input.Solid.Nodes, IDs: input.Solid.IDs}
-		w.FluidInside = func(int64) bool { return b.job.isSU2() }
-	}
+	all := b.whole
 	isFixed, inner := b.hasID(fixed), map[int64]bool{}
 	for i := int32(0); b.Remesh == nil && int(i) < len(all.Nodes); i++ {
 		inner[all.ID(i)] = true

@@ -37,6 +37,9 @@ func flatten(path string, v reflect.Value, into map[string]string) {
 		return
 	}
 	v = reflect.Indirect(v)
+	if a, ok := v.Interface().(Analysis); ok {
+		into[join(path, "type")], v = a.at("type").text, reflect.ValueOf(a.analysis).Elem()
+	}
 	switch _, single := v.Interface().(fmt.Stringer); {
 	case !single && v.Kind() == reflect.Struct:
 		fields, keys := keyedFields(v.Type())

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
 	"github.com/shapeopt/shapeopt/responses"
 )
@@ -22,9 +23,9 @@ type kind struct {
 }
 
 func kinds() map[string]kind {
-	return map[string]kind{
-		"volume":    {build: buildVolume},
-		"area":      {build: buildArea},
+	all := map[string]kind{
+		"volume":    ofDomain(domain.Domain.Volume),
+		"area":      ofDomain(domain.Domain.Area),
 		"inside":    packaging(responses.Inside),
 		"outside":   packaging(responses.Outside),
 		"thickness": plain(responses.Thickness),
@@ -36,11 +37,14 @@ func kinds() map[string]kind {
 		"distance":  targeted(responses.Distance),
 		"mismatch":  targeted(responses.Mismatch),
 		"centroid":  {takes: []string{"direction", "point"}, build: buildCentroid},
-		"external":  externalKind(),
 		"sum":       {needs: []string{"terms"}, build: buildSum},
-
-		"mass": massKind, "compliance": complianceKind, "displacement": displacementKind, "stress": stressKind, "frequency": frequencyKind,
 	}
+	maps.Copy(all, analysisKinds())
+	return all
+}
+
+func ofDomain(response func(domain.Domain) responses.Response) kind {
+	return kind{build: func(b *builder, _ *Response) (responses.Response, error) { return response(b.job.Domain), nil }}
 }
 
 func plain(response func() responses.Response) kind {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
@@ -56,8 +57,15 @@ type LoadCase struct {
 	Loads    []Load    `key:"loads" doc:"its loads"`
 }
 
+// body is a solid with its regions, of which the case has defined some.
+type body struct {
+	*mesh.Solid
+	whole   regions
+	defined map[string]Region
+}
+
 // apply puts the keys of an analysis into its model.
-func (s *body) apply(a *Analysis, m *fem.Model) error {
+func (s body) apply(a *structuralAnalysis, m *fem.Model) error {
 	var errs []error
 	for k := range a.Material {
 		errs = append(errs, s.applyMaterial(&a.Material[k], k, m))
@@ -89,7 +97,7 @@ func (s *body) apply(a *Analysis, m *fem.Model) error {
 	return errors.Join(errs...)
 }
 
-func (s *body) applyMaterial(given *Material, number int, m *fem.Model) error {
+func (s body) applyMaterial(given *Material, number int, m *fem.Model) error {
 	material := &fem.Material{Name: fmt.Sprint(number + 1), Young: given.Young, Poisson: given.Poisson, Density: given.Density}
 	elements, err := s.elementsIn(given.Source, given.Region)
 	for _, e := range elements {
@@ -98,7 +106,7 @@ func (s *body) applyMaterial(given *Material, number int, m *fem.Model) error {
 	return errors.Join(err, given.at("poisson").locate(material.Check()))
 }
 
-func (s *body) supports(given []Support) (supports []fem.Support, err error) {
+func (s body) supports(given []Support) (supports []fem.Support, err error) {
 	for _, support := range given {
 		nodes, err := s.whole.nodesIn(support.Source, "region", support.Region)
 		if err != nil {
@@ -119,7 +127,7 @@ func (s *body) supports(given []Support) (supports []fem.Support, err error) {
 	return supports, nil
 }
 
-func (s *body) loadCase(name string, given LoadCase, common []fem.Support) (c fem.LoadCase, err error) {
+func (s body) loadCase(name string, given LoadCase, common []fem.Support) (c fem.LoadCase, err error) {
 	c = (fem.LoadCase{Name: name, Supports: common})
 	if given.has("supports") {
 		c.Supports, err = s.supports(given.Supports)
@@ -133,7 +141,7 @@ func (s *body) loadCase(name string, given LoadCase, common []fem.Support) (c fe
 // A load has one of these.
 var loadKeys = []string{"force", "pressure", "gravity"}
 
-func (s *body) addLoad(c *fem.LoadCase, load *Load) error {
+func (s body) addLoad(c *fem.LoadCase, load *Load) error {
 	key, err := load.oneOf(loadKeys...)
 	switch {
 	case err != nil:
@@ -151,7 +159,7 @@ func (s *body) addLoad(c *fem.LoadCase, load *Load) error {
 	}
 	faces := s.facesIn(load.Region, nodes)
 	if key == "force" {
-		c.Forces = append(c.Forces, s.spread(r3.Vec(load.Force), nodes, faces)...)
+		c.Forces = append(c.Forces, physics.Spread(s.Solid, r3.Vec(load.Force), nodes, faces)...)
 		return nil
 	} else if len(faces) == 0 {
 		return load.at("region").errorf("the region holds no whole face of the surface, so a pressure has nothing to act on; widen it")
@@ -162,39 +170,12 @@ func (s *body) addLoad(c *fem.LoadCase, load *Load) error {
 	return nil
 }
 
-// spread shares a force as an even traction on faces would, or else equally among the nodes.
-func (s *body) spread(force r3.Vec, nodes []int32, faces []mesh.Face) (forces []fem.Force) {
-	shares, total := map[int32]float64{}, 0.0
-	for _, face := range faces {
-		side, _ := s.Elements[face.Element].Side(int(face.Side))
-		area := vec.Norm(r3.Cross(r3.Sub(s.Nodes[side[1]], s.Nodes[side[0]]), r3.Sub(s.Nodes[side[2]], s.Nodes[side[0]])))
-		for _, i := range side[len(side)-3:] { // of six nodes, the middle ones carry it all
-			shares[i], total = shares[i]+area, total+area
-		}
-	}
-	for _, i := range nodes {
-		share := 1 / float64(len(nodes))
-		if total > 0 {
-			share = shares[i] / total
-		}
-		forces = append(forces, fem.Force{Node: i, Value: r3.Scale(share, force)})
-	}
-	return forces
-}
-
-func holdsAll(region, nodes []int32) bool {
-	return !slices.ContainsFunc(nodes, func(i int32) bool {
-		_, found := slices.BinarySearch(region, i)
-		return !found
-	})
-}
-
 // fileSets joins the mesh file's own sets of these names, if it has them all.
-func fileSets[T any](s *body, sets map[string][]T, names []string) (members []T) {
+func fileSets[T any](s body, sets map[string][]T, names []string) (members []T) {
 	known := slices.Sorted(maps.Keys(sets))
 	for _, name := range names {
 		k := slices.IndexFunc(known, func(other string) bool { return strings.EqualFold(name, other) })
-		if _, redefined := s.whole.Regions[name]; k < 0 || redefined {
+		if _, redefined := s.defined[name]; k < 0 || redefined {
 			return nil
 		}
 		members = append(members, sets[known[k]]...)
@@ -203,19 +184,16 @@ func fileSets[T any](s *body, sets map[string][]T, names []string) (members []T)
 }
 
 // facesIn returns a set of faces by its name, or else the faces of the skin among the region's nodes.
-func (s *body) facesIn(names []string, nodes []int32) []mesh.Face {
+func (s body) facesIn(names []string, nodes []int32) []mesh.Face {
 	if faces := fileSets(s, s.FaceSets, names); faces != nil && len(names) == 1 {
 		return faces
 	}
-	return slices.DeleteFunc(s.Skin(), func(f mesh.Face) bool {
-		side, _ := s.Elements[f.Element].Side(int(f.Side))
-		return !holdsAll(nodes, side)
-	})
+	return physics.FacesAmong(s.Solid, nodes)
 }
 
 // elementsIn returns sets of elements by their names, or else the elements among the
 // regions' nodes; for no regions, all.
-func (s *body) elementsIn(owner Source, names []string) ([]int32, error) {
+func (s body) elementsIn(owner Source, names []string) ([]int32, error) {
 	elements := fileSets(s, s.ElementSets, names)
 	if elements != nil {
 		slices.Sort(elements)
@@ -223,7 +201,7 @@ func (s *body) elementsIn(owner Source, names []string) ([]int32, error) {
 	}
 	nodes, err := s.whole.nodesIn(owner, "region", names)
 	for e := range s.Elements {
-		if len(names) == 0 || holdsAll(nodes, s.Elements[e].Nodes) {
+		if len(names) == 0 || physics.HasAll(nodes, s.Elements[e].Nodes) {
 			elements = append(elements, int32(e))
 		}
 	}

@@ -18,42 +18,53 @@ import (
 // rimRegion is the name of the nodes on the rim of an open surface.
 const rimRegion = "boundary"
 
+// regions holds named groups among the nodes of one mesh.
+type regions struct{ *mesh.Surface }
+
+// newRegions starts with a copy of the mesh's own sets.
+func newRegions(s mesh.Surface) regions {
+	own := s.Sets
+	s.Sets = map[string][]int32{}
+	maps.Copy(s.Sets, own)
+	return regions{&s}
+}
+
 // addRegions stores the case's regions among the surface's sets. Lists of nodes
 // belong to the mesh as it was read, and shapes to the mesh that is optimized,
 // so each kind has its turn.
-func (b *builder) addRegions(lists bool) error {
+func (b *builder) addRegions(in regions, lists bool) error {
 	var errs []error
 	for _, name := range slices.Sorted(maps.Keys(b.Regions)) {
 		region := b.Regions[name]
 		if (region.Nodes != nil) != lists {
 			continue
 		}
-		nodes, err := b.regionNodes(&region)
+		nodes, err := b.regionNodes(in, &region)
 		if err == nil && len(nodes) == 0 {
-			box := vec.Bounds(b.surface.Nodes)
+			box := vec.Bounds(in.Nodes)
 			err = region.node.errorf("the region %q is empty: it holds no node of the surface, which spans %s to %s; check its position and units",
 				name, vec.Format(box.Min), vec.Format(box.Max))
 		}
-		b.surface.Sets[name], errs = nodes, append(errs, err)
+		in.Sets[name], errs = nodes, append(errs, err)
 	}
 	return errors.Join(errs...)
 }
 
-func (b *builder) regionNodes(r *Region) (nodes []int32, err error) {
+func (b *builder) regionNodes(in regions, r *Region) (nodes []int32, err error) {
 	if _, err := r.oneOf(keysOf[Region]()...); err != nil {
 		return nil, err
 	}
 	if r.Nodes != nil {
-		return b.listedNodes(r.at("nodes"), r.Nodes)
+		return b.listedNodes(in, r.at("nodes"), r.Nodes)
 	}
 	shape, err := b.shape(&r.Shape, responses.Mesh)
 	if err != nil {
 		return nil, err
 	}
 	// A face that lies on the shape counts, even if its file rounded it to float32.
-	box := vec.Bounds(b.surface.Nodes)
-	tolerance := min(1e-6*box.Diagonal()+1e-7*vec.Longest(b.surface.Nodes), 1e-4*box.Diagonal())
-	for i, p := range b.surface.Nodes {
+	box := vec.Bounds(in.Nodes)
+	tolerance := min(1e-6*box.Diagonal()+1e-7*vec.Longest(in.Nodes), 1e-4*box.Diagonal())
+	for i, p := range in.Nodes {
 		if distance, _ := shape.Distance(p); distance <= tolerance {
 			nodes = append(nodes, int32(i))
 		}
@@ -62,7 +73,7 @@ func (b *builder) regionNodes(r *Region) (nodes []int32, err error) {
 }
 
 // listedNodes leaves out the ids of nodes inside a solid.
-func (b *builder) listedNodes(at *node, list *NodeList) (nodes []int32, err error) {
+func (b *builder) listedNodes(in regions, at *node, list *NodeList) (nodes []int32, err error) {
 	const inside = -1
 	index := map[int64]int32{}
 	if solid := b.job.Input.Solid; solid != nil {
@@ -70,8 +81,8 @@ func (b *builder) listedNodes(at *node, list *NodeList) (nodes []int32, err erro
 			index[id] = inside
 		}
 	}
-	for i := range int32(len(b.surface.Nodes)) {
-		index[b.surface.ID(i)] = i
+	for i := range int32(len(in.Nodes)) {
+		index[in.ID(i)] = i
 	}
 	add := func(id int64) error {
 		i, known := index[id]
@@ -127,9 +138,9 @@ func scanIDs(data []byte, add func(id int64) error) (line int, err error) {
 }
 
 // nodesIn returns the nodes of the regions named under a key, or nil for no names.
-func (b *builder) nodesIn(owner Source, key string, names []string) (nodes []int32, err error) {
+func (in regions) nodesIn(owner Source, key string, names []string) (nodes []int32, err error) {
 	for _, name := range names {
-		set, err := b.namedSet(name)
+		set, err := in.namedSet(name)
 		if err != nil {
 			return nil, owner.at(key).errorf("%w", err)
 		}
@@ -144,22 +155,22 @@ func (b *builder) nodesIn(owner Source, key string, names []string) (nodes []int
 }
 
 // namedSet ignores case where the exact name is unknown, as decks do.
-func (b *builder) namedSet(name string) ([]int32, error) {
-	known := slices.Sorted(maps.Keys(b.surface.Sets))
+func (in regions) namedSet(name string) ([]int32, error) {
+	known := slices.Sorted(maps.Keys(in.Sets))
 	k := slices.Index(known, name)
 	if k < 0 && name != rimRegion {
 		k = slices.IndexFunc(known, func(other string) bool { return strings.EqualFold(name, other) })
 	}
 	switch {
-	case k >= 0 && len(b.surface.Sets[known[k]]) == 0:
+	case k >= 0 && len(in.Sets[known[k]]) == 0:
 		return nil, fmt.Errorf("the set %q is empty: none of its nodes is on the surface; name another", known[k])
 	case k >= 0:
-		return b.surface.Sets[known[k]], nil
+		return in.Sets[known[k]], nil
 	case name != rimRegion:
 		return nil, fmt.Errorf("unknown region %s; %s", textfile.Quote(name), suggest.Among(name, append(known, rimRegion)))
 	}
 	var rim []int32
-	for _, edge := range mesh.NewTopology(b.surface).OpenEdges() {
+	for _, edge := range mesh.NewTopology(in.Surface).OpenEdges() {
 		rim = append(rim, edge[:]...)
 	}
 	return rim, nil

@@ -89,7 +89,7 @@ func (b *builder) constraint(c *Constraint) (study.Constraint, error) {
 	case !bounded && !k.selfLimiting:
 		return built, c.node.errorf("the constraint has no limit; add min, max or equal")
 	}
-	if built.Nodes, err = b.nodesIn(c.Source, "region", c.Region); err != nil {
+	if built.Nodes, err = b.surface.nodesIn(c.Source, "region", c.Region); err != nil {
 		return built, err
 	}
 	b.subject.nodes = built.Nodes

@@ -155,8 +155,9 @@ func typesOf(t reflect.Type) map[string]typeKeys {
 	types := map[string]typeKeys{}
 	switch t {
 	case reflect.TypeFor[Analysis]():
-		for name, k := range analysisKinds() {
-			types[name] = typeKeys{needs: k.needs, allows: slices.Concat([]string{"type"}, k.needs, k.takes)}
+		for name := range analysisTypes {
+			_, keys := ownFields(name)
+			types[name] = typeKeys{allows: append([]string{"type"}, keys...)}
 		}
 	case reflect.TypeFor[Objective](), reflect.TypeFor[Constraint](), reflect.TypeFor[Term]():
 		_, keys := keyedFields(t)

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -15,49 +14,44 @@ import (
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/responses/structural"
 	"github.com/shapeopt/shapeopt/study"
 )
 
-var structuralTypes = []string{"structural", "calculix"}
-
-// structure is an analysis of one of the structuralTypes.
-type structure struct {
-	*structural.Analysis
+// structuralAnalysis is linear elasticity, by the built-in solver.
+type structuralAnalysis struct {
+	Source
+	Physics
+	built *structural.Analysis
 	model *fem.Model
 	// inDeck says that the mesh file is a whole deck of the model, and vibrates that a frequency is asked for.
 	inDeck, vibrates bool
 }
 
-// readStructures comes before the analyses are built, as the motion needs their anchors.
-func (b *builder) readStructures() error {
-	for _, name := range slices.Sorted(maps.Keys(b.Analyses)) {
-		a := b.Analyses[name]
-		if !slices.Contains(structuralTypes, strings.ToLower(a.Type)) {
-			continue
-		}
-		s := &structure{model: &fem.Model{Solid: b.body.Solid, Materials: make([]*fem.Material, len(b.body.Elements))}}
-		var err error
-		if strings.EqualFold(filepath.Ext(b.job.InputPath), ".inp") {
-			if s.model, err = fem.ReadDeck(b.job.InputPath, b.body.Solid); err != nil {
-				return err
-			}
-			s.inDeck = !slices.ContainsFunc([]string{"material", "supports", "loads", "load_cases"}, a.has) && !hasFlatElements(b.job.InputPath)
-		}
-		released, err := b.body.whole.nodesIn(a.Source, "release", a.Release)
-		if err = errors.Join(err, b.body.apply(&a, s.model)); err != nil {
-			return err
-		}
-		b.body.structures[name] = s
-		b.body.anchors = append(b.body.anchors, slices.DeleteFunc(s.model.Anchors(), func(i int32) bool {
-			_, found := slices.BinarySearch(released, i)
-			return found
-		})...)
+// calculixAnalysis is the same, solved by CalculiX.
+type calculixAnalysis struct {
+	structuralAnalysis
+	Program
+}
+
+func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
+	solid := b.job.Input.Solid
+	if solid == nil {
+		return nil, s.node.errorf("a structural analysis needs a solid, and %s has a surface only; fill it with tetrahedra, for example in Gmsh", b.Mesh)
 	}
-	slices.Sort(b.body.anchors)
-	return nil
+	s.model = &fem.Model{Solid: solid, Materials: make([]*fem.Material, len(solid.Elements))}
+	if strings.EqualFold(filepath.Ext(b.job.InputPath), ".inp") {
+		if s.model, err = fem.ReadDeck(b.job.InputPath, solid); err != nil {
+			return nil, err
+		}
+		s.inDeck = !slices.ContainsFunc([]string{"material", "supports", "loads", "load_cases"}, s.has) && !hasFlatElements(b.job.InputPath)
+	}
+	released, err := b.whole.nodesIn(s.Source, "release", s.Release)
+	err = errors.Join(err, body{solid, b.whole, b.Regions}.apply(s, s.model))
+	return slices.DeleteFunc(s.model.Anchors(), func(i int32) bool { return physics.Has(released, i) }), err
 }
 
 // hasFlatElements finds the faces and lines that Gmsh adds to a deck, on which CalculiX stops.
@@ -69,35 +63,36 @@ func hasFlatElements(path string) bool {
 	})
 }
 
-func buildStructural(b *builder, name string, a *Analysis) (any, string, error) {
-	return b.buildStructure(name, a, "built-in solver", structural.New)
+func (s *structuralAnalysis) bind(b *builder, _ string) (_ string, err error) {
+	s.built, err = structural.New(s.model, b.motion)
+	return s.describe(b, "built-in solver", err)
 }
 
-func buildCalculiX(b *builder, name string, a *Analysis) (any, string, error) {
-	if len(a.Command) == 0 {
-		a.Command = []string{"ccx"}
+func (c *calculixAnalysis) bind(b *builder, name string) (_ string, err error) {
+	ccx := &commandAnalysis{Source: c.Source, Program: c.Program}
+	if len(ccx.Command) == 0 {
+		ccx.Command = []string{"ccx"}
 	}
-	program, err := b.solver(name, a)
+	if err := ccx.addTo(b, name); err != nil {
+		return "", err
+	}
+	c.built, err = structural.CalculiX(c.model, b.motion, ccx.built)
+	return c.describe(b, ccx.describe(), err)
+}
+
+func (s *structuralAnalysis) describe(b *builder, solver string, err error) (string, error) {
 	if err != nil {
-		return nil, "", err
+		return "", s.node.errorf("%s: %w", b.job.InputPath, err)
 	}
-	return b.buildStructure(name, a, a.describe(), func(m *fem.Model, motion *fem.Motion) (*structural.Analysis, error) {
-		return structural.CalculiX(m, motion, program)
-	})
+	solid := s.model.Solid
+	return fmt.Sprintf("%s, %d nodes and %d elements, load cases: %s", solver, len(solid.Nodes), len(solid.Elements), strings.Join(s.caseNames(), ", ")), nil
 }
 
-func (b *builder) buildStructure(name string, a *Analysis, solver string, build func(*fem.Model, *fem.Motion) (*structural.Analysis, error)) (_ any, _ string, err error) {
-	if b.body == nil {
-		return nil, "", a.node.errorf("the type %s needs a solid, and %s has a surface only; fill it with tetrahedra, for example in Gmsh", a.Type, b.Mesh)
-	}
-	s := b.body.structures[name]
-	if s.Analysis, err = build(s.model, b.body.motion); err != nil {
-		return nil, "", a.node.errorf("%s: %w", b.job.InputPath, err)
-	}
-	return s, fmt.Sprintf("%s, %d nodes and %d elements, load cases: %s", solver, len(b.body.Nodes), len(b.body.Elements), strings.Join(s.caseNames(), ", ")), nil
+func (s *structuralAnalysis) fields(d *study.Design) ([]meshfile.Field, error) {
+	return s.built.Fields(d.Surface)
 }
 
-func (s *structure) caseNames() (names []string) {
+func (s *structuralAnalysis) caseNames() (names []string) {
 	for _, c := range s.model.Cases {
 		names = append(names, c.Name)
 	}
@@ -107,39 +102,31 @@ func (s *structure) caseNames() (names []string) {
 	return names
 }
 
-// structuralKind is a response of a structural analysis.
-func structuralKind(response func(s *structure, cases []int) responses.Response, takes ...string) kind {
-	return kind{takes: append(takes, "analysis"), build: func(b *builder, r *Response) (responses.Response, error) {
-		shared, err := b.analysisOf(r, structuralTypes...)
-		if err != nil {
-			return nil, err
-		}
-		s := shared.(*structure)
-		cases, err := s.findCases(r.LoadCase)
-		if err != nil {
-			return nil, r.at("load_case").locate(err)
-		}
-		return response(s, cases), nil
-	}}
+func (s *structuralAnalysis) responses() map[string]kind {
+	type analysis = structural.Analysis
+	offer := func(response func(a *analysis, cases ...int) responses.Response, takes ...string) kind {
+		return kind{takes: takes, build: func(b *builder, r *Response) (responses.Response, error) {
+			if b.job.WriteDeck == nil && !s.inDeck {
+				b.job.WriteDeck = s.writeDeck
+			}
+			cases, err := s.findCases(r.LoadCase)
+			return response(s.built, cases...), r.at("load_case").locate(err)
+		}}
+	}
+	return map[string]kind{
+		"compliance":   offer((*analysis).Compliance, "load_case"),
+		"displacement": offer((*analysis).Displacement, "load_case"),
+		"stress":       offer((*analysis).Stress, "load_case"),
+		"mass":         offer(func(a *analysis, _ ...int) responses.Response { return a.Mass() }),
+		"frequency": offer(func(a *analysis, _ ...int) responses.Response {
+			s.vibrates = true
+			return a.Frequency()
+		}),
+	}
 }
-
-func staticKind(response func(*structural.Analysis, ...int) responses.Response) kind {
-	return structuralKind(func(s *structure, cases []int) responses.Response { return response(s.Analysis, cases...) }, "load_case")
-}
-
-var (
-	massKind         = structuralKind(func(s *structure, _ []int) responses.Response { return s.Mass() })
-	complianceKind   = staticKind((*structural.Analysis).Compliance)
-	displacementKind = staticKind((*structural.Analysis).Displacement)
-	stressKind       = staticKind((*structural.Analysis).Stress)
-	frequencyKind    = structuralKind(func(s *structure, _ []int) responses.Response {
-		s.vibrates = true
-		return s.Frequency()
-	})
-)
 
 // findCases takes a number that names no load case for its place, from 1.
-func (s *structure) findCases(names []string) (cases []int, err error) {
+func (s *structuralAnalysis) findCases(names []string) (cases []int, err error) {
 	for _, name := range names {
 		c := slices.IndexFunc(s.model.Cases, func(c fem.LoadCase) bool { return strings.EqualFold(c.Name, name) })
 		if place, err := strconv.Atoi(name); c < 0 && err == nil && place <= len(s.model.Cases) {
@@ -153,32 +140,7 @@ func (s *structure) findCases(names []string) (cases []int, err error) {
 	return cases, nil
 }
 
-// offerResults lets the job write what the structural analyses in use have found.
-func (b *builder) offerResults() {
-	if b.body == nil {
-		return
-	}
-	structures := b.body.structures
-	names := slices.DeleteFunc(slices.Sorted(maps.Keys(structures)), func(name string) bool { return !b.used[name] })
-	b.job.Fields = func(d *study.Design) (all []meshfile.Field, err error) {
-		for _, name := range names {
-			fields, err := structures[name].Fields(d.Surface)
-			if err != nil {
-				return nil, err
-			}
-			for k := 0; all != nil && k < len(fields); k++ {
-				fields[k].Name = name + "_" + fields[k].Name
-			}
-			all = append(all, fields...)
-		}
-		return all, nil
-	}
-	if len(names) > 0 && !structures[names[0]].inDeck {
-		b.job.WriteDeck = structures[names[0]].writeDeck
-	}
-}
-
-func (s *structure) writeDeck(w io.Writer, d *study.Design) error {
+func (s *structuralAnalysis) writeDeck(w io.Writer, d *study.Design) error {
 	model := *s.model
 	if !s.vibrates {
 		model.Mounts = nil

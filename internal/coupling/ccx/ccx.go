@@ -8,7 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
@@ -25,8 +24,8 @@ const PlotResults = "*NODE FILE\nU\n*EL FILE\nS\n"
 // Results holds the tables of a .dat file in their order, with rows by ascending id.
 type Results struct {
 	Displacements [][]r3.Vec
-	// Stresses holds, in each table, the points of each element.
-	Stresses    [][][]fem.Stress
+	// Stresses holds, in each table, the points of each element: xx, yy, zz, xy, yz and zx.
+	Stresses    [][][][6]float64
 	Frequencies []float64
 	Mass        float64
 }
@@ -108,7 +107,7 @@ func (r *Results) begin(heading string, present table) table {
 				r.Stresses[k] = append(r.Stresses[k], nil)
 			}
 			points := &r.Stresses[k][len(r.Stresses[k])-1]
-			*points = append(*points, fem.Stress{x[2], x[3], x[4], x[5], x[7], x[6]})
+			*points = append(*points, [6]float64{x[2], x[3], x[4], x[5], x[7], x[6]})
 		}}
 	case strings.HasPrefix(heading, "total mass for"):
 		return table{1, func(x []float64) { r.Mass = x[0] }}

@@ -6,8 +6,6 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"gonum.org/v1/gonum/spatial/r3"
-
-	"github.com/shapeopt/shapeopt/fem"
 )
 
 const sample = `
@@ -38,7 +36,7 @@ func TestTablesAreRead(t *testing.T) {
 	got, err := parse(sample)
 	want := &Results{
 		Displacements: [][]r3.Vec{{{X: -2.153052e-125, Z: 3}}},
-		Stresses:      [][][]fem.Stress{{{{1, 2, 3, 4, 6, 5}}}},
+		Stresses:      [][][][6]float64{{{{1, 2, 3, 4, 6, 5}}}},
 		Frequencies:   []float64{1},
 	}
 	if diff := cmp.Diff(want, got); err != nil || diff != "" {

@@ -73,3 +73,11 @@ func Longest(vectors []r3.Vec) float64 {
 	}
 	return math.Sqrt(longest)
 }
+
+// Shorten cuts v to a length.
+func Shorten(v r3.Vec, length float64) r3.Vec {
+	if square := r3.Norm2(v); square > length*length {
+		return r3.Scale(length/math.Sqrt(square), v)
+	}
+	return v
+}

@@ -4,41 +4,62 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"golang.org/x/tools/go/packages"
 )
 
-// mayImport names the top folders that each may reach, also through internal packages.
-var mayImport = map[string][]string{
-	"nlp":         {},
-	"gdam":        {"nlp"},
-	"solvers":     {"nlp"},
-	"mesh":        {},
-	"vertexmorph": {"mesh"},
-	"fem":         {"mesh"},
-	"responses":   {"mesh", "fem", "nlp"},
-	"study":       {"nlp", "gdam", "solvers", "mesh", "vertexmorph", "fem", "responses"},
-	"qp":          {"nlp", "gdam", "solvers"},
-	"snl":         {"nlp", "gdam", "solvers"},
+// mayImport names, for each layer, the layers that its packages may import. A
+// package belongs to the longest layer that its path starts with. Every layer may
+// import internal/parallel, and those that are marked * may import anything.
+var mayImport = map[string]string{
+	"internal/parallel": "",
+	"internal/fileio":   "",
+	"internal/linalg":   "",
+	"internal/geom":     "internal/linalg",
+	"nlp":               "",
+
+	"internal/optim": "nlp internal/linalg",
+	"gdam":           "nlp internal/optim internal/geom",
+	"solvers":        "nlp internal/optim internal/linalg",
+	"qp":             "nlp gdam solvers internal/optim internal/linalg internal/fileio",
+	"snl":            "nlp gdam internal/linalg internal/fileio",
+
+	"mesh":              "internal/geom internal/fileio",
+	"vertexmorph":       "mesh internal/geom internal/linalg internal/fileio",
+	"fem":               "mesh internal/geom internal/linalg internal/fileio",
+	"internal/coupling": "mesh internal/geom internal/fileio",
+
+	"responses":            "mesh internal/geom",
+	"internal/physics":     "mesh fem responses internal/geom internal/linalg internal/fileio",
+	"responses/external":   "nlp mesh responses internal/coupling internal/geom internal/fileio",
+	"responses/structural": "nlp mesh fem responses responses/external internal/physics internal/coupling internal/geom",
+	"internal/domain":      "mesh fem vertexmorph responses internal/physics internal/geom",
+
+	"study/internal": "mesh vertexmorph internal/domain internal/geom internal/linalg",
+	"study":          "nlp gdam solvers mesh vertexmorph fem responses study/internal internal/domain internal/optim internal/geom",
+
+	"internal/app":     "*",
+	"internal/testkit": "*",
 }
 
-func topFolder(p *packages.Package) string {
-	top, _, _ := strings.Cut(strings.TrimPrefix(p.ID, module), "/")
-	return top
+func layerOf(path string) (layer string) {
+	for name := range mayImport {
+		if strings.HasPrefix(path+"/", module+name+"/") && len(name) > len(layer) {
+			layer = name
+		}
+	}
+	return layer
 }
 
 func TestImportsRunOneWay(t *testing.T) {
 	for _, p := range libraries(t) {
-		top := topFolder(p)
-		allowed, known := mayImport[top]
-		if top == "internal" {
-			continue
-		} else if !known {
-			t.Errorf("%s has no place in the layers", top)
+		layer := layerOf(p.ID)
+		if layer == "" {
+			t.Errorf("%s has no place in the layers", p.ID)
 		}
-		for q := range packages.Postorder([]*packages.Package{p}) {
-			if other := topFolder(q); strings.HasPrefix(q.ID, module) && other != top && other != "internal" && !slices.Contains(allowed, other) {
-				t.Errorf("%s depends on %s", p.ID, q.ID)
+		allowed := append(strings.Fields(mayImport[layer]), layer, "internal/parallel")
+		for path := range p.Imports {
+			other := layerOf(path)
+			if strings.HasPrefix(path, module) && !slices.Contains(allowed, other) && (allowed[0] != "*" || other == "internal/testkit") {
+				t.Errorf("%s imports %s", p.ID, path)
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package study
+package quality
 
 import (
 	"math"
@@ -18,15 +18,15 @@ const tiny = 1e-300
 // sharpCosine is that of 40°, the bend from which an edge counts as sharp.
 var sharpCosine = math.Cos(geom.FeatureAngle)
 
-// sliding knows how each node can move without changing the shape: within the
+// features knows how each node can move without changing the shape: within the
 // tangent plane, along a sharp edge or rim, or at a corner not at all. It also
 // remembers where among its neighbours each node started.
-type sliding struct {
+type features struct {
 	*mesh.Topology
 	// sharp lists the edges that were sharp at the start. Each counts for as
 	// long as it stays sharp, so a cube can round off.
 	sharp []sharpEdge
-	ways  []way
+	edges []featureEdges
 	// shares[first[i]+k] is the mean value coordinate of node i's neighbour k.
 	first  []int32
 	shares []float64
@@ -37,14 +37,14 @@ type sliding struct {
 
 type sharpEdge struct{ triangle, corner int32 }
 
-// way holds a node's sharp edges: their number and the far ends of the first two.
-type way struct {
+// featureEdges holds a node's sharp edges: their number and the far ends of the first two.
+type featureEdges struct {
 	count int32
 	ends  [2]int32
 }
 
-func newSliding(g *mesh.Geometry) *sliding {
-	s := &sliding{Topology: g.Topology, ways: make([]way, len(g.Nodes)), first: make([]int32, len(g.Nodes)+1)}
+func newFeatures(g *mesh.Geometry) *features {
+	s := &features{Topology: g.Topology, edges: make([]featureEdges, len(g.Nodes)), first: make([]int32, len(g.Nodes)+1)}
 	s.start, s.startAreas, s.growth = slices.Clone(g.Nodes), slices.Clone(g.NodeAreas), make([]float64, len(g.Nodes))
 	for t, across := range g.Across {
 		for k, other := range across {
@@ -97,25 +97,25 @@ func meanValueShares(g *mesh.Geometry, i int32, shares []float64) {
 	}
 }
 
-// classify finds each node's way on the geometry g.
-func (s *sliding) classify(g *mesh.Geometry) {
+// classify finds each node's sharp edges on the geometry g.
+func (s *features) classify(g *mesh.Geometry) {
 	for i, area := range g.NodeAreas {
 		s.growth[i] = (area + tiny) / (s.startAreas[i] + tiny)
 	}
 	if len(s.sharp) == 0 {
 		return
 	}
-	clear(s.ways)
+	clear(s.edges)
 	for _, e := range s.sharp {
 		if !e.isSharp(g) {
 			continue
 		}
 		a, b := g.Triangles[e.triangle][e.corner], g.Triangles[e.triangle][(e.corner+1)%3]
-		s.ways[a].add(b)
-		s.ways[b].add(a)
+		s.edges[a].add(b)
+		s.edges[b].add(a)
 	}
-	for i := range s.ways { // a line of sharp edges that turns sharply has a corner there
-		if w := &s.ways[i]; w.count == 2 {
+	for i := range s.edges { // a line of sharp edges that turns sharply has a corner there
+		if w := &s.edges[i]; w.count == 2 {
 			in, out := r3.Sub(g.Nodes[i], g.Nodes[w.ends[0]]), r3.Sub(g.Nodes[w.ends[1]], g.Nodes[i])
 			if r3.Dot(vec.Unit(in), vec.Unit(out)) < sharpCosine {
 				w.count++
@@ -124,16 +124,16 @@ func (s *sliding) classify(g *mesh.Geometry) {
 	}
 }
 
-func (w *way) add(end int32) {
+func (w *featureEdges) add(end int32) {
 	if w.count < 2 {
 		w.ends[w.count] = end
 	}
 	w.count++
 }
 
-// along returns the part of v by which node i would only slide.
-func (s *sliding) along(g *mesh.Geometry, i int32, v r3.Vec) r3.Vec {
-	switch w := &s.ways[i]; w.count {
+// Tangential returns the part of v by which node i would only slide.
+func (s *features) Tangential(g *mesh.Geometry, i int32, v r3.Vec) r3.Vec {
+	switch w := &s.edges[i]; w.count {
 	case 0, 1:
 		return vec.Reject(v, g.Normals[i])
 	case 2:
@@ -147,8 +147,8 @@ func (s *sliding) along(g *mesh.Geometry, i int32, v r3.Vec) r3.Vec {
 // offset returns the way from node i to its place among its neighbours, and
 // their mean square distance. The place is the one it had at the start, shifted
 // toward where the mesh has been stretched more.
-func (s *sliding) offset(nodes []r3.Vec, i int32) (offset r3.Vec, spread float64) {
-	if w := &s.ways[i]; w.count == 2 {
+func (s *features) offset(nodes []r3.Vec, i int32) (offset r3.Vec, spread float64) {
+	if w := &s.edges[i]; w.count == 2 {
 		a, b := vec.Distance(s.start[i], s.start[w.ends[0]]), vec.Distance(s.start[i], s.start[w.ends[1]])
 		offset = r3.Scale(b/(a+b), r3.Sub(nodes[w.ends[0]], nodes[i]))
 		return vec.AddScaled(offset, a/(a+b), r3.Sub(nodes[w.ends[1]], nodes[i])), 0
@@ -160,3 +160,6 @@ func (s *sliding) offset(nodes []r3.Vec, i int32) (offset r3.Vec, spread float64
 	}
 	return offset, spread
 }
+
+// Smooth reports whether node i lies on no sharp edge or rim.
+func (s *features) Smooth(i int32) bool { return s.edges[i].count == 0 }

@@ -4,38 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
-
-// findResiduals takes the gradients of the objective, the barrier and the
-// equalities; the first two in the controls and along the equalities; and the
-// parts that ∇f lost there.
-func (d *descent) findResiduals(gradients [][]float64, df, dphi, parts []float64) {
-	d.gradient, d.free, d.held = slices.Clone(gradients[0]), withEqualities(gradients, d.equalities.multipliers(parts)), slices.Clone(df)
-	if square := floats.Dot(dphi, dphi); square > 0 {
-		floats.AddScaled(d.held, max(0, -floats.Dot(df, dphi)/square), dphi)
-	}
-	if d.metric != nil {
-		// The residual is (H + B/μ)·v, and a change of the multipliers takes up H·v.
-		blas64.Trsv(blas.NoTrans, d.metric.r, column(d.held))
-		d.held = d.Curvature.times(d.held)
-		floats.Scale(1/d.Curvature.Mu, d.held)
-	}
-}
-
-// withEqualities returns ∇f + Σ νₖ·∇hₖ.
-func withEqualities(gradients [][]float64, nu []float64) []float64 {
-	sum := slices.Clone(gradients[0])
-	for k, row := range gradients[2:] {
-		floats.AddScaled(sum, nu[k], row)
-	}
-	return sum
-}
 
 // gain is the fall of the objective so far, as far as it counts.
 func (d *descent) gain() float64 { return d.Worth(d.FirstObjective - d.Current.Objective) }
@@ -83,7 +54,7 @@ func (d *descent) balanced() bool {
 	case slices.Min(d.Centralities) > -0.9*d.Zeta:
 		return false
 	case d.exact:
-		return d.Imbalance(d.held, d.gradient) <= d.Loose() && d.gap <= d.Loose()*d.gain()
+		return d.Imbalance(d.residual, d.gradient) <= d.Loose() && d.gap <= d.Loose()*d.gain()
 	}
 	return d.gap <= small
 }

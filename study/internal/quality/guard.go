@@ -1,4 +1,4 @@
-package study
+package quality
 
 import (
 	"fmt"
@@ -49,7 +49,7 @@ func newGuard(g *mesh.Geometry) (*guard, error) {
 		crossings: spatial.NewCrossingFinder(g),
 		floors:    make([]floor, len(g.Triangles)),
 		ease:      make([]floor, len(g.Triangles)),
-		gap:       contactGap * geom.Diameter(&g.Surface),
+		gap:       contactGap * geom.Diameter(g),
 	}
 	if pairs := gd.crossings.Find(g, 0); len(pairs) > 0 {
 		t, u := int(pairs[0][0]), int(pairs[0][1])
@@ -57,7 +57,7 @@ func newGuard(g *mesh.Geometry) (*guard, error) {
 			"repair the mesh, or unite overlapping bodies in CAD", len(pairs), t, u, vec.Format(g.Center(t)))
 	}
 	for t := range gd.floors {
-		q := quality(&g.Surface, t, g.FaceAreas[t])
+		q := ofTriangle(&g.Surface, t, g.FaceAreas[t])
 		least := floor{quality: float32(min(leastQuality, q/2)), area: leastArea * g.FaceAreas[t]}
 		ease := floor{quality: float32(min(easyQuality, 0.7*q))}
 		for k, other := range g.Across[t] {
@@ -73,7 +73,8 @@ func newGuard(g *mesh.Geometry) (*guard, error) {
 	return gd, nil
 }
 
-func quality(s *mesh.Surface, t int, area float64) float64 {
+// ofTriangle returns 4√3·area/Σedge².
+func ofTriangle(s *mesh.Surface, t int, area float64) float64 {
 	a, b, c := s.Corners(t)
 	edges := r3.Norm2(r3.Sub(b, a)) + r3.Norm2(r3.Sub(c, b)) + r3.Norm2(r3.Sub(a, c))
 	return 4 * math.Sqrt(3) * area / (edges + math.SmallestNonzeroFloat64)
@@ -103,7 +104,7 @@ func below(g *mesh.Geometry, floors []floor) []int32 {
 	return slices.Concat(parallel.Map(len(floors), parallel.Light, func(lo, hi int) (bad []int32) {
 		for t := lo; t < hi; t++ {
 			f := &floors[t]
-			sound := g.FaceAreas[t] >= f.area && quality(&g.Surface, t, g.FaceAreas[t]) >= float64(f.quality)
+			sound := g.FaceAreas[t] >= f.area && ofTriangle(&g.Surface, t, g.FaceAreas[t]) >= float64(f.quality)
 			for k, other := range &g.Across[t] {
 				sound = sound && (other < 0 || r3.Dot(g.FaceNormals[t], g.FaceNormals[other]) >= float64(f.bend[k]))
 			}

@@ -3,60 +3,9 @@ package gdam
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
-
-// scaled is the space x = diag(scales)·c. A fixed variable has the scale 0.
-type scaled struct {
-	nlp.Space
-	scales []float64
-}
-
-func (s *solver) scale() {
-	if s.Moving {
-		return
-	}
-	s.scales = s.Scales
-	for i, given := range s.method.Scales {
-		if s.scales[i] > 0 {
-			s.scales[i] = given
-		}
-	}
-	s.Space = scaled{s.Space, s.scales}
-	s.Clamp(s.Current.X)
-	step := 0.1 * max(1, s.Space.Length(s.Current.X))
-	if s.canRescale() {
-		s.metric = &metric{scaled: s.Space.(scaled)}
-		s.Space, step = s.metric, 0.5
-	}
-	if s.FreeStep {
-		s.Options.Step = step
-		s.NextStep = s.Options.Step
-	}
-}
-
-func (s scaled) Push(c []float64) { floats.Mul(c, s.scales) }
-
-func (s scaled) Pull(gradients ...[]float64) {
-	for _, g := range gradients {
-		floats.Mul(g, s.scales)
-	}
-}
-
-func (s scaled) Length(step []float64) float64 { return optim.Norm(s.unscale(step)) }
-
-func (s scaled) unscale(step []float64) []float64 {
-	c := make([]float64, len(step))
-	for i, scale := range s.scales {
-		if scale > 0 {
-			c[i] = step[i] / scale
-		}
-	}
-	return c
-}
 
 // box is a problem whose bounds are one more block of inequalities, the last.
 type box struct {

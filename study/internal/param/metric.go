@@ -1,4 +1,4 @@
-package study
+package param
 
 import (
 	"math"
@@ -28,33 +28,27 @@ type metric struct {
 	diagonal, below []r3.Vec
 }
 
-func newMetric(nodes int) metric {
-	m := metric{make([]r3.Vec, nodes), make([]r3.Vec, nodes)}
-	for i := range m.diagonal {
-		m.diagonal[i] = r3.Vec{X: 1, Y: 1, Z: 1}
-	}
-	return m
-}
-
 // add adds weight·n·nᵀ to block i.
 func (m *metric) add(i int, weight float64, n r3.Vec) {
 	m.diagonal[i] = vec.AddScaled(m.diagonal[i], weight, r3.Vec{X: n.X * n.X, Y: n.Y * n.Y, Z: n.Z * n.Z})
 	m.below[i] = vec.AddScaled(m.below[i], weight, r3.Vec{X: n.Y * n.X, Y: n.Z * n.X, Z: n.Z * n.Y})
 }
 
-// factor replaces the filtered block i by the factor R of M = R·Rᵀ.
-func (m *metric) factor(i int) {
-	d, b := &m.diagonal[i], &m.below[i]
-	ridge := slideCost * (d.X + d.Y + d.Z)
-	if !(ridge > 0) {
-		*d, *b = r3.Vec{}, r3.Vec{}
-		return
+// factor replaces the filtered blocks by the factor R of M = R·Rᵀ.
+func (m *metric) factor(lo, hi int) {
+	for i := lo; i < hi; i++ {
+		d, b := &m.diagonal[i], &m.below[i]
+		ridge := slideCost * (d.X + d.Y + d.Z)
+		if !(ridge > 0) {
+			*d, *b = r3.Vec{}, r3.Vec{}
+			continue
+		}
+		d.X = 1 / math.Sqrt(d.X+ridge)
+		b.X, b.Y = b.X*d.X, b.Y*d.X
+		d.Y = 1 / math.Sqrt(d.Y+ridge-b.X*b.X)
+		b.Z = (b.Z - b.X*b.Y) * d.Y
+		d.Z = 1 / math.Sqrt(d.Z+ridge-b.Y*b.Y-b.Z*b.Z)
 	}
-	d.X = 1 / math.Sqrt(d.X+ridge)
-	b.X, b.Y = b.X*d.X, b.Y*d.X
-	d.Y = 1 / math.Sqrt(d.Y+ridge-b.X*b.X)
-	b.Z = (b.Z - b.X*b.Y) * d.Y
-	d.Z = 1 / math.Sqrt(d.Z+ridge-b.Y*b.Y-b.Z*b.Z)
 }
 
 // pull returns R⁻¹·v for block i.

@@ -15,7 +15,7 @@ import (
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
-// The start phase aims this far inside the limits, relative to their scale. A
+// Restoration aims this far inside the limits, relative to their scale. A
 // feasible set that is too narrow for one margin is tried with a smaller one.
 const (
 	firstMargin   = 1e-2
@@ -23,7 +23,7 @@ const (
 	lastMargin    = 1e-6
 )
 
-// restoration is one step of the start phase, which the barrier needs if the
+// restoration is one step of restoration, which the barrier needs if the
 // start lies on or beyond a limit. It is a Levenberg–Marquardt step on Σ r²,
 // with one residual per equality, h/scale, and one per block of inequalities,
 //
@@ -64,7 +64,7 @@ func (r *restoration) Plan() error {
 }
 
 func (r *restoration) rowByRow() bool {
-	return r.metric != nil && !slices.ContainsFunc(r.Blocks, func(b nlp.Block) bool { return b.Size > 2*mostRescaled })
+	return r.dense != nil && !slices.ContainsFunc(r.Blocks, func(b nlp.Block) bool { return b.Size > 2*mostRescaled })
 }
 
 // weighRows keeps in the Vectors a factor for each residual, so that no steep
@@ -131,8 +131,8 @@ func (r *restoration) violation(p optim.Point) float64 {
 
 func (r *restoration) Ended() error { return nil }
 
-// leap goes onto the projected equalities in one step, which all later steps then keep.
-func (r *restoration) leap() (leapt bool, err error) {
+// projectOntoLinear goes onto the projected equalities in one step, which all later steps then keep.
+func (r *restoration) projectOntoLinear() (moved bool, err error) {
 	step := r.wayToLinear()
 	if step == nil {
 		return false, nil
@@ -174,12 +174,12 @@ func (r *restoration) finish() {
 }
 
 func (r *restoration) Advance() error {
-	if leapt, err := r.leap(); leapt || err != nil {
+	if moved, err := r.projectOntoLinear(); moved || err != nil {
 		return err
 	}
 	before, first, damping := r.violation(r.Current), r.NextStep, 1e-6
 	var after float64
-	err := r.backtrack(func(length float64) error {
+	accepted, _, err := r.Backtrack(r.shortestStep(), func(length float64) error {
 		r.levenbergStep(damping, length)
 		damping *= 100
 		if err := r.evaluateStep(); err != nil {
@@ -191,15 +191,14 @@ func (r *restoration) Advance() error {
 		}
 		return nil
 	})
-	stuck := errors.Is(err, errNoStep)
+	stuck := !accepted
+	if stuck && err == nil {
+		err = r.Return()
+	}
 	switch {
-	case stuck:
-		// Gradients must follow an evaluation of the same point.
-		if err := r.Evaluate(r.Current); err != nil {
-			return err
-		}
 	case err != nil:
 		return err
+	case stuck:
 	case r.NextStep == first && r.FreeStep:
 		r.NextStep = max(r.NextStep, 3*r.LastStep)
 	case r.NextStep == first:
@@ -210,6 +209,9 @@ func (r *restoration) Advance() error {
 	switch {
 	case r.inside(r.Current, r.Margin/4), slow && r.inside(r.Current, 0):
 		r.finish()
+		if r.repairing {
+			return errRestored
+		}
 	case stuck:
 		if r.Margin <= lastMargin || r.Moving && r.farOutside() {
 			return r.conflict()
@@ -283,4 +285,15 @@ func (r *restoration) conflict() error {
 		return optim.End(nlp.Infeasible, "no point was found that meets %s", names[0])
 	}
 	return optim.End(nlp.Infeasible, "these limits conflict: %s", strings.Join(names, ", "))
+}
+
+var errRestored = optim.End(nlp.Converged, "the constraints hold again")
+
+// evaluateStep makes the trial point from r.step.
+func (r *restoration) evaluateStep() error {
+	r.Space.Move(r.Trial.X, r.step)
+	if r.linear == nil {
+		r.Clamp(r.Trial.X)
+	}
+	return r.Evaluate(r.Trial)
 }

@@ -1,0 +1,63 @@
+// Package domain holds the kinds of mesh that a study can move.
+package domain
+
+import (
+	"io"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
+	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/vertexmorph"
+)
+
+// Domain is a mesh with its motion. A study sees only its design surface, and the
+// arguments called nodes are those of that surface. A new kind embeds a Surface,
+// and replaces what differs.
+type Domain interface {
+	// Start returns the design surface as it came.
+	Start() *mesh.Surface
+	// Lengths returns the filter radius and the longest step to default to.
+	Lengths(g *mesh.Geometry) (radius, step float64)
+	// Restrictions returns the directions in which no node may move, and symmetries to keep.
+	Restrictions() (locked []r3.Vec, symmetries []vertexmorph.Symmetry)
+
+	// Follow returns the solid behind the nodes, or nil if there is none.
+	Follow(nodes []r3.Vec) *mesh.Solid
+	// Pull adds to the surface's gradient what a solver's vectors at inner nodes contribute.
+	Pull(ids []int64, vectors, gradient []r3.Vec)
+	// Midsides visits each mid-side node with the way to its place between its corners.
+	Midsides(position func(node int32) r3.Vec, visit func(node int32, way r3.Vec))
+	// Check returns the triangles above what the trial g would spoil, and says what the first is.
+	Check(g *mesh.Geometry) (triangles []int32, err error)
+	// Commit makes the nodes the base of the next move. Restore returns to the base
+	// at which Follow gave these inner nodes.
+	Commit(nodes []r3.Vec) error
+	Restore(inner []r3.Vec) error
+
+	// Remeshable returns why Remesh cannot be called, or nil.
+	Remeshable() error
+	// Remesh returns a new mesh for the surface, which keeps the fixed nodes.
+	Remesh(s *mesh.Surface, edge float64, fixed []int32) (*mesh.Surface, error)
+
+	// Volume and Area are those responses as users mean them here.
+	Volume() responses.Response
+	Area() responses.Response
+	// ForSolver returns the part of a surface that outside solvers see, Lift makes a
+	// response of that part one of the surface, and FluidInside tells the nodes
+	// whose normal points out of a flow solver's mesh.
+	ForSolver(s *mesh.Surface) *mesh.Surface
+	Lift(responses.Response) responses.Response
+	FluidInside(id int64) bool
+	// Write writes a shape in the format of the input, a file of this name.
+	Write(w io.Writer, input *meshfile.File, name string, s *mesh.Surface) error
+}
+
+// Slot carries a Domain in the struct that embeds it, and adds no name to its API.
+type Slot struct{ domain Domain }
+
+func (s *Slot) slot() *Slot { return s }
+
+// In returns the place of the domain in a struct with a Slot.
+func In(owner interface{ slot() *Slot }) *Domain { return &owner.slot().domain }

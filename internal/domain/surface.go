@@ -1,0 +1,64 @@
+package domain
+
+import (
+	"io"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/geom"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
+	"github.com/shapeopt/shapeopt/mesh/remesh"
+	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/vertexmorph"
+)
+
+// surface is the domain with nothing behind its triangles.
+type surface struct{ start *mesh.Surface }
+
+// Surface returns the domain with nothing behind its triangles.
+func Surface(s *mesh.Surface) Domain { return surface{s} }
+
+func (s surface) Start() *mesh.Surface                           { return s.start }
+func (surface) Restrictions() ([]r3.Vec, []vertexmorph.Symmetry) { return nil, nil }
+func (surface) Follow([]r3.Vec) *mesh.Solid                      { return nil }
+func (surface) Pull([]int64, []r3.Vec, []r3.Vec)                 {}
+func (surface) Midsides(func(int32) r3.Vec, func(int32, r3.Vec)) {}
+func (surface) Check(*mesh.Geometry) ([]int32, error)            { return nil, nil }
+func (surface) Commit([]r3.Vec) error                            { return nil }
+func (surface) Restore([]r3.Vec) error                           { return nil }
+func (surface) Remeshable() error                                { return nil }
+func (surface) Volume() responses.Response                       { return responses.Volume() }
+func (surface) Area() responses.Response                         { return responses.Area() }
+func (surface) ForSolver(s *mesh.Surface) *mesh.Surface          { return s }
+func (surface) Lift(r responses.Response) responses.Response     { return r }
+func (surface) FluidInside(int64) bool                           { return false }
+
+func (surface) Lengths(g *mesh.Geometry) (radius, step float64) {
+	return max(geom.Diameter(g)/6, 3*ResolvedEdge(g)), geom.Diameter(g) / 10
+}
+
+func (surface) Remesh(s *mesh.Surface, edge float64, fixed []int32) (*mesh.Surface, error) {
+	return remesh.Surface(s, remesh.Options{Edge: edge, Locked: fixed})
+}
+
+// Write keeps all but the coordinates of the input, unless it was remeshed.
+func (surface) Write(w io.Writer, input *meshfile.File, name string, s *mesh.Surface) error {
+	if !slices.Equal(s.Triangles, input.Surface.Triangles) || !slices.Equal(s.IDs, input.Surface.IDs) {
+		return meshfile.Write(w, name, s)
+	}
+	return input.Rewrite(w, s.IDs, s.Nodes)
+}
+
+// ResolvedEdge is the mean edge length, weighted by area: the size of the
+// triangles that make up most of the surface.
+func ResolvedEdge(g *mesh.Geometry) float64 {
+	sum, area := 0.0, 0.0
+	for t, a := range g.FaceAreas {
+		p, q, r := g.Corners(t)
+		sum, area = sum+a*(vec.Distance(p, q)+vec.Distance(q, r)+vec.Distance(r, p))/3, area+a
+	}
+	return sum / area
+}
