@@ -11,29 +11,29 @@ import (
 // noise, and would show sharp edges where there are none. It also closes the
 // cracks where a node hangs on another triangle's edge.
 type cleaner struct {
-	*web
+	*editMesh
 	locked    []bool
 	tolerance float64
-	heirs     []legacy
+	heirs     []inheritance
 }
 
-// legacy says that a node joins the sets that have both a and b.
-type legacy struct{ heir, a, b int32 }
+// inheritance says that a node joins the sets that have both a and b.
+type inheritance struct{ heir, a, b int32 }
 
 // cleaned returns s without such triangles. Nodes keep their numbers and places.
 func cleaned(s *mesh.Surface, locked []bool, edge float64) *mesh.Surface {
 	topology := mesh.NewTopology(s)
-	c := cleaner{web: newWeb(s, topology), locked: locked, tolerance: min(3e-6*math.Sqrt(s.Area()), 1e-2*edge)}
+	c := cleaner{editMesh: newEditMesh(s, topology), locked: locked, tolerance: min(3e-6*math.Sqrt(s.Area()), 1e-2*edge)}
 	for _, open := range topology.OpenEdges() {
 		for i := open[0]; i != none; {
-			i = c.stitch(i)
+			i = c.closeTJunction(i)
 		}
 	}
 	for range 50 {
 		before := len(c.heirs)
 		for t := range int32(len(c.faces)) {
-			if !c.faces[t].gone() {
-				c.mend(t)
+			if !c.faces[t].deleted() {
+				c.removeDegenerate(t)
 			}
 		}
 		if len(c.heirs) == before {
@@ -51,11 +51,11 @@ func cleaned(s *mesh.Surface, locked []bool, edge float64) *mesh.Surface {
 	return out
 }
 
-// mend collapses the short edge of a needle, or else leads the long edge
+// removeDegenerate collapses the short edge of a needle, or else leads the long edge
 // through the apex, which lies on it.
-func (c *cleaner) mend(t int32) {
+func (c *cleaner) removeDegenerate(t int32) {
 	f := &c.faces[t]
-	if !c.isFlat(f) {
+	if !c.isDegenerate(f) {
 		return
 	}
 	side, longest := c.longestSide(f)
@@ -68,25 +68,25 @@ func (c *cleaner) mend(t int32) {
 	if c.locked[a] && c.locked[b] || len(c.fans[apex]) == 1 {
 		return
 	}
-	for _, u := range c.onEdge(nil, a, b) {
-		if _, other := c.longestSide(&c.faces[u]); u != t && other > longest && c.isFlat(&c.faces[u]) {
+	for _, u := range c.edgeFaces(nil, a, b) {
+		if _, other := c.longestSide(&c.faces[u]); u != t && other > longest && c.isDegenerate(&c.faces[u]) {
 			return
 		}
-		if d := c.faces[u].apex(a, b); u != t && (d == apex || c.joined(d, apex)) {
+		if d := c.faces[u].apex(a, b); u != t && (d == apex || c.hasEdge(d, apex)) {
 			return
 		}
 	}
-	c.divert(a, b, apex)
+	c.splitThrough(a, b, apex)
 }
 
-// stitch looks at node a for a rim edge that runs along a longer one, leads the
+// closeTJunction looks at node a for a rim edge that runs along a longer one, leads the
 // longer through its end, and returns that end, or none.
-func (c *cleaner) stitch(a int32) int32 {
+func (c *cleaner) closeTJunction(a int32) int32 {
 	type rimEdge struct{ end, apex int32 }
 	var rim []rimEdge
 	for _, t := range c.fans[a] {
 		for _, b := range c.faces[t].nodes {
-			if b != a && len(c.onEdge(make([]int32, 0, 4), a, b)) == 1 {
+			if b != a && len(c.edgeFaces(make([]int32, 0, 4), a, b)) == 1 {
 				rim = append(rim, rimEdge{b, c.faces[t].apex(a, b)})
 			}
 		}
@@ -94,10 +94,10 @@ func (c *cleaner) stitch(a int32) int32 {
 	for _, long := range rim {
 		for _, short := range rim {
 			b, i := long.end, short.end
-			hangs := vec.Distance(c.at[i], footOn(c.at[i], c.at[a], c.at[b])) <= c.tolerance &&
+			hangs := vec.Distance(c.points[i], closestOnSegment(c.points[i], c.points[a], c.points[b])) <= c.tolerance &&
 				min(c.length(a, i), c.length(b, i)) > c.tolerance
-			if hangs && i != long.apex && !c.joined(i, long.apex) && (!c.locked[a] || !c.locked[b]) {
-				c.divert(a, b, i)
+			if hangs && i != long.apex && !c.hasEdge(i, long.apex) && (!c.locked[a] || !c.locked[b]) {
+				c.splitThrough(a, b, i)
 				return i
 			}
 		}
@@ -105,13 +105,13 @@ func (c *cleaner) stitch(a int32) int32 {
 	return none
 }
 
-// divert leads the edge between a and b through node i.
-func (c *cleaner) divert(a, b, i int32) {
-	c.collapse(c.split(a, b, c.at[i]), i)
-	c.heirs = append(c.heirs, legacy{i, a, b})
+// splitThrough leads the edge between a and b through node i.
+func (c *cleaner) splitThrough(a, b, i int32) {
+	c.collapse(c.split(a, b, c.points[i]), i)
+	c.heirs = append(c.heirs, inheritance{i, a, b})
 }
 
-func (c *cleaner) isFlat(f *face) bool {
+func (c *cleaner) isDegenerate(f *face) bool {
 	_, longest := c.longestSide(f)
 	return c.doubleArea(f) <= c.tolerance*longest
 }
@@ -121,7 +121,7 @@ func (c *cleaner) merge(a, b int32) bool {
 		return false
 	}
 	c.collapse(a, b)
-	c.heirs = append(c.heirs, legacy{b, a, a})
+	c.heirs = append(c.heirs, inheritance{b, a, a})
 	return true
 }
 

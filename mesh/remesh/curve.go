@@ -11,32 +11,32 @@ import (
 // curve is a line of the model from one corner to another.
 type curve struct {
 	nodes []int32
-	// along holds the arc length at each node.
-	along []float64
+	// arcLength holds the arc length at each node.
+	arcLength []float64
 	// locked is set for a single edge that must stay whole.
 	locked bool
 }
 
-func (c *curve) length() float64 { return c.along[len(c.along)-1] }
+func (c *curve) length() float64 { return c.arcLength[len(c.arcLength)-1] }
 
 // pointOn returns the point at arc length s.
 func (m *model) pointOn(c *curve, s float64) r3.Vec {
-	k, _ := slices.BinarySearch(c.along, s)
-	k = min(max(k, 1), len(c.along)-1)
+	k, _ := slices.BinarySearch(c.arcLength, s)
+	k = min(max(k, 1), len(c.arcLength)-1)
 	a, b := m.Nodes[c.nodes[k-1]], m.Nodes[c.nodes[k]]
-	if c.along[k] == c.along[k-1] {
+	if c.arcLength[k] == c.arcLength[k-1] {
 		return a
 	}
-	return vec.AddScaled(a, (s-c.along[k-1])/(c.along[k]-c.along[k-1]), r3.Sub(b, a))
+	return vec.AddScaled(a, (s-c.arcLength[k-1])/(c.arcLength[k]-c.arcLength[k-1]), r3.Sub(b, a))
 }
 
 // traceCurves cuts the lines into curves. A loop without corners gets one.
 func (m *model) traceCurves(graph [][]int32, locked []bool, edge float64) {
-	done := map[link]bool{}
+	done := map[edgeKey]bool{}
 	for _, loops := range []bool{false, true} {
 		for i := range int32(len(graph)) {
 			for _, j := range graph[i] {
-				if (loops || m.corners[i]) && !done[newLink(i, j)] {
+				if (loops || m.corners[i]) && !done[newEdgeKey(i, j)] {
 					m.corners[i] = true
 					path := m.trace(graph, i, j, done)
 					m.addCurves(path, len(path) == 2 && locked[i] && locked[j], edge)
@@ -47,10 +47,10 @@ func (m *model) traceCurves(graph [][]int32, locked []bool, edge float64) {
 }
 
 // trace follows a line from corner i through j to the next corner.
-func (m *model) trace(graph [][]int32, i, j int32, done map[link]bool) []int32 {
+func (m *model) trace(graph [][]int32, i, j int32, done map[edgeKey]bool) []int32 {
 	path := []int32{i}
 	for {
-		path, done[newLink(i, j)] = append(path, j), true
+		path, done[newEdgeKey(i, j)] = append(path, j), true
 		if m.corners[j] {
 			return path
 		}
@@ -82,7 +82,7 @@ func (m *model) addCurves(path []int32, locked bool, edge float64) {
 func (m *model) newCurve(path []int32, locked bool) curve {
 	c := curve{path, make([]float64, len(path)), locked}
 	for k := 1; k < len(path); k++ {
-		c.along[k] = c.along[k-1] + vec.Distance(m.Nodes[path[k-1]], m.Nodes[path[k]])
+		c.arcLength[k] = c.arcLength[k-1] + vec.Distance(m.Nodes[path[k-1]], m.Nodes[path[k]])
 	}
 	return c
 }
@@ -100,9 +100,9 @@ func (m *model) kinks(c *curve) (kinks []kink) {
 	for k := 1; k < len(c.nodes)-1; k++ {
 		if turn := m.turn(c.nodes[k-1], c.nodes[k], c.nodes[k+1]); turn > flatBend {
 			if len(kinks) > 0 {
-				kinks[len(kinks)-1].after = c.along[k] - last
+				kinks[len(kinks)-1].after = c.arcLength[k] - last
 			}
-			kinks, last = append(kinks, kink{c.nodes[k], turn, c.along[k] - last, c.length() - c.along[k]}), c.along[k]
+			kinks, last = append(kinks, kink{c.nodes[k], turn, c.arcLength[k] - last, c.length() - c.arcLength[k]}), c.arcLength[k]
 		}
 	}
 	return kinks

@@ -10,29 +10,29 @@ import (
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
-// job is an edge that waits for its turn.
-type job struct {
-	a, b int32
-	rank float64
+// candidate is an edge that waits for its turn.
+type candidate struct {
+	a, b     int32
+	priority float64
 }
 
-func sortJobs(jobs []job) {
-	slices.SortFunc(jobs, func(p, q job) int { return cmp.Compare(p.rank, q.rank) })
+func sortCandidates(queue []candidate) {
+	slices.SortFunc(queue, func(p, q candidate) int { return cmp.Compare(p.priority, q.priority) })
 }
 
 // splitLong halves the long edges, longest first. It returns how many, and
 // whether some were so long that their halves need it again.
 func (r *remesher) splitLong() (count int, backlog bool) {
-	var jobs []job
+	var queue []candidate
 	r.eachEdge(func(t int32, k int) {
-		if a, b, _ := r.faces[t].from(k); r.stretch(a, b) > longEdge {
-			jobs = append(jobs, job{a, b, -r.length(a, b)})
+		if a, b, _ := r.faces[t].from(k); r.relativeLength(a, b) > longEdge {
+			queue = append(queue, candidate{a, b, -r.length(a, b)})
 		}
 	})
-	sortJobs(jobs)
-	for _, j := range jobs {
+	sortCandidates(queue)
+	for _, j := range queue {
 		if r.trySplit(j.a, j.b) {
-			count, backlog = count+1, backlog || r.stretch(j.a, j.b) > 2*longEdge
+			count, backlog = count+1, backlog || r.relativeLength(j.a, j.b) > 2*longEdge
 		}
 	}
 	return count, backlog
@@ -42,22 +42,22 @@ func (r *remesher) splitLong() (count int, backlog bool) {
 // shrink step by step away from a long locked edge, and do not pile up on it.
 // Nor does it split a face that is turned over, which would spread the fold.
 func (r *remesher) trySplit(a, b int32) bool {
-	faces := r.onEdge(make([]int32, 0, 4), a, b)
+	faces := r.edgeFaces(make([]int32, 0, 4), a, b)
 	if len(faces) == 0 {
 		return false
 	}
 	for _, t := range faces {
-		if _, longest := r.longestSide(&r.faces[t]); longest > 1.3*r.length(a, b) || r.score(&r.faces[t]) < 0 {
+		if _, longest := r.longestSide(&r.faces[t]); longest > 1.3*r.length(a, b) || r.quality(&r.faces[t]) < 0 {
 			return false
 		}
 	}
 	f := &r.faces[faces[0]]
-	n, p := node{curve: f.curves[f.side(a, b)]}, r3.Scale(0.5, r3.Add(r.at[a], r.at[b]))
+	n, p := node{curve: f.curves[f.side(a, b)]}, r3.Scale(0.5, r3.Add(r.points[a], r.points[b]))
 	if n.curve == none {
 		p, _ = r.model.locate(p, f.home)
 	} else if c := &r.model.curves[n.curve]; !c.locked {
-		n.along = (r.alongOn(c, a) + r.alongOn(c, b)) / 2
-		p = r.model.pointOn(c, n.along)
+		n.arcLength = (r.arcLengthOn(c, a) + r.arcLengthOn(c, b)) / 2
+		p = r.model.pointOn(c, n.arcLength)
 	} else {
 		return false
 	}
@@ -71,21 +71,21 @@ func (r *remesher) trySplit(a, b int32) bool {
 
 // collapseShort removes short edges, shortest first, and returns how many.
 func (r *remesher) collapseShort() (count int) {
-	var jobs []job
+	var queue []candidate
 	r.eachEdge(func(t int32, k int) {
 		a, b, _ := r.faces[t].from(k)
-		if stretch := r.stretch(a, b); stretch < shortEdge {
-			jobs = append(jobs, job{a, b, stretch})
+		if ratio := r.relativeLength(a, b); ratio < shortEdge {
+			queue = append(queue, candidate{a, b, ratio})
 		}
 	})
-	sortJobs(jobs)
-	for _, j := range jobs {
+	sortCandidates(queue)
+	for _, j := range queue {
 		// A very short edge must go, even if its neighbours need a split then.
 		reach := longEdge
-		if j.rank < shortEdge/2 {
+		if j.priority < shortEdge/2 {
 			reach = 2
 		}
-		if r.tryCollapse(j.a, j.b, reach, func(before float64) float64 { return min(before, poorScore) }) {
+		if r.tryCollapse(j.a, j.b, reach, func(before float64) float64 { return min(before, poorQuality) }) {
 			count++
 		}
 	}
@@ -93,23 +93,23 @@ func (r *remesher) collapseShort() (count int) {
 }
 
 // tryCollapse merges the ends of an edge into the one that leaves the better
-// faces, if their score is at least what enough makes of the score before.
+// faces, if their quality is at least what enough makes of the quality before.
 func (r *remesher) tryCollapse(a, b int32, reach float64, enough func(before float64) float64) bool {
-	after, reverse := r.scoreCollapse(a, b, reach), r.scoreCollapse(b, a, reach)
+	after, reverse := r.collapseQuality(a, b, reach), r.collapseQuality(b, a, reach)
 	if reverse > after {
 		a, b, after = b, a, reverse
 	}
-	if after < -1 || after < enough(r.worstAround(a, r.at[a], none)) || !r.canCollapse(a, b) || !r.tryHomes(a, r.at[b], b) {
+	if after < -1 || after < enough(r.minQuality(a, r.points[a], none)) || !r.canCollapse(a, b) || !r.tryHomes(a, r.points[b], b) {
 		return false
 	}
 	r.collapse(a, b)
-	r.wake(b)
+	r.activate(b)
 	return true
 }
 
-// scoreCollapse returns the lowest score after a is merged into b. It is −∞ if
+// collapseQuality returns the lowest quality after a is merged into b. It is −∞ if
 // that would take a off its curve, or stretch an edge beyond reach.
-func (r *remesher) scoreCollapse(a, b int32, reach float64) float64 {
+func (r *remesher) collapseQuality(a, b int32, reach float64) float64 {
 	refused, joined := math.Inf(-1), false
 	if r.nodes[a].corner {
 		return refused
@@ -125,7 +125,7 @@ func (r *remesher) scoreCollapse(a, b int32, reach float64) float64 {
 			continue
 		}
 		for _, c := range f.nodes {
-			if c != a && r.stretch(b, c) > reach && (r.stretch(a, c) < 2*longEdge || r.length(b, c) > 1.2*r.length(a, c)) {
+			if c != a && r.relativeLength(b, c) > reach && (r.relativeLength(a, c) < 2*longEdge || r.length(b, c) > 1.2*r.length(a, c)) {
 				return refused
 			}
 		}
@@ -133,15 +133,15 @@ func (r *remesher) scoreCollapse(a, b int32, reach float64) float64 {
 	if !joined {
 		return refused
 	}
-	return r.worstAround(a, r.at[b], b)
+	return r.minQuality(a, r.points[b], b)
 }
 
-// flipAll swaps diagonals for as long as that raises the lower of two scores,
+// flipAll swaps diagonals for as long as that raises the lower of two qualities,
 // which in a plane leads to the Delaunay triangulation.
 func (r *remesher) flipAll() {
 	var stack []int32
 	for t := range int32(len(r.faces)) {
-		if !r.isAwake(&r.faces[t]) {
+		if !r.isActive(&r.faces[t]) {
 			continue
 		}
 		for stack = append(stack, t); len(stack) > 0; {
@@ -156,24 +156,24 @@ func (r *remesher) flipAll() {
 
 // tryFlip swaps an edge of face t, and returns the other face on it, or none.
 func (r *remesher) tryFlip(t int32) int32 {
-	own := r.score(&r.faces[t])
+	own := r.quality(&r.faces[t])
 	for k, curve := range r.faces[t].curves {
 		// Of two fair faces, one has about a right angle or more if a flip gains.
-		if a, b, c := r.faces[t].from(k); curve != none || own > fairScore && r.isAcute(a, c, b) {
+		if a, b, c := r.faces[t].from(k); curve != none || own > fairQuality && r.isAcute(a, c, b) {
 			continue
 		}
 		q, ok := r.quadAt(t, k)
-		if !ok || !r.flipGains(q, own) || r.joined(q.c, q.d) {
+		if !ok || !r.flipGains(q, own) || r.hasEdge(q.c, q.d) {
 			continue
 		}
 		first, second := &r.faces[q.t], &r.faces[q.u]
-		scoreT, homeT := r.model.survey(r.at[q.a], r.at[q.d], r.at[q.c], first.home)
-		scoreU, homeU := r.model.survey(r.at[q.b], r.at[q.c], r.at[q.d], second.home)
-		if min(scoreT, scoreU) > min(own, r.score(second)) {
+		qualityT, homeT := r.model.locateTriangle(r.points[q.a], r.points[q.d], r.points[q.c], first.home)
+		qualityU, homeU := r.model.locateTriangle(r.points[q.b], r.points[q.c], r.points[q.d], second.home)
+		if min(qualityT, qualityU) > min(own, r.quality(second)) {
 			r.flip(q)
 			first.home, second.home = homeT, homeU
-			r.wake(q.c)
-			r.wake(q.d)
+			r.activate(q.c)
+			r.activate(q.d)
 			return q.u
 		}
 	}
@@ -182,19 +182,19 @@ func (r *remesher) tryFlip(t int32) int32 {
 
 // isAcute reports whether the angle a, b, c is under 85°.
 func (r *remesher) isAcute(a, b, c int32) bool {
-	u, v := r3.Sub(r.at[a], r.at[b]), r3.Sub(r.at[c], r.at[b])
+	u, v := r3.Sub(r.points[a], r.points[b]), r3.Sub(r.points[c], r.points[b])
 	dot := r3.Dot(u, v)
 	return dot > 0 && dot*dot > 0.0076*r3.Norm2(u)*r3.Norm2(v)
 }
 
 func (r *remesher) flipGains(q quad, own float64) bool {
-	a, b, c, d := r.at[q.a], r.at[q.b], r.at[q.c], r.at[q.d]
+	a, b, c, d := r.points[q.a], r.points[q.b], r.points[q.c], r.points[q.d]
 	facing := vec.Unit(r3.Add(r.model.FaceNormals[r.faces[q.t].home], r.model.FaceNormals[r.faces[q.u].home]))
-	after := min(score(a, d, c, facing), score(b, c, d, facing))
-	if after <= own && after <= r.score(&r.faces[q.u]) {
+	after := min(quality(a, d, c, facing), quality(b, c, d, facing))
+	if after <= own && after <= r.quality(&r.faces[q.u]) {
 		return false
 	}
-	before := min(score(a, b, c, facing), score(b, a, d, facing))
+	before := min(quality(a, b, c, facing), quality(b, a, d, facing))
 	if after <= before+0.02*math.Abs(before) {
 		return false
 	}

@@ -64,7 +64,7 @@ func unevenness(g *mesh.Geometry) string {
 func slivers(g *mesh.Geometry) string {
 	count, area, limit := 0.0, 0.0, math.Sin(10*degree)
 	for t := range g.Triangles {
-		if a, b, c := g.Corners(t); score(a, b, c, g.FaceNormals[t]) < limit {
+		if a, b, c := g.Corners(t); quality(a, b, c, g.FaceNormals[t]) < limit {
 			count, area = count+1, area+g.FaceAreas[t]
 		}
 	}

@@ -12,11 +12,11 @@ import (
 type search struct {
 	count   int
 	visited []int // per triangle: the last search that saw it
-	stack   []gate
+	stack   []step
 }
 
-// gate is a triangle, and the squared distance to the edge that leads into it.
-type gate struct {
+// step is a triangle, and the squared distance to the edge that leads into it.
+type step struct {
 	triangle  int32
 	distance2 float64
 }
@@ -27,7 +27,7 @@ type gate struct {
 func (m *model) locate(p r3.Vec, start int32) (point r3.Vec, triangle int32) {
 	s := &m.search
 	s.count++
-	s.stack = append(s.stack[:0], gate{start, 0})
+	s.stack = append(s.stack[:0], step{start, 0})
 	best := math.Inf(1)
 	for len(s.stack) > 0 {
 		next := s.stack[len(s.stack)-1]
@@ -44,21 +44,21 @@ func (m *model) locate(p r3.Vec, start int32) (point r3.Vec, triangle int32) {
 		}
 		ends, first := [4]r3.Vec{a, b, c, a}, len(s.stack)
 		for k, u := range m.Across[t] {
-			foot := footOn(p, ends[k], ends[k+1])
+			foot := closestOnSegment(p, ends[k], ends[k+1])
 			distance2 := r3.Norm2(r3.Sub(p, foot))
 			if distance2 < best {
 				best, point, triangle = distance2, foot, t
 			}
 			if !m.lines[t][k] && s.visited[u] != s.count {
-				s.push(first, gate{u, distance2})
+				s.push(first, step{u, distance2})
 			}
 		}
 	}
 	return point, triangle
 }
 
-// push adds a gate, and keeps those from position first on with the nearest on top.
-func (s *search) push(first int, g gate) {
+// push adds a step, and keeps those from position first on with the nearest on top.
+func (s *search) push(first int, g step) {
 	s.stack = append(s.stack, g)
 	for k := len(s.stack) - 1; k > first && s.stack[k-1].distance2 < g.distance2; k-- {
 		s.stack[k-1], s.stack[k] = g, s.stack[k-1]
@@ -73,8 +73,8 @@ func heightOver(p, a, b, c, n r3.Vec) (height float64, over bool) {
 	return -r3.Dot(a, n), u >= 0 && v >= 0 && w >= 0 && u+v+w > 0
 }
 
-// footOn returns the point between a and b that is nearest to p.
-func footOn(p, a, b r3.Vec) r3.Vec {
+// closestOnSegment returns the point between a and b that is nearest to p.
+func closestOnSegment(p, a, b r3.Vec) r3.Vec {
 	edge := r3.Sub(b, a)
 	along, length2 := r3.Dot(r3.Sub(p, a), edge), r3.Norm2(edge)
 	switch {

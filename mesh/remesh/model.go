@@ -35,19 +35,21 @@ type model struct {
 	search search
 }
 
-// link is an edge, with the lower node first.
-type link [2]int32
+// edgeKey is an edge, with the lower node first.
+type edgeKey [2]int32
 
-func newLink(a, b int32) link { return link{min(a, b), max(a, b)} }
+func newEdgeKey(a, b int32) edgeKey { return edgeKey{min(a, b), max(a, b)} }
 
-func (m *model) link(t int32, k int) link { return newLink(m.Triangles[t][k], m.Triangles[t][(k+1)%3]) }
+func (m *model) edgeKey(t int32, k int) edgeKey {
+	return newEdgeKey(m.Triangles[t][k], m.Triangles[t][(k+1)%3])
+}
 
 func newModel(s *mesh.Surface, locked []bool, edge float64) *model {
 	m := &model{Geometry: mesh.NewGeometry(s), corners: slices.Clone(locked), regions: map[string]region{}}
 	m.search.visited = make([]int, len(s.Triangles))
 	m.lines = sharpEdges(m.Geometry)
-	m.dropSpecks(edge)
-	kept := map[link]bool{}
+	m.dropNoiseEdges(edge)
+	kept := map[edgeKey]bool{}
 	for _, name := range slices.Sorted(maps.Keys(s.Sets)) {
 		m.regions[name] = m.newRegion(s.Sets[name], kept)
 	}
@@ -56,7 +58,7 @@ func newModel(s *mesh.Surface, locked []bool, edge float64) *model {
 	}
 	for t := range int32(len(m.lines)) {
 		for k := range 3 {
-			l := m.link(t, k)
+			l := m.edgeKey(t, k)
 			m.lines[t][k] = m.lines[t][k] || kept[l] || locked[l[0]] && locked[l[1]]
 		}
 	}
@@ -88,7 +90,7 @@ func (m *model) lineGraph() [][]int32 {
 	graph := make([][]int32, len(m.Nodes))
 	for t := range int32(len(m.lines)) {
 		for k, line := range m.lines[t] {
-			if l := m.link(t, k); line && !slices.Contains(graph[l[0]], l[1]) {
+			if l := m.edgeKey(t, k); line && !slices.Contains(graph[l[0]], l[1]) {
 				graph[l[0]], graph[l[1]] = append(graph[l[0]], l[1]), append(graph[l[1]], l[0])
 			}
 		}
@@ -96,13 +98,13 @@ func (m *model) lineGraph() [][]int32 {
 	return graph
 }
 
-// dropSpecks unmarks sharp edges that stand alone, are shorter than the new
+// dropNoiseEdges unmarks sharp edges that stand alone, are shorter than the new
 // edge and bend by little. They are the roughness of a mesh, not features.
-func (m *model) dropSpecks(edge float64) {
+func (m *model) dropNoiseEdges(edge float64) {
 	graph := m.lineGraph()
 	for t := range int32(len(m.lines)) {
 		for k, u := range m.Across[t] {
-			if l := m.link(t, k); m.lines[t][k] && u >= 0 && len(graph[l[0]]) == 1 && len(graph[l[1]]) == 1 {
+			if l := m.edgeKey(t, k); m.lines[t][k] && u >= 0 && len(graph[l[0]]) == 1 && len(graph[l[1]]) == 1 {
 				m.lines[t][k] = vec.Distance(m.Nodes[l[0]], m.Nodes[l[1]]) > edge ||
 					vec.Angle(m.FaceNormals[t], m.FaceNormals[u]) > 1.5*sharpBend
 			}
@@ -112,7 +114,7 @@ func (m *model) dropSpecks(edge float64) {
 
 // softCreases returns the edges that bend by less than sharp ones, but between
 // faces that are wide and flat, as at a shallow chamfer.
-func (m *model) softCreases(edge float64) (creases []link) {
+func (m *model) softCreases(edge float64) (creases []edgeKey) {
 	limit := math.Cos(softBend)
 	for t := range int32(len(m.lines)) {
 		for k, u := range m.Across[t] {
@@ -122,7 +124,7 @@ func (m *model) softCreases(edge float64) (creases []link) {
 			a, b := m.Nodes[m.Triangles[t][k]], m.Nodes[m.Triangles[t][(k+1)%3]]
 			bend := vec.Angle(m.FaceNormals[t], m.FaceNormals[u])
 			if m.isFlatBeside(t, a, b, 2*edge, bend/5) && m.isFlatBeside(u, b, a, 2*edge, bend/5) {
-				creases = append(creases, m.link(t, k))
+				creases = append(creases, m.edgeKey(t, k))
 			}
 		}
 	}
@@ -154,7 +156,7 @@ func (m *model) findCorners(graph [][]int32) {
 	}
 	for _, r := range m.regions {
 		for _, i := range r.nodes {
-			ends := slices.ContainsFunc(graph[i], func(j int32) bool { return !r.links[newLink(i, j)] })
+			ends := slices.ContainsFunc(graph[i], func(j int32) bool { return !r.edges[newEdgeKey(i, j)] })
 			alone := len(graph[i]) == 0 && (len(m.Fan(i)) == 0 || !r.triangles[m.Fan(i)[0]])
 			m.corners[i] = m.corners[i] || ends || alone
 		}

@@ -1,52 +1,54 @@
 package remesh
 
-import "slices"
+import (
+	"slices"
+)
 
 // region is the part of the model that a set of nodes stands for.
 type region struct {
 	nodes     []int32
 	triangles map[int32]bool
-	// links holds the edges of the triangles, and the set's bare lines.
-	links map[link]bool
+	// edges holds the edges of the triangles, and the set's bare lines.
+	edges map[edgeKey]bool
 }
 
 // newRegion finds the region of a set, and adds its borders and bare lines to
 // kept. The model's lines must still be the sharp edges alone.
-func (m *model) newRegion(nodes []int32, kept map[link]bool) region {
-	r := region{nodes, map[int32]bool{}, map[link]bool{}}
+func (m *model) newRegion(nodes []int32, kept map[edgeKey]bool) region {
+	r := region{nodes, map[int32]bool{}, map[edgeKey]bool{}}
 	in := marks(len(m.Nodes), nodes)
 	sharp := map[int32][]int32{}
-	m.eachEdge(nodes, in, func(t int32, k int, l link) {
+	m.eachEdge(nodes, in, func(t int32, k int, l edgeKey) {
 		if in[m.Triangles[t][(k+2)%3]] {
 			r.triangles[t] = true
 		}
-		if m.lines[t][k] && !r.links[l] {
-			r.links[l], sharp[l[0]], sharp[l[1]] = true, append(sharp[l[0]], l[1]), append(sharp[l[1]], l[0])
+		if m.lines[t][k] && !r.edges[l] {
+			r.edges[l], sharp[l[0]], sharp[l[1]] = true, append(sharp[l[0]], l[1]), append(sharp[l[1]], l[0])
 		}
 	})
 	m.dropBridges(&r, onLoops(nodes, sharp))
 	placed := func(i int32) bool {
 		return len(sharp[i]) > 0 || slices.ContainsFunc(m.Fan(i), func(t int32) bool { return r.triangles[t] })
 	}
-	m.eachEdge(nodes, in, func(t int32, k int, l link) {
+	m.eachEdge(nodes, in, func(t int32, k int, l edgeKey) {
 		if r.triangles[t] {
-			r.links[l] = true
+			r.edges[l] = true
 			if !r.triangles[m.Across[t][k]] {
 				kept[l] = true
 			}
 		} else if !placed(l[0]) || !placed(l[1]) {
-			r.links[l], kept[l] = true, true
+			r.edges[l], kept[l] = true, true
 		}
 	})
 	return r
 }
 
 // eachEdge visits the sides of triangles that have both ends among the nodes.
-func (m *model) eachEdge(nodes []int32, in []bool, visit func(t int32, k int, l link)) {
+func (m *model) eachEdge(nodes []int32, in []bool, visit func(t int32, k int, l edgeKey)) {
 	for _, i := range nodes {
 		for _, t := range m.Fan(i) {
 			if k := slices.Index(m.Triangles[t][:], i); in[m.Triangles[t][(k+1)%3]] {
-				visit(t, k, m.link(t, k))
+				visit(t, k, m.edgeKey(t, k))
 			}
 		}
 	}
@@ -106,15 +108,15 @@ func (m *model) dropBridges(r *region, onLoop map[int32]bool) {
 	}
 }
 
-// holds reports whether node i of the new surface lies in the region.
-func (r *remesher) holds(region *region, i int32) bool {
+// inRegion reports whether node i of the new surface lies in the region.
+func (r *remesher) inRegion(region *region, i int32) bool {
 	switch n := &r.nodes[i]; {
 	case n.corner:
 		_, found := slices.BinarySearch(region.nodes, i)
 		return found
 	case n.curve != none:
 		path := r.model.curves[n.curve].nodes
-		return region.links[newLink(path[0], path[1])]
+		return region.edges[newEdgeKey(path[0], path[1])]
 	}
 	return region.triangles[r.faces[r.fans[i][0]].home]
 }

@@ -16,8 +16,8 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// mostNodes bounds the size of a result.
-const mostNodes = 5_000_000
+// maxNodes bounds the size of a result.
+const maxNodes = 5_000_000
 
 // Options steer Surface. The zero value is a good choice.
 type Options struct {
@@ -42,15 +42,15 @@ func Surface(s *mesh.Surface, o Options) (*mesh.Surface, error) {
 	if edge == 0 {
 		edge = DefaultEdge(s)
 	}
-	if least := edgeFor(s.Area(), mostNodes); edge < least {
+	if least := edgeFor(s.Area(), maxNodes); edge < least {
 		return nil, fmt.Errorf("an edge of %g needs about %.3g nodes, and the limit is %d; use an edge above %.3g",
-			edge, mostNodes*(least/edge)*(least/edge), mostNodes, 1.01*least)
+			edge, maxNodes*(least/edge)*(least/edge), maxNodes, 1.01*least)
 	}
 	// No longer edge fits on the surface, and sizes are shares of this one.
 	edge = min(edge, math.Sqrt(s.Area()))
-	if box := vec.Bounds(s.Nodes); box.Diagonal() > finest*edge*mostNodes {
+	if box := vec.Bounds(s.Nodes); box.Diagonal() > finest*edge*maxNodes {
 		return nil, fmt.Errorf("the surface spans %g, which is too long and thin for an edge of %g and a limit of %d nodes; remesh it in parts",
-			box.Diagonal(), edge, mostNodes)
+			box.Diagonal(), edge, maxNodes)
 	}
 	locked := marks(len(s.Nodes), o.Locked)
 	return withoutFaults(cleaned(s, locked, edge), locked, edge)

@@ -11,7 +11,7 @@ const longEdge, shortEdge = 4.0 / 3, 0.78
 
 // remesher is the new surface while it is made. It starts as a copy of the model.
 type remesher struct {
-	*web
+	*editMesh
 	model  *model
 	nodes  []node
 	edge   float64
@@ -26,10 +26,10 @@ type remesher struct {
 // node is free to move on the model, or slides on a curve, or is a corner.
 type node struct {
 	size float64
-	// along is the arc length on curve.
-	along  float64
-	curve  int32
-	corner bool
+	// arcLength is the arc length on curve.
+	arcLength float64
+	curve     int32
+	corner    bool
 	// old is set while a node of the model is in its place.
 	old bool
 }
@@ -37,33 +37,33 @@ type node struct {
 func (n *node) isFree() bool { return !n.corner && n.curve == none }
 
 func newRemesher(m *model, edge float64) *remesher {
-	r := &remesher{web: newWeb(&m.Surface, m.Topology), model: m, nodes: make([]node, len(m.Nodes)), edge: edge}
+	r := &remesher{editMesh: newEditMesh(&m.Surface, m.Topology), model: m, nodes: make([]node, len(m.Nodes)), edge: edge}
 	r.changed = make([]int32, len(r.nodes))
 	for i := range r.nodes {
 		r.nodes[i] = node{size: edge, curve: none, corner: m.corners[i], old: true}
 	}
 	for c, curve := range m.curves {
 		for k, i := range curve.nodes[1:] {
-			r.follow(curve.nodes[k], i, int32(c))
+			r.setCurve(curve.nodes[k], i, int32(c))
 			if !m.corners[i] {
-				r.nodes[i].curve, r.nodes[i].along = int32(c), curve.along[k+1]
+				r.nodes[i].curve, r.nodes[i].arcLength = int32(c), curve.arcLength[k+1]
 			}
 		}
 	}
-	r.meet(append(r.curveDemands(), r.bendDemands()...))
+	r.applyDemands(append(r.curveDemands(), r.bendDemands()...))
 	return r
 }
 
 // run brings the edges to their sizes, and then raises the smallest angles.
-// It reports false if that takes more than mostNodes.
+// It reports false if that takes more than maxNodes.
 func (r *remesher) run() bool {
 	for calm, last := 0, r.round+80; calm < 4 && r.round < last; r.round++ {
 		r.setBias()
 		changes := r.collapseShort()
 		r.flipAll()
-		r.meet(r.gapDemands())
+		r.applyDemands(r.gapDemands())
 		splits, backlog := r.splitLong()
-		if len(r.nodes)-len(r.model.Nodes) > mostNodes*3/2 { // some have been collapsed again
+		if len(r.nodes)-len(r.model.Nodes) > maxNodes*3/2 { // some have been collapsed again
 			return false
 		}
 		r.flipAll()
@@ -73,10 +73,10 @@ func (r *remesher) run() bool {
 		}
 	}
 	for i := range int32(len(r.nodes)) {
-		r.wake(i)
+		r.activate(i)
 	}
 	for range 6 {
-		r.polish()
+		r.improveQuality()
 		r.flipAll()
 		r.round++
 	}
@@ -88,7 +88,7 @@ func (r *remesher) run() bool {
 func (r *remesher) setBias() {
 	sum, count := 0.0, 0.0
 	for t := range r.faces {
-		if f := &r.faces[t]; !f.gone() && !r.nodes[f.nodes[0]].corner {
+		if f := &r.faces[t]; !f.deleted() && !r.nodes[f.nodes[0]].corner {
 			size := r.nodes[f.nodes[0]].size
 			sum, count = sum+r.doubleArea(f)/(size*size), count+1
 		}
@@ -103,39 +103,39 @@ func (r *remesher) setBias() {
 	}
 }
 
-func (r *remesher) wake(i int32) { r.changed[i] = r.round }
+func (r *remesher) activate(i int32) { r.changed[i] = r.round }
 
-// isAwake reports whether a face has changed in this round or the last. The
+// isActive reports whether a face has changed in this round or the last. The
 // others need no second look.
-func (r *remesher) isAwake(f *face) bool {
-	return !f.gone() && max(r.changed[f.nodes[0]], r.changed[f.nodes[1]], r.changed[f.nodes[2]]) >= r.round-1
+func (r *remesher) isActive(f *face) bool {
+	return !f.deleted() && max(r.changed[f.nodes[0]], r.changed[f.nodes[1]], r.changed[f.nodes[2]]) >= r.round-1
 }
 
-// eachEdge visits the edges of the faces that are awake: an edge of a curve
+// eachEdge visits the edges of the faces that are active: an edge of a curve
 // from each of its faces, any other from one.
 func (r *remesher) eachEdge(visit func(t int32, k int)) {
 	for t := range int32(len(r.faces)) {
-		if !r.isAwake(&r.faces[t]) {
+		if !r.isActive(&r.faces[t]) {
 			continue
 		}
 		for k := range 3 {
-			if f := &r.faces[t]; !f.gone() && (f.nodes[k] < f.nodes[(k+1)%3] || f.curves[k] != none) {
+			if f := &r.faces[t]; !f.deleted() && (f.nodes[k] < f.nodes[(k+1)%3] || f.curves[k] != none) {
 				visit(t, k)
 			}
 		}
 	}
 }
 
-// stretch returns the length of an edge over its size.
-func (r *remesher) stretch(a, b int32) float64 {
+// relativeLength returns the length of an edge over its size.
+func (r *remesher) relativeLength(a, b int32) float64 {
 	return 2 * r.bias * r.length(a, b) / (r.nodes[a].size + r.nodes[b].size)
 }
 
-// alongOn returns the arc length of node i on a curve that it lies on or ends.
-func (r *remesher) alongOn(c *curve, i int32) float64 {
+// arcLengthOn returns the arc length of node i on a curve that it lies on or ends.
+func (r *remesher) arcLengthOn(c *curve, i int32) float64 {
 	switch {
 	case !r.nodes[i].corner:
-		return r.nodes[i].along
+		return r.nodes[i].arcLength
 	case i == c.nodes[0]:
 		return 0
 	}
@@ -150,7 +150,7 @@ func (r *remesher) surface() *mesh.Surface {
 	for i, n := range r.nodes {
 		loose := n.corner && len(r.model.Fan(int32(i))) == 0
 		if len(r.fans[i]) > 0 || loose {
-			index[i], used, s.Nodes = int32(len(used)), append(used, int32(i)), append(s.Nodes, r.at[i])
+			index[i], used, s.Nodes = int32(len(used)), append(used, int32(i)), append(s.Nodes, r.points[i])
 		}
 	}
 	for t, tri := range s.Triangles {
@@ -162,7 +162,7 @@ func (r *remesher) surface() *mesh.Surface {
 	for name, region := range r.model.regions {
 		s.Sets[name] = []int32{}
 		for _, i := range used {
-			if r.holds(&region, i) {
+			if r.inRegion(&region, i) {
 				s.Sets[name] = append(s.Sets[name], index[i])
 			}
 		}

@@ -21,8 +21,8 @@ const (
 func withoutFaults(s *mesh.Surface, locked []bool, edge float64) (*mesh.Surface, error) {
 	r := newRemesher(newModel(s, locked, edge), edge)
 	for attempt := 0; ; attempt++ {
-		if !r.run() || attempt == 0 && !r.holdVolume() {
-			return nil, fmt.Errorf("with an edge of %g, the small features need over %d nodes; use a longer edge", edge, mostNodes)
+		if !r.run() || attempt == 0 && !r.preserveVolume() {
+			return nil, fmt.Errorf("with an edge of %g, the small features need over %d nodes; use a longer edge", edge, maxNodes)
 		}
 		out := r.surface()
 		faults := r.faults(out)
@@ -57,10 +57,10 @@ func (r *remesher) faults(out *mesh.Surface) (faults []*face) {
 	}
 	for t := range r.faces {
 		f := &r.faces[t]
-		if f.gone() {
+		if f.deleted() {
 			continue
 		}
-		if crossed[0] || r.score(f) < 0 {
+		if crossed[0] || r.quality(f) < 0 {
 			faults = append(faults, f)
 		}
 		crossed = crossed[1:]
@@ -75,7 +75,7 @@ func (r *remesher) refine(faults []*face) {
 		size := r.sizeAt(r.center(f))
 		demands = append(demands, demand{r.center(f), max(min(size, longest), size/4) / 2})
 	}
-	r.meet(demands)
+	r.applyDemands(demands)
 }
 
 // lockUnder locks the model's triangles under the faults, and some rings of
@@ -85,7 +85,7 @@ func (r *remesher) lockUnder(faults []*face, locked []bool, rings int) {
 	near := make([]bool, len(locked))
 	for _, f := range faults {
 		for _, i := range f.nodes {
-			_, t := m.locate(r.at[i], f.home)
+			_, t := m.locate(r.points[i], f.home)
 			for k := range 3 {
 				near[m.Triangles[t][k]], near[m.Triangles[f.home][k]] = true, true
 			}

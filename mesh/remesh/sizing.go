@@ -32,8 +32,8 @@ func (r *remesher) sizeAt(p r3.Vec) float64 {
 	return size
 }
 
-// ask appends a demand, unless it would change little.
-func (r *remesher) ask(demands []demand, p r3.Vec, size, now float64) []demand {
+// addDemand appends a demand, unless it would change little.
+func (r *remesher) addDemand(demands []demand, p r3.Vec, size, now float64) []demand {
 	size = max(size, finest*r.edge)
 	if size < shortEdge*now {
 		return append(demands, demand{p, size})
@@ -41,8 +41,8 @@ func (r *remesher) ask(demands []demand, p r3.Vec, size, now float64) []demand {
 	return demands
 }
 
-// meet lowers the sizes to meet the demands.
-func (r *remesher) meet(demands []demand) {
+// applyDemands lowers the sizes to meet the demands.
+func (r *remesher) applyDemands(demands []demand) {
 	if len(demands) == 0 {
 		return
 	}
@@ -50,9 +50,9 @@ func (r *remesher) meet(demands []demand) {
 	r.fields = append(r.fields, f)
 	for i := range int32(len(r.nodes)) {
 		if n := &r.nodes[i]; len(r.fans[i]) > 0 {
-			if size := f.limit(r.at[i], n.size); size < n.size {
+			if size := f.limit(r.points[i], n.size); size < n.size {
 				n.size = size
-				r.wake(i)
+				r.activate(i)
 			}
 		}
 	}
@@ -63,9 +63,9 @@ func (r *remesher) curveDemands() (demands []demand) {
 	m := r.model
 	for c := range m.curves {
 		curve := &m.curves[c]
-		demands = r.ask(demands, m.pointOn(curve, curve.length()/2), 1.2*curve.length(), r.edge)
+		demands = r.addDemand(demands, m.pointOn(curve, curve.length()/2), 1.2*curve.length(), r.edge)
 		for _, k := range m.kinks(curve) {
-			demands = r.ask(demands, m.Nodes[k.node], k.size(), r.edge)
+			demands = r.addDemand(demands, m.Nodes[k.node], k.size(), r.edge)
 		}
 	}
 	return demands
@@ -80,14 +80,14 @@ func (r *remesher) bendDemands() (demands []demand) {
 				continue
 			}
 			// Below sharpBend, the chord between unit normals is their angle to within 2%.
-			l, bend := m.link(t, k), vec.Distance(m.FaceNormals[t], m.FaceNormals[u])
+			l, bend := m.edgeKey(t, k), vec.Distance(m.FaceNormals[t], m.FaceNormals[u])
 			a, along := m.Nodes[l[0]], r3.Sub(m.Nodes[l[1]], m.Nodes[l[0]])
 			length := vec.Norm(along)
 			size := max(finest*r.edge, sizeForBend((m.FaceAreas[t]+m.FaceAreas[u])/length, bend))
 			if bend < flatBend || !(size < shortEdge*r.edge) {
 				continue
 			}
-			count := math.Ceil(min(length/size, mostNodes/float64(len(m.Triangles))))
+			count := math.Ceil(min(length/size, maxNodes/float64(len(m.Triangles))))
 			for n := 0.5; n < count; n++ {
 				demands = append(demands, demand{vec.AddScaled(a, n/count, along), size})
 			}
@@ -101,13 +101,13 @@ func (r *remesher) bendDemands() (demands []demand) {
 func (r *remesher) gapDemands() (demands []demand) {
 	r.eachEdge(func(t int32, k int) {
 		a, b, c := r.faces[t].from(k)
-		if r.faces[t].curves[k] == none || r.nodes[c].isFree() || r.stretch(a, b) > 2*longEdge {
+		if r.faces[t].curves[k] == none || r.nodes[c].isFree() || r.relativeLength(a, b) > 2*longEdge {
 			return
 		}
-		across := r3.Sub(footOn(r.at[c], r.at[a], r.at[b]), r.at[c])
-		gap, side := vec.Norm(across), vec.Unit(r3.Sub(r.at[b], r.at[a]))
+		across := r3.Sub(closestOnSegment(r.points[c], r.points[a], r.points[b]), r.points[c])
+		gap, side := vec.Norm(across), vec.Unit(r3.Sub(r.points[b], r.points[a]))
 		if acrossGap*gap < r.nodes[c].size && math.Abs(r3.Dot(across, side)) < 0.7*gap && !r.areClose(c, a, b) {
-			demands = r.ask(demands, vec.AddScaled(r.at[c], 0.5, across), acrossGap*gap, r.nodes[c].size)
+			demands = r.addDemand(demands, vec.AddScaled(r.points[c], 0.5, across), acrossGap*gap, r.nodes[c].size)
 		}
 	})
 	return demands
@@ -116,8 +116,8 @@ func (r *remesher) gapDemands() (demands []demand) {
 // areClose reports whether two edges of lines lead from c to a or b, as at the
 // tip of a wedge, whose angle no smaller edges would widen.
 func (r *remesher) areClose(c, a, b int32) bool {
-	for _, i := range r.alongCurves(nil, c) {
-		if next := r.alongCurves(nil, i); slices.Contains(next, a) || slices.Contains(next, b) {
+	for _, i := range r.curveNeighbours(nil, c) {
+		if next := r.curveNeighbours(nil, i); slices.Contains(next, a) || slices.Contains(next, b) {
 			return true
 		}
 	}

@@ -6,13 +6,13 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// Scores are sines of smallest angles: of 15°, 33° and 38°.
-const poorScore, fairScore, goodScore = 0.26, 0.545, 0.616
+// Qualities are sines of smallest angles: of 15°, 33° and 38°.
+const poorQuality, fairQuality, goodQuality = 0.26, 0.545, 0.616
 
-// score rates a triangle that should face along a unit vector. It is the sine
+// quality rates a triangle that should face along a unit vector. It is the sine
 // of the smallest angle, less if the triangle tilts by over 40°, and negative
 // if it is turned over.
-func score(a, b, c, facing r3.Vec) float64 {
+func quality(a, b, c, facing r3.Vec) float64 {
 	ab, bc, ca := r3.Sub(b, a), r3.Sub(c, b), r3.Sub(a, c)
 	x, y, z := r3.Norm2(ab), r3.Norm2(bc), r3.Norm2(ca)
 	if x < y {
@@ -32,18 +32,18 @@ func score(a, b, c, facing r3.Vec) float64 {
 	return math.Sqrt(area2 / (x * y))
 }
 
-func (r *remesher) score(f *face) float64 {
-	return score(r.at[f.nodes[0]], r.at[f.nodes[1]], r.at[f.nodes[2]], r.model.FaceNormals[f.home])
+func (r *remesher) quality(f *face) float64 {
+	return quality(r.points[f.nodes[0]], r.points[f.nodes[1]], r.points[f.nodes[2]], r.model.FaceNormals[f.home])
 }
 
-// worstAround returns the lowest score of the faces of node i if it were at p,
+// minQuality returns the lowest quality of the faces of node i if it were at p,
 // but for those that have the node skip. It trusts their present homes.
-func (r *remesher) worstAround(i int32, p r3.Vec, skip int32) float64 {
+func (r *remesher) minQuality(i int32, p r3.Vec, skip int32) float64 {
 	worst := 1.0
 	for _, t := range r.fans[i] {
 		if f := &r.faces[t]; !f.has(skip) {
 			_, b, c := f.from(f.corner(i))
-			if s := score(p, r.at[b], r.at[c], r.model.FaceNormals[f.home]); s < worst {
+			if s := quality(p, r.points[b], r.points[c], r.model.FaceNormals[f.home]); s < worst {
 				worst = s
 			}
 		}
@@ -51,13 +51,13 @@ func (r *remesher) worstAround(i int32, p r3.Vec, skip int32) float64 {
 	return worst
 }
 
-// survey returns the score of a triangle, and its home, which it seeks from start.
-func (m *model) survey(a, b, c r3.Vec, start int32) (float64, int32) {
+// locateTriangle returns the quality of a triangle, and its home, which it seeks from start.
+func (m *model) locateTriangle(a, b, c r3.Vec, start int32) (float64, int32) {
 	_, home := m.locate(r3.Scale(1.0/3, r3.Add(a, r3.Add(b, c))), start)
-	return score(a, b, c, m.FaceNormals[home]), home
+	return quality(a, b, c, m.FaceNormals[home]), home
 }
 
-// tryHomes finds the homes that the faces of worstAround would get. It gives
+// tryHomes finds the homes that the faces of minQuality would get. It gives
 // them those, unless a face would then be poor and worse than the worst is now.
 // Only so does a face show that it cuts through a thin tip.
 func (r *remesher) tryHomes(i int32, p r3.Vec, skip int32) bool {
@@ -67,11 +67,11 @@ func (r *remesher) tryHomes(i int32, p r3.Vec, skip int32) bool {
 		s, home := 1.0, f.home
 		if !f.has(skip) {
 			_, b, c := f.from(f.corner(i))
-			s, home = r.model.survey(p, r.at[b], r.at[c], f.home)
+			s, home = r.model.locateTriangle(p, r.points[b], r.points[c], f.home)
 		}
 		worst, homes = min(worst, s), append(homes, home)
 	}
-	if worst < poorScore && worst < r.worstAround(i, r.at[i], none) {
+	if worst < poorQuality && worst < r.minQuality(i, r.points[i], none) {
 		return false
 	}
 	for k, t := range r.fans[i] {
