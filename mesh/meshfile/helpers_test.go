@@ -13,18 +13,23 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
 )
 
 const samples = "../../testdata/meshes"
 
 // parseText reads a file's contents. Includes come from pairs of a name and a text.
 func parseText(name, text string, included ...string) (*File, error) {
-	return input{path: name, data: []byte(text), size: len(text), load: func(path string) ([]byte, error) {
+	g, err := parse(grid.Input{Path: name, Data: []byte(text), Size: len(text), Load: func(path string) ([]byte, error) {
 		if k := slices.Index(included, filepath.ToSlash(path)); k >= 0 && k%2 == 0 {
 			return []byte(included[k+1]), nil
 		}
 		return nil, fmt.Errorf("%s: no such file", path)
-	}}.parse()
+	}})
+	if err != nil {
+		return nil, err
+	}
+	return newFile(name, g)
 }
 
 func mustParse(t testing.TB, name, text string, included ...string) *File {
@@ -105,4 +110,10 @@ func noticed(f *File, words string) bool {
 func isClosed(s *mesh.Surface) bool { return len(mesh.NewTopology(s).OpenEdges()) == 0 }
 
 // setIDs returns the ids of the members of a set.
-func setIDs(s *mesh.Surface, name string) []int64 { return pickIDs(s.IDs, s.Sets[name]) }
+func setIDs(s *mesh.Surface, name string) []int64 {
+	ids := []int64{}
+	for _, i := range s.Sets[name] {
+		ids = append(ids, s.ID(i))
+	}
+	return ids
+}

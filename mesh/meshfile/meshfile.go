@@ -4,6 +4,7 @@ package meshfile
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -13,9 +14,17 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/gmsh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/inp"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/nastran"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/obj"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/ply"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/stl"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/su2"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/vtk"
 )
 
 // File is a mesh as it was read.
@@ -37,7 +46,7 @@ type File struct {
 	// Surface. All triangles of a cell repeat its values.
 	CellFields []Field
 
-	original original
+	original grid.Original
 }
 
 // Field holds the same number of values for each node in turn: 1 for a scalar,
@@ -47,34 +56,24 @@ type Field struct {
 	Values []float64
 }
 
-// input is a file to be read, and the way to the files that it includes.
-type input struct {
-	path string
-	size int
-	// data holds all of the file, unless rest is there to read on from.
-	data []byte
-	rest io.ReadCloser
-	load deck.Loader
-}
-
 type format struct {
 	extensions []string
-	read       func(in input, g *grid) error
-	write      func(w *bufio.Writer, s *mesh.Surface, fields []Field) error
+	read       func(in grid.Input, g *grid.Grid) error
+	write      func(w *bufio.Writer, s *mesh.Surface, fields []grid.Field) error
 }
 
 var formats = []format{
-	{[]string{".stl"}, readSTL, writeSTL},
-	{[]string{".obj"}, readOBJ, writeOBJ},
-	{[]string{".ply"}, readPLY, writePLY},
-	{[]string{".vtk"}, readVTK, writeVTK},
-	{[]string{".vtu"}, readVTKXML, writeVTU},
-	{[]string{".vtp"}, readVTKXML, writeVTP},
-	{[]string{".msh", ".msh4"}, readGmsh, writeGmsh4},
-	{[]string{".msh2"}, readGmsh, writeGmsh2},
-	{[]string{".inp"}, readInp, writeInp},
-	{[]string{".bdf", ".nas", ".dat", ".fem", ".blk"}, readNastran, writeNastran},
-	{[]string{".su2"}, readSU2, writeSU2},
+	{[]string{".stl"}, stl.Read, stl.Write},
+	{[]string{".obj"}, obj.Read, obj.Write},
+	{[]string{".ply"}, ply.Read, ply.Write},
+	{[]string{".vtk"}, vtk.ReadLegacy, vtk.WriteLegacy},
+	{[]string{".vtu"}, vtk.ReadXML, vtk.WriteVTU},
+	{[]string{".vtp"}, vtk.ReadXML, vtk.WriteVTP},
+	{[]string{".msh", ".msh4"}, gmsh.Read, gmsh.Write4},
+	{[]string{".msh2"}, gmsh.Read, gmsh.Write2},
+	{[]string{".inp"}, inp.Read, inp.Write},
+	{[]string{".bdf", ".nas", ".dat", ".fem", ".blk"}, nastran.Read, nastran.Write},
+	{[]string{".su2"}, su2.Read, su2.Write},
 }
 
 func formatOf(path, verb string) (format, error) {
@@ -91,64 +90,79 @@ func formatOf(path, verb string) (format, error) {
 
 // Read returns the surface in a file. Errors name the file, the place and the cause.
 func Read(path string) (*File, error) {
-	in, err := open(path)
+	g, err := readGrid(path)
 	if err != nil {
 		return nil, err
 	}
-	defer in.close()
-	return in.parse()
+	return newFile(path, g)
 }
 
 // ReadPoints returns all points of a file with their point data, whatever cells
 // it has. It serves for results on curves or in a volume, which Read leaves out.
 func ReadPoints(path string) ([]r3.Vec, []Field, error) {
-	in, err := open(path)
+	g, err := readGrid(path)
 	if err != nil {
 		return nil, nil, err
 	}
-	defer in.close()
-	g, err := in.grid()
-	if err != nil {
-		return nil, nil, err
-	}
-	return g.nodes, g.fields, nil
+	return g.Nodes, convertFields[Field](g.Fields), nil
 }
 
-func (in input) parse() (*File, error) {
-	g, err := in.grid()
+func readGrid(path string) (*grid.Grid, error) {
+	if in, ok := stl.OpenLarge(path); ok {
+		defer in.Rest.Close() //nolint:errcheck // it is only read
+		return parse(in)
+	}
+	data, err := textfile.ReadBytes(path)
 	if err != nil {
 		return nil, err
 	}
-	f, err := g.file()
-	return f, in.locate(err)
+	return parse(grid.Input{Path: path, Data: data, Size: len(data), Load: textfile.ReadBytes})
 }
 
-func (in input) grid() (*grid, error) {
-	format, err := formatOf(in.path, "read")
+func parse(in grid.Input) (*grid.Grid, error) {
+	format, err := formatOf(in.Path, "read")
 	if err != nil {
 		return nil, err
 	}
-	switch head := textfile.Head(in.data); {
-	case len(in.data) == 0:
-		return nil, fmt.Errorf("%s: the file is empty; export the mesh again", in.path)
+	switch head := textfile.Head(in.Data); {
+	case len(in.Data) == 0:
+		return nil, fmt.Errorf("%s: the file is empty; export the mesh again", in.Path)
 	case strings.HasPrefix(head, "version https://git-lfs"):
-		return nil, fmt.Errorf("%s: this is a Git LFS pointer, not the mesh; run git lfs pull", in.path)
+		return nil, fmt.Errorf("%s: this is a Git LFS pointer, not the mesh; run git lfs pull", in.Path)
 	case strings.HasPrefix(head, "\x1f\x8b\x08"), strings.HasPrefix(head, "PK\x03\x04"):
-		return nil, fmt.Errorf("%s: this is a gzip or zip archive; unpack it first", in.path)
+		return nil, fmt.Errorf("%s: this is a gzip or zip archive; unpack it first", in.Path)
 	}
-	g := newGrid(in.size)
-	return g, in.locate(format.read(in, g))
+	g := grid.New(in.Size)
+	return g, locate(in.Path, format.read(in, g))
+}
+
+func newFile(path string, g *grid.Grid) (*File, error) {
+	m, err := g.Build()
+	if err != nil {
+		return nil, locate(path, err)
+	}
+	return &File{
+		Surface: m.Surface, Solid: m.Solid, Cells: m.Cells, Planar: g.Planar, Notices: g.Notices,
+		Fields: convertFields[Field](m.Fields), CellFields: convertFields[Field](m.CellFields), original: m.Original,
+	}, nil
+}
+
+func convertFields[To, From Field | grid.Field](fields []From) (converted []To) {
+	for _, field := range fields {
+		converted = append(converted, To(field))
+	}
+	return converted
 }
 
 // locate puts the file's name before an error, which may be nil.
-func (in input) locate(err error) error {
+func locate(path string, err error) error {
 	if at, ok := errors.AsType[*textfile.Error](err); ok {
 		if at.File == "" {
-			at.File = in.path
+			at.File = path
 		}
 		return at
 	} else if err != nil {
-		return fmt.Errorf("%s: %w", in.path, err)
+		return fmt.Errorf("%s: %w", path, err)
 	}
 	return nil
 }
@@ -175,7 +189,21 @@ func Write(w io.Writer, name string, s *mesh.Surface, fields ...Field) error {
 			return fmt.Errorf("%s: field %q has %d values for %d nodes", name, field.Name, n, len(s.Nodes))
 		}
 	}
-	return buffered(w, func(w *bufio.Writer) error { return format.write(w, s, fields) })
+	return buffered(w, func(w *bufio.Writer) error { return format.write(w, s, convertFields[grid.Field](fields)) })
+}
+
+// Rewrite writes the file that was read, with the node of id ids[k] at nodes[k]
+// and the others where they were. The ids are those of Surface or Solid; nil
+// counts from 0.
+//
+// In Abaqus, Nastran, SU2, Gmsh and OBJ files only the coordinates that moved
+// change, except that included files are put in place and that a byte-order
+// mark, UTF-16 and bare carriage returns give way to plain text. Other formats
+// keep their cells and the order of their nodes.
+//
+// Each call starts from the file as it was read, and calls may run side by side.
+func (f *File) Rewrite(w io.Writer, ids []int64, nodes []r3.Vec) error {
+	return buffered(w, func(w *bufio.Writer) error { return f.original.Rewrite(w, ids, nodes) })
 }
 
 // buffered spares the formats a check of each write: a bufio.Writer keeps its first error.
@@ -185,4 +213,23 @@ func buffered(w io.Writer, write func(w *bufio.Writer) error) error {
 		return err
 	}
 	return buffer.Flush()
+}
+
+// Frame is one file of a series.
+type Frame struct {
+	Time float64
+	// Path is relative to the series' file, with forward slashes.
+	Path string
+}
+
+// WriteSeries writes the .pvd file by which ParaView plays VTU files in turn.
+func WriteSeries(w io.Writer, frames []Frame) error {
+	var text bytes.Buffer
+	text.WriteString("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n")
+	for _, frame := range frames {
+		fmt.Fprintf(&text, "<DataSet timestep=\"%v\" part=\"0\" file=\"%s\"/>\n", frame.Time, vtk.EscapeXML(frame.Path))
+	}
+	text.WriteString("</Collection>\n</VTKFile>\n")
+	_, err := text.WriteTo(w)
+	return err
 }

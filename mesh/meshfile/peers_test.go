@@ -15,6 +15,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
 )
 
 func run(t *testing.T, dir, program string, args ...string) string {
@@ -141,7 +142,7 @@ func TestSecondOrderFromGmsh(t *testing.T) {
 func checkMiddles(t *testing.T, name string, nodes []r3.Vec, e mesh.Element) {
 	for side := range e.Kind.Sides() {
 		indices, corners := e.Side(side)
-		p := pick(nodes, indices)
+		p := grid.Pick(nodes, indices)
 		for k := corners; k < len(p); k++ {
 			a, b := p[k%corners], p[(k+1)%corners]
 			if k == 2*corners {

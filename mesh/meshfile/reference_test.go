@@ -79,7 +79,7 @@ func TestReferenceFormats(t *testing.T) {
 			kind, n, _ := strings.Cut(entry, ":")
 			count[kind], _ = strconv.Atoi(n)
 		}
-		same(t, "the points", strconv.Itoa(len(f.original.nodes)), row["points"])
+		same(t, "the points", strconv.Itoa(len(f.original.Nodes)), row["points"])
 		if volumes := count["tetra"] + count["hexahedron"]; volumes > 0 {
 			same(t, "the elements", len(f.Solid.Elements), volumes)
 			return

@@ -8,6 +8,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
 )
 
 // bomb is a VTU file whose points truly unpack to 1.2 GB.
@@ -17,9 +19,9 @@ func bomb() string {
 	w := zlib.NewWriter(&packed)
 	_, _ = w.Write(make([]byte, blockSize))
 	_ = w.Close()
-	head := appendIntegers(nil, binary.LittleEndian, blocks, blockSize, 0)
+	head := numeric.AppendIntegers(nil, binary.LittleEndian, blocks, blockSize, 0)
 	for range blocks {
-		head = appendIntegers(head, binary.LittleEndian, int32(packed.Len()))
+		head = numeric.AppendIntegers(head, binary.LittleEndian, int32(packed.Len()))
 	}
 	return `<VTKFile type="PolyData" compressor="vtkZLibDataCompressor"><PolyData><Piece NumberOfPoints="100000000"><Points>
 <DataArray type="Float32" Name="p" format="appended" offset="0"/></Points></Piece></PolyData><AppendedData encoding="raw">_` +

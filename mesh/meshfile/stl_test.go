@@ -15,6 +15,8 @@ import (
 	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 )
 
+const stlHeader, stlRecord = 84, 50
+
 const tetSTL = "solid tet\n" + facets + "endsolid tet\n"
 
 func utf16(text string) string {
@@ -92,7 +94,7 @@ func TestLargeSTL(t *testing.T) {
 	s := primitive.Placed(primitive.Torus(0.4, 60, 40), 1, r3.Vec{X: 1e3})
 	text := written(t, "a.stl", s)
 	want := mustParse(t, "a.stl", text).Surface
-	if len(text) < 3*chunkSize {
+	if len(text) < 3<<18 { // three chunks
 		t.Fatalf("the file has only %d bytes", len(text))
 	}
 	for _, form := range []string{text, strings.ToUpper(text), strings.ReplaceAll(text, "\n", "\r\n"), strings.ReplaceAll(text, "\n", " "), utf16(text)} {

@@ -135,3 +135,8 @@ func Quote(word string) string {
 	}
 	return strconv.Quote(word)
 }
+
+// Is reports whether word is the keyword, in any case.
+func Is(word, keyword string) bool {
+	return len(word) == len(keyword) && (word == keyword || strings.EqualFold(word, keyword))
+}

@@ -1,0 +1,130 @@
+package grid
+
+import (
+	"fmt"
+	"iter"
+	"maps"
+	"math"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// Formats that have point data, but neither ids nor sets, carry them as labels:
+// an array of ids, and for each set an array that is 1 on its nodes.
+const (
+	IDLabel   = "node_id"
+	SetPrefix = "set:"
+)
+
+// WithLabels yields fields, and then the ids and sets of a surface as point data.
+// Each is valid until the next, as there may be thousands of sets.
+func WithLabels(fields []Field, s *mesh.Surface) iter.Seq[Field] {
+	return func(yield func(Field) bool) {
+		for _, field := range fields {
+			if !yield(field) {
+				return
+			}
+		}
+		values := make([]float64, len(s.Nodes))
+		for i, id := range s.IDs {
+			values[i] = float64(id)
+		}
+		if s.IDs != nil && !yield(Field{IDLabel, values}) {
+			return
+		}
+		for _, name := range SetNames(s) {
+			clear(values)
+			for _, i := range s.Sets[name] {
+				values[i] = 1
+			}
+			if !yield(Field{SetPrefix + name, values}) {
+				return
+			}
+		}
+	}
+}
+
+// TakeLabels turns the point data that are labels into ids and sets.
+func (g *Grid) TakeLabels() {
+	g.Fields = slices.DeleteFunc(g.Fields, func(field Field) bool {
+		name, isSet := strings.CutPrefix(field.Name, SetPrefix)
+		if len(field.Values) != len(g.Nodes) {
+			return false
+		} else if !isSet {
+			return field.Name == IDLabel && g.takeIDs(field.Values)
+		}
+		g.NodeSets[name] = nil
+		for i, member := range field.Values {
+			if member != 0 {
+				g.NodeSets[name] = append(g.NodeSets[name], int32(i))
+			}
+		}
+		return true
+	})
+}
+
+// takeIDs takes numbers as ids if they are whole and distinct.
+func (g *Grid) takeIDs(numbers []float64) bool {
+	var index IDMap
+	ids := make([]int64, len(numbers))
+	for i, x := range numbers {
+		ids[i] = int64(x)
+		if x != math.Trunc(x) || math.Abs(x) >= 1e15 || !index.add(ids[i], i) {
+			return false
+		}
+	}
+	g.IDs, g.Welding = ids, WeldNone
+	return true
+}
+
+// SetNames returns the names of the sets in order.
+func SetNames(s *mesh.Surface) []string { return slices.Sorted(maps.Keys(s.Sets)) }
+
+// PositiveIDs returns the ids of the nodes for a format that counts from 1. If
+// any is lower, all go up by the same amount.
+func PositiveIDs(s *mesh.Surface) []int64 {
+	ids := make([]int64, len(s.Nodes))
+	for i := range ids {
+		ids[i] = s.ID(int32(i))
+	}
+	shift := max(0, 1-slices.Min(ids))
+	for i := range ids {
+		ids[i] += shift
+	}
+	return ids
+}
+
+// EscapeWord makes a name one word, by the %XX codes that VTK decodes.
+func EscapeWord(name string) string {
+	var word strings.Builder
+	for _, c := range []byte(name) {
+		if c <= ' ' || c > '~' || c == '%' || c == '"' {
+			fmt.Fprintf(&word, "%%%02X", c)
+		} else {
+			word.WriteByte(c)
+		}
+	}
+	return word.String()
+}
+
+// UnescapeWord is the inverse of EscapeWord.
+func UnescapeWord(word string) string {
+	if name, err := url.PathUnescape(word); err == nil {
+		word = name
+	}
+	return textfile.Name(word)
+}
+
+// OneLine makes a name fit to stand in a line of a deck, also between quotes.
+func OneLine(name string) string {
+	return strings.Map(func(r rune) rune {
+		if r < ' ' || r == '"' {
+			return '_'
+		}
+		return r
+	}, name)
+}

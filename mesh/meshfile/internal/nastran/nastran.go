@@ -1,0 +1,211 @@
+// Package nastran reads and writes Nastran bulk data.
+package nastran
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
+	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
+)
+
+// cellTypes holds the shapes that a card can have, by rising number of nodes.
+var cellTypes = map[string][]*grid.CellType{
+	"CTRIA3": {grid.Face(3, 3)}, "CTRIAR": {grid.Face(3, 3)}, "CTRIA6": {grid.Face(3, 3), grid.Face(3, 6)},
+	"CQUAD4": {grid.Face(4, 4)}, "CQUADR": {grid.Face(4, 4)}, "CSHEAR": {grid.Face(4, 4)},
+	"CQUAD8": {grid.Face(4, 4), grid.Face(4, 8)}, "CQUAD": {grid.Face(4, 4), grid.Face(4, 8), grid.Face(4, 9)},
+	"CQUAD9": {grid.Face(4, 9)},
+	"CTETRA": {grid.Solid(mesh.Tet4), grid.Solid(mesh.Tet10)},
+	"CPYRAM": {grid.Solid(mesh.Pyramid5), grid.Solid(mesh.Pyramid13)}, "CPYRA": {grid.Solid(mesh.Pyramid5), grid.Solid(mesh.Pyramid13)},
+	"CPENTA": {grid.Solid(mesh.Wedge6), grid.Solid(mesh.Wedge15, 0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 13, 14, 9, 10, 11)},
+	"CHEXA":  {grid.Solid(mesh.Hex8), grid.Solid(mesh.Hex20, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 16, 17, 18, 19, 12, 13, 14, 15)},
+	"CBAR":   {grid.Curve(2)}, "CBEAM": {grid.Curve(2)}, "CROD": {grid.Curve(2)}, "CTUBE": {grid.Curve(2)},
+}
+
+var (
+	// otherElement matches the other cards that have an area or a volume.
+	otherElement = regexp.MustCompile(`^C(I?HEX|TETR|PENT|PYR|WEDGE|QUAD|QD|TRI|TR[AMPS]|TAX|QAX|PLST|HAC|IF|GASK)`)
+	beginBulk    = regexp.MustCompile(`(?i)^BEGIN[ \t]+BULK`)
+)
+
+type reader struct {
+	*grid.Grid
+	source          *deck.Source
+	index, elements grid.IDMap
+	frames          []*grid.Frame
+	// systems holds the CORD cards, and solved the frames that have been worked out from them.
+	systems       map[int64]bulkCard
+	solved        map[int64]*grid.Frame
+	defaultSystem int64
+	setNames      map[int64]string
+	card          *bulkCard
+	err           error
+}
+
+// Read reads bulk data in passes, as cards may come in any order.
+func Read(in grid.Input, g *grid.Grid) error {
+	source, err := deck.Join(in.Path, in.Data, in.Load, findInclude)
+	if err != nil {
+		return err
+	}
+	g.SetBudget(len(source.Text))
+	r := &reader{Grid: g, source: source, systems: map[int64]bulkCard{}, solved: map[int64]*grid.Frame{0: nil}, setNames: map[int64]string{}}
+	bulk, ended := r.findBulk(), false
+	for _, pass := range []func(){r.readSystem, r.readGrid, r.readElement, r.readSet} {
+		for r.card = range bulkCards(source.Text, bulk) {
+			ended = r.card.name == "ENDDATA"
+			if ended {
+				break
+			}
+			pass()
+			if r.err != nil {
+				return r.err
+			}
+		}
+	}
+	r.readCaseSets(source.Text[:bulk])
+	if bulk > 0 && !ended {
+		g.Notice("the deck has no ENDDATA; check that it is not cut off")
+	}
+	frames := r.frames
+	g.RepeatsFaces, g.Rewrite = true, g.Patch(source.Text, func(node int, text string, p r3.Vec) (string, error) {
+		return moveGrid(text, frames[node].Local(p)), nil
+	})
+	return r.err
+}
+
+// findBulk returns the offset after BEGIN BULK, or 0 in a file of bulk data
+// alone. On its way it takes the names of sets from comments.
+func (r *reader) findBulk() (bulk int) {
+	at := 0
+	for line := range strings.Lines(r.source.Text) {
+		at += len(line)
+		switch line = strings.TrimSpace(line); {
+		case strings.HasPrefix(line, "$"):
+			r.readSetName(line)
+		case bulk == 0 && len(line) > 0 && textfile.Is(line[:1], "B") && beginBulk.MatchString(line):
+			bulk = at
+		}
+	}
+	return bulk
+}
+
+func (r *reader) check(err error) {
+	if err != nil && r.err == nil {
+		r.err = r.source.Errorf(r.card.Start, "%s: %v", r.card.name, err)
+	}
+}
+
+// integer reads field k of the card. A blank field is 0.
+func (r *reader) integer(k int, what string) int64 {
+	n, err := textfile.Integer(cmp.Or(r.card.word(k), "0"), what)
+	r.check(err)
+	return n
+}
+
+func (r *reader) point(first int) r3.Vec {
+	var x [3]float64
+	for k, what := range numeric.Coordinates {
+		var err error
+		x[k], err = textfile.Finite(cmp.Or(r.card.word(first+k), "0"), what)
+		r.check(err)
+	}
+	return numeric.Vector(x)
+}
+
+func (r *reader) readSystem() {
+	switch name := r.card.name; {
+	case name == "GRDSET":
+		r.defaultSystem = r.integer(1, "the coordinate system")
+	case strings.HasPrefix(name, "CORD"):
+		card := *r.card
+		card.fields = slices.Clone(card.fields)
+		r.systems[r.integer(0, "the id")] = card
+		if strings.HasPrefix(name, "CORD1") && card.word(4) != "" {
+			r.systems[r.integer(4, "the second id")] = card
+		}
+	case name[0] == '=':
+		r.check(errors.New("replication is not supported; save the deck with every card written out"))
+	case name == "EGRID" || strings.HasPrefix(name, "BEGIN") && !beginBulk.MatchString(r.source.Text[r.card.Start:]):
+		r.check(errors.New("superelements, modules and generated grids are not supported; save the part as one flat deck"))
+	case strings.ContainsAny(name, " \t") && (strings.HasPrefix(name, "GRID") || otherElement.MatchString(name)):
+		r.check(errors.New("the fields are not in columns of 8 or 16; align them, or part them with commas"))
+	}
+}
+
+// frame works out a coordinate system, which may rest on up to depth others.
+func (r *reader) frame(id int64, depth int) *grid.Frame {
+	if f, known := r.solved[id]; known {
+		return f
+	}
+	card, defined := r.systems[id]
+	if !defined {
+		r.Notice("the deck does not define the coordinate system %d; took it to be the basic one", id)
+		r.solved[id] = nil
+		return nil
+	}
+	defer func(user *bulkCard) { r.card = user }(r.card)
+	r.card = &card
+	if !slices.Contains([]string{"CORD2R", "CORD2C", "CORD2S"}, card.name) {
+		r.check(errors.New("grids given in this kind of system are not supported; use CORD2R, CORD2C, CORD2S or the basic system"))
+	} else if depth == 0 {
+		r.check(fmt.Errorf("coordinate system %d rests on itself; correct its reference", id))
+	}
+	if r.err != nil {
+		return nil
+	}
+	parent := r.frame(r.integer(1, "the reference system"), depth-1)
+	a, b, c := parent.Global(r.point(2)), parent.Global(r.point(5)), parent.Global(r.point(8))
+	f, err := grid.NewFrame(card.name[len(card.name)-1], a, r3.Sub(b, a), r3.Sub(c, a))
+	r.check(err)
+	r.solved[id] = f
+	return f
+}
+
+func (r *reader) readGrid() {
+	if r.card.name != "GRID" {
+		return
+	}
+	system := r.defaultSystem
+	if r.card.word(1) != "" {
+		system = r.integer(1, "the coordinate system")
+	}
+	f := r.frame(system, len(r.systems))
+	r.check(r.AddNode(&r.index, r.integer(0, "the id"), f.Global(r.point(gridX)), r.card.Span))
+	r.frames = append(r.frames, f)
+}
+
+func (r *reader) readElement() {
+	shapes := cellTypes[r.card.name]
+	if shapes == nil {
+		if r.card.name[0] == 'C' && otherElement.MatchString(r.card.name) {
+			r.check(errors.New("this element is not supported; use CTRIA3, CTRIA6, CQUAD4, CQUAD8, CTETRA, CPYRAM, CPENTA or CHEXA"))
+		}
+		return
+	}
+	id, nodes := r.integer(0, "the id"), make([]int32, 0, 20)
+	complete := true
+	for k := range shapes[len(shapes)-1].Nodes {
+		if nodeID := r.integer(2+k, "a grid"); nodeID != 0 {
+			i, err := r.index.Node(id, nodeID)
+			r.check(err)
+			nodes, complete = append(nodes, i), complete && len(nodes) == k
+		}
+	}
+	k := slices.IndexFunc(shapes, func(s *grid.CellType) bool { return s.Nodes == len(nodes) })
+	if k < 0 || !complete {
+		r.check(fmt.Errorf("element %d has %d grids; the card is cut off or has only some of its mid-side grids, which is not supported", id, len(nodes)))
+		return
+	}
+	r.check(r.AddElement(&r.elements, shapes[k], id, nodes))
+	r.AddToSet("pid_" + textfile.Name(cmp.Or(r.card.word(1), r.card.word(0))))
+}

@@ -1,0 +1,227 @@
+// Package su2 reads and writes SU2's native meshes.
+package su2
+
+import (
+	"bufio"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
+)
+
+type reader struct {
+	*numeric.Reader
+	*grid.Grid
+	dim, markers int
+	// lists holds the places of the lists of elements, which may come before their nodes.
+	lists []elementList
+}
+
+type elementList struct {
+	start  textfile.Scanner
+	count  int
+	marker string
+}
+
+// Read numbers nodes by their rows, from 0. Markers become sets.
+func Read(in grid.Input, g *grid.Grid) error {
+	r, marker := reader{Reader: numeric.NewReader(in.Data, false), Grid: g}, ""
+	for r.skipComments(); r.Peek() != ""; r.skipComments() {
+		r.Skip(strings.Index(r.Rest(), r.Peek()))
+		line, _, _ := strings.Cut(r.Rest(), "\n")
+		key, _, found := strings.Cut(line, "=")
+		r.Skip(len(key))
+		if !found {
+			continue
+		}
+		r.Skip(1)
+		key = strings.ToUpper(strings.TrimSpace(key))
+		if key == "MARKER_TAG" {
+			marker = textfile.Name(strings.TrimSpace(strings.Split(r.RestOfLine(), "%")[0]))
+		} else {
+			r.section(key, marker)
+		}
+	}
+	if r.markers > 0 {
+		r.Fail("the file ends before the last %d of the markers that NMARK claims; copy or export it again", r.markers)
+	}
+	for _, list := range r.lists {
+		r.elements(list)
+	}
+	if r.Err == nil {
+		g.OrientWedges()
+	}
+	g.RepeatsFaces = r.dim == 3 // without a volume, markers repeat faces
+	g.Planar, g.Rewrite = r.dim == 2, g.Patch(r.Text, grid.MoveWords)
+	return r.Err
+}
+
+func (r *reader) skipComments() {
+	for strings.HasPrefix(r.Peek(), "%") {
+		r.Word()
+		r.RestOfLine()
+	}
+}
+
+func (r *reader) section(key, marker string) {
+	switch key {
+	case "NZONE":
+		if zones := r.Integer(numeric.Text, key); zones > 1 {
+			r.Fail("meshes of several zones (NZONE= %d) are not supported; save each zone in a file of its own", zones)
+		}
+	case "NDIME":
+		r.dim = int(r.Integer(numeric.Text, key))
+	case "NMARK":
+		r.markers = r.Count(numeric.Text, "markers")
+	case "NPOIN":
+		if r.dim != 2 && r.dim != 3 {
+			r.Fail("NDIME= 2 or NDIME= 3 must come before the points; correct the file")
+		}
+		r.rows(r.Count(numeric.Text, "points"), "points", r.node)
+	case "NELEM":
+		r.noteList("")
+	case "MARKER_ELEMS":
+		r.markers--
+		r.CellSets[marker] = nil
+		r.noteList(marker)
+	}
+	r.RestOfLine()
+}
+
+// rows calls read for each of the n lines after this one that are not blank or comments.
+func (r *reader) rows(n int, things string, read func()) {
+	for k := 0; k < n && r.Err == nil; k++ {
+		r.RestOfLine()
+		r.skipComments()
+		if word := r.Peek(); word == "" || word[0] >= 'A' && !textfile.Is(word, "nan") && !textfile.Is(word, "inf") {
+			r.Fail("the header claims %d %s, but the file holds %d; it may be cut off, so copy or export it again", n, things, k)
+			return
+		}
+		read()
+	}
+}
+
+func (r *reader) node() {
+	p, at := r.Point(numeric.Text, r.dim)
+	if strings.Contains(strings.TrimSpace(r.Text[at.Start:at.End]), "\n") {
+		r.Fail("point %d has fewer than the %d coordinates that NDIME asks for; correct the file", len(r.Nodes), r.dim)
+	}
+	r.Nodes, r.Spans = append(r.Nodes, p), append(r.Spans, at)
+}
+
+func (r *reader) noteList(marker string) {
+	n := r.Count(numeric.Text, "elements")
+	r.lists = append(r.lists, elementList{*r.Scanner, n, marker})
+	r.rows(n, "elements", func() { r.Word() })
+}
+
+func (r *reader) elements(list elementList) {
+	*r.Scanner = list.start
+	var nodes []int32
+	r.rows(list.count, "elements", func() {
+		code, count := int(r.Integer(numeric.Text, "the type of an element")), 0
+		if s := grid.VTKTypes[code]; s != nil {
+			count = s.Nodes
+			if count == 0 {
+				count = 1
+			}
+		}
+		for nodes = nodes[:0]; len(nodes) < count; {
+			index, err := r.Scanner.Number(r.WordOnLine(), "a node of the element")
+			if err != nil && r.Err == nil {
+				r.Err = err
+			}
+			i, err := grid.NodeAt(index, len(r.Nodes))
+			r.Check(err)
+			nodes = append(nodes, i)
+		}
+		if code == grid.VTKStrip {
+			r.Fail("the element type %d is not one of SU2's; export the file again", code)
+		}
+		r.Check(r.AddVTKCell(code, int64(len(r.Cells)), nodes))
+		if list.marker != "" {
+			r.AddToSet(list.marker)
+		}
+	})
+}
+
+// Write writes a surface at z = 0 as a 2D mesh whose markers are parts of its
+// rim. Any other is a 3D mesh of triangles, which has no volume yet.
+// A set keeps the edges or triangles that lie wholly in it.
+func Write(w *bufio.Writer, s *mesh.Surface, _ []grid.Field) error {
+	var triangles [][]int32
+	for t := range s.Triangles {
+		triangles = append(triangles, s.Triangles[t][:])
+	}
+	dim, border := 3, triangles
+	if !slices.ContainsFunc(s.Nodes, func(p r3.Vec) bool { return p.Z != 0 }) {
+		dim, border = 2, nil
+		for _, edge := range mesh.NewTopology(s).OpenEdges() {
+			border = append(border, edge[:])
+		}
+	}
+	fmt.Fprintf(w, "NDIME= %d\n", dim)
+	writeElements(w, "NELEM", triangles)
+	fmt.Fprintf(w, "NPOIN= %d\n", len(s.Nodes))
+	for i, p := range s.Nodes {
+		x := numeric.Components(p)
+		for _, x := range x[:dim] {
+			w.WriteString(numeric.Shortest(x) + " ")
+		}
+		fmt.Fprintln(w, i)
+	}
+	names, markers := splitBoundary(s, border, dim == 2)
+	fmt.Fprintf(w, "NMARK= %d\n", len(names))
+	for k, name := range names {
+		fmt.Fprintf(w, "MARKER_TAG= %s\n", strings.NewReplacer(" ", "_", "%", "_").Replace(grid.OneLine(name)))
+		writeElements(w, "MARKER_ELEMS", markers[k])
+	}
+	return nil
+}
+
+// splitBoundary shares the border among the sets. To cover it, a last marker takes what is in none.
+func splitBoundary(s *mesh.Surface, border [][]int32, cover bool) (names []string, markers [][][]int32) {
+	taken := make([]bool, len(border))
+	add := func(name string, belongs func(k int) bool) {
+		var marker [][]int32
+		for k, element := range border {
+			if belongs(k) {
+				marker, taken[k] = append(marker, element), true
+			}
+		}
+		if len(marker) > 0 {
+			names, markers = append(names, name), append(markers, marker)
+		}
+	}
+	for _, name := range grid.SetNames(s) {
+		add(name, func(k int) bool {
+			return !slices.ContainsFunc(border[k], func(i int32) bool {
+				_, member := slices.BinarySearch(s.Sets[name], i)
+				return !member
+			})
+		})
+	}
+	rest := "unnamed"
+	for slices.Contains(names, rest) {
+		rest += "_"
+	}
+	add(rest, func(k int) bool { return cover && !taken[k] })
+	return names, markers
+}
+
+func writeElements(w *bufio.Writer, key string, elements [][]int32) {
+	fmt.Fprintf(w, "%s= %d\n", key, len(elements))
+	for _, e := range elements {
+		if len(e) == 2 {
+			fmt.Fprintln(w, grid.VTKLine, e[0], e[1])
+		} else {
+			fmt.Fprintln(w, grid.VTKTriangle, e[0], e[1], e[2])
+		}
+	}
+}

@@ -1,0 +1,137 @@
+// Package vtk reads and writes VTK's legacy and XML files.
+package vtk
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
+)
+
+// cellList is a list of cells as VTK stores it.
+type cellList struct {
+	// ends holds the end of each cell in connectivity.
+	connectivity, ends []float64
+	// types holds the type of each cell, unless all are of commonType.
+	types      []float64
+	commonType int
+}
+
+// piece is a VTK data set, or one of its pieces.
+type piece struct {
+	points             []float64
+	lists              []cellList
+	fields, cellFields []grid.Field
+}
+
+// addPiece appends points and cells, and the fields that all pieces have.
+func addPiece(g *grid.Grid, p *piece) error {
+	base, points, firstRow := len(g.Nodes), len(p.points)/3, g.CellRows
+	g.Nodes = append(g.Nodes, vec.Triples(p.points)...)
+	var ghosts []float64
+	if k := slices.IndexFunc(p.cellFields, func(f grid.Field) bool { return f.Name == grid.GhostArray }); k >= 0 {
+		ghosts = p.cellFields[k].Values
+	}
+	var nodes []int32
+	for _, list := range p.lists {
+		if list.commonType == 0 && len(list.types) != len(list.ends) {
+			return fmt.Errorf("the file has %d cell types for %d cells; it may be cut off, so copy or export it again", len(list.types), len(list.ends))
+		}
+		for k := range list.ends {
+			vtkType, err := list.cell(k, base, points, &nodes)
+			if row := g.CellRows - firstRow; err == nil && (row >= len(ghosts) || int(ghosts[row])&1 == 0) {
+				err = g.AddVTKCell(vtkType, int64(g.CellRows), nodes)
+			}
+			if err != nil {
+				return fmt.Errorf("cell %d: %w", g.CellRows, err)
+			}
+			g.CellRows++
+		}
+	}
+	g.Fields = joinFields(g, g.Fields, base, p.fields, points)
+	g.CellFields = joinFields(g, g.CellFields, firstRow, p.cellFields, g.CellRows-firstRow)
+	return nil
+}
+
+// cell returns the type of cell k and fills in its nodes, which count on from base.
+func (l *cellList) cell(k, base, points int, nodes *[]int32) (int, error) {
+	start, end := 0.0, l.ends[k]
+	if k > 0 {
+		start = l.ends[k-1]
+	}
+	if !(start <= end && end <= float64(len(l.connectivity))) {
+		return 0, fmt.Errorf("its nodes are to be entries %.15g to %.15g of a list of %d; export the file again", start, end, len(l.connectivity))
+	}
+	*nodes = (*nodes)[:0]
+	for _, index := range l.connectivity[int(start):int(end)] {
+		i, err := grid.NodeAt(index, points)
+		if err != nil {
+			return 0, err
+		}
+		*nodes = append(*nodes, int32(base)+i)
+	}
+	if l.commonType == 0 {
+		return int(l.types[k]), nil
+	}
+	return l.commonType, nil
+}
+
+// joinFields appends the rows of a piece to the fields so far.
+func joinFields(g *grid.Grid, fields []grid.Field, rows int, more []grid.Field, moreRows int) []grid.Field {
+	if moreRows == 0 {
+		return fields
+	}
+	more = slices.DeleteFunc(more, func(f grid.Field) bool {
+		misfit := len(f.Values) == 0 || len(f.Values)%moreRows != 0
+		if misfit {
+			g.Notice("left out the array %q, whose length does not fit the %d points or cells", f.Name, moreRows)
+		}
+		return misfit
+	})
+	if rows == 0 {
+		return more
+	}
+	var joined []grid.Field
+	for _, f := range fields {
+		k := slices.IndexFunc(more, func(m grid.Field) bool { return m.Name == f.Name && len(m.Values)/moreRows == len(f.Values)/rows })
+		if k < 0 {
+			g.Notice("left out the array %q, which not all pieces have", f.Name)
+			continue
+		}
+		joined = append(joined, grid.Field{Name: f.Name, Values: append(f.Values, more[k].Values...)})
+	}
+	return joined
+}
+
+// structuredCells returns the hexahedra of a structured grid, or its quads if it is flat.
+func structuredCells(size [3]int) cellList {
+	var strides []int
+	for axis, stride := range [3]int{1, size[0], size[0] * size[1]} {
+		if size[axis] > 1 {
+			strides = append(strides, stride)
+		}
+	}
+	list := cellList{commonType: grid.VTKQuad}
+	if len(strides) < 2 {
+		return list
+	}
+	corners := []int{0, strides[0], strides[0] + strides[1], strides[1]}
+	if len(strides) == 3 {
+		list.commonType = grid.VTKHexahedron
+		for _, corner := range corners {
+			corners = append(corners, corner+strides[2])
+		}
+	}
+	for k := range max(1, size[2]-1) {
+		for j := range max(1, size[1]-1) {
+			for i := range max(1, size[0]-1) {
+				for _, corner := range corners {
+					list.connectivity = append(list.connectivity, float64(i+size[0]*(j+size[1]*k)+corner))
+				}
+				list.ends = append(list.ends, float64(len(list.connectivity)))
+			}
+		}
+	}
+	return list
+}
