@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/gmsh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
@@ -227,7 +228,7 @@ func WriteSeries(w io.Writer, frames []Frame) error {
 	var text bytes.Buffer
 	text.WriteString("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n")
 	for _, frame := range frames {
-		fmt.Fprintf(&text, "<DataSet timestep=\"%v\" part=\"0\" file=\"%s\"/>\n", frame.Time, vtk.EscapeXML(frame.Path))
+		fmt.Fprintf(&text, "<DataSet timestep=\"%v\" part=\"0\" file=\"%s\"/>\n", frame.Time, vtu.Escape(frame.Path))
 	}
 	text.WriteString("</Collection>\n</VTKFile>\n")
 	_, err := text.WriteTo(w)

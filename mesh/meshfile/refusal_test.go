@@ -19,9 +19,9 @@ func bomb() string {
 	w := zlib.NewWriter(&packed)
 	_, _ = w.Write(make([]byte, blockSize))
 	_ = w.Close()
-	head := numeric.AppendIntegers(nil, binary.LittleEndian, blocks, blockSize, 0)
+	head := numeric.Binary(false, []int32{blocks, blockSize, 0})
 	for range blocks {
-		head = numeric.AppendIntegers(head, binary.LittleEndian, int32(packed.Len()))
+		head = binary.LittleEndian.AppendUint32(head, uint32(packed.Len()))
 	}
 	return `<VTKFile type="PolyData" compressor="vtkZLibDataCompressor"><PolyData><Piece NumberOfPoints="100000000"><Points>
 <DataArray type="Float32" Name="p" format="appended" offset="0"/></Points></Piece></PolyData><AppendedData encoding="raw">_` +

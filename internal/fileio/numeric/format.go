@@ -62,23 +62,12 @@ func WritePoint(w *bufio.Writer, prefix string, p r3.Vec) {
 	w.Write(line)
 }
 
-// Doubles returns numbers as binary float64.
-func Doubles(bigEndian bool, numbers ...float64) []byte {
-	var order binary.AppendByteOrder = binary.LittleEndian
+// Binary returns the bytes of a number or a slice of numbers, whose type must have a fixed size.
+func Binary(bigEndian bool, numbers any) []byte {
+	var order binary.ByteOrder = binary.LittleEndian
 	if bigEndian {
 		order = binary.BigEndian
 	}
-	raw := make([]byte, 0, 8*len(numbers))
-	for _, x := range numbers {
-		raw = order.AppendUint64(raw, math.Float64bits(x))
-	}
-	return raw
-}
-
-// AppendIntegers appends binary int32.
-func AppendIntegers(raw []byte, order binary.AppendByteOrder, integers ...int32) []byte {
-	for _, i := range integers {
-		raw = order.AppendUint32(raw, uint32(i))
-	}
+	raw, _ := binary.Append(nil, order, numbers) // it fails for other types alone
 	return raw
 }

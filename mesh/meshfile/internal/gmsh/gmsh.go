@@ -70,7 +70,7 @@ func Read(in grid.Input, g *grid.Grid) error {
 	move, bigEndian := grid.MoveWords, r.BigEndian
 	if r.Binary {
 		move = func(_ int, _ string, p r3.Vec) (string, error) {
-			return string(numeric.Doubles(bigEndian, p.X, p.Y, p.Z)), nil
+			return string(numeric.Binary(bigEndian, numeric.Components(p))), nil
 		}
 	}
 	// Version 2 lists an element once for each of its groups.

@@ -2,7 +2,6 @@ package grid
 
 import (
 	"fmt"
-	"iter"
 	"maps"
 	"math"
 	"net/url"
@@ -10,52 +9,18 @@ import (
 	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
 	"github.com/shapeopt/shapeopt/mesh"
 )
-
-// Formats that have point data, but neither ids nor sets, carry them as labels:
-// an array of ids, and for each set an array that is 1 on its nodes.
-const (
-	IDLabel   = "node_id"
-	SetPrefix = "set:"
-)
-
-// WithLabels yields fields, and then the ids and sets of a surface as point data.
-// Each is valid until the next, as there may be thousands of sets.
-func WithLabels(fields []Field, s *mesh.Surface) iter.Seq[Field] {
-	return func(yield func(Field) bool) {
-		for _, field := range fields {
-			if !yield(field) {
-				return
-			}
-		}
-		values := make([]float64, len(s.Nodes))
-		for i, id := range s.IDs {
-			values[i] = float64(id)
-		}
-		if s.IDs != nil && !yield(Field{IDLabel, values}) {
-			return
-		}
-		for _, name := range SetNames(s) {
-			clear(values)
-			for _, i := range s.Sets[name] {
-				values[i] = 1
-			}
-			if !yield(Field{SetPrefix + name, values}) {
-				return
-			}
-		}
-	}
-}
 
 // TakeLabels turns the point data that are labels into ids and sets.
 func (g *Grid) TakeLabels() {
 	g.Fields = slices.DeleteFunc(g.Fields, func(field Field) bool {
-		name, isSet := strings.CutPrefix(field.Name, SetPrefix)
+		name, isSet := strings.CutPrefix(field.Name, vtu.SetPrefix)
 		if len(field.Values) != len(g.Nodes) {
 			return false
 		} else if !isSet {
-			return field.Name == IDLabel && g.takeIDs(field.Values)
+			return field.Name == vtu.IDLabel && g.takeIDs(field.Values)
 		}
 		g.NodeSets[name] = nil
 		for i, member := range field.Values {

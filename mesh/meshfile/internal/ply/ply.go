@@ -3,7 +3,6 @@ package ply
 
 import (
 	"bufio"
-	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
 )
@@ -134,7 +134,7 @@ func (r *reader) vertices(e element) {
 				continue
 			}
 			buffer = r.list(p, buffer)
-			if p.name == grid.IDLabel || strings.HasPrefix(p.name, grid.SetPrefix) {
+			if p.name == vtu.IDLabel || strings.HasPrefix(p.name, vtu.SetPrefix) {
 				fields[k] = append(fields[k], buffer...)
 			}
 		}
@@ -184,7 +184,7 @@ func (r *reader) rewrite(w *bufio.Writer, nodes []r3.Vec) error {
 	for i, p := range nodes {
 		for axis, x := range numeric.Components(p) {
 			if at := r.coordinates[i][axis]; r.Binary {
-				edits = append(edits, textfile.Edit{Span: at, Text: string(numeric.Doubles(r.BigEndian, x))})
+				edits = append(edits, textfile.Edit{Span: at, Text: string(numeric.Binary(r.BigEndian, x))})
 			} else if x != numeric.Components(r.Nodes[i])[axis] {
 				at.Start += strings.LastIndexFunc(r.Text[at.Start:at.End], func(c rune) bool { return c <= ' ' }) + 1
 				edits = append(edits, textfile.Edit{Span: at, Text: numeric.Shortest(x)})
@@ -199,20 +199,18 @@ func (r *reader) rewrite(w *bufio.Writer, nodes []r3.Vec) error {
 func Write(w *bufio.Writer, s *mesh.Surface, _ []grid.Field) error {
 	fmt.Fprintf(w, "ply\nformat binary_little_endian 1.0\nelement vertex %d\nproperty double x\nproperty double y\nproperty double z\n", len(s.Nodes))
 	if s.IDs != nil {
-		fmt.Fprintf(w, "property double %s\n", grid.IDLabel) // PLY has no integer of 64 bits
+		fmt.Fprintf(w, "property double %s\n", vtu.IDLabel) // PLY has no integer of 64 bits
 	}
-	for _, name := range grid.SetNames(s) {
-		fmt.Fprintf(w, "property uchar %s\n", grid.EscapeWord(grid.SetPrefix+name))
-	}
-	fmt.Fprintf(w, "element face %d\nproperty list uchar int vertex_indices\nend_header\n", len(s.Triangles))
 	var sets [][]int32 // the members that are yet to come
 	for _, name := range grid.SetNames(s) {
+		fmt.Fprintf(w, "property uchar %s\n", grid.EscapeWord(vtu.SetPrefix+name))
 		sets = append(sets, s.Sets[name])
 	}
+	fmt.Fprintf(w, "element face %d\nproperty list uchar int vertex_indices\nend_header\n", len(s.Triangles))
 	for i, p := range s.Nodes {
-		w.Write(numeric.Doubles(false, p.X, p.Y, p.Z))
+		w.Write(numeric.Binary(false, []float64{p.X, p.Y, p.Z}))
 		if s.IDs != nil {
-			w.Write(numeric.Doubles(false, float64(s.IDs[i])))
+			w.Write(numeric.Binary(false, float64(s.IDs[i])))
 		}
 		for k, set := range sets {
 			member := 0
@@ -224,7 +222,8 @@ func Write(w *bufio.Writer, s *mesh.Surface, _ []grid.Field) error {
 		}
 	}
 	for _, tri := range s.Triangles {
-		w.Write(numeric.AppendIntegers(append(w.AvailableBuffer(), 3), binary.LittleEndian, tri[:]...))
+		w.WriteByte(3)
+		w.Write(numeric.Binary(false, tri[:]))
 	}
 	return nil
 }

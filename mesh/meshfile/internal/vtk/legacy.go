@@ -286,7 +286,7 @@ func rewriteLegacy(text string, binary bool, pointsAt textfile.Span, edits []tex
 		}
 		fmt.Fprintf(&points, "POINTS %d double\n", len(nodes))
 		if binary {
-			points.Write(append(numeric.Doubles(true, vec.Flat(nodes)...), '\n'))
+			points.Write(append(numeric.Binary(true, vec.Flat(nodes)), '\n'))
 		} else {
 			for _, p := range nodes {
 				fmt.Fprintf(&points, "%v %v %v\n", p.X, p.Y, p.Z)

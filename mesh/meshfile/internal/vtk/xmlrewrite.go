@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
+	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
@@ -26,7 +27,7 @@ func (r xmlRewriter) write(t *element) error {
 	var raw []byte
 	if nodes, isPoints := r.points[t]; isPoints {
 		changed = map[string]string{"type": "Float64", "format": "binary", "offset": "", "RangeMin": "", "RangeMax": ""}
-		raw, children = numeric.Doubles(r.bigEndian, vec.Flat(nodes)...), nil
+		raw, children = numeric.Binary(r.bigEndian, vec.Flat(nodes)), nil
 	} else if format := t.get("format"); format == "binary" || format == "appended" {
 		var err error
 		if raw, err = r.bytes(t, -1); err != nil {
@@ -37,7 +38,7 @@ func (r xmlRewriter) write(t *element) error {
 	r.WriteString("<" + t.name)
 	for _, a := range t.attributes {
 		if value, differs := changed[a.Name.Local]; !differs || value != "" {
-			fmt.Fprintf(r, ` %s="%s"`, a.Name.Local, EscapeXML(cmp.Or(value, a.Value)))
+			fmt.Fprintf(r, ` %s="%s"`, a.Name.Local, vtu.Escape(cmp.Or(value, a.Value)))
 		}
 	}
 	if t.get("format") == "" && changed["format"] != "" {
@@ -45,7 +46,7 @@ func (r xmlRewriter) write(t *element) error {
 	}
 	r.WriteString(">\n")
 	if changed["format"] != "" {
-		writeBase64(r.Writer, raw, r.header.Size, r.bigEndian)
+		vtu.WriteBase64(r.Writer, raw, r.header.Size, r.bigEndian)
 	} else {
 		r.WriteString(textEscaper.Replace(strings.TrimSpace(string(t.text))))
 	}
@@ -58,5 +59,5 @@ func (r xmlRewriter) write(t *element) error {
 	return nil
 }
 
-// textEscaper leaves line ends as they are, unlike EscapeXML.
+// textEscaper leaves line ends as they are, unlike vtu.Escape.
 var textEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
