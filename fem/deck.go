@@ -1,7 +1,7 @@
 package fem
 
 import (
-	"fmt"
+	"cmp"
 	"maps"
 	"regexp"
 	"slices"
@@ -22,7 +22,7 @@ var inert = strings.Fields(`HEADING NODE NSET ELSET SURFACE SYSTEM ASSEMBLY ENDA
 
 // rule says how a keyword is read, and which parameters it may have; nil allows all.
 type rule struct {
-	read   func(*deckReader, *deck.Card) error
+	read   func(*deckReader, *deck.Card)
 	params []string
 }
 
@@ -83,37 +83,38 @@ func ReadDeck(path string, solid *mesh.Solid) (*Model, error) {
 		names: newNames(solid, cards), materials: map[string]*Material{}, prefixes: []string{""},
 		model: &Model{Solid: solid, Materials: make([]*Material, len(solid.Elements))},
 	}
-	for k := range cards {
-		if err := r.read(&cards[k]); err != nil {
-			return nil, err
-		}
+	for card := range r.Cards(cards) {
+		r.read(card)
 	}
-	if err := r.finishSteps(); err != nil {
-		return nil, err
+	r.finishSteps()
+	if r.Err != nil {
+		return nil, r.Err
 	}
-	return r.model, r.assignMaterials()
+	r.assignMaterials()
+	return r.model, r.Err
 }
 
-func (r *deckReader) read(card *deck.Card) error {
+func (r *deckReader) read(card *deck.Card) {
 	rule, known := rules[card.Keyword]
-	if !known && slices.Contains(inert, card.Keyword) && !card.Has("READ") {
-		return nil
-	} else if !known {
-		return unsupported(card.Line, spelling(card))
+	if !known {
+		if !slices.Contains(inert, card.Keyword) || card.Has("READ") {
+			r.refuse(spelling(card))
+		}
+		return
 	}
 	for _, param := range slices.Sorted(maps.Keys(card.Params)) {
 		if rule.params != nil && !slices.Contains(rule.params, param) {
-			return unsupported(card.Line, spelling(card)+" with "+param)
+			r.refuse(spelling(card) + " with " + param)
 		}
 	}
-	return rule.read(r, card)
+	rule.read(r, card)
 }
 
 // spelling returns a keyword with its blanks.
 func spelling(card *deck.Card) string { return strings.ToUpper(card.Fields(nil)[0]) }
 
-func unsupported(line deck.Line, what string) error {
-	return line.Errorf("%s is not supported, and to pass over it could change the result: this analysis is linear, isotropic and elastic, "+
+func (r *deckReader) refuse(what string) {
+	r.Fail("%s is not supported, and to pass over it could change the result: this analysis is linear, isotropic and elastic, "+
 		"with supports, point loads, pressure and gravity; remove it, or run your solver by an analysis of type command", what)
 }
 
@@ -121,21 +122,19 @@ var otherSolids = regexp.MustCompile(`^([A-Z]+C3D|F3D|C3D(4|10)[A-Z])`)
 
 // checkElements leaves other shapes to Model.Check. Elements that are no solids
 // take part only by a section, which is refused; meshers write them to name faces.
-func (r *deckReader) checkElements(card *deck.Card) error {
+func (r *deckReader) checkElements(card *deck.Card) {
 	if kind := strings.ToUpper(card.Params["TYPE"]); otherSolids.MatchString(kind) {
-		return card.Errorf("the element type %s is not supported; use C3D4 or C3D10", kind)
+		r.Fail("the element type %s is not supported; use C3D4 or C3D10", kind)
 	}
-	return nil
 }
 
-func (r *deckReader) checkInitialConditions(card *deck.Card) error {
+func (r *deckReader) checkInitialConditions(card *deck.Card) {
 	if kind := strings.ToUpper(card.Params["TYPE"]); kind != "TEMPERATURE" { // inert without *TEMPERATURE
-		return unsupported(card.Line, spelling(card)+", TYPE="+kind)
+		r.refuse(spelling(card) + ", TYPE=" + kind)
 	}
-	return nil
 }
 
-func (r *deckReader) enterPart(card *deck.Card) error {
+func (r *deckReader) enterPart(card *deck.Card) {
 	switch name := strings.ToUpper(card.Params["NAME"]); {
 	case card.Keyword == "PART" && len(r.instances) > 0:
 		r.prefixes = r.instances[name]
@@ -144,104 +143,75 @@ func (r *deckReader) enterPart(card *deck.Card) error {
 	default:
 		r.prefixes = []string{""}
 	}
-	return nil
 }
 
-func (r *deckReader) readMaterial(card *deck.Card) error {
+func (r *deckReader) readMaterial(card *deck.Card) {
 	r.material = &Material{Name: card.Params["NAME"]}
 	r.materials[strings.ToUpper(r.material.Name)] = r.material
-	return nil
 }
 
 // readConstants reads the single data line of a card of the present material.
-func (r *deckReader) readConstants(card *deck.Card, what ...string) ([]float64, error) {
-	lines := slices.Collect(card.Lines())
-	switch {
-	case r.material == nil:
-		return nil, card.Errorf("%s belongs to no material; put *MATERIAL, NAME=… before it", spelling(card))
-	case len(lines) == 0:
-		return nil, card.Errorf("%s has no data line; add one with %s", spelling(card), strings.Join(what, " and "))
-	case len(lines) > 1:
-		return nil, unsupported(lines[1], spelling(card)+" that depends on the temperature")
+func (r *deckReader) readConstants(card *deck.Card, what ...string) (x []float64) {
+	if r.material == nil {
+		r.Fail("%s belongs to no material; put *MATERIAL, NAME=… before it", spelling(card))
 	}
-	return numbers(lines[0], lines[0].Fields(nil), what...)
+	if lines := slices.Collect(card.Lines()); len(lines) == 0 {
+		r.Fail("%s has no data line; add one with %s", spelling(card), strings.Join(what, " and "))
+	} else if len(lines) > 1 {
+		r.At = lines[1]
+		r.refuse(spelling(card) + " that depends on the temperature")
+	}
+	for row := range r.Rows(card) {
+		x = r.numbers(row, 0, what...)
+	}
+	return x
 }
 
-func (r *deckReader) readElastic(card *deck.Card) error {
+func (r *deckReader) readElastic(card *deck.Card) {
 	if kind := strings.ToUpper(card.Params["TYPE"]); !slices.Contains([]string{"", "ISO", "ISOTROPIC"}, kind) {
-		return unsupported(card.Line, "*ELASTIC, TYPE="+kind)
+		r.refuse("*ELASTIC, TYPE=" + kind)
 	}
-	x, err := r.readConstants(card, "Young's modulus", "the Poisson ratio")
-	if err != nil {
-		return err
+	x := r.readConstants(card, "Young's modulus", "the Poisson ratio")
+	if r.Err == nil {
+		r.material.Young, r.material.Poisson = x[0], x[1]
+		r.Check(r.material.Check())
 	}
-	r.material.Young, r.material.Poisson = x[0], x[1]
-	if err := r.material.Check(); err != nil {
-		return card.Errorf("%v", err)
-	}
-	return nil
 }
 
-func (r *deckReader) readDensity(card *deck.Card) error {
-	x, err := r.readConstants(card, "the density")
-	if err != nil {
-		return err
+func (r *deckReader) readDensity(card *deck.Card) {
+	x := r.readConstants(card, "the density")
+	if r.Err != nil {
+		return
 	} else if x[0] < 0 {
-		return card.Errorf("the density is %g; give a number above 0", x[0])
+		r.Fail("the density is %g; give a number above 0", x[0])
 	}
 	r.material.Density = x[0]
-	return nil
 }
 
-func (r *deckReader) readSection(card *deck.Card) error {
+func (r *deckReader) readSection(card *deck.Card) {
 	for _, prefix := range r.prefixes {
-		elements, err := r.elements(card.Line, prefix+card.Params["ELSET"])
-		if err != nil {
-			return err
-		}
-		r.sections = append(r.sections, section{card, elements})
+		r.sections = append(r.sections, section{card, r.elements(prefix + card.Params["ELSET"])})
 	}
-	return nil
 }
 
-func (r *deckReader) assignMaterials() error {
+func (r *deckReader) assignMaterials() {
 	for _, s := range r.sections {
-		material, err := lookUp(s.card.Line, r.materials, s.card.Params["MATERIAL"], "material")
-		if err != nil {
-			return err
-		} else if material.Young == 0 {
-			return s.card.Errorf("the material %s has no *ELASTIC; add it", material.Name)
+		r.At = s.card.Line
+		material := lookUp(r.Cursor, r.materials, s.card.Params["MATERIAL"], "material")
+		if material != nil && material.Young == 0 {
+			r.Fail("the material %s has no *ELASTIC; add it", material.Name)
 		}
 		for _, e := range s.elements {
 			r.model.Materials[e] = material
 		}
 	}
-	return nil
 }
 
 // numbers parses one field for each description. The first must be there; other blank ones are 0.
-func numbers(line deck.Line, fields []string, what ...string) (x []float64, err error) {
-	x = make([]float64, len(what))
-	for k := range what {
-		if field := fieldAt(fields, k); field != "" || k == 0 {
-			if x[k], err = textfile.Finite(field, what[k]); err != nil {
-				return nil, line.Errorf("%v", err)
-			}
-		}
+func (r *deckReader) numbers(row deck.Row, first int, what ...string) []float64 {
+	x := []float64{r.ParseFinite(row.Field(first), what[0])}
+	for k := 1; k < len(what); k++ {
+		x = append(x, r.ParseFinite(cmp.Or(row.Field(first+k), "0"), what[k]))
 	}
-	return x, nil
-}
-
-func fieldAt(fields []string, k int) string {
-	if k < len(fields) {
-		return fields[k]
-	}
-	return ""
-}
-
-func stepName(card *deck.Card, number int) string {
-	if name := card.Params["NAME"]; name != "" {
-		return name
-	}
-	return fmt.Sprint(number)
+	return x
 }

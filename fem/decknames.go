@@ -14,6 +14,7 @@ import (
 
 // names finds what the ids and set names of a deck stand for. Its keys are in upper case.
 type names struct {
+	*deck.Cursor
 	nodeIndex, elementIndex map[int64]int32
 	nodeSets, elementSets   map[string][]int32
 	surfaces                map[string][]mesh.Face
@@ -25,7 +26,7 @@ type names struct {
 
 func newNames(s *mesh.Solid, cards []deck.Card) *names {
 	n := &names{
-		nodeIndex: map[int64]int32{}, elementIndex: map[int64]int32{}, instances: map[string][]string{},
+		Cursor: deck.NewCursor(), nodeIndex: map[int64]int32{}, elementIndex: map[int64]int32{}, instances: map[string][]string{},
 		nodeSets: upperKeys(s.NodeSets), elementSets: upperKeys(s.ElementSets), surfaces: upperKeys(s.FaceSets),
 	}
 	for i, id := range s.IDs {
@@ -51,36 +52,35 @@ func upperKeys[T any](sets map[string]T) map[string]T {
 	return upper
 }
 
-func lookUp[T any](line deck.Line, known map[string]T, word, what string) (T, error) {
+func lookUp[T any](c *deck.Cursor, known map[string]T, word, what string) T {
 	name := strings.ToUpper(textfile.Name(word))
 	found, ok := known[name]
-	switch {
-	case ok:
-		return found, nil
-	case len(known) == 0:
-		return found, line.Errorf("%s is no %s, and the deck has none; define it", textfile.Quote(word), what)
+	if len(known) == 0 {
+		c.Fail("%s is no %s, and the deck has none; define it", textfile.Quote(word), what)
+	} else if !ok && c.Err == nil {
+		c.Fail("%s is no %s; %s", textfile.Quote(word), what, suggest.Among(name, slices.Sorted(maps.Keys(known))))
 	}
-	return found, line.Errorf("%s is no %s; %s", textfile.Quote(word), what, suggest.Among(name, slices.Sorted(maps.Keys(known))))
+	return found
 }
 
-func (n *names) members(line deck.Line, word, what string, index map[int64]int32, sets map[string][]int32) ([]int32, error) {
+func (n *names) members(word, what string, index map[int64]int32, sets map[string][]int32) []int32 {
 	if id, err := strconv.ParseInt(strings.TrimPrefix(strings.ToUpper(word), n.first), 10, 64); err == nil {
 		if i, found := index[id]; found {
-			return []int32{i}, nil
+			return []int32{i}
 		}
-		return nil, line.Errorf("the solid has no %s %d; correct the line", what, id)
+		n.Fail("the solid has no %s %d; correct the line", what, id)
 	}
-	set, err := lookUp(line, sets, word, "set of the solid's "+what+"s")
-	if err == nil && len(set) == 0 {
-		err = line.Errorf("the set %s holds no %s of the solid; correct the set", textfile.Quote(word), what)
+	set := lookUp(n.Cursor, sets, word, "set of the solid's "+what+"s")
+	if len(set) == 0 {
+		n.Fail("the set %s holds no %s of the solid; correct the set", textfile.Quote(word), what)
 	}
-	return set, err
+	return set
 }
 
-func (n *names) nodes(line deck.Line, word string) ([]int32, error) {
-	return n.members(line, word, "node", n.nodeIndex, n.nodeSets)
+func (n *names) nodes(word string) []int32 {
+	return n.members(word, "node", n.nodeIndex, n.nodeSets)
 }
 
-func (n *names) elements(line deck.Line, word string) ([]int32, error) {
-	return n.members(line, word, "element", n.elementIndex, n.elementSets)
+func (n *names) elements(word string) []int32 {
+	return n.members(word, "element", n.elementIndex, n.elementSets)
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -63,29 +64,27 @@ func (h *history) carry() {
 	h.gravities.carry()
 }
 
-func (r *deckReader) beginStep(card *deck.Card) error {
+func (r *deckReader) beginStep(card *deck.Card) {
 	switch {
 	case r.step != nil:
-		return card.Errorf("the step before this one has no *END STEP; add it")
+		r.Fail("the step before this one has no *END STEP; add it")
 	case card.Has("NLGEOM") && !strings.EqualFold(card.Params["NLGEOM"], "NO"):
-		return unsupported(card.Line, "*STEP with NLGEOM")
+		r.refuse("*STEP with NLGEOM")
 	case card.Has("PERTURBATION") && len(r.model.Cases) > 0:
-		return unsupported(card.Line, "*STEP with PERTURBATION, after a step that preloads it,")
+		r.refuse("*STEP with PERTURBATION, after a step that preloads it,")
 	}
 	r.carry()
 	r.step, r.steps, r.procedure = card, r.steps+1, ""
-	return nil
 }
 
-func (r *deckReader) readProcedure(card *deck.Card) error {
+func (r *deckReader) readProcedure(card *deck.Card) {
 	r.procedure = card.Keyword
 	if r.step == nil {
-		return card.Errorf("%s is outside any step; put *STEP before it", spelling(card))
+		r.Fail("%s is outside any step; put *STEP before it", spelling(card))
 	}
-	return nil
 }
 
-func (r *deckReader) endStep(*deck.Card) error {
+func (r *deckReader) endStep(*deck.Card) {
 	r.carry()
 	switch r.procedure {
 	case "STATIC":
@@ -99,12 +98,12 @@ func (r *deckReader) endStep(*deck.Card) error {
 		}
 	}
 	r.step, r.procedure = nil, ""
-	return nil
 }
 
-func (r *deckReader) finishSteps() error {
+func (r *deckReader) finishSteps() {
 	if r.step != nil {
-		return r.step.Errorf("the step has no *END STEP; the file may be cut off, so copy or export it again")
+		r.At = r.step.Line
+		r.Fail("the step has no *END STEP; the file may be cut off, so copy or export it again")
 	}
 	r.carry()
 	if !r.mounted && len(r.model.Cases) > 0 {
@@ -112,7 +111,6 @@ func (r *deckReader) finishSteps() error {
 	} else if !r.mounted {
 		r.model.Mounts = r.presentSupports()
 	}
-	return nil
 }
 
 func (r *deckReader) presentSupports() (supports []Support) {
@@ -123,7 +121,7 @@ func (r *deckReader) presentSupports() (supports []Support) {
 }
 
 func (r *deckReader) loadCase() LoadCase {
-	c := LoadCase{Name: stepName(r.step, r.steps), Supports: r.presentSupports()}
+	c := LoadCase{Name: cmp.Or(r.step.Params["NAME"], strconv.Itoa(r.steps)), Supports: r.presentSupports()}
 	for _, place := range slices.Sorted(maps.Keys(r.forces.carried)) {
 		force := Force{Node: int32(place / 3)}
 		*component(&force.Value, place%3) = r.forces.carried[place]
@@ -135,8 +133,7 @@ func (r *deckReader) loadCase() LoadCase {
 	for _, p := range slices.SortedFunc(maps.Keys(r.gravities.carried), func(a, b pull) int {
 		return cmp.Or(cmp.Compare(a.set, b.set), slices.Compare(vec.Flat([]r3.Vec{a.direction}), vec.Flat([]r3.Vec{b.direction})))
 	}) {
-		elements, _ := r.gravitySet(deck.Line{}, p.set) // it was found before
-		c.Gravities = append(c.Gravities, Gravity{elements, r3.Scale(r.gravities.carried[p], p.direction)})
+		c.Gravities = append(c.Gravities, Gravity{r.gravitySet(p.set), r3.Scale(r.gravities.carried[p], p.direction)})
 	}
 	return c
 }
@@ -144,125 +141,94 @@ func (r *deckReader) loadCase() LoadCase {
 // namedSupports are Abaqus' words for the first and last axis that is held.
 var namedSupports = map[string][2]int{"ENCASTRE": {1, 3}, "PINNED": {1, 3}, "XSYMM": {1, 1}, "YSYMM": {2, 2}, "ZSYMM": {3, 3}}
 
-func (r *deckReader) readBoundary(card *deck.Card) error {
+func (r *deckReader) readBoundary(card *deck.Card) {
 	r.supports.open(card)
-	for line := range card.Lines() {
-		fields := append(line.Fields(nil), "", "", "")
-		nodes, err := r.nodes(line, fields[0])
-		if err != nil {
-			return err
-		}
-		axes, named := namedSupports[strings.ToUpper(fields[1])]
+	for row := range r.Rows(card) {
+		nodes := r.nodes(row.Field(0))
+		axes, named := namedSupports[strings.ToUpper(row.Field(1))]
 		for k := 0; k < 2 && !named; k++ {
-			word := cmp.Or(fields[1+k], fields[1])
-			axes[k], err = strconv.Atoi(word)
-			if err != nil || axes[k] < max(1, axes[0]) || axes[k] > 6 {
-				return unsupported(line, "*BOUNDARY on the degrees of freedom "+strconv.Quote(fields[1])+" to "+strconv.Quote(word))
+			word := cmp.Or(row.Field(1+k), row.Field(1))
+			axis, err := strconv.Atoi(word)
+			if err != nil || axis < max(1, axes[0]) || axis > 6 {
+				r.refuse("*BOUNDARY on the degrees of freedom " + strconv.Quote(row.Field(1)) + " to " + strconv.Quote(word))
+				return
 			}
+			axes[k] = axis
 		}
-		value, err := numbers(line, []string{cmp.Or(fields[3], "0")}, "the displacement")
-		if err != nil {
-			return err
-		}
+		value := r.ParseFinite(cmp.Or(row.Field(3), "0"), "the displacement")
 		for _, i := range nodes {
 			for axis := axes[0]; axis <= min(3, axes[1]); axis++ { // the nodes of a solid do not turn
-				r.supports.fresh[3*int(i)+axis-1] = value[0]
+				r.supports.fresh[3*int(i)+axis-1] = value
 			}
 		}
 	}
-	return nil
 }
 
-func (r *deckReader) readForces(card *deck.Card) error {
+func (r *deckReader) readForces(card *deck.Card) {
 	r.forces.open(card)
-	for line := range card.Lines() {
-		fields := append(line.Fields(nil), "", "")
-		nodes, err := r.nodes(line, fields[0])
-		if err != nil {
-			return err
-		}
-		axis, err := strconv.Atoi(fields[1])
+	for row := range r.Rows(card) {
+		nodes := r.nodes(row.Field(0))
+		axis, err := strconv.Atoi(row.Field(1))
 		if err != nil || axis < 1 || axis > 3 {
-			return unsupported(line, "*CLOAD on the degree of freedom "+strconv.Quote(fields[1]))
+			r.refuse("*CLOAD on the degree of freedom " + strconv.Quote(row.Field(1)))
 		}
-		value, err := numbers(line, fields[2:], "the force")
-		if err != nil {
-			return err
-		}
+		value := r.ParseFinite(row.Field(2), "the force")
 		for _, i := range nodes {
-			r.forces.fresh[3*int(i)+axis-1] += value[0]
+			r.forces.fresh[3*int(i)+axis-1] += value
 		}
 	}
-	return nil
 }
 
-func (r *deckReader) readDistributed(card *deck.Card) (err error) {
+func (r *deckReader) readDistributed(card *deck.Card) {
 	r.pressures.open(card)
 	r.gravities.open(card)
-	for line := range card.Lines() {
-		fields := append(line.Fields(nil), "", "")
-		switch label := strings.ToUpper(fields[1]); label {
+	for row := range r.Rows(card) {
+		switch label := strings.ToUpper(row.Field(1)); label {
 		case "GRAV":
-			err = r.readGravity(line, fields)
+			r.readGravity(row)
 		case "P", "P1", "P2", "P3", "P4", "P5", "P6":
-			err = r.readPressure(line, fields, label)
+			r.readPressure(row, label)
 		default:
-			err = unsupported(line, spelling(card)+" of the kind "+strconv.Quote(label))
-		}
-		if err != nil {
-			return err
+			r.refuse(spelling(card) + " of the kind " + strconv.Quote(label))
 		}
 	}
-	return nil
 }
 
-func (r *deckReader) readPressure(line deck.Line, fields []string, label string) error {
-	value, err := numbers(line, fields[2:], "the pressure")
-	if err != nil {
-		return err
-	}
-	faces, err := r.faces(line, fields[0], label)
-	for _, f := range faces {
+func (r *deckReader) readPressure(row deck.Row, label string) {
+	value := r.ParseFinite(row.Field(2), "the pressure")
+	for _, f := range r.faces(row[0], label) {
 		if e := r.model.Solid.Elements[f.Element]; int(f.Side) >= e.Kind.Sides() {
-			return line.Errorf("element %d has no face %d; correct the line", e.ID, f.Side+1)
+			r.Fail("element %d has no face %d; correct the line", e.ID, f.Side+1)
 		}
-		r.pressures.fresh[8*int(f.Element)+int(f.Side)] += value[0]
+		r.pressures.fresh[8*int(f.Element)+int(f.Side)] += value
 	}
-	return err
 }
 
 // faces takes the label P with a surface, or P1, P2, … with elements.
-func (r *deckReader) faces(line deck.Line, word, label string) (faces []mesh.Face, err error) {
+func (r *deckReader) faces(word, label string) (faces []mesh.Face) {
 	if label == "P" {
-		return lookUp(line, r.surfaces, word, "surface of element faces")
+		return lookUp(r.Cursor, r.surfaces, word, "surface of element faces")
 	}
-	elements, err := r.elements(line, word)
-	for _, e := range elements {
+	for _, e := range r.elements(word) {
 		faces = append(faces, mesh.Face{Element: e, Side: int32(label[1] - '1')})
 	}
-	return faces, err
+	return faces
 }
 
-func (r *deckReader) readGravity(line deck.Line, fields []string) error {
-	if _, err := r.gravitySet(line, fields[0]); err != nil {
-		return err
-	}
-	x, err := numbers(line, fields[2:], "the acceleration", "its x", "its y", "its z")
-	if err != nil {
-		return err
-	}
+func (r *deckReader) readGravity(row deck.Row) {
+	r.gravitySet(row[0]) // a fault in it belongs to this line, not to the end of the step
+	x := r.numbers(row, 2, "the acceleration", "its x", "its y", "its z")
 	direction := vec.Unit(r3.Vec{X: x[1], Y: x[2], Z: x[3]})
 	if direction == (r3.Vec{}) {
-		return line.Errorf("the gravity has no direction; add one, such as 0, 0, -1")
+		r.Fail("the gravity has no direction; add one, such as 0, 0, -1")
 	}
-	r.gravities.fresh[pull{strings.ToUpper(fields[0]), direction}] += x[0]
-	return nil
+	r.gravities.fresh[pull{strings.ToUpper(textfile.Name(row[0])), direction}] += x[0]
 }
 
 // gravitySet takes no name for all elements, as Abaqus does.
-func (r *deckReader) gravitySet(line deck.Line, word string) ([]int32, error) {
+func (r *deckReader) gravitySet(word string) []int32 {
 	if word == "" {
-		return slices.Sorted(maps.Values(r.elementIndex)), nil
+		return slices.Sorted(maps.Values(r.elementIndex))
 	}
-	return r.elements(line, word)
+	return r.elements(word)
 }

@@ -25,8 +25,8 @@ var (
 	Float64 = Type{'f', 8}
 )
 
-// Coordinates names the coordinates of a point in errors.
-var Coordinates = [3]string{"the x coordinate", "the y coordinate", "the z coordinate"}
+// coordinates names the coordinates of a point in errors.
+var coordinates = [3]string{"the x coordinate", "the y coordinate", "the z coordinate"}
 
 // types holds the names that PLY and both kinds of VTK file give types, in lower case.
 var types = map[string]Type{
@@ -79,9 +79,9 @@ func (t Type) DecodeAll(raw string, bigEndian bool) []float64 {
 // its first error, after which it is at the end and every number is 0.
 type Reader struct {
 	*textfile.Scanner
+	textfile.Checker
 	Text              string
 	Binary, BigEndian bool
-	Err               error
 }
 
 // NewReader decodes data unless it is binary.
@@ -89,121 +89,105 @@ func NewReader(data []byte, binary bool) *Reader {
 	if !binary {
 		data = textfile.Decode(data)
 	}
-	return &Reader{Scanner: textfile.NewScanner(data), Text: textfile.View(data), Binary: binary}
-}
-
-// Check keeps an error, which may be nil, with the place that reading has reached.
-func (v *Reader) Check(err error) {
-	switch {
-	case err == nil || v.Err != nil:
-		return
-	case v.Binary:
-		v.Err = fmt.Errorf("at byte %d: %w", v.Offset(), err)
-	default:
-		v.Err = v.Errorf("%v", err)
+	r := &Reader{Scanner: textfile.NewScanner(data), Text: textfile.View(data), Binary: binary}
+	r.Locate = func(err error) error {
+		defer r.Skip(len(r.Rest()))
+		if r.Binary {
+			return fmt.Errorf("at byte %d: %w", r.Offset(), err)
+		}
+		return r.Errorf("%v", err)
 	}
-	v.Skip(len(v.Rest()))
+	return r
 }
 
-// Fail is Check for a new error.
-func (v *Reader) Fail(format string, args ...any) {
-	if v.Err == nil {
-		v.Check(fmt.Errorf(format, args...))
-	}
-}
-
-func (v *Reader) isBinary(t Type) bool { return v.Binary && t != Text }
+func (r *Reader) isBinary(t Type) bool { return r.Binary && t != Text }
 
 // Number reads a number, which may be NaN. What names it in errors.
-func (v *Reader) Number(t Type, what string) float64 {
-	if !v.isBinary(t) {
-		word := v.Word()
+func (r *Reader) Number(t Type, what string) float64 {
+	if !r.isBinary(t) {
+		word := r.Word()
 		x, ok := textfile.ParseNumber(word)
-		if !ok && v.Err == nil {
-			_, err := textfile.Finite(word, what)
-			v.Check(err)
+		if !ok && r.Err == nil {
+			r.ParseFinite(word, what)
 		}
 		return x
 	}
-	rest := v.Rest()
+	rest := r.Rest()
 	if len(rest) < t.Size {
-		v.Fail("the file is cut off within %s; copy or export it again", what)
+		r.Fail("the file is cut off within %s; copy or export it again", what)
 		return 0
 	}
-	v.Skip(t.Size)
-	return t.decode(rest, v.BigEndian)
+	r.Skip(t.Size)
+	return t.decode(rest, r.BigEndian)
 }
 
 // Integer reads a whole number.
-func (v *Reader) Integer(t Type, what string) int64 {
-	x := v.Number(t, what)
+func (r *Reader) Integer(t Type, what string) int64 {
+	x := r.Number(t, what)
 	if x != math.Trunc(x) || math.Abs(x) >= 1e15 {
-		v.Fail("%s is %g, which is not a whole number of up to 15 digits; export the file again", what, x)
+		r.Fail("%s is %g, which is not a whole number of up to 15 digits; export the file again", what, x)
 		return 0
 	}
 	return int64(x)
 }
 
 // Count reads a number of things, which each take at least one more byte of the file.
-func (v *Reader) Count(t Type, things string) int {
-	n := v.Integer(t, "the number of "+things)
-	if !v.Holds(float64(n), 1, things) {
+func (r *Reader) Count(t Type, things string) int {
+	n := r.Integer(t, "the number of "+things)
+	if !r.Holds(float64(n), 1, things) {
 		return 0
 	}
 	return int(n)
 }
 
 // Holds checks that the rest of the file has room for n things of a size.
-func (v *Reader) Holds(n float64, size int, things string) bool {
-	if rest := len(v.Rest()); n < 0 || n*float64(size) > float64(rest) || n > math.MaxInt32 {
-		v.Fail("the header claims %.0f %s, but the file holds only %d more bytes; it may be cut off, so copy or export it again", n, things, rest)
+func (r *Reader) Holds(n float64, size int, things string) bool {
+	if rest := len(r.Rest()); n < 0 || n*float64(size) > float64(rest) || n > math.MaxInt32 {
+		r.Fail("the header claims %.0f %s, but the file holds only %d more bytes; it may be cut off, so copy or export it again", n, things, rest)
 	}
-	return v.Err == nil
+	return r.Err == nil
 }
 
 // Array reads rows × width numbers.
-func (v *Reader) Array(t Type, rows, width int, things string) []float64 {
+func (r *Reader) Array(t Type, rows, width int, things string) []float64 {
 	size := 2
-	if v.isBinary(t) {
+	if r.isBinary(t) {
 		size = t.Size
 	}
-	if !v.Holds(float64(rows)*float64(width), size, things) {
+	if !r.Holds(float64(rows)*float64(width), size, things) {
 		return nil
 	}
 	numbers, what := make([]float64, rows*width), "one of the "+things
 	for k := range numbers {
-		numbers[k] = v.Number(t, what)
+		numbers[k] = r.Number(t, what)
 	}
 	return numbers
 }
 
 // Point reads dim finite coordinates, and returns where they stand.
-func (v *Reader) Point(t Type, dim int) (r3.Vec, textfile.Span) {
+func (r *Reader) Point(t Type, dim int) (r3.Vec, textfile.Span) {
 	var p [3]float64
-	start := v.Offset()
+	start := r.Offset()
 	for k := range dim {
-		p[k] = v.Coordinate(t, k)
+		p[k] = r.Coordinate(t, k)
 	}
-	return Vector(p), textfile.Span{Start: start, End: v.Offset()}
+	return Vector(p), textfile.Span{Start: start, End: r.Offset()}
 }
 
 // Coordinate reads one finite coordinate.
-func (v *Reader) Coordinate(t Type, axis int) float64 {
-	x := v.Number(t, Coordinates[axis])
+func (r *Reader) Coordinate(t Type, axis int) float64 {
+	x := r.Number(t, coordinates[axis])
 	if math.IsNaN(x) || math.IsInf(x, 0) {
-		v.Fail("%s is %g, which is NaN or infinite; repair the model and export it again", Coordinates[axis], x)
+		r.Fail("%s is %g, which is NaN or infinite; repair the model and export it again", coordinates[axis], x)
 	}
 	return x
 }
 
-// ReadPoint reads three coordinates from the words that next returns.
-func ReadPoint(s *textfile.Scanner, next func() string) (r3.Vec, error) {
+// ParsePoint parses the words of three coordinates, which it asks for in turn.
+func ParsePoint(c *textfile.Checker, word func(axis int) string) r3.Vec {
 	var p [3]float64
-	for k, what := range Coordinates {
-		var err error
-		if p[k], err = s.Number(next(), what); err != nil {
-			return r3.Vec{}, err
-		}
+	for k, what := range coordinates {
+		p[k] = c.ParseFinite(word(k), what)
 	}
-	return Vector(p), nil
+	return Vector(p)
 }

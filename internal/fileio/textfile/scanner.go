@@ -119,15 +119,6 @@ func (s *Scanner) Errorf(format string, args ...any) error {
 	return &Error{Line: s.line, Cause: fmt.Sprintf(format, args...)}
 }
 
-// Number parses a word of the current line as a finite number. What names it in errors.
-func (s *Scanner) Number(word, what string) (float64, error) {
-	x, err := Finite(word, what)
-	if err != nil {
-		return 0, s.Errorf("%v", err)
-	}
-	return x, nil
-}
-
 // Quote shows a user's word in a message, safely and at a bounded length.
 func Quote(word string) string {
 	if len(word) > 60 {

@@ -236,9 +236,7 @@ func (r *reader) element(t numeric.Type, id, code int64, groups []int64) {
 	}
 	r.buffer = r.buffer[:0]
 	for range s.Nodes {
-		i, err := r.index.Node(id, r.Integer(t, "a node of an element"))
-		r.Check(err)
-		r.buffer = append(r.buffer, i)
+		r.buffer = append(r.buffer, r.index.Node(&r.Checker, id, r.Integer(t, "a node of an element")))
 	}
 	r.Check(r.AddCell(s, id, r.buffer))
 	r.Check(r.Spend(len(groups)))

@@ -164,11 +164,11 @@ func (g *Grid) AddToSet(name string) {
 }
 
 // NodeAt checks the index, from 0, by which a cell names a node.
-func NodeAt(index float64, nodes int) (int32, error) {
+func NodeAt(c *textfile.Checker, index float64, nodes int) int32 {
 	if !(index >= 0 && index < float64(nodes)) || index != float64(int32(index)) {
-		return 0, fmt.Errorf("the cell uses node %.15g, but the nodes are 0 to %d; export the file again", index, nodes-1)
+		c.Fail("the cell uses node %.15g, but the nodes are 0 to %d; export the file again", index, nodes-1)
 	}
-	return int32(index), nil
+	return int32(index)
 }
 
 // AddStrip adds a strip's triangles, less the collapsed ones by which it jumps.

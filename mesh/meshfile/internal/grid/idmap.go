@@ -89,10 +89,10 @@ func definedTwice(what string, id int64) error {
 }
 
 // Node finds a node that an element uses.
-func (n *IDMap) Node(element, id int64) (int32, error) {
+func (n *IDMap) Node(c *textfile.Checker, element, id int64) int32 {
 	index, found := n.Find(id)
 	if !found {
-		return 0, fmt.Errorf("element %d uses node %d, which the file does not define; check that the file is whole", element, id)
+		c.Fail("element %d uses node %d, which the file does not define; check that the file is whole", element, id)
 	}
-	return index, nil
+	return index
 }

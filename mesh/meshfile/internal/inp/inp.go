@@ -3,6 +3,7 @@ package inp
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -52,6 +53,7 @@ var generators = []string{"NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "
 
 type reader struct {
 	*grid.Grid
+	*deck.Cursor
 	frames []*grid.Frame
 	// copied marks the nodes of parts that have several instances.
 	copied []bool
@@ -62,7 +64,6 @@ type reader struct {
 	spelling map[string]string
 	// highestNode and highestCell are the highest ids of the scopes so far.
 	highestNode, highestCell int64
-	words                    []string
 }
 
 // scope is the whole model or an instance of a part, which has ids of its own.
@@ -80,10 +81,8 @@ func Read(in grid.Input, g *grid.Grid) error {
 		return err
 	}
 	g.SetBudget(len(source.Text))
-	r := &reader{Grid: g, model: &scope{}, instances: map[string]*scope{}, spelling: map[string]string{}}
-	if err := r.assemble(cards); err != nil {
-		return err
-	}
+	r := &reader{Grid: g, Cursor: deck.NewCursor(), model: &scope{}, instances: map[string]*scope{}, spelling: map[string]string{}}
+	r.assemble(cards)
 	frames, copied := r.frames, r.copied
 	g.RepeatsFaces, g.Rewrite = true, g.Patch(source.Text, func(node int, line string, p r3.Vec) (string, error) {
 		if copied[node] {
@@ -91,146 +90,113 @@ func Read(in grid.Input, g *grid.Grid) error {
 		}
 		return moveNode(line, frames[node].Local(p)), nil
 	})
-	return nil
+	return r.Err
 }
 
 // read takes the nodes of a scope first, then its elements, then its sets, as
-// any may be used before it is defined.
-func (r *reader) read(s *scope, cards []deck.Card) error {
+// any may be used before it is defined. Surfaces are made of sets, and come last.
+func (r *reader) read(s *scope, cards []deck.Card) {
 	firstNode, firstCell := len(r.Nodes), len(r.Cells)
 	var system *grid.Frame
-	for _, card := range cards {
-		var err error
-		switch r.spell(s, &card); {
+	for card := range r.Cards(cards) {
+		r.spell(s, card)
+		switch {
 		case card.Keyword == "SYSTEM":
-			system, err = readSystem(&card)
+			system = r.readSystem(card)
 		case card.Keyword == "NODE":
-			err = r.readNodes(s, &card, system.Within(s.placement))
+			r.readNodes(s, card, system.Within(s.placement))
 		case slices.Contains(generators, card.Keyword):
-			err = card.Errorf("*%s is not supported; save the deck with all nodes and elements listed", card.Keyword)
-		}
-		if err != nil {
-			return err
+			r.Fail("*%s is not supported; save the deck with all nodes and elements listed", card.Keyword)
 		}
 	}
-	for _, card := range cards {
-		if card.Keyword == "ELEMENT" {
-			if err := r.readElements(s, &card); err != nil {
-				return err
-			}
-		}
+	for card := range r.Cards(cards, "ELEMENT") {
+		r.readElements(s, card)
 	}
 	r.settleIDs(s, firstNode, firstCell)
-	return r.readSets(s, cards)
+	for _, keyword := range []string{"ELSET", "NSET"} {
+		for card := range r.Cards(cards, keyword) {
+			r.readSet(s, card)
+		}
+	}
+	for card := range r.Cards(cards, "SURFACE") {
+		r.readSurface(s, card)
+	}
 }
 
-func (r *reader) readNodes(s *scope, card *deck.Card, f *grid.Frame) error {
-	switch system := strings.ToUpper(card.Params["SYSTEM"]); system {
-	case "", "R":
-	case "C":
+func (r *reader) readNodes(s *scope, card *deck.Card, f *grid.Frame) {
+	if system := strings.ToUpper(card.Params["SYSTEM"]); system == "C" {
 		f = &grid.Frame{Kind: 'C', X: r3.Vec{X: 1}, Y: r3.Vec{Y: 1}, Z: r3.Vec{Z: 1}, Parent: f}
-	default:
-		return card.Errorf("*NODE, SYSTEM=%s is not supported; save the nodes in rectangular coordinates", system)
+	} else if system != "" && system != "R" {
+		r.Fail("*NODE, SYSTEM=%s is not supported; save the nodes in rectangular coordinates", system)
 	}
 	first := len(r.Nodes)
-	for line := range card.Lines() {
-		r.words = append(line.Fields(r.words), "")
-		id, err := textfile.Integer(r.words[0], "the id of the node")
-		if err != nil {
-			return line.Errorf("%v", err)
-		}
-		x, err := inpNumbers(line, r.words[1:], 3)
-		if err != nil {
-			return err
-		}
-		if err := r.AddNode(&s.nodes, id, f.Global(numeric.Vector([3]float64(x))), textfile.Span{Start: line.Offset, End: line.Offset + len(line.Text)}); err != nil {
-			return line.Errorf("%v", err)
-		}
+	for row := range r.Rows(card) {
+		id, p := r.ParseInteger(row.Field(0), "the id of the node"), r.point(row, 1)
+		r.Check(r.AddNode(&s.nodes, id, f.Global(p), textfile.Span{Start: r.At.Offset, End: r.At.Offset + len(r.At.Text)}))
 		r.frames, r.copied = append(r.frames, f), append(r.copied, s.copied)
 	}
 	r.addRange(r.NodeSets, s, card.Params["NSET"], first, len(r.Nodes))
-	return r.charge(card, 10*(len(r.Nodes)-first))
+	r.Check(r.Spend(10 * (len(r.Nodes) - first))) // instances may read a card many times
 }
 
-// charge spends on behalf of a card, which instances may read many times.
-func (r *reader) charge(card *deck.Card, items int) error {
-	if err := r.Spend(items); err != nil {
-		return card.Errorf("%v", err)
-	}
-	return nil
+// point reads three coordinates from a field on; blank and missing ones are 0.
+func (r *reader) point(row deck.Row, first int) r3.Vec {
+	return numeric.ParsePoint(&r.Checker, func(axis int) string { return cmp.Or(row.Field(first+axis), "0") })
 }
 
-// inpNumbers parses the first n fields; blank and missing ones are 0.
-func inpNumbers(line deck.Line, fields []string, n int) (x []float64, err error) {
-	x = make([]float64, n)
-	for k, field := range fields[:min(n, len(fields))] {
-		if field != "" {
-			if x[k], err = textfile.Finite(field, numeric.Coordinates[k%3]); err != nil {
-				return nil, line.Errorf("%v", err)
-			}
-		}
-	}
-	return x, nil
-}
-
-func (r *reader) readElements(s *scope, card *deck.Card) error {
+func (r *reader) readElements(s *scope, card *deck.Card) {
 	name := strings.ToUpper(card.Params["TYPE"])
-	k := slices.IndexFunc(elementTypes, func(s elementType) bool { return s.pattern.MatchString(name) })
+	k := slices.IndexFunc(elementTypes, func(t elementType) bool { return t.pattern.MatchString(name) })
 	if k < 0 {
-		return card.Errorf("the element type %s is not supported; use solids (C3D…), shells (S…), membranes or plane elements of first or second order", textfile.Quote(name))
+		r.Fail("the element type %s is not supported; use solids (C3D…), shells (S…), membranes or plane elements of first or second order", textfile.Quote(name))
+		return
 	}
-	shape, first, surplus := elementTypes[k].CellType, len(r.Cells), 0
+	t, first, surplus := elementTypes[k].CellType, len(r.Cells), 0
 	var numbers []int64
 	var last deck.Line
-	for last = range card.Lines() {
-		r.words = last.Fields(r.words)
-		for _, field := range r.words {
-			n, err := textfile.Integer(field, "an id in the element")
-			if err != nil && (field != "" || shape.Dim > 1) {
-				return last.Errorf("%v", err)
+	for row := range r.Rows(card) {
+		last = r.At
+		for _, field := range row {
+			if field == "" && t.Dim == 1 {
+				field = "0"
 			}
-			numbers = append(numbers, n)
+			numbers = append(numbers, r.ParseInteger(field, "an id in the element"))
 		}
-		if len(numbers) > shape.Nodes {
-			if shape.Nodes > 0 && len(numbers) > shape.Nodes+1 && len(numbers) == len(r.words) {
-				numbers, surplus = numbers[:shape.Nodes+1], surplus+1 // as CalculiX does
+		if len(numbers) > t.Nodes {
+			if t.Nodes > 0 && len(numbers) > t.Nodes+1 && len(numbers) == len(row) {
+				numbers, surplus = numbers[:t.Nodes+1], surplus+1 // as CalculiX does
 			}
-			if err := r.addElement(s, shape, numbers[0], numbers[1:]); err != nil {
-				return last.Errorf("%v", err)
-			}
+			r.addElement(s, t, numbers[0], numbers[1:])
 			numbers = numbers[:0]
 		}
 	}
 	if len(numbers) > 0 {
-		return last.Errorf("element %d has %d of the %d nodes of a %s; the file may be cut off, so copy or export it again", numbers[0], len(numbers)-1, shape.Nodes, name)
+		r.At = last
+		r.Fail("element %d has %d of the %d nodes of a %s; the file may be cut off, so copy or export it again", numbers[0], len(numbers)-1, t.Nodes, name)
 	}
 	if surplus > 0 {
-		r.Notice("%d elements list more nodes than a %s has; took the first %d", surplus, name, shape.Nodes)
+		r.Notice("%d elements list more nodes than a %s has; took the first %d", surplus, name, t.Nodes)
 	}
 	r.addRange(r.CellSets, s, card.Params["ELSET"], first, len(r.Cells))
-	return r.charge(card, (10+shape.Nodes)*(len(r.Cells)-first))
+	r.Check(r.Spend((10 + t.Nodes) * (len(r.Cells) - first)))
 }
 
-func (r *reader) addElement(s *scope, shape *grid.CellType, id int64, nodeIDs []int64) error {
+func (r *reader) addElement(s *scope, t *grid.CellType, id int64, nodeIDs []int64) {
 	nodes := make([]int32, 0, 20)
 	for _, nodeID := range nodeIDs {
-		if i, err := s.nodes.Node(id, nodeID); err == nil {
-			nodes = append(nodes, i)
-		} else if shape.Dim > 1 { // springs and the like may end at the ground or in an instance
-			return err
+		// Springs and the like may end at the ground or in an instance.
+		if _, found := s.nodes.Find(nodeID); found || t.Dim > 1 {
+			nodes = append(nodes, s.nodes.Node(&r.Checker, id, nodeID))
 		}
 	}
-	return r.AddElement(&s.cells, shape, id, nodes)
+	r.Check(r.AddElement(&s.cells, t, id, nodes))
 }
 
 // moveNode changes the coordinates in a node's line, and adds those that it lacks.
 func moveNode(line string, p r3.Vec) string {
 	fields := strings.Split(line, ",")
 	for k, x := range numeric.Components(p) {
-		word := ""
-		if k+1 < len(fields) {
-			word = strings.TrimSpace(fields[k+1])
-		}
+		word := strings.TrimSpace(deck.Row(fields).Field(k + 1))
 		if old, _ := textfile.ParseNumber(word); old != x {
 			fields = append(fields, make([]string, max(0, k+2-len(fields)))...)
 			fields[k+1] = strings.Replace(fields[k+1], word, numeric.Fit(x, numberWidth, "e"), 1)

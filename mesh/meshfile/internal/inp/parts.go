@@ -9,13 +9,12 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
-	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
 )
 
 // assemble reads each instance of a part, and then the cards outside them. In a
 // deck without instances, parts stand as they are.
-func (r *reader) assemble(cards []deck.Card) error {
+func (r *reader) assemble(cards []deck.Card) {
 	var model []deck.Card
 	var instances, unplaced [][]deck.Card
 	parts, uses := map[string][]deck.Card{}, map[string]int{}
@@ -43,33 +42,28 @@ func (r *reader) assemble(cards []deck.Card) error {
 		instances = unplaced
 	}
 	for _, cards := range instances {
-		if err := r.readInstance(cards, parts, uses); err != nil {
-			return err
+		if r.Err == nil {
+			r.readInstance(cards, parts, uses)
 		}
 	}
-	return r.read(r.model, model)
+	r.read(r.model, model)
 }
 
-func (r *reader) readInstance(cards []deck.Card, parts map[string][]deck.Card, uses map[string]int) (err error) {
+func (r *reader) readInstance(cards []deck.Card, parts map[string][]deck.Card, uses map[string]int) {
 	head := &cards[0]
 	s := &scope{prefix: head.Params["NAME"] + "."}
-	r.instances[strings.ToUpper(head.Params["NAME"])] = s
-	if head.Keyword == "PART" {
-		return r.read(s, cards)
+	r.At, r.instances[strings.ToUpper(head.Params["NAME"])] = head.Line, s
+	if head.Keyword == "INSTANCE" {
+		name := strings.ToUpper(head.Params["PART"])
+		part, known := parts[name]
+		if !known {
+			r.Fail("the instance is of the part %s, which the deck does not define; check that it is whole", textfile.Quote(head.Params["PART"]))
+		}
+		s.copied = uses[name] > 1 && slices.ContainsFunc(part, func(c deck.Card) bool { return c.Keyword == "NODE" })
+		s.placement, cards = r.readPlacement(head), slices.Concat(part, cards)
+		r.Check(r.Spend(10 * len(part)))
 	}
-	name := strings.ToUpper(head.Params["PART"])
-	part, known := parts[name]
-	if !known {
-		return head.Errorf("the instance is of the part %s, which the deck does not define; check that it is whole", textfile.Quote(head.Params["PART"]))
-	}
-	s.copied = uses[name] > 1 && slices.ContainsFunc(part, func(c deck.Card) bool { return c.Keyword == "NODE" })
-	if s.placement, err = readPlacement(head); err != nil {
-		return err
-	}
-	if err := r.charge(head, 10*len(part)); err != nil {
-		return err
-	}
-	return r.read(s, slices.Concat(part, cards))
+	r.read(s, cards)
 }
 
 // settleIDs raises the ids of a scope, where they are not above those of earlier
@@ -108,44 +102,43 @@ func roundRaise(lowest, highest int64, earlier int) int64 {
 	return (needed + unit - 1) / unit * unit
 }
 
-// dataPoints returns the numbers of a card's first two data lines, nine of each,
+// dataPoints returns the three points on each of a card's first two data lines,
 // and how many fields each line has.
-func dataPoints(card *deck.Card) (points [2][]r3.Vec, fields [2]int, err error) {
-	lines := slices.Collect(card.Lines())
-	for k, line := range lines[:min(2, len(lines))] {
-		words := line.Fields(nil)
-		x, err := inpNumbers(line, words, 9)
-		if err != nil {
-			return points, fields, err
+func (r *reader) dataPoints(card *deck.Card) (points [2][3]r3.Vec, fields [2]int) {
+	k := 0
+	for row := range r.Rows(card) {
+		if k == len(points) {
+			break
 		}
-		points[k], fields[k] = vec.Triples(x), len(words)
+		points[k], fields[k] = [3]r3.Vec{r.point(row, 0), r.point(row, 3), r.point(row, 6)}, len(row)
+		k++
 	}
-	return points, fields, nil
+	return points, fields
 }
 
 // readPlacement reads a translation, and then a rotation about the line through two points.
-func readPlacement(card *deck.Card) (*grid.Frame, error) {
-	points, fields, err := dataPoints(card)
-	if err != nil || fields[0] == 0 {
-		return nil, err
+func (r *reader) readPlacement(card *deck.Card) *grid.Frame {
+	points, fields := r.dataPoints(card)
+	if fields[0] == 0 {
+		return nil
 	}
 	f := &grid.Frame{Kind: 'R', Origin: points[0][0], X: r3.Vec{X: 1}, Y: r3.Vec{Y: 1}, Z: r3.Vec{Z: 1}}
 	if fields[1] > 0 && points[1][2].X != 0 {
 		a, b := points[1][0], points[1][1]
 		if a == b {
-			return nil, card.Errorf("the two points on the instance's axis of rotation are the same; correct them")
+			r.Fail("the two points on the instance's axis of rotation are the same; correct them")
 		}
 		turn := r3.NewRotation(points[1][2].X*grid.Degree, r3.Sub(b, a))
 		f.Origin, f.X, f.Y, f.Z = r3.Add(a, turn.Rotate(r3.Sub(f.Origin, a))), turn.Rotate(f.X), turn.Rotate(f.Y), turn.Rotate(f.Z)
 	}
-	return f, nil
+	return f
 }
 
 // readSystem reads *SYSTEM: an origin, a point on the x axis, and a point in the x–y plane.
-func readSystem(card *deck.Card) (*grid.Frame, error) {
-	points, fields, err := dataPoints(card)
-	if err != nil || fields[0] == 0 {
-		return nil, err
+func (r *reader) readSystem(card *deck.Card) *grid.Frame {
+	points, fields := r.dataPoints(card)
+	if fields[0] == 0 {
+		return nil
 	}
 	origin, x, z := points[0][0], r3.Vec{X: 1}, r3.Vec{Z: 1}
 	if fields[0] > 3 {
@@ -155,8 +148,6 @@ func readSystem(card *deck.Card) (*grid.Frame, error) {
 		z = r3.Cross(x, r3.Sub(points[1][0], origin))
 	}
 	f, err := grid.NewFrame('R', origin, z, x)
-	if err != nil {
-		return nil, card.Errorf("%v", err)
-	}
-	return f, nil
+	r.Check(err)
+	return f
 }

@@ -44,24 +44,6 @@ func (r *reader) addRange(sets map[string][]int32, s *scope, name string, lo, hi
 	}
 }
 
-// readSets takes surfaces last, since they are made of sets.
-func (r *reader) readSets(s *scope, cards []deck.Card) error {
-	for _, keyword := range []string{"ELSET", "NSET", "SURFACE"} {
-		for _, card := range cards {
-			var err error
-			if card.Keyword == keyword && keyword == "SURFACE" {
-				err = r.readSurface(s, &card)
-			} else if card.Keyword == keyword {
-				err = r.readSet(s, &card)
-			}
-			if err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
 // catalogue returns the nodes or else the elements of a scope, and all sets of them.
 func (r *reader) catalogue(s *scope, nodes bool) (*grid.IDMap, map[string][]int32) {
 	if nodes {
@@ -70,70 +52,57 @@ func (r *reader) catalogue(s *scope, nodes bool) (*grid.IDMap, map[string][]int3
 	return &s.cells, r.CellSets
 }
 
-func (r *reader) readSet(s *scope, card *deck.Card) error {
+func (r *reader) readSet(s *scope, card *deck.Card) {
 	if card.Params[card.Keyword] == "" {
-		return card.Errorf("the set has no name; add %s=NAME", card.Keyword)
+		r.Fail("the set has no name; add %s=NAME", card.Keyword)
 	}
 	name, nodes := r.setName(s, card.Params[card.Keyword]), card.Keyword == "NSET"
 	if instance := card.Params["INSTANCE"]; instance != "" {
 		s = r.instances[strings.ToUpper(instance)]
 		if s == nil {
-			return card.Errorf("the deck has no instance %s; check its name", textfile.Quote(instance))
+			r.Fail("the deck has no instance %s; check its name", textfile.Quote(instance))
+			return
 		}
 	}
 	index, sets := r.catalogue(s, nodes)
 	sets[name] = append([]int32{}, sets[name]...)
 	if nodes && card.Has("ELSET") {
-		cells, err := r.members(s, card.Line, card.Params["ELSET"], false)
-		for _, c := range cells {
+		for _, c := range r.members(s, card.Params["ELSET"], false) {
 			sets[name] = append(sets[name], r.Cells[c].Nodes...)
 		}
-		return cmp.Or(err, r.charge(card, len(sets[name])))
+		r.Check(r.Spend(len(sets[name])))
+		return
 	}
-	for line := range card.Lines() {
-		r.words = line.Fields(r.words)
+	for row := range r.Rows(card) {
 		if card.Has("GENERATE") {
-			members, err := r.generate(index, line)
-			if err != nil {
-				return err
-			}
-			sets[name] = append(sets[name], members...)
+			sets[name] = append(sets[name], r.generate(index, row)...)
 			continue
 		}
-		for _, word := range r.words {
-			members, err := r.members(s, line, word, nodes)
-			if err != nil {
-				return err
-			}
-			sets[name] = append(sets[name], members...)
+		for k := 0; k < len(row) && r.Err == nil; k++ {
+			sets[name] = append(sets[name], r.members(s, row[k], nodes)...)
 		}
 	}
-	return r.charge(card, len(sets[name])/8)
+	r.Check(r.Spend(len(sets[name]) / 8))
 }
 
-// generate reads the words of a line as a first id, a last one and a step.
-func (r *reader) generate(index *grid.IDMap, line deck.Line) ([]int32, error) {
-	words := append(slices.Clip(r.words), "", "", "")
-	var n [3]int64
-	for k, word := range []string{words[0], cmp.Or(words[1], words[0]), cmp.Or(words[2], "1")} {
-		var err error
-		if n[k], err = textfile.Integer(word, "a bound or the step of the range"); err != nil {
-			return nil, line.Errorf("%v", err)
-		}
+// generate reads a row as a first id, a last one and a step.
+func (r *reader) generate(index *grid.IDMap, row deck.Row) []int32 {
+	const what = "a bound or the step of the range"
+	first := r.ParseInteger(row.Field(0), what)
+	last := r.ParseInteger(cmp.Or(row.Field(1), row.Field(0)), what)
+	step := r.ParseInteger(cmp.Or(row.Field(2), "1"), what)
+	if step < 1 || last < first {
+		r.Fail("the range from %d to %d in steps of %d does not rise; correct the line", first, last, step)
+		return nil
 	}
-	if n[2] < 1 || n[1] < n[0] {
-		return nil, line.Errorf("the range from %d to %d in steps of %d does not rise; correct the line", n[0], n[1], n[2])
-	}
-	members, work := index.Between(n[0], n[1], n[2])
-	if err := r.Spend(work); err != nil {
-		return nil, line.Errorf("%v", err)
-	}
-	return members, nil
+	members, work := index.Between(first, last, step)
+	r.Check(r.Spend(work))
+	return members
 }
 
 // members returns what a word stands for: an id, an instance's name with an id,
 // or a set. As in the solvers, an id that does not exist is passed over.
-func (r *reader) members(s *scope, line deck.Line, word string, nodes bool) ([]int32, error) {
+func (r *reader) members(s *scope, word string, nodes bool) []int32 {
 	owner, number := s, word
 	if instance, rest, found := strings.Cut(word, "."); found && r.instances[strings.ToUpper(instance)] != nil {
 		owner, number = r.instances[strings.ToUpper(instance)], rest
@@ -141,47 +110,41 @@ func (r *reader) members(s *scope, line deck.Line, word string, nodes bool) ([]i
 	index, sets := r.catalogue(owner, nodes)
 	if id, err := strconv.ParseInt(number, 10, 64); err == nil || word == "" {
 		if i, found := index.Find(id); found && err == nil {
-			return []int32{i}, nil
+			return []int32{i}
 		}
-		return nil, nil
+		return nil
 	}
 	for _, name := range []string{s.prefix + textfile.Name(word), textfile.Name(word)} {
 		if set, known := sets[r.spelling[strings.ToUpper(name)]]; known {
-			if err := r.Spend(len(set)); err != nil {
-				return nil, line.Errorf("%v", err)
-			}
-			return set, nil
+			r.Check(r.Spend(len(set)))
+			return set
 		}
 	}
 	if len(sets) == 0 {
-		return nil, line.Errorf("%s is not an id, and no set of this kind comes before it; correct the line", textfile.Quote(word))
+		r.Fail("%s is not an id, and no set of this kind comes before it; correct the line", textfile.Quote(word))
 	}
-	return nil, line.Errorf("%s is neither an id nor an earlier set; %s", textfile.Quote(word), suggest.Among(word, slices.Sorted(maps.Keys(sets))))
+	r.Fail("%s is neither an id nor an earlier set; %s", textfile.Quote(word), suggest.Among(word, slices.Sorted(maps.Keys(sets))))
+	return nil
 }
 
 // readSurface reads surfaces of nodes and of elements. Others are analytical, and have no nodes.
-func (r *reader) readSurface(s *scope, card *deck.Card) error {
+func (r *reader) readSurface(s *scope, card *deck.Card) {
 	kind := strings.ToUpper(cmp.Or(card.Params["TYPE"], "ELEMENT"))
 	if kind != "NODE" && kind != "ELEMENT" || card.Has("COMBINE") || card.Has("CROP") {
 		r.Notice("left out the surface %q, which is not a list of nodes or faces", card.Params["NAME"])
-		return nil
+		return
 	}
 	name := r.setName(s, card.Params["NAME"])
-	for line := range card.Lines() {
-		r.words = append(line.Fields(r.words), "", "")
-		members, err := r.members(s, line, r.words[0], kind == "NODE")
-		if err != nil {
-			return err
-		}
+	for row := range r.Rows(card) {
+		members := r.members(s, row.Field(0), kind == "NODE")
 		if kind == "NODE" {
 			r.NodeSets[name] = append(r.NodeSets[name], members...)
 			continue
 		}
 		for _, c := range members {
-			r.addFaces(name, c, strings.ToUpper(r.words[1]))
+			r.addFaces(name, c, strings.ToUpper(row.Field(1)))
 		}
 	}
-	return nil
 }
 
 // addFaces adds the face S1, S2, … or the edge E1, E2, … of a cell to a surface.

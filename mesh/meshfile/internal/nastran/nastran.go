@@ -3,8 +3,6 @@ package nastran
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -39,6 +37,7 @@ var (
 
 type reader struct {
 	*grid.Grid
+	textfile.Checker
 	source          *deck.Source
 	index, elements grid.IDMap
 	frames          []*grid.Frame
@@ -48,7 +47,6 @@ type reader struct {
 	defaultSystem int64
 	setNames      map[int64]string
 	card          *bulkCard
-	err           error
 }
 
 // Read reads bulk data in passes, as cards may come in any order.
@@ -59,6 +57,7 @@ func Read(in grid.Input, g *grid.Grid) error {
 	}
 	g.SetBudget(len(source.Text))
 	r := &reader{Grid: g, source: source, systems: map[int64]bulkCard{}, solved: map[int64]*grid.Frame{0: nil}, setNames: map[int64]string{}}
+	r.Locate = func(err error) error { return source.Errorf(r.card.Start, "%s: %v", r.card.name, err) }
 	bulk, ended := r.findBulk(), false
 	for _, pass := range []func(){r.readSystem, r.readGrid, r.readElement, r.readSet} {
 		for r.card = range bulkCards(source.Text, bulk) {
@@ -67,8 +66,8 @@ func Read(in grid.Input, g *grid.Grid) error {
 				break
 			}
 			pass()
-			if r.err != nil {
-				return r.err
+			if r.Err != nil {
+				return r.Err
 			}
 		}
 	}
@@ -80,7 +79,7 @@ func Read(in grid.Input, g *grid.Grid) error {
 	g.RepeatsFaces, g.Rewrite = true, g.Patch(source.Text, func(node int, text string, p r3.Vec) (string, error) {
 		return moveGrid(text, frames[node].Local(p)), nil
 	})
-	return r.err
+	return r.Err
 }
 
 // findBulk returns the offset after BEGIN BULK, or 0 in a file of bulk data
@@ -99,27 +98,13 @@ func (r *reader) findBulk() (bulk int) {
 	return bulk
 }
 
-func (r *reader) check(err error) {
-	if err != nil && r.err == nil {
-		r.err = r.source.Errorf(r.card.Start, "%s: %v", r.card.name, err)
-	}
-}
-
 // integer reads field k of the card. A blank field is 0.
 func (r *reader) integer(k int, what string) int64 {
-	n, err := textfile.Integer(cmp.Or(r.card.word(k), "0"), what)
-	r.check(err)
-	return n
+	return r.ParseInteger(cmp.Or(r.card.word(k), "0"), what)
 }
 
 func (r *reader) point(first int) r3.Vec {
-	var x [3]float64
-	for k, what := range numeric.Coordinates {
-		var err error
-		x[k], err = textfile.Finite(cmp.Or(r.card.word(first+k), "0"), what)
-		r.check(err)
-	}
-	return numeric.Vector(x)
+	return numeric.ParsePoint(&r.Checker, func(axis int) string { return cmp.Or(r.card.word(first+axis), "0") })
 }
 
 func (r *reader) readSystem() {
@@ -134,11 +119,11 @@ func (r *reader) readSystem() {
 			r.systems[r.integer(4, "the second id")] = card
 		}
 	case name[0] == '=':
-		r.check(errors.New("replication is not supported; save the deck with every card written out"))
+		r.Fail("replication is not supported; save the deck with every card written out")
 	case name == "EGRID" || strings.HasPrefix(name, "BEGIN") && !beginBulk.MatchString(r.source.Text[r.card.Start:]):
-		r.check(errors.New("superelements, modules and generated grids are not supported; save the part as one flat deck"))
+		r.Fail("superelements, modules and generated grids are not supported; save the part as one flat deck")
 	case strings.ContainsAny(name, " \t") && (strings.HasPrefix(name, "GRID") || otherElement.MatchString(name)):
-		r.check(errors.New("the fields are not in columns of 8 or 16; align them, or part them with commas"))
+		r.Fail("the fields are not in columns of 8 or 16; align them, or part them with commas")
 	}
 }
 
@@ -156,17 +141,17 @@ func (r *reader) frame(id int64, depth int) *grid.Frame {
 	defer func(user *bulkCard) { r.card = user }(r.card)
 	r.card = &card
 	if !slices.Contains([]string{"CORD2R", "CORD2C", "CORD2S"}, card.name) {
-		r.check(errors.New("grids given in this kind of system are not supported; use CORD2R, CORD2C, CORD2S or the basic system"))
+		r.Fail("grids given in this kind of system are not supported; use CORD2R, CORD2C, CORD2S or the basic system")
 	} else if depth == 0 {
-		r.check(fmt.Errorf("coordinate system %d rests on itself; correct its reference", id))
+		r.Fail("coordinate system %d rests on itself; correct its reference", id)
 	}
-	if r.err != nil {
+	if r.Err != nil {
 		return nil
 	}
 	parent := r.frame(r.integer(1, "the reference system"), depth-1)
 	a, b, c := parent.Global(r.point(2)), parent.Global(r.point(5)), parent.Global(r.point(8))
 	f, err := grid.NewFrame(card.name[len(card.name)-1], a, r3.Sub(b, a), r3.Sub(c, a))
-	r.check(err)
+	r.Check(err)
 	r.solved[id] = f
 	return f
 }
@@ -180,7 +165,7 @@ func (r *reader) readGrid() {
 		system = r.integer(1, "the coordinate system")
 	}
 	f := r.frame(system, len(r.systems))
-	r.check(r.AddNode(&r.index, r.integer(0, "the id"), f.Global(r.point(gridX)), r.card.Span))
+	r.Check(r.AddNode(&r.index, r.integer(0, "the id"), f.Global(r.point(gridX)), r.card.Span))
 	r.frames = append(r.frames, f)
 }
 
@@ -188,7 +173,7 @@ func (r *reader) readElement() {
 	shapes := cellTypes[r.card.name]
 	if shapes == nil {
 		if r.card.name[0] == 'C' && otherElement.MatchString(r.card.name) {
-			r.check(errors.New("this element is not supported; use CTRIA3, CTRIA6, CQUAD4, CQUAD8, CTETRA, CPYRAM, CPENTA or CHEXA"))
+			r.Fail("this element is not supported; use CTRIA3, CTRIA6, CQUAD4, CQUAD8, CTETRA, CPYRAM, CPENTA or CHEXA")
 		}
 		return
 	}
@@ -196,16 +181,15 @@ func (r *reader) readElement() {
 	complete := true
 	for k := range shapes[len(shapes)-1].Nodes {
 		if nodeID := r.integer(2+k, "a grid"); nodeID != 0 {
-			i, err := r.index.Node(id, nodeID)
-			r.check(err)
-			nodes, complete = append(nodes, i), complete && len(nodes) == k
+			complete = complete && len(nodes) == k
+			nodes = append(nodes, r.index.Node(&r.Checker, id, nodeID))
 		}
 	}
 	k := slices.IndexFunc(shapes, func(s *grid.CellType) bool { return s.Nodes == len(nodes) })
 	if k < 0 || !complete {
-		r.check(fmt.Errorf("element %d has %d grids; the card is cut off or has only some of its mid-side grids, which is not supported", id, len(nodes)))
+		r.Fail("element %d has %d grids; the card is cut off or has only some of its mid-side grids, which is not supported", id, len(nodes))
 		return
 	}
-	r.check(r.AddElement(&r.elements, shapes[k], id, nodes))
+	r.Check(r.AddElement(&r.elements, shapes[k], id, nodes))
 	r.AddToSet("pid_" + textfile.Name(cmp.Or(r.card.word(1), r.card.word(0))))
 }

@@ -93,8 +93,8 @@ func (r *reader) collect(index *grid.IDMap, ranges [][2]int64) (indices []int32,
 	all = true
 	for _, ends := range ranges {
 		members, work := index.Between(ends[0], ends[1], 1)
-		r.check(r.Spend(work))
-		if r.err != nil {
+		r.Check(r.Spend(work))
+		if r.Err != nil {
 			break
 		}
 		_, first := index.Find(ends[0])

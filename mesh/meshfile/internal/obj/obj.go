@@ -15,65 +15,59 @@ import (
 
 // Read reads vertices and faces. Groups and objects become sets.
 func Read(in grid.Input, g *grid.Grid) error {
-	v := numeric.NewReader(textfile.PlainBlanks(textfile.Decode(in.Data)), false)
+	r := numeric.NewReader(textfile.PlainBlanks(textfile.Decode(in.Data)), false)
 	next := func() string { // a backslash continues the line
-		word := v.WordOnLine()
+		word := r.WordOnLine()
 		for word == `\` {
-			word = v.Word()
+			word = r.Word()
 		}
 		return word
 	}
 
 	var corners []int32
 	var object, group string
-	for word := v.Word(); word != ""; word = v.Word() {
-		switch start := v.Offset(); strings.ToLower(word) {
+	for word := r.Word(); word != ""; word = r.Word() {
+		switch start := r.Offset(); strings.ToLower(word) {
 		case "v":
-			p, err := numeric.ReadPoint(v.Scanner, next)
-			if err != nil {
-				return err
-			}
-			g.Nodes, g.Spans = append(g.Nodes, p), append(g.Spans, textfile.Span{Start: start, End: v.Offset()})
+			p := numeric.ParsePoint(&r.Checker, func(int) string { return next() })
+			g.Nodes, g.Spans = append(g.Nodes, p), append(g.Spans, textfile.Span{Start: start, End: r.Offset()})
 		case "f":
 			corners = corners[:0]
 			for corner := next(); corner != "" && corner[0] != '#'; corner = next() {
-				i, err := vertexIndex(corner, len(g.Nodes))
-				v.Check(err)
-				corners = append(corners, i)
+				corners = append(corners, vertexIndex(r, corner, len(g.Nodes)))
 			}
-			v.Check(g.AddCell(grid.Polygon, int64(len(g.Cells)), corners))
+			r.Check(g.AddCell(grid.Polygon, int64(len(g.Cells)), corners))
 			for _, name := range []string{object, group} {
 				if name != "" {
 					g.AddToSet(name)
 				}
 			}
 		case "o":
-			object, group = textfile.Name(v.RestOfLine()), ""
+			object, group = textfile.Name(r.RestOfLine()), ""
 		case "g":
-			group = textfile.Name(v.RestOfLine())
+			group = textfile.Name(r.RestOfLine())
 		case "surf":
-			v.Fail("free-form surfaces are not supported; export the model as a polygon mesh")
+			r.Fail("free-form surfaces are not supported; export the model as a polygon mesh")
 		}
-		v.RestOfLine()
+		r.RestOfLine()
 	}
-	g.Welding, g.Rewrite = grid.WeldSeams, g.Patch(v.Text, grid.MoveWords)
-	return v.Err
+	g.Welding, g.Rewrite = grid.WeldSeams, g.Patch(r.Text, grid.MoveWords)
+	return r.Err
 }
 
 // vertexIndex resolves a corner such as 7, 7/2/3 or -1, given the vertices so far.
-func vertexIndex(corner string, vertices int) (int32, error) {
+func vertexIndex(r *numeric.Reader, corner string, vertices int) int32 {
 	number, _, _ := strings.Cut(corner, "/")
 	i, err := strconv.Atoi(number)
-	if err != nil {
-		return 0, fmt.Errorf("the corner %s is not a vertex number; correct the line", textfile.Quote(corner))
-	}
 	if i < 0 {
 		i += vertices + 1
 	}
-	if i < 1 || i > vertices {
-		return 0, fmt.Errorf("the face uses vertex %s, but those defined so far are 1 to %d; export the file again", number, vertices)
+	if err != nil {
+		r.Fail("the corner %s is not a vertex number; correct the line", textfile.Quote(corner))
+	} else if i < 1 || i > vertices {
+		r.Fail("the face uses vertex %s, but those defined so far are 1 to %d; export the file again", number, vertices)
 	}
-	return int32(i - 1), nil
+	return int32(i - 1)
 }
 
 // Write writes vertices and faces alone.

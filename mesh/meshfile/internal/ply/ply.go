@@ -162,9 +162,7 @@ func (r *reader) faces(e element, vertices int) {
 					corners = corners[:0]
 					continue
 				}
-				i, err := grid.NodeAt(index, vertices)
-				r.Check(err)
-				corners = append(corners, i)
+				corners = append(corners, grid.NodeAt(&r.Checker, index, vertices))
 			}
 			if e.name == "face" {
 				r.Check(r.AddCell(grid.Polygon, int64(row), corners))

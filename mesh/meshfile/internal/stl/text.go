@@ -18,7 +18,7 @@ import (
 // programs spell normals and the rest in many ways. Each of several named
 // solids becomes a set.
 func readText(in grid.Input, g *grid.Grid) error {
-	r := textReader{Scanner: textfile.NewScanner(nil), soup: newSoup(g, in.Size/200)}
+	r := textReader{Reader: numeric.NewReader(nil, false), soup: newSoup(g, in.Size/200)}
 	if err := eachChunk(in, r.read); err != nil {
 		return err
 	}
@@ -42,7 +42,7 @@ type group struct {
 }
 
 type textReader struct {
-	*textfile.Scanner
+	*numeric.Reader
 	soup
 	solids  []group
 	corners []int32
@@ -52,53 +52,40 @@ type textReader struct {
 func (r *textReader) read(text []byte) error {
 	r.Continue(textfile.PlainBlanks(text))
 	for word := r.Word(); word != ""; word = r.Word() {
-		if err := r.take(word); err != nil {
-			return err
+		switch {
+		case textfile.Is(word, "facet"):
+			r.facet()
+		case textfile.Is(word, "solid"):
+			r.inSolid, r.solids = true, append(r.solids, group{r.name(), len(r.Cells)})
+		case textfile.Is(word, "endsolid"), textfile.Is(word, "end"):
+			r.inSolid = false
+			r.name()
+		case textfile.Is(word, "color"), word[0] == '#', word[0] == ';':
+			r.RestOfLine()
+		default:
+			r.Fail("found %s where an STL file has solid, facet or endsolid; check that the file is whole and is STL", textfile.Quote(word))
 		}
 	}
-	return nil
+	return r.Err
 }
 
-// take reads on from a word that stands between facets.
-func (r *textReader) take(word string) error {
-	switch {
-	case textfile.Is(word, "facet"):
-		return r.facet()
-	case textfile.Is(word, "solid"):
-		r.inSolid, r.solids = true, append(r.solids, group{r.name(), len(r.Cells)})
-	case textfile.Is(word, "endsolid"), textfile.Is(word, "end"):
-		r.inSolid = false
-		r.name()
-	case textfile.Is(word, "color"), word[0] == '#', word[0] == ';':
-		r.RestOfLine()
-	default:
-		return r.Errorf("found %s where an STL file has solid, facet or endsolid; check that the file is whole and is STL", textfile.Quote(word))
-	}
-	return nil
-}
-
-func (r *textReader) facet() error {
+func (r *textReader) facet() {
 	r.corners = r.corners[:0]
-	for next, previous := r.Word, ""; ; {
-		switch word := next(); {
+	for s, previous := r.Scanner, ""; r.Err == nil; {
+		switch word := s.Word(); {
 		case textfile.Is(word, "vertex"):
-			p, err := numeric.ReadPoint(r.Scanner, next)
-			if err != nil {
-				return err
-			}
+			p := numeric.ParsePoint(&r.Checker, func(int) string { return s.Word() })
 			r.corners = append(r.corners, r.node(p))
 		case textfile.Is(word, "endfacet"), textfile.Is(word, "facet") && textfile.Is(previous, "end"):
-			if err := r.AddCell(grid.Polygon, int64(len(r.Cells)), r.corners); err != nil {
-				return r.Errorf("%v", err)
-			}
-			return nil
+			r.Check(r.AddCell(grid.Polygon, int64(len(r.Cells)), r.corners))
+			return
 		case word == "":
-			return r.Errorf("the file is cut off within a facet; copy or export it again")
+			r.Fail("the file is cut off within a facet; copy or export it again")
 		case word[0] == '#', word[0] == ';':
 			r.RestOfLine()
 		case textfile.Is(word, "facet"), textfile.Is(word, "solid"), textfile.Is(word, "endsolid"),
 			len(r.corners) > 0 && !textfile.Is(word, "endloop") && !textfile.Is(word, "end") && !textfile.Is(word, "loop"):
-			return r.Errorf("found %s where a facet has vertex, endloop or endfacet; the file may be cut off, so copy or export it again", textfile.Quote(word))
+			r.Fail("found %s where a facet has vertex, endloop or endfacet; the file may be cut off, so copy or export it again", textfile.Quote(word))
 		default:
 			previous = word
 		}

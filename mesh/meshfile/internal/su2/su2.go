@@ -127,19 +127,10 @@ func (r *reader) elements(list elementList) {
 	r.rows(list.count, "elements", func() {
 		code, count := int(r.Integer(numeric.Text, "the type of an element")), 0
 		if s := grid.VTKTypes[code]; s != nil {
-			count = s.Nodes
-			if count == 0 {
-				count = 1
-			}
+			count = max(1, s.Nodes)
 		}
 		for nodes = nodes[:0]; len(nodes) < count; {
-			index, err := r.Scanner.Number(r.WordOnLine(), "a node of the element")
-			if err != nil && r.Err == nil {
-				r.Err = err
-			}
-			i, err := grid.NodeAt(index, len(r.Nodes))
-			r.Check(err)
-			nodes = append(nodes, i)
+			nodes = append(nodes, grid.NodeAt(&r.Checker, r.ParseFinite(r.WordOnLine(), "a node of the element"), len(r.Nodes)))
 		}
 		if code == grid.VTKStrip {
 			r.Fail("the element type %d is not one of SU2's; export the file again", code)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
 )
@@ -34,47 +35,36 @@ func addPiece(g *grid.Grid, p *piece) error {
 		ghosts = p.cellFields[k].Values
 	}
 	var nodes []int32
+	c := textfile.Checker{Locate: func(err error) error { return fmt.Errorf("cell %d: %w", g.CellRows, err) }}
 	for _, list := range p.lists {
 		if list.commonType == 0 && len(list.types) != len(list.ends) {
 			return fmt.Errorf("the file has %d cell types for %d cells; it may be cut off, so copy or export it again", len(list.types), len(list.ends))
 		}
-		for k := range list.ends {
-			vtkType, err := list.cell(k, base, points, &nodes)
-			if row := g.CellRows - firstRow; err == nil && (row >= len(ghosts) || int(ghosts[row])&1 == 0) {
-				err = g.AddVTKCell(vtkType, int64(g.CellRows), nodes)
+		start, vtkType := 0.0, list.commonType
+		for k, end := range list.ends {
+			if !(start <= end && end <= float64(len(list.connectivity))) {
+				return c.Locate(fmt.Errorf("its nodes are to be entries %.15g to %.15g of a list of %d; export the file again", start, end, len(list.connectivity)))
 			}
-			if err != nil {
-				return fmt.Errorf("cell %d: %w", g.CellRows, err)
+			nodes = nodes[:0]
+			for _, index := range list.connectivity[int(start):int(end)] {
+				nodes = append(nodes, int32(base)+grid.NodeAt(&c, index, points))
 			}
+			if list.commonType == 0 {
+				vtkType = int(list.types[k])
+			}
+			if row := g.CellRows - firstRow; row >= len(ghosts) || int(ghosts[row])&1 == 0 {
+				c.Check(g.AddVTKCell(vtkType, int64(g.CellRows), nodes))
+			}
+			if c.Err != nil {
+				return c.Err
+			}
+			start = end
 			g.CellRows++
 		}
 	}
 	g.Fields = joinFields(g, g.Fields, base, p.fields, points)
 	g.CellFields = joinFields(g, g.CellFields, firstRow, p.cellFields, g.CellRows-firstRow)
 	return nil
-}
-
-// cell returns the type of cell k and fills in its nodes, which count on from base.
-func (l *cellList) cell(k, base, points int, nodes *[]int32) (int, error) {
-	start, end := 0.0, l.ends[k]
-	if k > 0 {
-		start = l.ends[k-1]
-	}
-	if !(start <= end && end <= float64(len(l.connectivity))) {
-		return 0, fmt.Errorf("its nodes are to be entries %.15g to %.15g of a list of %d; export the file again", start, end, len(l.connectivity))
-	}
-	*nodes = (*nodes)[:0]
-	for _, index := range l.connectivity[int(start):int(end)] {
-		i, err := grid.NodeAt(index, points)
-		if err != nil {
-			return 0, err
-		}
-		*nodes = append(*nodes, int32(base)+i)
-	}
-	if l.commonType == 0 {
-		return int(l.types[k]), nil
-	}
-	return l.commonType, nil
 }
 
 // joinFields appends the rows of a piece to the fields so far.

@@ -54,15 +54,6 @@ func (t *element) errorf(format string, args ...any) error {
 	return &textfile.Error{Line: t.line, Cause: fmt.Sprintf(format, args...)}
 }
 
-// count returns an attribute that counts something, or 0 if it is absent.
-func (t *element) count(name string) (int, error) {
-	n, err := strconv.ParseUint(cmp.Or(strings.TrimSpace(t.get(name)), "0"), 10, 31)
-	if err != nil {
-		return 0, t.errorf("%s is %s, want a count below 2³¹; export the file again", name, textfile.Quote(t.get(name)))
-	}
-	return int(n), nil
-}
-
 // parseXML returns the VTKFile element. Text that ends early is fine if appended data follows.
 func parseXML(text []byte, appended bool) (*element, error) {
 	const maxDepth = 32
@@ -124,9 +115,9 @@ func ReadXML(in grid.Input, g *grid.Grid) error {
 	}
 	arrays, pieces := newXMLArrays(root, appended, len(in.Data)), root.all(kind, "Piece")
 	for _, t := range pieces {
-		p, err := arrays.piece(t)
-		if err != nil {
-			return err
+		p := arrays.piece(t)
+		if arrays.err != nil {
+			return arrays.err
 		}
 		if err := addPiece(g, p); err != nil {
 			return t.errorf("%v", err)
@@ -141,12 +132,13 @@ func ReadXML(in grid.Input, g *grid.Grid) error {
 	g.Rewrite = func(w *bufio.Writer, nodes []r3.Vec) error {
 		r := xmlRewriter{newXMLArrays(root, appended, len(in.Data)), w, map[*element][]r3.Vec{}}
 		for _, t := range pieces {
-			if n, _ := t.count("NumberOfPoints"); n > 0 {
+			if n := r.count(t, "NumberOfPoints"); n > 0 {
 				r.points[t.all("Points", "DataArray")[0]], nodes = nodes[:n], nodes[n:]
 			}
 		}
 		w.WriteString(xml.Header)
-		return r.write(root)
+		r.write(root)
+		return r.err
 	}
 	return nil
 }
@@ -154,80 +146,68 @@ func ReadXML(in grid.Input, g *grid.Grid) error {
 // The elements of a piece that hold cells, in the order of legacyLists.
 var xmlLists = []string{"Cells", "Verts", "Lines", "Polys", "Strips"}
 
-func (a *xmlArrays) piece(t *element) (*piece, error) {
-	p := &piece{}
-	points, err := t.count("NumberOfPoints")
-	if err != nil || points == 0 {
-		return p, err
+func (a *xmlArrays) piece(t *element) *piece {
+	points, cells := a.count(t, "NumberOfPoints"), 0
+	if points == 0 {
+		return &piece{}
 	}
-	if p.points, err = a.named(t, "Points", "", 3*points); err != nil {
-		return nil, err
-	}
-	cells := 0
+	p := &piece{points: a.named(t, "Points", "", 3*points)}
 	for k, name := range xmlLists {
-		n, err := t.count("NumberOf" + name)
-		if err != nil {
-			return nil, err
-		}
-		if n > 0 {
-			list, err := a.cellList(t, name, n, listTypes[k])
-			if err != nil {
-				return nil, err
-			}
-			p.lists, cells = append(p.lists, list), cells+n
+		if n := a.count(t, "NumberOf"+name); n > 0 {
+			p.lists, cells = append(p.lists, a.cellList(t, name, n, listTypes[k])), cells+n
 		}
 	}
-	if p.fields, err = a.fields(t.all("PointData", "DataArray"), points); err != nil {
-		return nil, err
-	}
-	p.cellFields, err = a.fields(t.all("CellData", "DataArray"), cells)
-	return p, err
+	p.fields, p.cellFields = a.fields(t.all("PointData", "DataArray"), points), a.fields(t.all("CellData", "DataArray"), cells)
+	return p
 }
 
-func (a *xmlArrays) cellList(t *element, section string, cells, commonType int) (list cellList, err error) {
-	list.commonType = commonType
-	if list.ends, err = a.named(t, section, "offsets", cells); err != nil {
-		return list, err
+// count returns an attribute that counts something, or 0 if it is absent.
+func (a *xmlArrays) count(t *element, name string) int {
+	n, err := strconv.ParseUint(cmp.Or(strings.TrimSpace(t.get(name)), "0"), 10, 31)
+	if err != nil {
+		a.fail(t, "%s is %s, want a count below 2³¹; export the file again", name, textfile.Quote(t.get(name)))
+	}
+	return int(n)
+}
+
+func (a *xmlArrays) cellList(t *element, section string, cells, commonType int) cellList {
+	list := cellList{commonType: commonType, ends: a.named(t, section, "offsets", cells)}
+	if a.err != nil {
+		return list
 	}
 	entries := list.ends[cells-1]
 	if !(entries >= 0 && entries < 1<<31) {
-		return list, t.errorf("the last offset of the cells is %g; export the file again", entries)
+		a.fail(t, "the last offset of the cells is %g; export the file again", entries)
 	}
-	list.connectivity, err = a.named(t, section, "connectivity", int(entries))
-	if err != nil || commonType != 0 {
-		return list, err
+	list.connectivity = a.named(t, section, "connectivity", int(entries))
+	if commonType == 0 {
+		list.types = a.named(t, section, "types", cells)
 	}
-	list.types, err = a.named(t, section, "types", cells)
-	return list, err
+	return list
 }
 
 // named reads the n numbers of an array in a section of a piece. The name "" takes the first.
-func (a *xmlArrays) named(piece *element, section, name string, n int) ([]float64, error) {
+func (a *xmlArrays) named(piece *element, section, name string, n int) []float64 {
 	for _, t := range piece.all(section, "DataArray") {
 		if name == "" || textfile.Is(t.get("Name"), name) {
 			return a.numbers(t, n)
 		}
 	}
-	return nil, piece.errorf("the piece has no array %s; export the file again", strings.TrimSpace(section+" "+name))
+	a.fail(piece, "the piece has no array %s; export the file again", strings.TrimSpace(section+" "+name))
+	return nil
 }
 
-func (a *xmlArrays) fields(arrays []*element, rows int) (fields []grid.Field, err error) {
+func (a *xmlArrays) fields(arrays []*element, rows int) (fields []grid.Field) {
 	for _, t := range arrays {
-		width, err := t.count("NumberOfComponents")
-		if err != nil {
-			return nil, err
-		}
+		width := a.count(t, "NumberOfComponents")
 		if _, err := numeric.TypeNamed(t.get("type")); err != nil || rows == 0 {
 			continue // strings and bits
 		}
-		values, err := a.numbers(t, -1)
-		if err != nil {
-			return nil, err
-		}
+		values := a.numbers(t, -1)
 		if len(values) != rows*max(1, width) {
 			values = nil // addPiece leaves it out, and says so
 		}
 		fields = append(fields, grid.Field{Name: t.get("Name"), Values: values})
 	}
-	return fields, nil
+	return fields
 }

@@ -2,6 +2,7 @@ package vtk
 
 import (
 	"bytes"
+	"cmp"
 	"compress/zlib"
 	"encoding/base64"
 	"errors"
@@ -20,7 +21,8 @@ import (
 // The arrays of a file may unpack to this many bytes, and so many more per byte of the file.
 const freeUnpacked, unpackedPerByte = 32 << 20, 200
 
-// xmlArrays decodes the arrays of a VTK XML file.
+// xmlArrays decodes the arrays of a VTK XML file. It keeps its first error,
+// after which it decodes nothing.
 type xmlArrays struct {
 	header     numeric.Type
 	bigEndian  bool
@@ -28,6 +30,7 @@ type xmlArrays struct {
 	appended   []byte
 	encoded    bool  // the appended data is base64
 	budget     int64 // bytes that may yet be unpacked
+	err        error
 }
 
 func newXMLArrays(root *element, appended []byte, fileSize int) *xmlArrays {
@@ -44,99 +47,87 @@ func newXMLArrays(root *element, appended []byte, fileSize int) *xmlArrays {
 	return a
 }
 
+func (a *xmlArrays) fail(t *element, format string, args ...any) {
+	a.err = cmp.Or(a.err, t.errorf(format, args...))
+}
+
 // numbers returns the numbers of an array, which must be n unless that is negative.
-func (a *xmlArrays) numbers(t *element, n int) ([]float64, error) {
+func (a *xmlArrays) numbers(t *element, n int) (numbers []float64) {
 	kind, err := numeric.TypeNamed(t.get("type"))
 	if err != nil {
-		return nil, t.errorf("%v", err)
+		a.fail(t, "%v", err)
+		return nil
 	}
 	if format := t.get("format"); format == "binary" || format == "appended" {
-		raw, err := a.bytes(t, float64(n)*float64(kind.Size))
-		return kind.DecodeAll(textfile.View(raw), a.bigEndian), err
+		return kind.DecodeAll(textfile.View(a.bytes(t, float64(n)*float64(kind.Size))), a.bigEndian)
 	}
-	var numbers []float64
 	scanner := textfile.NewScanner(t.text)
-	for word := scanner.Word(); word != ""; word = scanner.Word() {
+	for word := scanner.Word(); word != "" && a.err == nil; word = scanner.Word() {
 		x, ok := textfile.ParseNumber(word)
 		if !ok {
-			return nil, t.errorf("the array %q holds %s, which is not a number; export the file again", t.get("Name"), textfile.Quote(word))
+			a.fail(t, "the array %q holds %s, which is not a number; export the file again", t.get("Name"), textfile.Quote(word))
 		}
 		numbers = append(numbers, x)
 	}
 	if n >= 0 && len(numbers) != n {
-		return nil, t.errorf("the header claims %d values for the array %q, but it holds %d; export the file again", n, t.get("Name"), len(numbers))
+		a.fail(t, "the header claims %d values for the array %q, but it holds %d; export the file again", n, t.get("Name"), len(numbers))
 	}
-	return numbers, nil
+	return numbers
 }
 
 // bytes returns the contents of a binary array, which must be of a size unless that is negative.
-func (a *xmlArrays) bytes(t *element, size float64) ([]byte, error) {
+func (a *xmlArrays) bytes(t *element, size float64) []byte {
 	s := &stream{rest: t.text, encoded: true}
+	s.Err, s.Locate = a.err, func(err error) error { return t.errorf("the array %q %v", t.get("Name"), err) }
 	if t.get("format") == "appended" {
 		offset, err := strconv.ParseUint(strings.TrimSpace(t.get("offset")), 10, 64)
 		if err != nil || offset > uint64(len(a.appended)) {
-			return nil, t.errorf("the array %q starts beyond the end of the file, which may be cut off; copy or export it again", t.get("Name"))
+			s.Fail("starts beyond the end of the file, which may be cut off; copy or export it again")
 		}
-		s = &stream{rest: a.appended[offset:], encoded: a.encoded}
+		s.rest, s.encoded = a.appended[min(offset, uint64(len(a.appended))):], a.encoded
 	}
-	raw, err := a.unpack(s, size)
-	if err != nil {
-		return nil, t.errorf("the array %q %v", t.get("Name"), err)
-	}
-	return raw, nil
+	raw := a.unpack(s, size)
+	a.err = s.Err
+	return raw
 }
 
-func (a *xmlArrays) unpack(s *stream, size float64) ([]byte, error) {
+func (a *xmlArrays) unpack(s *stream, size float64) (raw []byte) {
+	var head [3]float64
 	if a.compressor == "" {
-		head, err := a.counts(s, 1)
-		if err != nil {
-			return nil, err
-		}
-		if err := a.admit(head[0], size); err != nil {
-			return nil, err
-		}
+		copy(head[:], a.counts(s, 1))
+		s.Check(a.admit(head[0], size))
 		return s.take(head[0])
 	}
-	head, err := a.counts(s, 3)
-	if err != nil {
-		return nil, err
-	}
+	copy(head[:], a.counts(s, 3))
 	blocks, blockSize, lastSize := head[0], head[1], head[2]
 	total := blocks * blockSize
 	if lastSize > 0 && blocks > 0 {
 		total += lastSize - blockSize
 	}
-	packedSizes, err := a.counts(s, blocks)
-	if err == nil {
-		err = a.admit(total, size)
-	}
-	if err != nil {
-		return nil, err
-	}
-	var raw []byte
+	packedSizes := a.counts(s, blocks)
+	s.Check(a.admit(total, size))
 	for k, packedSize := range packedSizes {
-		packed, err := s.take(packedSize)
-		if err != nil {
-			return nil, err
+		packed := s.take(packedSize)
+		if s.Err != nil {
+			return nil
 		}
 		if k == len(packedSizes)-1 && lastSize > 0 {
 			blockSize = lastSize
 		}
 		block := make([]byte, int(min(blockSize, total)))
 		if err := inflate(a.compressor, block, packed); err != nil {
-			return nil, fmt.Errorf("cannot be unpacked: %w; export the file again", err)
+			s.Fail("cannot be unpacked: %v; export the file again", err)
 		}
 		raw = append(raw, block...)
 	}
 	if float64(len(raw)) != total {
-		return nil, errShort
+		s.Check(errShort)
 	}
-	return raw, nil
+	return raw
 }
 
-func (a *xmlArrays) counts(s *stream, n float64) ([]float64, error) {
-	raw, err := s.take(n * float64(a.header.Size))
-	return a.header.DecodeAll(textfile.View(raw), a.bigEndian), err
+func (a *xmlArrays) counts(s *stream, n float64) []float64 {
+	return a.header.DecodeAll(textfile.View(s.take(n*float64(a.header.Size))), a.bigEndian)
 }
 
 // admit checks the size that an array claims, before any memory is set aside for it.
@@ -197,6 +188,7 @@ func openXZ(packed []byte, size int) (io.Reader, error) {
 // stream yields the bytes of an array, raw or from base64. Writers encode the
 // header and the data either together or apart, so padding may come midway.
 type stream struct {
+	textfile.Checker
 	rest    []byte
 	encoded bool
 	spare   []byte // decoded, but not yet taken
@@ -204,15 +196,17 @@ type stream struct {
 
 var errShort = errors.New("claims more bytes than the file holds; it may be cut off, so copy or export it again")
 
-func (s *stream) take(size float64) ([]byte, error) {
-	if size > float64(len(s.rest)+len(s.spare)) {
-		return nil, errShort
+// take returns nil once there has been an error.
+func (s *stream) take(size float64) []byte {
+	if s.Err != nil || size > float64(len(s.rest)+len(s.spare)) {
+		s.Check(errShort)
+		return nil
 	}
 	n := int(size)
 	if !s.encoded {
 		taken := s.rest[:n]
 		s.rest = s.rest[n:]
-		return taken, nil
+		return taken
 	}
 	decoded, letters := append(make([]byte, 0, n+3), s.spare...), make([]byte, 0, min(n+4, 4096))
 	for len(decoded) < n {
@@ -230,9 +224,10 @@ func (s *stream) take(size float64) ([]byte, error) {
 		var err error
 		decoded, err = base64.StdEncoding.AppendDecode(decoded, letters)
 		if err != nil || len(letters) == 0 {
-			return nil, errors.New("is cut off, or is not base64; copy or export the file again")
+			s.Fail("is cut off, or is not base64; copy or export the file again")
+			return nil
 		}
 	}
 	s.spare = decoded[n:]
-	return decoded[:n:n], nil
+	return decoded[:n:n]
 }

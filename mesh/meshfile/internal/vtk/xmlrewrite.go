@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -22,17 +21,14 @@ type xmlRewriter struct {
 	points map[*element][]r3.Vec
 }
 
-func (r xmlRewriter) write(t *element) error {
+func (r xmlRewriter) write(t *element) {
 	changed, children := map[string]string{"compressor": ""}, t.children
 	var raw []byte
 	if nodes, isPoints := r.points[t]; isPoints {
 		changed = map[string]string{"type": "Float64", "format": "binary", "offset": "", "RangeMin": "", "RangeMax": ""}
 		raw, children = numeric.Binary(r.bigEndian, vec.Flat(nodes)), nil
 	} else if format := t.get("format"); format == "binary" || format == "appended" {
-		var err error
-		if raw, err = r.bytes(t, -1); err != nil {
-			return err
-		}
+		raw = r.bytes(t, -1)
 		changed = map[string]string{"format": "binary", "offset": ""}
 	}
 	r.WriteString("<" + t.name)
@@ -50,13 +46,12 @@ func (r xmlRewriter) write(t *element) error {
 	} else {
 		r.WriteString(textEscaper.Replace(strings.TrimSpace(string(t.text))))
 	}
-	for _, child := range slices.DeleteFunc(slices.Clone(children), func(c *element) bool { return c.name == "AppendedData" }) {
-		if err := r.write(child); err != nil {
-			return err
+	for _, child := range children {
+		if child.name != "AppendedData" && r.err == nil {
+			r.write(child)
 		}
 	}
 	r.WriteString("\n</" + t.name + ">\n")
-	return nil
 }
 
 // textEscaper leaves line ends as they are, unlike vtu.Escape.
