@@ -79,19 +79,25 @@ func ReadDeck(path string, solid *mesh.Solid) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &deckReader{
-		names: newNames(solid, cards), materials: map[string]*Material{}, prefixes: []string{""},
-		model: &Model{Solid: solid, Materials: make([]*Material, len(solid.Elements))},
+	m := &Model{Solid: solid, Materials: make([]*Material, len(solid.Elements))}
+	if err := m.readCards(cards); err != nil {
+		return nil, err
 	}
+	return m, nil
+}
+
+func init() {
+	deck.ReadModel = func(cards []deck.Card, model any) error { return model.(*Model).readCards(cards) }
+}
+
+func (m *Model) readCards(cards []deck.Card) error {
+	r := &deckReader{names: newNames(m.Solid, cards), model: m, materials: map[string]*Material{}, prefixes: []string{""}}
 	for card := range r.Cards(cards) {
 		r.read(card)
 	}
 	r.finishSteps()
-	if r.Err != nil {
-		return nil, r.Err
-	}
 	r.assignMaterials()
-	return r.model, r.Err
+	return r.Err
 }
 
 func (r *deckReader) read(card *deck.Card) {

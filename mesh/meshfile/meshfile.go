@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -48,7 +49,10 @@ type File struct {
 	CellFields []Field
 
 	original grid.Original
+	heldCards
 }
+
+type heldCards = deck.Holder
 
 // Field holds the same number of values for each node in turn: 1 for a scalar,
 // 3 for a vector.
@@ -144,7 +148,8 @@ func newFile(path string, g *grid.Grid) (*File, error) {
 	}
 	return &File{
 		Surface: m.Surface, Solid: m.Solid, Cells: m.Cells, Planar: g.Planar, Notices: g.Notices,
-		Fields: convertFields[Field](m.Fields), CellFields: convertFields[Field](m.CellFields), original: m.Original,
+		Fields: convertFields[Field](m.Fields), CellFields: convertFields[Field](m.CellFields),
+		original: m.Original, heldCards: deck.Hold(g.Deck),
 	}, nil
 }
 

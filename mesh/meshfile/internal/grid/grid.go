@@ -79,6 +79,7 @@ type Grid struct {
 	RepeatsFaces bool
 	Planar       bool
 	Notices      []string
+	Deck         []deck.Card // the cards of an Abaqus or CalculiX deck
 	Rewrite      Rewriter
 	// RewriteSoup stands for Rewrite under WeldAll, where nodes are those of the surface.
 	RewriteSoup func(triangles [][3]int32, cells []int64) Rewriter

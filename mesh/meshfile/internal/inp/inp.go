@@ -80,6 +80,7 @@ func Read(in grid.Input, g *grid.Grid) error {
 	if err != nil {
 		return err
 	}
+	g.Deck = cards
 	g.SetBudget(len(source.Text))
 	r := &reader{Grid: g, Cursor: deck.NewCursor(), model: &scope{}, instances: map[string]*scope{}, spelling: map[string]string{}}
 	r.assemble(cards)
