@@ -161,11 +161,15 @@ func (r *deckReader) readConstants(card *deck.Card, what ...string) (x []float64
 	if r.material == nil {
 		r.Fail("%s belongs to no material; put *MATERIAL, NAME=… before it", spelling(card))
 	}
-	if lines := slices.Collect(card.Lines()); len(lines) == 0 {
+	lines := 0
+	for range r.Rows(card) {
+		lines++
+		if lines > 1 {
+			r.refuse(spelling(card) + " that depends on the temperature")
+		}
+	}
+	if lines == 0 {
 		r.Fail("%s has no data line; add one with %s", spelling(card), strings.Join(what, " and "))
-	} else if len(lines) > 1 {
-		r.At = lines[1]
-		r.refuse(spelling(card) + " that depends on the temperature")
 	}
 	for row := range r.Rows(card) {
 		x = r.numbers(row, 0, what...)

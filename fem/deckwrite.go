@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
@@ -28,11 +29,11 @@ type deckWriter struct {
 //
 // Ids that start below 1 are raised to start at 1.
 func (m *Model) WriteDeck(w io.Writer, x []r3.Vec, requests string) error {
-	d := deckWriter{Writer: bufio.NewWriterSize(w, 1<<16), Model: m, nodeIDs: fromOne(slices.Clone(m.Solid.IDs))}
+	d := deckWriter{Writer: bufio.NewWriterSize(w, 1<<16), Model: m, nodeIDs: deck.FromOne(slices.Clone(m.Solid.IDs))}
 	for _, e := range m.Solid.Elements {
 		d.elementIDs = append(d.elementIDs, e.ID)
 	}
-	fromOne(d.elementIDs)
+	deck.FromOne(d.elementIDs)
 	d.writeMesh(x)
 	d.writeMaterials()
 	for c, load := range m.Cases {
@@ -52,14 +53,6 @@ func (m *Model) WriteDeck(w io.Writer, x []r3.Vec, requests string) error {
 		d.WriteString(requests + "*END STEP\n")
 	}
 	return d.Flush()
-}
-
-func fromOne(ids []int64) []int64 {
-	raise := max(0, 1-slices.Min(ids))
-	for k := range ids {
-		ids[k] += raise
-	}
-	return ids
 }
 
 // plainName matches the names that CalculiX takes, and ownName those that the writer gives.

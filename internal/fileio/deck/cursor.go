@@ -4,6 +4,8 @@ import (
 	"iter"
 	"slices"
 
+	"strings"
+
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
@@ -17,7 +19,7 @@ type Cursor struct {
 // NewCursor returns a cursor that is at no line yet.
 func NewCursor() *Cursor {
 	c := &Cursor{}
-	c.Locate = func(err error) error { return c.At.Errorf("%v", err) }
+	c.Locate = func(err error) error { return c.At.source.Errorf(c.At.Offset, "%v", err) }
 	return c
 }
 
@@ -33,11 +35,18 @@ func (c *Cursor) Cards(cards []Card, keywords ...string) iter.Seq[*Card] {
 	}
 }
 
-// Rows goes to each data line of a card, and then back to the card. Each row is valid until the next.
+// Rows goes to each data line of a card, less comments and blank lines, and then
+// back to the card. Each row is valid until the next.
 func (c *Cursor) Rows(card *Card) iter.Seq[Row] {
 	return func(yield func(Row) bool) {
 		var row Row
-		for c.At = range card.Lines() {
+		at := card.data
+		for text := range strings.Lines(card.source.Text[card.data:card.end]) {
+			c.At = Line{strings.TrimRight(text, "\r\n"), at, card.source}
+			at += len(text)
+			if bare := strings.TrimSpace(text); bare == "" || bare[0] == '*' {
+				continue
+			}
 			row = c.At.Fields(row)
 			if c.Err != nil || !yield(row) {
 				break

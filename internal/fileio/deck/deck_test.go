@@ -30,10 +30,11 @@ func TestCardsKnowTheirPlaces(t *testing.T) {
 		t.Fatal(err)
 	}
 	var got []string
-	for _, card := range cards {
-		got = append(got, card.Errorf("%s %v", card.Keyword, card.Params).Error())
-		for line := range card.Lines() {
-			got = append(got, filepath.ToSlash(line.Errorf("%q", line.Fields(nil)).Error()))
+	c := NewCursor()
+	for card := range c.Cards(cards) {
+		got = append(got, c.Locate(fmt.Errorf("%s %v", card.Keyword, card.Params)).Error())
+		for row := range c.Rows(card) {
+			got = append(got, filepath.ToSlash(c.Locate(fmt.Errorf("%q", row)).Error()))
 		}
 	}
 	want := []string{

@@ -1,7 +1,6 @@
 package deck
 
 import (
-	"iter"
 	"slices"
 	"strings"
 
@@ -29,28 +28,10 @@ type Line struct {
 	source *Source
 }
 
-// Errorf returns an error that names the file and the line.
-func (l Line) Errorf(format string, args ...any) error {
-	return l.source.Errorf(l.Offset, format, args...)
-}
-
 // Has reports whether the card has a parameter.
 func (c *Card) Has(param string) bool {
 	_, has := c.Params[param]
 	return has
-}
-
-// Lines yields the data lines, less comments and blank lines.
-func (c *Card) Lines() iter.Seq[Line] {
-	return func(yield func(Line) bool) {
-		at := c.data
-		for text := range strings.Lines(c.source.Text[c.data:c.end]) {
-			if bare := strings.TrimSpace(text); bare != "" && bare[0] != '*' && !yield(Line{strings.TrimRight(text, "\r\n"), at, c.source}) {
-				return
-			}
-			at += len(text)
-		}
-	}
 }
 
 // Fields splits the line at commas, and trims blanks and quotes. A comma at the
@@ -146,4 +127,13 @@ func findInclude(text string) Include {
 		return include
 	}
 	return Include{}
+}
+
+// FromOne raises ids by the same amount, if any is below 1, and returns them.
+func FromOne(ids []int64) []int64 {
+	raise := max(0, 1-slices.Min(ids))
+	for k := range ids {
+		ids[k] += raise
+	}
+	return ids
 }

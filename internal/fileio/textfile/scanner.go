@@ -24,6 +24,9 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Cause)
 }
 
+// Span is a range of bytes in a file.
+type Span struct{ Start, End int }
+
 // Scanner splits text into words at blanks, and counts lines.
 type Scanner struct {
 	text string

@@ -74,9 +74,9 @@ func Pick[T any](list []T, indices []int32) []T {
 
 // pickIDs is Pick for ids, which count from 0 if they are nil.
 func pickIDs(ids []int64, indices []int32) []int64 {
-	all, picked := mesh.Surface{IDs: ids}, make([]int64, len(indices))
+	picked := make([]int64, len(indices))
 	for k, i := range indices {
-		picked[k] = all.ID(i)
+		picked[k] = idAt(ids, int(i))
 	}
 	return picked
 }

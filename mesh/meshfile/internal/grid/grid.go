@@ -147,21 +147,23 @@ func (g *Grid) AddCell(s *CellType, id int64, nodes []int32) error {
 	for k, from := range s.Order {
 		g.arena[start+k] = nodes[from]
 	}
-	g.Cells = append(Grown(g.Cells), Cell{s, id, slices.Clip(g.arena[start:])})
+	g.Cells = append(grown(g.Cells), Cell{s, id, slices.Clip(g.arena[start:])})
 	return nil
 }
 
-// Grown doubles a full slice, where append would copy a long one five times over.
-func Grown[T any](list []T) []T {
+// grown doubles a full slice, where append would copy a long one five times over.
+func grown[T any](list []T) []T {
 	if len(list) < cap(list) {
 		return list
 	}
 	return slices.Grow(list, len(list))
 }
 
-// AddToSet puts the latest cell into a set.
+// AddToSet puts the latest cell into a set, unless its name is "".
 func (g *Grid) AddToSet(name string) {
-	g.CellSets[name] = append(g.CellSets[name], int32(len(g.Cells)-1))
+	if name != "" {
+		g.CellSets[name] = append(g.CellSets[name], int32(len(g.Cells)-1))
+	}
 }
 
 // NodeAt checks the index, from 0, by which a cell names a node.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -49,18 +50,13 @@ func (g *Grid) takeIDs(numbers []float64) bool {
 // SetNames returns the names of the sets in order.
 func SetNames(s *mesh.Surface) []string { return slices.Sorted(maps.Keys(s.Sets)) }
 
-// PositiveIDs returns the ids of the nodes for a format that counts from 1. If
-// any is lower, all go up by the same amount.
+// PositiveIDs returns the ids of the nodes for a format that counts from 1.
 func PositiveIDs(s *mesh.Surface) []int64 {
 	ids := make([]int64, len(s.Nodes))
 	for i := range ids {
 		ids[i] = s.ID(int32(i))
 	}
-	shift := max(0, 1-slices.Min(ids))
-	for i := range ids {
-		ids[i] += shift
-	}
-	return ids
+	return deck.FromOne(ids)
 }
 
 // EscapeWord makes a name one word, by the %XX codes that VTK decodes.

@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"cmp"
+
 	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
@@ -62,20 +64,38 @@ func idAt(ids []int64, i int) int64 {
 	return ids[i]
 }
 
+// Edit puts text in the place of a span.
+type Edit struct {
+	textfile.Span
+	Text string
+}
+
+// Splice writes text with edits that do not overlap.
+func Splice(w *bufio.Writer, text string, edits []Edit) {
+	slices.SortFunc(edits, func(a, b Edit) int { return cmp.Compare(a.Start, b.Start) })
+	at := 0
+	for _, e := range edits {
+		w.WriteString(text[at:e.Start])
+		w.WriteString(e.Text)
+		at = e.End
+	}
+	w.WriteString(text[at:])
+}
+
 // Patch returns a rewriter that passes the span of each moved node through move.
 func (g *Grid) Patch(text string, move func(node int, text string, p r3.Vec) (string, error)) Rewriter {
 	return func(w *bufio.Writer, nodes []r3.Vec) error {
-		var edits []textfile.Edit
+		var edits []Edit
 		for i, p := range nodes {
 			if p != g.Nodes[i] {
 				changed, err := move(i, text[g.Spans[i].Start:g.Spans[i].End], p)
 				if err != nil {
 					return fmt.Errorf("cannot move node %d: %w", idAt(g.IDs, i), err)
 				}
-				edits = append(edits, textfile.Edit{Span: g.Spans[i], Text: changed})
+				edits = append(edits, Edit{Span: g.Spans[i], Text: changed})
 			}
 		}
-		textfile.Splice(w, text, edits)
+		Splice(w, text, edits)
 		return nil
 	}
 }

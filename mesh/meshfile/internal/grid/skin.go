@@ -69,7 +69,7 @@ func edgesCancel(s *mesh.Surface) bool {
 	for _, tri := range s.Triangles {
 		for k := range tri {
 			a, b := uint64(tri[k]), uint64(tri[(k+1)%3])
-			sum += Hash(a<<32|b) - Hash(b<<32|a)
+			sum += hash(a<<32|b) - hash(b<<32|a)
 		}
 	}
 	return sum == 0

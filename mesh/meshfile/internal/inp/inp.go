@@ -22,12 +22,12 @@ import (
 // CalculiX reads only so many characters of a number, and so many entries of a line.
 const numberWidth, maxEntries = 20, 16
 
-// elementTypes finds an element's shape by the name of its type, in which letters
+// elementTypes finds an element's type of cell by the name of its type, in which letters
 // after the number of nodes only choose a formulation.
-var elementTypes = func() (shapes []elementType) {
+var elementTypes = func() (types []elementType) {
 	const solids, planes = `(D?C|DCC|AC|EMC|F)3D`, `(D?CAX|CGAX|D?CPS|D?CPEG?|DC2D|DCC2D|AC2D|F2D|M3D|R3D|SFM3D|D?S)`
 	add := func(pattern string, s *grid.CellType) {
-		shapes = append(shapes, elementType{regexp.MustCompile(`^(` + pattern + `)$`), s})
+		types = append(types, elementType{regexp.MustCompile(`^(` + pattern + `)$`), s})
 	}
 	for _, kind := range []mesh.Kind{mesh.Tet4, mesh.Tet10, mesh.Pyramid5, mesh.Pyramid13, mesh.Wedge6, mesh.Wedge15, mesh.Hex8, mesh.Hex20} {
 		add(fmt.Sprintf(`%s%d[A-UW-Z]*`, solids, kind.Nodes()), grid.Solid(kind))
@@ -40,7 +40,7 @@ var elementTypes = func() (shapes []elementType) {
 	add(`STRI3|US3`, grid.Face(3, 3))
 	add(`STRI65`, grid.Face(3, 6))
 	add(`B[23]\d[A-Z]*|T[23]D[23][A-Z]*|PIPE\d\d.*|FRAME[23]D|(SPRING|DASHPOT|GAP|CONN|DCOUP|RB|SAX|MAX|DC1D|JOINT).*|R2D2|RAX2|MASS|ROTARYI|HEATCAP|D`, grid.Curve(0))
-	return shapes
+	return types
 }()
 
 type elementType struct {
@@ -100,7 +100,7 @@ func (r *reader) read(s *scope, cards []deck.Card) {
 	firstNode, firstCell := len(r.Nodes), len(r.Cells)
 	var system *grid.Frame
 	for card := range r.Cards(cards) {
-		r.spell(s, card)
+		r.setName(s, card.Params[setParams[card.Keyword]]) // its first spelling counts
 		switch {
 		case card.Keyword == "SYSTEM":
 			system = r.readSystem(card)
@@ -193,6 +193,8 @@ func (r *reader) addElement(s *scope, t *grid.CellType, id int64, nodeIDs []int6
 	r.Check(r.AddElement(&s.cells, t, id, nodes))
 }
 
+func fit(x float64) string { return numeric.Fit(x, numberWidth, "e") }
+
 // moveNode changes the coordinates in a node's line, and adds those that it lacks.
 func moveNode(line string, p r3.Vec) string {
 	fields := strings.Split(line, ",")
@@ -200,7 +202,7 @@ func moveNode(line string, p r3.Vec) string {
 		word := strings.TrimSpace(deck.Row(fields).Field(k + 1))
 		if old, _ := textfile.ParseNumber(word); old != x {
 			fields = append(fields, make([]string, max(0, k+2-len(fields)))...)
-			fields[k+1] = strings.Replace(fields[k+1], word, numeric.Fit(x, numberWidth, "e"), 1)
+			fields[k+1] = strings.Replace(fields[k+1], word, fit(x), 1)
 		}
 	}
 	return strings.Join(fields, ",")
@@ -211,11 +213,7 @@ func Write(w *bufio.Writer, s *mesh.Surface, _ []grid.Field) error {
 	ids := grid.PositiveIDs(s)
 	w.WriteString("*NODE\n")
 	for i, p := range s.Nodes {
-		fmt.Fprint(w, ids[i])
-		for _, x := range numeric.Components(p) {
-			w.WriteString(", " + numeric.Fit(x, numberWidth, "e"))
-		}
-		w.WriteString("\n")
+		fmt.Fprintf(w, "%d, %s, %s, %s\n", ids[i], fit(p.X), fit(p.Y), fit(p.Z))
 	}
 	w.WriteString("*ELEMENT, TYPE=S3\n")
 	for t, tri := range s.Triangles {

@@ -22,15 +22,8 @@ func (r *reader) setName(s *scope, name string) string {
 	return r.spelling[key]
 }
 
-// spell notes the names that a card gives, so that their first spelling counts.
-func (r *reader) spell(s *scope, card *deck.Card) {
-	switch card.Keyword {
-	case "NSET", "NODE":
-		r.setName(s, card.Params["NSET"])
-	case "ELSET", "ELEMENT":
-		r.setName(s, card.Params["ELSET"])
-	}
-}
+// setParams holds the parameter by which each keyword names a set.
+var setParams = map[string]string{"NSET": "NSET", "NODE": "NSET", "ELSET": "ELSET", "ELEMENT": "ELSET"}
 
 // addRange puts the indices [lo, hi) into a set, unless its name is "".
 func (r *reader) addRange(sets map[string][]int32, s *scope, name string, lo, hi int) {

@@ -17,8 +17,10 @@ const smallField, largeField, dataColumns = 8, 16, 64
 // bulkCard is an entry of Nastran bulk data with its continuation lines.
 type bulkCard struct {
 	textfile.Span
-	name   string
+	name string
+	// fields and their words count from 0 after the name. Each line adds at least four.
 	fields []bulkField
+	words  deck.Row
 }
 
 type bulkField struct {
@@ -29,14 +31,6 @@ type bulkField struct {
 	free  bool
 	// missing counts the blanks or commas that the line lacks before the field.
 	missing int
-}
-
-// word returns field k, counted from 0 after the name, or "" if the card is shorter.
-func (c *bulkCard) word(k int) string {
-	if k >= len(c.fields) {
-		return ""
-	}
-	return c.fields[k].word
 }
 
 // bulkCards yields the cards of text from an offset on. The card is reused.
@@ -57,10 +51,13 @@ func bulkCards(text string, at int) iter.Seq[*bulkCard] {
 				if card.name != "" && !yield(&card) {
 					return
 				}
-				card = bulkCard{textfile.Span{Start: start, End: 0}, strings.ToUpper(strings.TrimRight(head, "* ")), card.fields[:0]}
+				card = bulkCard{textfile.Span{Start: start, End: 0}, strings.ToUpper(strings.TrimRight(head, "* ")), card.fields[:0], card.words[:0]}
 			}
 			card.End = start + len(line)
 			card.fields = append(card.fields, fields...)
+			for k := range fields {
+				card.words = append(card.words, fields[k].word)
+			}
 		}
 		if card.name != "" {
 			yield(&card)

@@ -16,7 +16,7 @@ import (
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
 )
 
-// cellTypes holds the shapes that a card can have, by rising number of nodes.
+// cellTypes holds the types that a card can have, by rising number of nodes.
 var cellTypes = map[string][]*grid.CellType{
 	"CTRIA3": {grid.Face(3, 3)}, "CTRIAR": {grid.Face(3, 3)}, "CTRIA6": {grid.Face(3, 3), grid.Face(3, 6)},
 	"CQUAD4": {grid.Face(4, 4)}, "CQUADR": {grid.Face(4, 4)}, "CSHEAR": {grid.Face(4, 4)},
@@ -100,11 +100,11 @@ func (r *reader) findBulk() (bulk int) {
 
 // integer reads field k of the card. A blank field is 0.
 func (r *reader) integer(k int, what string) int64 {
-	return r.ParseInteger(cmp.Or(r.card.word(k), "0"), what)
+	return r.ParseInteger(cmp.Or(r.card.words.Field(k), "0"), what)
 }
 
 func (r *reader) point(first int) r3.Vec {
-	return numeric.ParsePoint(&r.Checker, func(axis int) string { return cmp.Or(r.card.word(first+axis), "0") })
+	return numeric.ParsePoint(&r.Checker, func(axis int) string { return cmp.Or(r.card.words.Field(first+axis), "0") })
 }
 
 func (r *reader) readSystem() {
@@ -113,9 +113,9 @@ func (r *reader) readSystem() {
 		r.defaultSystem = r.integer(1, "the coordinate system")
 	case strings.HasPrefix(name, "CORD"):
 		card := *r.card
-		card.fields = slices.Clone(card.fields)
+		card.words = slices.Clone(card.words)
 		r.systems[r.integer(0, "the id")] = card
-		if strings.HasPrefix(name, "CORD1") && card.word(4) != "" {
+		if strings.HasPrefix(name, "CORD1") && card.words.Field(4) != "" {
 			r.systems[r.integer(4, "the second id")] = card
 		}
 	case name[0] == '=':
@@ -161,7 +161,7 @@ func (r *reader) readGrid() {
 		return
 	}
 	system := r.defaultSystem
-	if r.card.word(1) != "" {
+	if r.card.words.Field(1) != "" {
 		system = r.integer(1, "the coordinate system")
 	}
 	f := r.frame(system, len(r.systems))
@@ -170,8 +170,8 @@ func (r *reader) readGrid() {
 }
 
 func (r *reader) readElement() {
-	shapes := cellTypes[r.card.name]
-	if shapes == nil {
+	types := cellTypes[r.card.name]
+	if types == nil {
 		if r.card.name[0] == 'C' && otherElement.MatchString(r.card.name) {
 			r.Fail("this element is not supported; use CTRIA3, CTRIA6, CQUAD4, CQUAD8, CTETRA, CPYRAM, CPENTA or CHEXA")
 		}
@@ -179,17 +179,17 @@ func (r *reader) readElement() {
 	}
 	id, nodes := r.integer(0, "the id"), make([]int32, 0, 20)
 	complete := true
-	for k := range shapes[len(shapes)-1].Nodes {
+	for k := range types[len(types)-1].Nodes {
 		if nodeID := r.integer(2+k, "a grid"); nodeID != 0 {
 			complete = complete && len(nodes) == k
 			nodes = append(nodes, r.index.Node(&r.Checker, id, nodeID))
 		}
 	}
-	k := slices.IndexFunc(shapes, func(s *grid.CellType) bool { return s.Nodes == len(nodes) })
+	k := slices.IndexFunc(types, func(s *grid.CellType) bool { return s.Nodes == len(nodes) })
 	if k < 0 || !complete {
 		r.Fail("element %d has %d grids; the card is cut off or has only some of its mid-side grids, which is not supported", id, len(nodes))
 		return
 	}
-	r.Check(r.AddElement(&r.elements, shapes[k], id, nodes))
-	r.AddToSet("pid_" + textfile.Name(cmp.Or(r.card.word(1), r.card.word(0))))
+	r.Check(r.AddElement(&r.elements, types[k], id, nodes))
+	r.AddToSet("pid_" + textfile.Name(cmp.Or(r.card.words.Field(1), r.card.words.Field(0))))
 }

@@ -36,25 +36,20 @@ func (r *reader) setName(id int64) string {
 
 // readSet reads SET1, SET3 and SET cards, and the grids that SPC and SPC1 cards hold.
 func (r *reader) readSet() {
-	from := func(first int) (words []string) {
-		for _, f := range r.card.fields[min(first, len(r.card.fields)):] {
-			words = append(words, f.word)
-		}
-		return words
-	}
-	switch kind := strings.ToUpper(r.card.word(1)); r.card.name {
+	words := r.card.words
+	switch kind := strings.ToUpper(words[1]); r.card.name {
 	case "SET1":
-		r.addSet(r.setName(r.integer(0, "the id")), "", from(1))
+		r.addSet(r.setName(r.integer(0, "the id")), "", words[1:])
 	case "SET3":
-		r.addSet(r.setName(r.integer(0, "the id")), kind, from(2))
+		r.addSet(r.setName(r.integer(0, "the id")), kind, words[2:])
 	case "SET":
-		if form := r.card.word(2); form == "" || textfile.Is(form, "LIST") {
-			r.addSet(r.setName(r.integer(0, "the id")), kind, from(3))
+		if form := words[2]; form == "" || textfile.Is(form, "LIST") {
+			r.addSet(r.setName(r.integer(0, "the id")), kind, words[3:])
 		}
 	case "SPC1":
-		r.addSet("spc_"+textfile.Name(r.card.word(0)), "GRID", from(2))
+		r.addSet("spc_"+textfile.Name(words[0]), "GRID", words[2:])
 	case "SPC":
-		r.addSet("spc_"+textfile.Name(r.card.word(0)), "GRID", []string{r.card.word(1), r.card.word(4)})
+		r.addSet("spc_"+textfile.Name(words[0]), "GRID", []string{words[1], words.Field(4)})
 	}
 }
 

@@ -37,11 +37,8 @@ func Read(in grid.Input, g *grid.Grid) error {
 				corners = append(corners, vertexIndex(r, corner, len(g.Nodes)))
 			}
 			r.Check(g.AddCell(grid.Polygon, int64(len(g.Cells)), corners))
-			for _, name := range []string{object, group} {
-				if name != "" {
-					g.AddToSet(name)
-				}
-			}
+			g.AddToSet(object)
+			g.AddToSet(group)
 		case "o":
 			object, group = textfile.Name(r.RestOfLine()), ""
 		case "g":

@@ -175,21 +175,21 @@ func (r *reader) faces(e element, vertices int) {
 
 // rewrite makes the coordinates double, so that small moves are not lost to rounding.
 func (r *reader) rewrite(w *bufio.Writer, nodes []r3.Vec) error {
-	var edits []textfile.Edit
+	var edits []grid.Edit
 	for _, at := range r.typeNames {
-		edits = append(edits, textfile.Edit{Span: at, Text: "double"})
+		edits = append(edits, grid.Edit{Span: at, Text: "double"})
 	}
 	for i, p := range nodes {
 		for axis, x := range numeric.Components(p) {
 			if at := r.coordinates[i][axis]; r.Binary {
-				edits = append(edits, textfile.Edit{Span: at, Text: string(numeric.Binary(r.BigEndian, x))})
+				edits = append(edits, grid.Edit{Span: at, Text: string(numeric.Binary(r.BigEndian, x))})
 			} else if x != numeric.Components(r.Nodes[i])[axis] {
 				at.Start += strings.LastIndexFunc(r.Text[at.Start:at.End], func(c rune) bool { return c <= ' ' }) + 1
-				edits = append(edits, textfile.Edit{Span: at, Text: numeric.Shortest(x)})
+				edits = append(edits, grid.Edit{Span: at, Text: numeric.Shortest(x)})
 			}
 		}
 	}
-	textfile.Splice(w, r.Text, edits)
+	grid.Splice(w, r.Text, edits)
 	return nil
 }
 

@@ -65,7 +65,7 @@ func readBinary(data []byte, g *grid.Grid) error {
 	for count < held && looksLikeTriangle(&solid.Triangles[count]) {
 		count++
 	}
-	soup := newSoup(g, count)
+	soup := grid.NewSoup(g, count)
 	for t := range count {
 		var tri [3]int32
 		for k, v := range solid.Triangles[t].Vertices {
@@ -74,7 +74,7 @@ func readBinary(data []byte, g *grid.Grid) error {
 				return fmt.Errorf("triangle %d, at byte %d, has the corner %s, which is NaN or infinite; repair the model and export it again",
 					t+1, headerSize+t*recordSize, vec.Format(p))
 			}
-			tri[k] = soup.node(p)
+			tri[k] = soup.Node(p)
 		}
 		_ = g.AddCell(grid.Polygon, int64(t), tri[:]) // three corners are right
 	}

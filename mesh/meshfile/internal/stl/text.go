@@ -18,7 +18,7 @@ import (
 // programs spell normals and the rest in many ways. Each of several named
 // solids becomes a set.
 func readText(in grid.Input, g *grid.Grid) error {
-	r := textReader{Reader: numeric.NewReader(nil, false), soup: newSoup(g, in.Size/200)}
+	r := textReader{Reader: numeric.NewReader(nil, false), Soup: grid.NewSoup(g, in.Size/200)}
 	if err := eachChunk(in, r.read); err != nil {
 		return err
 	}
@@ -43,7 +43,7 @@ type group struct {
 
 type textReader struct {
 	*numeric.Reader
-	soup
+	grid.Soup
 	solids  []group
 	corners []int32
 	inSolid bool
@@ -75,7 +75,7 @@ func (r *textReader) facet() {
 		switch word := s.Word(); {
 		case textfile.Is(word, "vertex"):
 			p := numeric.ParsePoint(&r.Checker, func(int) string { return s.Word() })
-			r.corners = append(r.corners, r.node(p))
+			r.corners = append(r.corners, r.Node(p))
 		case textfile.Is(word, "endfacet"), textfile.Is(word, "facet") && textfile.Is(previous, "end"):
 			r.Check(r.AddCell(grid.Polygon, int64(len(r.Cells)), r.corners))
 			return

@@ -136,9 +136,7 @@ func (r *reader) elements(list elementList) {
 			r.Fail("the element type %d is not one of SU2's; export the file again", code)
 		}
 		r.Check(r.AddVTKCell(code, int64(len(r.Cells)), nodes))
-		if list.marker != "" {
-			r.AddToSet(list.marker)
-		}
+		r.AddToSet(list.marker)
 	})
 }
 

@@ -36,7 +36,7 @@ type legacyReader struct {
 
 	// Rewriting puts the points at pointsAt, and makes the other edits.
 	pointsAt textfile.Span
-	edits    []textfile.Edit
+	edits    []grid.Edit
 }
 
 // ReadLegacy reads unstructured and structured data sets, as text or binary.
@@ -73,7 +73,7 @@ func (r *legacyReader) section(keyword string, start int) {
 	case "ASCII", "BINARY":
 	case "DATASET":
 		if kind := r.Word(); textfile.Is(kind, "STRUCTURED_POINTS") || textfile.Is(kind, "RECTILINEAR_GRID") {
-			r.edits = append(r.edits, textfile.Edit{Span: textfile.Span{Start: start, End: r.Offset()}, Text: "DATASET STRUCTURED_GRID"})
+			r.edits = append(r.edits, grid.Edit{Span: textfile.Span{Start: start, End: r.Offset()}, Text: "DATASET STRUCTURED_GRID"})
 		}
 	case "POINTS":
 		r.points = r.data(r.Count(numeric.Text, "points"), 3, r.Word(), "coordinates")
@@ -87,7 +87,7 @@ func (r *legacyReader) section(keyword string, start int) {
 		}
 	case "ORIGIN", "SPACING", "ASPECT_RATIO", "X_COORDINATES", "Y_COORDINATES", "Z_COORDINATES":
 		r.structuredGeometry(keyword)
-		r.edits = append(r.edits, textfile.Edit{Span: textfile.Span{Start: start, End: r.Offset()}, Text: ""})
+		r.edits = append(r.edits, grid.Edit{Span: textfile.Span{Start: start, End: r.Offset()}, Text: ""})
 	case "CELL_TYPES":
 		r.lists[0].types = r.data(r.Count(numeric.Text, "cell types"), 1, "int", "cell types")
 	case "POINT_DATA":
@@ -278,7 +278,7 @@ func (r *legacyReader) structuredGrid(g *grid.Grid) error {
 }
 
 // rewriteLegacy lists the points anew as doubles, and leaves the rest as it is.
-func rewriteLegacy(text string, binary bool, pointsAt textfile.Span, edits []textfile.Edit) grid.Rewriter {
+func rewriteLegacy(text string, binary bool, pointsAt textfile.Span, edits []grid.Edit) grid.Rewriter {
 	return func(w *bufio.Writer, nodes []r3.Vec) error {
 		var points strings.Builder
 		if pointsAt.Start == pointsAt.End {
@@ -292,7 +292,7 @@ func rewriteLegacy(text string, binary bool, pointsAt textfile.Span, edits []tex
 				fmt.Fprintf(&points, "%v %v %v\n", p.X, p.Y, p.Z)
 			}
 		}
-		textfile.Splice(w, text, append(slices.Clone(edits), textfile.Edit{Span: pointsAt, Text: points.String()}))
+		grid.Splice(w, text, append(slices.Clone(edits), grid.Edit{Span: pointsAt, Text: points.String()}))
 		return nil
 	}
 }
