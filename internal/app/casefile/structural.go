@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -43,11 +42,11 @@ func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 		return nil, s.node.errorf("a structural analysis needs a solid, and %s has a surface only; fill it with tetrahedra, for example in Gmsh", b.Mesh)
 	}
 	s.model = &fem.Model{Solid: solid, Materials: make([]*fem.Material, len(solid.Elements))}
-	if strings.EqualFold(filepath.Ext(b.job.InputPath), ".inp") {
-		if s.model, err = fem.ReadDeck(b.job.InputPath, solid); err != nil {
+	if cards := deck.CardsOf(b.job.Input); cards != nil {
+		if err := deck.ReadModel(cards, s.model); err != nil {
 			return nil, err
 		}
-		s.inDeck = !slices.ContainsFunc([]string{"material", "supports", "loads", "load_cases"}, s.has) && !hasFlatElements(b.job.InputPath)
+		s.inDeck = !slices.ContainsFunc([]string{"material", "supports", "loads", "load_cases"}, s.has) && !hasFlatElements(cards)
 	}
 	released, err := b.whole.nodesIn(s.Source, "release", s.Release)
 	err = errors.Join(err, body{solid, b.whole, b.Regions}.apply(s, s.model))
@@ -55,9 +54,7 @@ func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 }
 
 // hasFlatElements finds the faces and lines that Gmsh adds to a deck, on which CalculiX stops.
-func hasFlatElements(path string) bool {
-	data, _ := textfile.ReadBytes(path) // it was read a moment ago
-	_, cards, _ := deck.Parse(path, data, textfile.ReadBytes)
+func hasFlatElements(cards []deck.Card) bool {
 	return slices.ContainsFunc(cards, func(c deck.Card) bool {
 		return c.Keyword == "ELEMENT" && !strings.HasPrefix(strings.ToUpper(c.Params["TYPE"]), "C3D")
 	})
