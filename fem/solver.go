@@ -142,9 +142,7 @@ func (s *Solver) Displacements(x []r3.Vec) ([][]r3.Vec, error) {
 	for c := range m.Cases {
 		cases[c], fields[c], imposed[c] = c, m.Forces(x, c), m.imposed(c)
 		if imposed[c] != nil { // f − K·u₀
-			scatter(m.Solid, x, fields[c], func(s *site, local []r3.Vec) {
-				s.spread(-s.volume, m.Materials[s.element].stress(s.gradient(imposed[c])), local)
-			})
+			m.AddElasticForces(x, imposed[c], -1, fields[c])
 		}
 	}
 	if err := s.Respond(x, cases, fields); err != nil {

@@ -3,7 +3,7 @@ package fem
 import (
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/fem/internal/element"
+	"github.com/shapeopt/shapeopt/internal/element"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
@@ -48,5 +48,12 @@ func (m *Model) AddStiffnessGradient(x, u, v []r3.Vec, weight float64, gradient 
 		su, sv := material.stress(du), material.stress(dv)
 		change := element.Isotropic(su.Dot(dv)).Plus(-1, du.TransposedTimes(sv)).Plus(-1, dv.TransposedTimes(su))
 		s.spread(weight*s.volume, change, local)
+	})
+}
+
+// AddElasticForces adds weight·K(x)·u to forces.
+func (m *Model) AddElasticForces(x, u []r3.Vec, weight float64, forces []r3.Vec) {
+	scatter(m.Solid, x, forces, func(s *site, local []r3.Vec) {
+		s.spread(weight*s.volume, m.Materials[s.element].stress(s.gradient(u)), local)
 	})
 }

@@ -29,8 +29,7 @@ func (d *descent) Ended() error {
 	case d.left() <= tolerance:
 		return optim.End(nlp.Converged, "the objective's gradient fell to a relative size of %.1e (tolerance %g)", d.left(), tolerance)
 	case d.Centrality <= -d.Zeta && d.gap <= tolerance*d.gain() && (!d.exact || d.balanced()):
-		return optim.End(nlp.Converged, "the limits are reached with centrality %.3f; what is left to gain is about %.1e of the gain so far (tolerance %g)",
-			d.Centrality, d.gap/d.gain(), tolerance)
+		return optim.End(nlp.Converged, "the limits are reached with centrality %.3f", d.Centrality)
 	case len(d.Recent) > optim.Window && d.Recent[0]-d.Current.Objective <= tolerance*d.gain():
 		if !d.flat() && !d.balanced() && d.Creeping(d.gain()) {
 			return nil

@@ -90,3 +90,17 @@ func addPointwise(weights []float64, slopes, gradient []r3.Vec) {
 		gradient[i] = vec.AddScaled(gradient[i], w, slopes[i])
 	}
 }
+
+// The methods AddRow visit the gradient of the value at one node, for the geometry that was evaluated last.
+
+// addNormalRow visits the gradient of byNormal·nᵢ, as addThroughNormals does for all nodes.
+func addNormalRow(g *mesh.Geometry, i int32, byNormal r3.Vec, add func(int32, r3.Vec)) {
+	if length := vec.Norm(g.NodeAreaVectors[i]); length > 0 {
+		byArea := r3.Scale(1/(6*length), vec.Reject(byNormal, g.Normals[i]))
+		for _, t := range g.Fan(i) {
+			for _, j := range &g.Triangles[t] {
+				add(j, r3.Cross(byArea, oppositeEdge(g, t, j)))
+			}
+		}
+	}
+}

@@ -120,16 +120,26 @@ func (c *curvature) AddGradient(g *mesh.Geometry, weights []float64, gradient []
 	var q quadric
 	byNormal := make([]r3.Vec, len(g.Nodes))
 	for i, w := range weights {
-		if w == 0 {
-			continue
-		}
-		if _, by := c.at(g, i, &q); by != (coefficients{}) {
-			byNormal[i] = q.pullBack(by, func(k int, byPoint r3.Vec) {
-				j := c.stencils[i][k]
-				gradient[j], gradient[i] = vec.AddScaled(gradient[j], w, byPoint), vec.AddScaled(gradient[i], -w, byPoint)
-			})
+		if w != 0 {
+			byNormal[i] = c.differentiate(g, int32(i), &q, func(j int32, v r3.Vec) { gradient[j] = vec.AddScaled(gradient[j], w, v) })
 		}
 	}
 	addThroughNormals(g, weights, byNormal, gradient)
 	return nil
+}
+
+func (c *curvature) AddRow(g *mesh.Geometry, i int32, add func(int32, r3.Vec)) {
+	addNormalRow(g, i, c.differentiate(g, i, &quadric{}, add), add)
+}
+
+// differentiate visits the gradient of node i's value by the positions, and returns that by its normal.
+func (c *curvature) differentiate(g *mesh.Geometry, i int32, q *quadric, add func(int32, r3.Vec)) (byNormal r3.Vec) {
+	_, by := c.at(g, int(i), q)
+	if by == (coefficients{}) {
+		return r3.Vec{}
+	}
+	return q.pullBack(by, func(k int, byPoint r3.Vec) {
+		add(c.stencils[i][k], byPoint)
+		add(i, r3.Scale(-1, byPoint))
+	})
 }

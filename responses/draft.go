@@ -67,3 +67,7 @@ func (d *draft) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.V
 	addThroughNormals(g, weights, d.byNormal, gradient)
 	return nil
 }
+
+func (d *draft) AddRow(g *mesh.Geometry, i int32, add func(int32, r3.Vec)) {
+	addNormalRow(g, i, d.byNormal[i], add)
+}

@@ -96,3 +96,5 @@ func (o *offset) AddGradient(_ *mesh.Geometry, weights []float64, gradient []r3.
 	addPointwise(weights, o.slopes, gradient)
 	return nil
 }
+
+func (o *offset) AddRow(_ *mesh.Geometry, i int32, add func(int32, r3.Vec)) { add(i, o.slopes[i]) }

@@ -97,3 +97,9 @@ func (o *overhang) AddGradient(g *mesh.Geometry, weights []float64, gradient []r
 	addThroughNormals(g, weights, o.byNormal, gradient)
 	return nil
 }
+
+// AddRow takes the plate to stay where it is.
+func (o *overhang) AddRow(g *mesh.Geometry, i int32, add func(int32, r3.Vec)) {
+	add(i, r3.Scale(o.byHeight[i], o.up))
+	addNormalRow(g, i, o.byNormal[i], add)
+}

@@ -73,3 +73,7 @@ func (p *packaging) CheckStep(from, to *mesh.Geometry) error {
 	}
 	return nil
 }
+
+func (p *packaging) AddRow(_ *mesh.Geometry, i int32, add func(int32, r3.Vec)) {
+	add(i, p.latest[i].normal)
+}

@@ -96,3 +96,12 @@ func (s *sum) CheckStep(from, to *mesh.Geometry) error {
 		return nil
 	})
 }
+
+func (s *sum) Probes() (count int) {
+	for _, term := range s.terms {
+		if prober, ok := term.Response.(interface{ Probes() int }); ok {
+			count += prober.Probes()
+		}
+	}
+	return count
+}

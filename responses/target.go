@@ -59,6 +59,8 @@ func (d *distance) AddGradient(_ *mesh.Geometry, weights []float64, gradient []r
 	return nil
 }
 
+func (d *distance) AddRow(_ *mesh.Geometry, i int32, add func(int32, r3.Vec)) { add(i, d.slopes[i]) }
+
 // Mismatch returns the mean square distance to the surface of the target,
 // Σ aᵢdᵢ² / Σ aᵢ over the nodes with their areas a.
 func Mismatch(target Shape) Response { return &mismatch{tracker: tracker{target: target}} }

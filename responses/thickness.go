@@ -115,31 +115,42 @@ func faceShare(turn r3.Vec) (float64, r3.Vec) {
 }
 
 func (w *thickness) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
-	byNodeNormal := make([]r3.Vec, len(g.Nodes))
+	byNormal := make([]r3.Vec, len(g.Nodes))
 	for i, r := range w.readings {
-		if r.triangle < 0 || weights[i] == 0 {
-			continue
-		}
-		weight := weights[i] / r.share
-		byWay, byNormal := r.slopes(g)
-		for corner, j := range &g.Triangles[r.triangle] {
-			gradient[j] = vec.AddScaled(gradient[j], weight*r.weights[corner], byWay)
-		}
-		if r.face < 0 {
-			gradient[i], byNodeNormal[i] = vec.AddScaled(gradient[i], -weight, byWay), byNormal
-			continue
-		}
-		n := g.FaceNormals[r.face]
-		_, byTurn := faceShare(r3.Sub(n, g.Normals[i]))
-		byNodeNormal[i] = r3.Scale(r.value()/r.share, byTurn)
-		byArea := r3.Scale(1/g.FaceAreas[r.face], vec.Reject(vec.AddScaled(byNormal, -r.value(), byTurn), n))
-		for _, j := range &g.Triangles[r.face] {
-			byCorner := vec.AddScaled(r3.Scale(-1.0/3, byWay), 0.5, r3.Cross(byArea, oppositeEdge(g, r.face, j)))
-			gradient[j] = vec.AddScaled(gradient[j], weight, byCorner)
+		if weights[i] != 0 {
+			weight := weights[i] / r.share
+			byNormal[i] = r.differentiate(g, func(j int32, v r3.Vec) { gradient[j] = vec.AddScaled(gradient[j], weight, v) })
 		}
 	}
-	addThroughNormals(g, weights, byNodeNormal, gradient)
+	addThroughNormals(g, weights, byNormal, gradient)
 	return nil
+}
+
+func (w *thickness) AddRow(g *mesh.Geometry, i int32, add func(int32, r3.Vec)) {
+	r := &w.readings[i]
+	addNormalRow(g, i, r.differentiate(g, func(j int32, v r3.Vec) { add(j, r3.Scale(1/r.share, v)) }), add)
+}
+
+// differentiate visits the gradient of the value by the positions, times the share, and returns that by the node's normal.
+func (r *reading) differentiate(g *mesh.Geometry, add func(int32, r3.Vec)) (byNodeNormal r3.Vec) {
+	if r.triangle < 0 {
+		return r3.Vec{}
+	}
+	byWay, byNormal := r.slopes(g)
+	for corner, j := range &g.Triangles[r.triangle] {
+		add(j, r3.Scale(r.weights[corner], byWay))
+	}
+	if r.face < 0 {
+		add(r.node, r3.Scale(-1, byWay))
+		return byNormal
+	}
+	n := g.FaceNormals[r.face]
+	_, byTurn := faceShare(r3.Sub(n, g.Normals[r.node]))
+	byArea := r3.Scale(1/g.FaceAreas[r.face], vec.Reject(vec.AddScaled(byNormal, -r.value(), byTurn), n))
+	for _, j := range &g.Triangles[r.face] {
+		add(j, vec.AddScaled(r3.Scale(-1.0/3, byWay), 0.5, r3.Cross(byArea, oppositeEdge(g, r.face, j))))
+	}
+	return r3.Scale(r.value()/r.share, byTurn)
 }
 
 // slopes holds the contact still within its triangle, as the length t is least
@@ -161,3 +172,6 @@ func (r *reading) slopes(g *mesh.Geometry) (byWay, byNormal r3.Vec) {
 	excess := k * r3.Norm2(side) / (h * h)
 	return vec.AddScaled(r3.Scale(2*k/h, side), excess-1, n), r3.Scale(2*k-1+excess, side)
 }
+
+// Reciprocal marks the response: behind an edge that turns acute, 1/t grows with the angle.
+func (*thickness) Reciprocal() {}

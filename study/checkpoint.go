@@ -18,7 +18,7 @@ import (
 // of both. Gob matches fields by name, so these must keep their names.
 const (
 	checkpointHeader  = "shapeopt checkpoint %d\n"
-	checkpointVersion = 1
+	checkpointVersion = 2
 )
 
 // record is all that a run remembers beyond its setup. Coordinates are flat, as
@@ -36,6 +36,8 @@ type record struct {
 	// Interior holds all nodes of the solid at that iterate, if there is one.
 	Interior []float64
 
+	// Counts are those at that iterate. Version 1 has none.
+	Counts counts
 	// Stage is the present mesh, or nil for the first.
 	Stage *stage
 	// Best is the best feasible design on the earlier meshes.
@@ -50,7 +52,7 @@ type level struct{ Bound, Scale float64 }
 
 func (s *Study) remember(state nlp.State) {
 	r, p := &s.record, s.problem
-	r.State, r.Anchors = &state, p.space.Anchors
+	r.State, r.Anchors, r.Counts = &state, p.space.Anchors, s.counts
 	r.Nodes, r.Freedom = append(r.Nodes[:0], vec.Flat(p.current.Nodes)...), append(r.Freedom[:0], p.upkeep.Freedom...)
 	if solid := p.domain.Follow(p.current.Nodes); solid != nil {
 		r.Interior = vec.Flat(solid.Nodes)
@@ -73,7 +75,7 @@ func (s *Study) Checkpoint(w io.Writer) error {
 
 // Restore puts a new study where a Checkpoint left one with the same setup, and
 // returns the iteration that Run will observe first. The run then goes on to the
-// bit as it would have. Only MaxIterations may differ.
+// bit as it would have. Only MaxIterations and MaxEvaluations may differ.
 func (s *Study) Restore(r io.Reader) (iteration int, err error) {
 	saved, err := readRecord(r)
 	if err != nil {
@@ -82,7 +84,20 @@ func (s *Study) Restore(r io.Reader) (iteration int, err error) {
 	if saved.State == nil {
 		return 0, nil // nothing was observed, and the start is as it was
 	}
-	s.record = *saved
+	if saved.Counts.Evaluations == 0 {
+		saved.Counts.Evaluations = saved.State.Evaluations
+		if s.Costly() {
+			saved.Counts.Adjoints = saved.State.Iteration + 1
+		}
+	}
+	s.record, s.counts = *saved, saved.Counts
+	if s.given.Optimizer.Method == "" && s.setup.Optimizer.Method != saved.State.Method {
+		// The run began when this was the default method, and goes on with it.
+		s.given.Optimizer.Method = saved.State.Method
+		if err := s.prepare(); err != nil {
+			return 0, err
+		}
+	}
 	return saved.State.Iteration, s.recall(saved.Stage != nil)
 }
 
@@ -110,7 +125,7 @@ func (s *Study) recall(anew bool) error {
 	r := &s.record
 	if anew {
 		setup := r.Stage.apply(s.setup)
-		p, err := newProblem(&setup, mesh.NewGeometry(setup.Surface), s.clock)
+		p, err := newProblem(&setup, mesh.NewGeometry(setup.Surface), s.clock, &s.counts)
 		if err != nil {
 			return err
 		}

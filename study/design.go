@@ -14,9 +14,10 @@ import (
 // Design is one iterate. Its slices are valid until the run goes on.
 type Design struct {
 	// Iteration counts steps; the start is 0.
-	Iteration   int
-	Evaluations int
-	Surface     *mesh.Surface
+	Iteration int
+	// Evaluations and Adjoints count the runs of the solvers so far.
+	Evaluations, Adjoints int
+	Surface               *mesh.Surface
 	// Solid is nil unless the study has an interior.
 	Solid *mesh.Solid
 	// Remeshings counts how often the surface got new triangles during the run.
@@ -58,7 +59,7 @@ func (s *Study) design(it nlp.Iteration) *Design {
 	surface.Nodes = vec.Triples(it.X)
 	s.change = slices.Grow(s.change[:0], len(surface.Nodes))[:len(surface.Nodes)]
 	d := &Design{
-		Iteration: it.Index, Evaluations: it.Evaluations, Surface: &surface, Remeshings: s.record.Remeshings,
+		Iteration: it.Index, Evaluations: s.counts.Evaluations, Adjoints: s.counts.Adjoints, Surface: &surface, Remeshings: s.record.Remeshings,
 		Objective: p.sign * it.Values.Objective, InitialObjective: s.record.Initial,
 		Worst: it.Worst, Centrality: it.Centrality, Step: it.Step,
 		ShapeChange: s.change, ObjectiveGradient: p.objectiveGradient,

@@ -17,6 +17,12 @@ type DesignSpace struct {
 	// Fixed nodes keep their coordinates to the bit.
 	Fixed []int32
 	Locks []Lock
+	// Faces, if not nil, are the nodes of the only faces that change their shape. The nodes of
+	// other faces slide within them.
+	Faces []int32
+	// MinFeature is the least thickness of a wall or a gap, and half the least radius of a valley,
+	// that sqp lets form; default a sixth of the filter radius.
+	MinFeature float64
 	// Blend is the distance along the surface over which motion fades in beside
 	// fixed and locked nodes; default the filter radius.
 	Blend float64
@@ -35,6 +41,9 @@ type Lock struct {
 func (d *DesignSpace) validate() error {
 	if !(d.Blend >= 0) || math.IsInf(d.Blend, 0) {
 		return fmt.Errorf("the blend distance is %g, want a positive length", d.Blend)
+	}
+	if !(d.MinFeature >= 0) || math.IsInf(d.MinFeature, 0) {
+		return fmt.Errorf("the smallest feature is %g, want a positive length", d.MinFeature)
 	}
 	for _, lock := range d.Locks {
 		if slices.ContainsFunc(lock.Directions, func(v r3.Vec) bool { return !vec.Finite(v) || vec.Norm(v) == 0 }) {

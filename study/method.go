@@ -3,6 +3,7 @@ package study
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -19,7 +20,9 @@ import (
 // method returns nil for an unknown name.
 func (o Optimizer) method() nlp.Method {
 	switch o.Method {
-	case "", "gdam", "accelerated":
+	case "", "sqp":
+		return sqpMethod{}
+	case "gdam", "accelerated":
 		return gdam.Method{Zeta: o.Zeta, FinalZeta: o.FinalZeta, Accelerated: o.Method == "accelerated"}
 	case "mma":
 		return mma.Method{Conservative: true}
@@ -35,7 +38,7 @@ func (o Optimizer) method() nlp.Method {
 
 func (o Optimizer) validate(constraints []Constraint) error {
 	if o.method() == nil {
-		return fmt.Errorf("there is no method %q; use gdam, accelerated, mma, ipm, auglag or cgd", o.Method)
+		return fmt.Errorf("there is no method %q; use sqp, gdam, accelerated, mma, ipm, auglag or cgd", o.Method)
 	}
 	if k := slices.IndexFunc(constraints, func(c Constraint) bool { return c.Equal != nil }); k >= 0 && o.Method == "mma" {
 		return &nlp.UnsupportedError{Method: "mma", Why: fmt.Sprintf("%q is an equality", constraints[k].Name), Instead: "gdam or auglag"}
@@ -46,10 +49,9 @@ func (o Optimizer) validate(constraints []Constraint) error {
 	return nil
 }
 
-// staysFeasible reports whether each iterate is better than all before it.
+// staysFeasible reports whether each iterate after a feasible one is feasible and better, on one mesh.
 func (o Optimizer) staysFeasible() bool {
-	_, ok := o.method().(gdam.Method)
-	return ok
+	return slices.Contains([]string{"sqp", "gdam", "accelerated"}, o.Method)
 }
 
 // minimize runs the method on the present mesh. Every method steps as GDAM does:
@@ -57,11 +59,15 @@ func (o Optimizer) staysFeasible() bool {
 func (s *Study) minimize(ctx context.Context, observe func(*Design) error) (nlp.Result, error) {
 	p, o := s.problem, s.problem.optimizer
 	// A new mesh brings an iterate up again, and it is shown only once.
-	shown := s.shown
+	shown, first := s.shown, true
 	pause := func(it nlp.Iteration) bool { return it.Index > shown && s.mayRemesh(it) && p.upkeep.NeedsRemesh() }
 	return o.method().Minimize(ctx, session{p, pause}, vec.Flat(p.current.Nodes), nlp.Options{
 		Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, Resume: s.record.State,
 		Observe: func(it nlp.Iteration, state nlp.State) error {
+			if resumed := s.record.State; first && resumed != nil && it.Index > shown {
+				s.counts = s.record.Counts // its gradients were counted before
+			}
+			first = false
 			if it.Index <= shown {
 				return nil
 			}
@@ -71,44 +77,54 @@ func (s *Study) minimize(ctx context.Context, observe func(*Design) error) (nlp.
 }
 
 // restoreFeasibility brings the current shape back within its constraints. The
-// status is Converged if it succeeds, and Evaluations counts only new shapes.
+// status is Converged if it succeeds.
 func (s *Study) restoreFeasibility(ctx context.Context, firstStep float64) (nlp.Result, error) {
 	const mostSteps = 30
 	p, o := s.problem, s.problem.optimizer
-	end, err := gdam.Method{}.Minimize(ctx, optim.Repair{Shape: session{problem: p}, FirstStep: firstStep}, vec.Flat(p.current.Nodes),
+	return gdam.Method{}.Minimize(ctx, optim.Repair{Shape: session{problem: p}, FirstStep: firstStep}, vec.Flat(p.current.Nodes),
 		nlp.Options{Step: o.Step, Tolerance: o.Tolerance, MaxIterations: mostSteps})
-	end.Evaluations--
-	return end, err
 }
 
 // keepIfBest keeps a feasible design to which the method may not come back.
 func (s *Study) keepIfBest(it nlp.Iteration) {
-	if !s.problem.optimizer.staysFeasible() && it.Feasible() {
+	if (it.Restoring || !s.problem.optimizer.staysFeasible()) && it.Feasible() {
 		if d := s.design(it); s.gain(d) > 0 {
 			s.record.Best = d.clone()
 		}
 	}
 }
 
-// finish brings the last iterate of a method that nears its limits from outside
-// back within them. These steps count as evaluations only, so a run that is
-// resumed with more iterations goes on as it would have.
-func (s *Study) finish(ctx context.Context, end nlp.Result, err error) Result {
+// finish brings the last iterate of a method that nears its limits from outside back within
+// them, and shows it again. These steps count as evaluations only, so a run that is resumed
+// with more iterations goes on as it would have. It then tests whether the shape is optimal.
+func (s *Study) finish(ctx context.Context, end nlp.Result, err error, observe func(*Design) error) Result {
 	end.Reason = strings.Join(append([]string{end.Reason}, end.Notes...), "; ")
-	o := s.problem.optimizer
-	if o.staysFeasible() || end.Feasible() || !slices.Contains([]nlp.Status{nlp.Converged, nlp.Stalled, nlp.IterationLimit}, end.Status) {
-		return s.result(end, err)
-	}
-	restored, err := s.restoreFeasibility(ctx, o.Step)
-	switch restored.Status {
-	case nlp.Converged:
-		restored.Status, restored.Reason = end.Status, end.Reason
-	case nlp.Infeasible, nlp.IterationLimit:
-		restored.Status, restored.Reason = end.Status, end.Reason+"; the last design breaks a limit and could not be brought back"
-		if end.Status == nlp.Converged {
-			restored.Status = nlp.Stalled
+	over := func() bool { return end.Status == nlp.Converged || end.Status == nlp.Stalled }
+	if o := s.problem.optimizer; !o.staysFeasible() && !end.Feasible() && (over() || end.Status == nlp.IterationLimit) {
+		var restored nlp.Result
+		s.problem.refused = 0
+		switch restored, err = s.restoreFeasibility(ctx, o.Step); restored.Status {
+		case nlp.Converged:
+			restored.Index, restored.Step = end.Index, end.Step
+			end.Iteration = restored.Iteration
+			if observe != nil {
+				err = observe(s.design(end.Iteration))
+			}
+		case nlp.Failed, nlp.Interrupted, nlp.Waiting:
+			end.Status, end.Reason, end.X = restored.Status, restored.Reason, nil
+		default:
+			end.Reason += "; the last design breaks a limit and could not be brought back"
+			restored.Index = end.Index
+			end.Iteration = restored.Iteration
 		}
 	}
-	restored.Index, restored.Step, restored.Evaluations = end.Index, end.Step, end.Evaluations+restored.Evaluations
-	return s.result(restored, err)
+	switch {
+	case err != nil:
+		end.Status, end.Reason = nlp.Failed, err.Error()
+	case over() && end.Feasible() && s.gain(s.design(end.Iteration)) >= -optimalityTolerance*math.Abs(s.record.Initial-s.problem.sign*end.Values.Objective)/2:
+		end, err = s.judge(end)
+	case over():
+		end.Status, end.Reason = nlp.Stalled, end.Reason+"; an earlier design is better, if there is a feasible one"
+	}
+	return s.result(end, err)
 }

@@ -1,8 +1,8 @@
 package study
 
 import (
-	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -13,6 +13,7 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/study/internal/model"
 )
 
 // problem is a study on one mesh. Its variables are the node coordinates, and it
@@ -24,12 +25,23 @@ type problem struct {
 	terms     []*term // one per constraint
 	limits    []*limit
 
-	optimizer         Optimizer
+	setup     *Setup
+	optimizer Optimizer
+	counts    *counts
+	// candidates are the values of the objective among which the worst counts.
+	candidates        []int32
 	objectiveGradient []r3.Vec
+	// refused counts the solver runs since the last commit.
+	refused int
+
+	// model, if not nil, is that of the current shape.
+	model     *model.Model
+	models    *model.Space
+	functions []*model.Function
 }
 
-func newProblem(setup *Setup, g *mesh.Geometry, clock clock) (*problem, error) {
-	p := &problem{sign: 1, optimizer: setup.Optimizer, objectiveGradient: make([]r3.Vec, len(g.Nodes))}
+func newProblem(setup *Setup, g *mesh.Geometry, clock clock, counts *counts) (*problem, error) {
+	p := &problem{setup: setup, counts: counts, sign: 1, optimizer: setup.Optimizer, objectiveGradient: make([]r3.Vec, len(g.Nodes))}
 	if setup.Objective.Maximize {
 		p.sign = -1
 	}
@@ -37,11 +49,11 @@ func newProblem(setup *Setup, g *mesh.Geometry, clock clock) (*problem, error) {
 	if p.objective, err = bind(setup.Objective.Response, g); err != nil {
 		return nil, &SetupError{"objective", err}
 	}
-	if p.objective.Pointwise {
-		return nil, &SetupError{"objective", errors.New("this response has a value at every node, so it can only be a constraint")}
-	}
 	if p.shape, err = newShape(setup, g, clock); err != nil {
 		return nil, err
+	}
+	if p.candidates, err = p.objective.candidates(setup.Objective.Nodes, p.movable); err != nil {
+		return nil, &SetupError{"objective", err}
 	}
 	for k, c := range setup.Constraints {
 		t, err := bind(c.Response, g)
@@ -70,9 +82,40 @@ func (p *problem) Blocks() []nlp.Block {
 func (p *problem) Screen(x []float64, v *nlp.Values) error { return p.fill(x, v, false) }
 
 func (p *problem) Evaluate(x []float64, v *nlp.Values) error {
+	if !p.costly() && !slices.Equal(x, vec.Flat(p.current.Nodes)) {
+		return p.solverRun(func() error { return p.evaluate(x, v) })
+	}
+	return p.evaluate(x, v)
+}
+
+func (p *problem) evaluate(x []float64, v *nlp.Values) error {
 	err := p.fill(x, v, true)
-	v.Objective = p.sign * p.objective.latest[0]
+	v.Objective = p.sign * p.peak(p.objective.latest)
 	return err
+}
+
+// peak returns the objective, given its response's values: of a pointwise one, the worst.
+func (p *problem) peak(values []float64) float64 {
+	worst := math.Inf(-1)
+	for _, i := range p.candidates {
+		worst = max(worst, p.sign*values[i])
+	}
+	return p.sign * worst
+}
+
+// weighPeak sets the objective's weights to those of a smooth maximum, for the methods that take one gradient of it.
+func (p *problem) weighPeak() {
+	const sharpness = 50
+	o, peak := p.objective, p.peak(p.objective.current)
+	clear(o.weights)
+	for _, i := range p.candidates {
+		o.weights[i] = math.Exp(sharpness * p.sign * (o.current[i] - peak) / max(math.Abs(peak), o.Scale, math.SmallestNonzeroFloat64))
+	}
+	floats.Scale(1/floats.Sum(o.weights), o.weights)
+}
+
+func (p *problem) costly() bool {
+	return slices.ContainsFunc(p.allTerms(), func(t *term) bool { return t.Costly })
 }
 
 func (p *problem) fill(x []float64, v *nlp.Values, costly bool) error {
@@ -95,11 +138,19 @@ func (p *problem) evaluateTerms(nodes []r3.Vec, costly bool) error {
 	if err := p.try(nodes); err != nil {
 		return fmt.Errorf("%w: %w", nlp.ErrRefused, err)
 	}
-	for _, turn := range []bool{false, costly} {
-		for _, t := range p.allTerms() {
-			if t.Costly != turn || t.trial == p.trials {
-				continue
-			}
+	if err := p.evaluateWhere(false); err != nil || !costly {
+		return err
+	}
+	stale := slices.ContainsFunc(p.allTerms(), func(t *term) bool { return t.trial != p.trials })
+	if !stale || slices.Equal(p.trial.Nodes, p.current.Nodes) {
+		return p.evaluateWhere(true)
+	}
+	return p.solverRun(func() error { return p.evaluateWhere(true) })
+}
+
+func (p *problem) evaluateWhere(costly bool) error {
+	for _, t := range p.allTerms() {
+		if t.Costly == costly && t.trial != p.trials {
 			if err := p.evaluateTerm(t); err != nil {
 				return err
 			}
@@ -107,6 +158,15 @@ func (p *problem) evaluateTerms(nodes []r3.Vec, costly bool) error {
 		}
 	}
 	return nil
+}
+
+// returnToCurrent makes the current shape the one that the responses evaluated last, which is the one that they differentiate.
+func (p *problem) returnToCurrent() error {
+	if p.trial == p.current && p.model == nil {
+		return nil
+	}
+	p.abandon()
+	return p.evaluateTerms(p.current.Nodes, true)
 }
 
 func (p *problem) evaluateTerm(t *term) error {
@@ -128,6 +188,7 @@ func (p *problem) Commit() error {
 		copy(t.current, t.latest)
 		clear(t.slope)
 	}
+	p.model, p.refused = nil, 0
 	return p.commit()
 }
 
@@ -138,11 +199,8 @@ func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
 
 // gradients lets bend change the pointwise part of a Repulsive sum.
 func (p *problem) gradients(sums []nlp.Sum, bend func(pushes []r3.Vec)) error {
-	if p.trial != p.current { // responses differentiate what they evaluated last
-		p.abandon()
-		if err := p.evaluateTerms(p.current.Nodes, true); err != nil {
-			return err
-		}
+	if err := p.returnToCurrent(); err != nil {
+		return err
 	}
 	p.announce(sums)
 	clear(p.objectiveGradient)
@@ -161,6 +219,7 @@ func (p *problem) gradients(sums []nlp.Sum, bend func(pushes []r3.Vec)) error {
 			return err
 		}
 	}
+	p.countAdjoints(sums)
 	return nil
 }
 
@@ -178,7 +237,7 @@ func (p *problem) addTerms(sum nlp.Sum, pointwise bool) error {
 
 // announce tells each Planner the first weights that it will be asked for.
 func (p *problem) announce(sums []nlp.Sum) {
-	p.objective.weights[0] = 1
+	p.weighPeak()
 	for _, t := range p.allTerms() {
 		planner, ok := t.Response.(responses.Planner)
 		if ok && (t == p.objective || slices.ContainsFunc(sums, func(s nlp.Sum) bool { return p.gatherWeights(t, s.Weights) })) {

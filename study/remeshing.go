@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/shapeopt/shapeopt/gdam"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/domain"
@@ -119,15 +121,14 @@ func (s *Study) moveToNewMesh(ctx context.Context, d *Design) nlp.Result {
 		return endedBy(err)
 	}
 	p, end := s.problem, nlp.Result{Status: nlp.Converged}
-	if err := p.evaluateTerms(p.current.Nodes, true); err != nil {
+	if err := p.solverRun(func() error { return p.evaluateTerms(p.current.Nodes, true) }); err != nil {
 		return endedBy(err)
 	}
-	if p.optimizer.staysFeasible() && !state.Restoring {
+	if _, barrier := p.optimizer.method().(gdam.Method); barrier && !state.Restoring {
 		end, _ = s.restoreFeasibility(ctx, state.NextStep) // the old mesh serves after a failure too
-		state.Evaluations += end.Evaluations
 	}
 	// The new mesh changes the objective a little, which is neither gain nor loss.
-	s.remember(optim.Carry(state, p.sign*(p.objective.latest[0]-d.Objective), r.Stage.Step))
+	s.remember(optim.Carry(state, p.sign*(p.peak(p.objective.latest)-d.Objective), r.Stage.Step))
 	return end
 }
 
@@ -137,7 +138,7 @@ func (s *Study) newStage() (*stage, error) {
 	g, now := s.problem.current, s.record.Stage.apply(s.setup)
 	next := s.given
 	_, step := s.problem.domain.Lengths(g)
-	next.fillDefaults(max(s.setup.Filter.Radius, geom.Diameter(g)/12), step)
+	next.fillDefaults(g, max(s.setup.Filter.Radius, geom.Diameter(g)/12), step)
 	edge := s.setup.Remeshing.Edge
 	if first := s.setup.Surface; edge == 0 {
 		edge = domain.ResolvedEdge(mesh.NewGeometry(first))

@@ -3,7 +3,6 @@ package study
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
@@ -20,8 +19,8 @@ type Result struct {
 	Reason string
 	// Err is what made the run fail, if it did.
 	Err error
-	// Iterations and Evaluations count those of the whole run.
-	Iterations, Evaluations int
+	// Iterations counts the steps of the whole run, and Evaluations and Adjoints the runs of its solvers.
+	Iterations, Evaluations, Adjoints int
 	// Seconds holds the time spent by phase.
 	Seconds map[string]float64
 }
@@ -35,7 +34,7 @@ func (s *Study) Run(ctx context.Context, observe func(*Design) error) Result {
 	for {
 		end, err := s.minimize(ctx, observe)
 		if end.Status != optim.Paused && !s.stuckOnMesh(end) {
-			return s.finish(ctx, end, err)
+			return s.finish(ctx, end, err, observe)
 		}
 		if result := s.renewMesh(ctx, s.design(end.Iteration)); result != nil {
 			return *result
@@ -64,7 +63,7 @@ func (s *Study) settle() error {
 	if err := p.evaluateTerms(p.start.Nodes, true); err != nil {
 		return optim.AtStart(err)
 	}
-	s.record.Initial = p.objective.latest[0]
+	s.record.Initial = p.peak(p.objective.latest)
 	if math.IsNaN(s.record.Initial) {
 		return errors.New("at the start: the objective is not a number")
 	}
@@ -72,44 +71,23 @@ func (s *Study) settle() error {
 		l.settle()
 		s.record.Levels = append(s.record.Levels, level{l.level, l.Scale})
 	}
-	s.record.Settled = true
+	s.record.Settled, s.counts.Evaluations = true, 1
 	return nil
 }
 
 func (s *Study) result(end nlp.Result, err error) Result {
-	r := Result{Design: s.record.Best, Status: end.Status, Reason: end.Reason, Err: err, Seconds: s.clock.seconds()}
+	r := Result{Design: s.record.Best, Status: end.Status, Reason: end.Reason, Err: err, Evaluations: s.counts.Evaluations, Adjoints: s.counts.Adjoints, Seconds: s.clock.seconds()}
 	if state := s.record.State; state != nil {
-		r.Iterations, r.Evaluations = state.Iteration, state.Evaluations
+		r.Iterations = state.Iteration
 	}
 	if end.X == nil {
 		return r
 	}
-	r.Iterations, r.Evaluations = end.Index, end.Evaluations
+	r.Iterations = end.Index
 	if last := s.design(end.Iteration); r.Design == nil || s.gain(last) >= 0 {
 		r.Design = last
 	}
-	if _, share, place := s.problem.upkeep.Held(); share > 0 && (r.Status == nlp.Converged || r.Status == nlp.Stalled) {
-		r.Reason += fmt.Sprintf("; %.2g%% of the surface, as near %s, is held back because its mesh would fold or touch itself",
-			100*share, vec.Format(place))
-		if share > mostHeldArea {
-			r.Status = nlp.Stalled
-			r.Reason += s.remedyForHolds()
-		}
-	}
 	return r
-}
-
-// mostHeldArea is the share of the surface that may be held in a converged design.
-const mostHeldArea = 0.02
-
-func (s *Study) remedyForHolds() string {
-	if s.setup.Interior != nil {
-		return ", or its elements be crushed; to go further, mesh the result anew as a solid, or use a larger filter radius"
-	}
-	if s.setup.Remeshing == nil {
-		return "; to go further, remesh during the run or use a larger filter radius"
-	}
-	return "; a larger filter radius may go further"
 }
 
 // gain is by how much d improves on the best design of the earlier meshes. It
@@ -130,12 +108,13 @@ func (s *Study) CheckGradients() ([]nlp.GradientCheck, error) {
 	if err := s.settle(); err != nil {
 		return nil, err
 	}
-	step := 1e-5 * s.setup.Optimizer.Step // short, as limits have kinks
+	length := min(s.setup.Optimizer.Step, s.setup.firstStep/1.5)
+	step := 1e-5 * length // short, as limits have kinks
 	if s.Costly() {
 		step *= 1e3 // long, as solvers have noise
 	}
 	p := s.problem
-	x := p.shaken(0.02 * s.setup.Optimizer.Step)
+	x := p.shaken(0.02 * length)
 	if err := p.evaluateTerms(vec.Triples(x), true); err != nil {
 		return nil, err
 	}

@@ -17,6 +17,8 @@ type session struct {
 	pause func(nlp.Iteration) bool
 }
 
+func (s session) Costly() bool { return s.costly() }
+
 func (s session) Pause(it nlp.Iteration) bool { return s.pause != nil && s.pause(it) }
 
 // Gradients returns those of the shape, and not of its mesh.

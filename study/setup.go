@@ -9,8 +9,10 @@ import (
 
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/domain"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/study/internal/model"
 	"github.com/shapeopt/shapeopt/vertexmorph"
 )
 
@@ -33,6 +35,9 @@ type Setup struct {
 	Optimizer   Optimizer
 
 	slot
+	// firstStep is where the trust region starts, and blended says that Design.Blend was given.
+	firstStep float64
+	blended   bool
 }
 
 // slot holds the domain. It follows from Surface and Interior, unless the case file has put one there.
@@ -62,11 +67,13 @@ func (s *Setup) findDomain() error {
 	return nil
 }
 
-// Objective is the response to improve. It must have a single value.
+// Objective is the response to improve. Of a pointwise one, that is its worst value.
 type Objective struct {
 	Name     string
 	Response responses.Response
 	Maximize bool
+	// Nodes, if not nil, are the only nodes at which a pointwise response counts.
+	Nodes []int32
 }
 
 // Constraint limits a response. With no bound, the response must be at most 0.
@@ -90,20 +97,23 @@ type Bound struct {
 
 // Optimizer chooses and tunes the method. A zero field takes its default.
 type Optimizer struct {
-	// Method is gdam, which is the default, accelerated, mma, ipm, auglag or cgd.
+	// Method is sqp, gdam, accelerated, mma, ipm, auglag or cgd. The default is sqp, or gdam
+	// if a ζ is given or the filter reaches through space.
 	Method string
 	// ζ starts at Zeta, in (0, 1), and rises to FinalZeta as the limits come near.
 	// Without Zeta they are 0.8 and 0.98; with Zeta alone, ζ stays as it is. Only
 	// gdam and accelerated use them.
 	Zeta, FinalZeta float64
-	// Step is the largest distance that a node moves in one iteration; default
-	// half the filter radius, and at most a tenth of the surface's diameter. For a
-	// solid it is also at most volume/(4·area), an eighth of a plate's thickness.
+	// Step is the largest distance that a node moves in one iteration. For sqp it defaults to a third
+	// of the part's extent. For the others it is half the filter radius, at most a tenth of the
+	// surface's diameter, and for a solid at most volume/(4·area), an eighth of a plate's thickness.
 	Step float64
-	// Tolerance is the share of the gain so far that may be left; default 1e-4.
+	// Tolerance is the share of the gain so far that is not worth a step; default 1e-4, and 1e-3 for sqp with a solver.
 	Tolerance float64
 	// MaxIterations defaults to 500.
 	MaxIterations int
+	// MaxEvaluations, if not 0, limits the solver runs.
+	MaxEvaluations int
 }
 
 // SetupError is a fault in one part of a Setup.
@@ -116,21 +126,37 @@ type SetupError struct {
 func (e *SetupError) Error() string { return e.Part + ": " + e.Err.Error() }
 func (e *SetupError) Unwrap() error { return e.Err }
 
-// fillDefaults takes the radius and the longest step to default to.
-func (s *Setup) fillDefaults(radius, step float64) {
+// fillDefaults takes the radius to default to, and the length of a safe step.
+func (s *Setup) fillDefaults(g *mesh.Geometry, radius, step float64) {
 	s.Filter.Radius = cmp.Or(s.Filter.Radius, radius)
 	s.Filter.Kernel = cmp.Or(s.Filter.Kernel, vertexmorph.Linear)
-	s.Design.Blend = cmp.Or(s.Design.Blend, s.Filter.Radius)
+	s.blended, s.Design.Blend = s.Design.Blend > 0, cmp.Or(s.Design.Blend, s.Filter.Radius)
+	// A user's radius may be far larger than the part.
+	s.Design.MinFeature = cmp.Or(s.Design.MinFeature, model.K("feature", 0.16)*min(s.Filter.Radius, 2*radius))
 	o := &s.Optimizer
-	o.Step = cmp.Or(o.Step, min(s.Filter.Radius/2, step))
-	o.Method = cmp.Or(o.Method, "gdam")
+	if o.Method == "" && (o.Zeta > 0 || o.FinalZeta > 0 || s.Filter.ThroughSpace) {
+		o.Method = "gdam"
+	}
+	o.Method, step = cmp.Or(o.Method, "sqp"), min(s.Filter.Radius/2, step)
+	s.firstStep = model.K("first", 1.5) * step
+	if o.Method == "sqp" {
+		step = new(vec.Bounds(g.Nodes)).Diagonal() / 3
+	}
+	o.Step = cmp.Or(o.Step, step)
 	if o.Zeta == 0 {
 		o.FinalZeta = cmp.Or(o.FinalZeta, 0.98)
 		o.Zeta = min(0.8, o.FinalZeta)
 	}
 	o.FinalZeta = cmp.Or(o.FinalZeta, o.Zeta)
-	o.Tolerance = cmp.Or(o.Tolerance, 1e-4)
 	o.MaxIterations = cmp.Or(o.MaxIterations, 500)
+}
+
+// defaultTolerance lets the default method stop earlier where each step costs a solver run.
+func (o Optimizer) defaultTolerance(costly bool) float64 {
+	if costly && o.Method == "sqp" {
+		return 1e-3
+	}
+	return 1e-4
 }
 
 // nodeLists returns all lists of nodes that were given. The caller may replace
@@ -144,6 +170,7 @@ func (s *Setup) nodeLists() []*[]int32 {
 	for k := range s.Constraints {
 		lists = append(lists, &s.Constraints[k].Nodes)
 	}
+	lists = append(lists, &s.Objective.Nodes, &s.Design.Faces)
 	return slices.DeleteFunc(lists, func(list *[]int32) bool { return *list == nil })
 }
 

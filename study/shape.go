@@ -40,8 +40,11 @@ func newShape(setup *Setup, g *mesh.Geometry, clock clock) (s *shape, err error)
 	if locked != nil {
 		locks = append(locks, param.Lock{Directions: locked})
 	}
-	if s.space.Damping, err = param.NewDamping(g, setup.Design.Fixed, locks, setup.Design.Blend); err != nil {
+	if s.space.Damping, err = param.NewDamping(g, withCorners(setup.Design.Fixed, s.domain.MidsideNodes()), locks, setup.Design.Blend); err != nil {
 		return nil, &SetupError{"design", err}
+	}
+	if setup.Design.Faces != nil {
+		s.space.Keep(g, setup.Design.Faces)
 	}
 	if s.upkeep, err = quality.New(s.start, g, s.domain, s.space.Damping, setup.Optimizer.Step); err != nil {
 		return nil, &SetupError{"mesh", err}
@@ -137,4 +140,16 @@ func (s *shape) shaken(length float64) []float64 {
 	}
 	s.Move(trial, step)
 	return trial
+}
+
+// withCorners adds the corners of the fixed mid-side nodes, which could not stay between them otherwise.
+func withCorners(fixed []int32, midsides [][3]int32) []int32 {
+	all := slices.Clone(fixed)
+	fixed = slices.Sorted(slices.Values(fixed))
+	for _, m := range midsides {
+		if _, found := slices.BinarySearch(fixed, m[0]); found {
+			all = append(all, m[1], m[2])
+		}
+	}
+	return all
 }

@@ -7,8 +7,8 @@
 package study
 
 import (
+	"cmp"
 	"maps"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -26,6 +26,7 @@ type Study struct {
 	// problem is the study on its present mesh.
 	problem *problem
 	record  record
+	counts  counts
 	// shown is the latest iteration that was observed.
 	shown  int
 	change []r3.Vec
@@ -33,33 +34,43 @@ type Study struct {
 
 // New checks the setup and prepares it. Faults in the setup are SetupErrors.
 func New(setup Setup) (*Study, error) {
-	s := &Study{given: setup, setup: setup, clock: clock{}, shown: -1}
+	s := &Study{given: setup, clock: clock{}, shown: -1}
 	defer s.clock.since("setup", time.Now())
+	if err := s.prepare(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// prepare makes the problem of the setup as it was given.
+func (s *Study) prepare() error {
+	s.setup = s.given
 	if err := s.setup.validate(); err != nil {
-		return nil, err
+		return err
 	}
-	g := mesh.NewGeometry(setup.Surface)
-	s.setup.fillDefaults(s.setup.domain().Lengths(g))
+	g := mesh.NewGeometry(s.setup.Surface)
+	radius, step := s.setup.domain().Lengths(g)
+	s.setup.fillDefaults(g, radius, step)
 	var err error
-	if s.problem, err = newProblem(&s.setup, g, s.clock); err != nil {
-		return nil, err
+	if s.problem, err = newProblem(&s.setup, g, s.clock, &s.counts); err != nil {
+		return err
 	}
+	s.setup.Optimizer.Tolerance = cmp.Or(s.setup.Optimizer.Tolerance, s.setup.Optimizer.defaultTolerance(s.Costly()))
+	s.problem.optimizer = s.setup.Optimizer
 	if symmetry := s.problem.space.Symmetry; symmetry != nil {
 		if err := symmetry.Check(); err != nil {
-			return nil, &SetupError{"design", err}
+			return &SetupError{"design", err}
 		}
 	}
 	s.warnings = append(s.meshWarnings(), s.limitWarnings()...)
-	return s, nil
+	return nil
 }
 
 // Setup returns the setup with its defaults filled in.
 func (s *Study) Setup() Setup { return s.setup }
 
 // Costly reports whether any response takes a solver run.
-func (s *Study) Costly() bool {
-	return slices.ContainsFunc(s.problem.allTerms(), func(t *term) bool { return t.Costly })
-}
+func (s *Study) Costly() bool { return s.problem.costly() }
 
 // clock adds up the seconds spent in each phase.
 type clock map[string]float64

@@ -47,6 +47,24 @@ func bind(r responses.Response, g *mesh.Geometry) (*term, error) {
 	return &term{r, traits, make([]float64, n), make([]float64, n), make([]float64, n), -1, nil}, nil
 }
 
+// candidates returns the values of an objective among which the worst counts: those of some nodes, or of all that can change.
+func (t *term) candidates(nodes []int32, movable func(int32) bool) (candidates []int32, err error) {
+	if !t.Pointwise && nodes != nil {
+		return nil, errNoRegion
+	}
+	candidates = slices.Clone(nodes)
+	for i := 0; nodes == nil && i < len(t.latest); i++ {
+		candidates = append(candidates, int32(i))
+	}
+	candidates = slices.DeleteFunc(candidates, func(i int32) bool { return t.Pointwise && t.Local && !movable(i) })
+	if len(candidates) == 0 {
+		return nil, errors.New("none of its nodes can move")
+	}
+	return candidates, nil
+}
+
+var errNoRegion = errors.New("this response has one value for the whole surface, so it takes no region")
+
 // limit is one bound of a constraint: the block sign·(value − level) ≤ 0, or = 0.
 type limit struct {
 	nlp.Block
@@ -70,7 +88,7 @@ func newLimits(index int, c Constraint, t *term, g *mesh.Geometry, movable func(
 	case c.Equal != nil && t.Pointwise:
 		return nil, errors.New("equal does not apply to a value at every node; give min and max")
 	case c.Nodes != nil && !t.Pointwise:
-		return nil, errors.New("this response has one value for the whole surface, so it takes no region")
+		return nil, errNoRegion
 	case c.Min != nil && c.Max != nil && c.Min.Relative == c.Max.Relative && c.Min.Value >= c.Max.Value:
 		return nil, errors.New("min is not below max, which leaves no room; use equal to hold one value")
 	}
@@ -141,6 +159,10 @@ func (l *limit) settle() {
 		if l.Scale == 0 {
 			l.Scale = math.Abs(start)
 		}
+	}
+	const rounding = 1e-9
+	if excess := l.sign * (start - l.level); excess > 0 && excess <= rounding*l.Scale {
+		l.level = start // a limit that the start meets but for rounding is met
 	}
 }
 

@@ -48,6 +48,9 @@ func (s Symmetry) Validate() error {
 	return nil
 }
 
+// Image returns where one mirroring or one turn takes the point p.
+func (s Symmetry) Image(p r3.Vec) r3.Vec { return motion{to: p}.then(s).to }
+
 // motion is the rigid map x ↦ to + R·(x − from), which may mirror. All motions
 // of a group start from one point on the surface, so no digits are lost far
 // from the origin.

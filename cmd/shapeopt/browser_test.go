@@ -98,7 +98,7 @@ func TestReportInABrowser(t *testing.T) {
 	dir := awkwardCase(t)
 	seen := browse(t, dir)
 	if seen.Injected > 0 || seen.Title != "The result is feasible · "+dir+".yaml" || !slices.Equal(seen.Limits, awkwardNames) ||
-		!slices.Equal(seen.Plots[:8], slices.Concat(awkwardNames[1:2], awkwardNames, []string{"Centrality", "Step", "Mesh quality"})) {
+		!slices.Equal(seen.Plots[:7], slices.Concat(awkwardNames[1:2], awkwardNames, []string{"Step", "Mesh quality"})) {
 		t.Errorf("names did not stay text: %+v", seen)
 	}
 	// The ball grows, and its picture with the power 2/3 of its volume.

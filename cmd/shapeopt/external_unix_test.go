@@ -249,7 +249,7 @@ func TestFailuresShortenTheStepOrEndTheRun(t *testing.T) {
 func TestFailedStepsAreNoConvergence(t *testing.T) {
 	c := newSolverCase(t, 1)
 	c.write("hook", `[ $n = 0000 ] || exit 1`)
-	c.says(c.expect(exitFailed, "run", "optimizer.tolerance=0.9"), "failed after 0 iterations", "the last 4 trials")
+	c.says(c.expect(exitFailed, "run", "optimizer.tolerance=0.9", "optimizer.method=accelerated"), "failed after 0 iterations", "the last 4 trials")
 }
 
 func TestFilesSuppliedByHand(t *testing.T) {

@@ -38,14 +38,14 @@ func (p *progress) show(d *study.Design) {
 	}
 	switch {
 	case p.width > 0:
-		line := fmt.Sprintf("%d/%d  %s %.6g  worst %.2g  centrality %.2f  step %.2g  %v", d.Iteration, p.setup.Optimizer.MaxIterations,
-			p.setup.Objective.Name, d.Objective, d.Worst, d.Centrality, d.Step, elapsed.Round(time.Second))
+		line := fmt.Sprintf("%d/%d  %s %.6g  worst %.2g  runs %d  adjoints %d  step %.2g  %v", d.Iteration, p.setup.Optimizer.MaxIterations,
+			p.setup.Objective.Name, d.Objective, d.Worst, d.Evaluations, d.Adjoints, d.Step, elapsed.Round(time.Second))
 		fmt.Fprintf(p.w, "\r%-*.*s", p.width-1, p.width-1, line)
 	case !p.shown:
-		fmt.Fprintf(p.w, "%9s %14s %11s %10s %10s %9s\n", "iteration", "objective", "worst", "centrality", "step", "seconds")
+		fmt.Fprintf(p.w, "%9s %14s %11s %10s %10s %9s %6s %8s\n", "iteration", "objective", "worst", "centrality", "step", "seconds", "runs", "adjoints")
 		fallthrough
 	default:
-		fmt.Fprintf(p.w, "%9d %14.7g %11.3g %10.4f %10.3g %9.1f\n", d.Iteration, d.Objective, d.Worst, d.Centrality, d.Step, elapsed.Seconds())
+		fmt.Fprintf(p.w, "%9d %14.7g %11.3g %10.4f %10.3g %9.1f %6d %8d\n", d.Iteration, d.Objective, d.Worst, d.Centrality, d.Step, elapsed.Seconds(), d.Evaluations, d.Adjoints)
 	}
 	p.shown = true
 }

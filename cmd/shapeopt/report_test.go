@@ -59,7 +59,7 @@ func shapesIn(t *testing.T, dir string) (iterations []int) {
 
 func TestEveryEndingHasItsReport(t *testing.T) {
 	smallCase(t)
-	typed(t, exitOK, "run", "case.yaml", "--set", "output.every=0")
+	typed(t, exitOK, "run", "case.yaml", "--set", "output.every=0", "--set", "optimizer.method=gdam")
 	wantReport(t, "out", "case.yaml · iteration_limit The result is feasible The run stopped early: "+summaryIn(t, "out").Reason, "--resume",
 		"History", "volume", `=a, "b" <c> & é`, "Centrality", "ζ =", "Step", "Mesh quality", "Shape", "Constraints at iteration 12",
 		"The case as it ran", "kernel: linear # default", "every: 0")

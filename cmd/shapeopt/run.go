@@ -152,7 +152,11 @@ func outputPlan(path string, c *casefile.Case, job *casefile.Job, mode runfolder
 }
 
 func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
-	fmt.Fprintf(w, "%s after %d iterations and %d evaluations, in %.1f s", s.Status, s.Iterations, s.Evaluations, s.Seconds["total"])
+	fmt.Fprintf(w, "%s after %d iterations and %d evaluations", s.Status, s.Iterations, s.Evaluations)
+	if s.Adjoints > 0 {
+		fmt.Fprintf(w, " with %d adjoints", s.Adjoints)
+	}
+	fmt.Fprintf(w, ", in %.1f s", s.Seconds["total"])
 	if s.Status != nlp.Failed && s.Status != nlp.Waiting { // their reasons go to stderr
 		fmt.Fprintf(w, ": %s", s.Reason)
 	}

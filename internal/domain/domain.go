@@ -23,12 +23,20 @@ type Domain interface {
 	// Restrictions returns the directions in which no node may move, and symmetries to keep.
 	Restrictions() (locked []r3.Vec, symmetries []vertexmorph.Symmetry)
 
+	// Elastic reports whether there is a solid behind the surface that is not a fluid.
+	Elastic() bool
 	// Follow returns the solid behind the nodes, or nil if there is none.
 	Follow(nodes []r3.Vec) *mesh.Solid
 	// Pull adds to the surface's gradient what a solver's vectors at inner nodes contribute.
 	Pull(ids []int64, vectors, gradient []r3.Vec)
 	// Midsides visits each mid-side node with the way to its place between its corners.
 	Midsides(position func(node int32) r3.Vec, visit func(node int32, way r3.Vec))
+	// MidsideNodes lists them, each with its two corners.
+	MidsideNodes() [][3]int32
+	// Qualities returns that of each element behind the nodes, 1 if it is regular and 0 if it is flat.
+	// One that starts poor counts as fair at first. QualityGradient returns that of one.
+	Qualities(nodes []r3.Vec) []float64
+	QualityGradient(nodes []r3.Vec, element int) []r3.Vec
 	// Check returns the triangles above what the trial g would spoil, and says what the first is.
 	Check(g *mesh.Geometry) (triangles []int32, err error)
 	// Commit makes the nodes the base of the next move. Restore returns to the base

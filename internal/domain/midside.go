@@ -67,3 +67,10 @@ func (s *solid) Midsides(position func(int32) r3.Vec, visit func(int32, r3.Vec))
 		visit(m.node, way)
 	}
 }
+
+func (s *solid) MidsideNodes() (triples [][3]int32) {
+	for _, m := range s.midsides {
+		triples = append(triples, [3]int32{m.node, m.from, m.to})
+	}
+	return triples
+}

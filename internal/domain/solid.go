@@ -23,8 +23,9 @@ type solid struct {
 	Domain
 	motion *fem.Motion
 	// nearest holds, for each node of the solid, the node of the surface that the fewest elements lead to.
-	nearest  []int32
-	midsides []midside
+	nearest   []int32
+	midsides  []midside
+	standards []standard
 	// inner finds the nodes that are not on the skin by their ids, once it is needed.
 	inner map[int64]int
 	fluid bool
@@ -33,7 +34,7 @@ type solid struct {
 // Solid returns the domain of a skin and the motion behind it. Fluid says that its elements are a flow's.
 func Solid(skin *mesh.Surface, motion *fem.Motion, fluid bool) Domain {
 	nearest := nearestOnSkin(motion.Solid())
-	return &solid{Domain: Surface(skin), motion: motion, nearest: nearest, midsides: findMidsides(motion.Solid(), nearest), fluid: fluid}
+	return &solid{Domain: Surface(skin), motion: motion, nearest: nearest, midsides: findMidsides(motion.Solid(), nearest), standards: newStandards(motion.Solid()), fluid: fluid}
 }
 
 func nearestOnSkin(solid *mesh.Solid) []int32 {
@@ -111,6 +112,7 @@ func (s *solid) Check(g *mesh.Geometry) (triangles []int32, err error) {
 
 func (s *solid) Commit(nodes []r3.Vec) error { return s.motion.Rebase(s.motion.Follow(nodes)) }
 func (s *solid) Volume() responses.Response  { return physics.Volume(s.motion) }
+func (s *solid) Elastic() bool               { return !s.fluid }
 func (s *solid) FluidInside(int64) bool      { return s.fluid }
 
 func (s *solid) Restore(inner []r3.Vec) error {

@@ -23,9 +23,13 @@ func Surface(s *mesh.Surface) Domain { return surface{s} }
 
 func (s surface) Start() *mesh.Surface                           { return s.start }
 func (surface) Restrictions() ([]r3.Vec, []vertexmorph.Symmetry) { return nil, nil }
+func (surface) Elastic() bool                                    { return false }
 func (surface) Follow([]r3.Vec) *mesh.Solid                      { return nil }
 func (surface) Pull([]int64, []r3.Vec, []r3.Vec)                 {}
 func (surface) Midsides(func(int32) r3.Vec, func(int32, r3.Vec)) {}
+func (surface) MidsideNodes() [][3]int32                         { return nil }
+func (surface) Qualities([]r3.Vec) []float64                     { return nil }
+func (surface) QualityGradient([]r3.Vec, int) []r3.Vec           { return nil }
 func (surface) Check(*mesh.Geometry) ([]int32, error)            { return nil, nil }
 func (surface) Commit([]r3.Vec) error                            { return nil }
 func (surface) Restore([]r3.Vec) error                           { return nil }

@@ -20,13 +20,15 @@ func Interpolate(change, predicted float64) float64 {
 // length, and then accepts it. Try rejects with an error that wraps nlp.ErrRefused.
 // If no step down to the shortest passes, refusal is the last such error, or nil.
 func (r *Run) Backtrack(shortest float64, try func(length float64) error) (accepted bool, refusal, err error) {
-	for ; r.NextStep >= shortest; r.NextStep /= 2 {
+	for before := r.Evaluations; r.NextStep >= shortest; r.NextStep /= 2 {
 		refusal = try(r.NextStep)
 		if refusal == nil {
 			r.Accept()
 			return true, nil, nil
 		} else if !errors.Is(refusal, nlp.ErrRefused) {
 			return false, nil, refusal
+		} else if r.shape != nil && r.shape.Costly() && r.Evaluations > before+1 {
+			r.NextStep /= 2 // solver runs are too dear for a slow search
 		}
 	}
 	return false, refusal, nil

@@ -8,6 +8,8 @@ type Shape interface {
 	nlp.Problem
 	nlp.Space
 	nlp.Screener
+	// Costly reports whether an evaluation takes a solver run.
+	Costly() bool
 	// Commit makes the point that was evaluated last the current iterate.
 	Commit() error
 	// Pause reports whether the run should end as Paused at an iterate that was just observed.
@@ -51,3 +53,6 @@ func (r *Run) Return() error {
 	}
 	return r.Evaluate(r.Current)
 }
+
+// Interrupted returns the error of the run's context.
+func (r *Run) Interrupted() error { return r.ctx.Err() }

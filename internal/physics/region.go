@@ -2,6 +2,7 @@
 package physics
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -48,4 +49,36 @@ func Spread(s *mesh.Solid, force r3.Vec, nodes []int32, faces []mesh.Face) (forc
 		forces = append(forces, fem.Force{Node: i, Value: r3.Scale(share, force)})
 	}
 	return forces
+}
+
+// OnRollers returns the supported nodes that are held only across faces in which they lie, as on a
+// plane of symmetry, and carry no force. They may slide in those faces.
+func OnRollers(m *fem.Model) (nodes []int32) {
+	const across = 1 - 1e-6
+	anchored, skin := make([]bool, len(m.Solid.Nodes)), m.Solid.Skin()
+	for _, c := range append([]fem.LoadCase{{Supports: m.Mounts}}, m.Cases...) {
+		held, rolling := make([][3]bool, len(anchored)), make([][3]bool, len(anchored))
+		for _, s := range c.Supports {
+			held[s.Node][s.Axis] = true
+		}
+		for _, f := range skin {
+			side, _ := m.Solid.Elements[f.Element].Side(int(f.Side))
+			x := m.Solid.Nodes
+			normal := vec.Unit(r3.Cross(r3.Sub(x[side[1]], x[side[0]]), r3.Sub(x[side[2]], x[side[0]])))
+			for axis, cosine := range vec.Flat([]r3.Vec{normal}) {
+				if math.Abs(cosine) > across && !slices.ContainsFunc(side, func(i int32) bool { return !held[i][axis] }) {
+					for _, i := range side {
+						rolling[i][axis] = true
+					}
+				}
+			}
+		}
+		for i := range anchored {
+			anchored[i] = anchored[i] || held[i] != rolling[i]
+		}
+		for _, f := range c.Forces {
+			anchored[f.Node] = true
+		}
+	}
+	return slices.DeleteFunc(m.Anchors(), func(i int32) bool { return anchored[i] })
 }

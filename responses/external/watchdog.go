@@ -138,7 +138,7 @@ func (w *watch) compare(g *mesh.Geometry) error {
 		return nil // near an optimum, little is left of a good gradient but its error
 	}
 	w.Last, w.Doubts = t, w.Doubts+1
-	if w.Doubts < 2<<min(w.Probes, 10) {
+	if w.Doubts < 2<<min(w.Probes+w.Agreed, 10) {
 		return nil
 	}
 	w.Doubts, w.Probes = 0, w.Probes+1
@@ -189,6 +189,7 @@ func (w *watch) probe(g *mesh.Geometry, s float64) (change float64, ok bool, err
 		return 0, false, err
 	}
 	space.notify(fmt.Sprintf("%s does not change as its gradient predicts, so evaluation %s tests the gradient", r.label(), filepath.Base(dir)))
+	r.probes++
 	values, f := make([]float64, len(r.values)), r.analysis.in(dir)
 	if err = f.solve(&shape); err == nil {
 		err = f.read(0, r.valueFile(), r.valueReader(&shape, values))
@@ -225,4 +226,10 @@ func (w *watch) diagnose(predicted, found float64) error {
 		remedy = fmt.Sprintf("its scale looks wrong, so set gradient.scale to about %.2g, or check gradient.per_area and the units", ratio*scale)
 	}
 	return fmt.Errorf("%w for %s: %s predicts a change of %.3g where a central difference finds %.3g; %s", ErrWrongGradient, r.label(), r.Gradient.File, predicted, found, remedy)
+}
+
+// Probes returns how many shapes of its own the watchdog has solved since it was last asked.
+func (r *response) Probes() (count int) {
+	count, r.probes = r.probes, 0
+	return count
 }

@@ -86,14 +86,18 @@ func (r *static) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.
 			return err
 		}
 	}
-	a := r.ready
-	for k, c := range a.cases {
-		r.model.AddWorkGradient(s.x, c, a.fields[k], 1, a.byX)
-		r.model.AddStiffnessGradient(s.x, s.u[c], a.fields[k], -1, a.byX)
-	}
-	r.motion.Pull(a.byX, gradient)
+	r.addGradient(r.ready, gradient)
 	r.ready = nil
 	return nil
+}
+
+// addGradient uses up a solved adjoint.
+func (r *static) addGradient(a *adjoint, gradient []r3.Vec) {
+	for k, c := range a.cases {
+		r.model.AddWorkGradient(a.x, c, a.fields[k], 1, a.byX)
+		r.model.AddStiffnessGradient(a.x, a.u[c], a.fields[k], -1, a.byX)
+	}
+	r.motion.Pull(a.byX, gradient)
 }
 
 // solveAdjoints serves all responses that expect a gradient with one call of the solver.

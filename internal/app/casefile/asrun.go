@@ -30,7 +30,11 @@ func (b *builder) asRun() string {
 	if b.Remesh != nil && b.Remesh.Edge == 0 {
 		root.fill("remesh.edge", growing, length(remesh.DefaultEdge(b.job.Input.Surface)))
 	}
-	root.fill("design.blend", growing, length(setup.Design.Blend))
+	if o.Method == "sqp" {
+		root.fill("design.min_feature", byDefault, length(setup.Design.MinFeature))
+	} else {
+		root.fill("design.blend", growing, length(setup.Design.Blend))
+	}
 	root.fill("filter.radius", growing, length(setup.Filter.Radius))
 	root.fill("filter.kernel", byDefault, setup.Filter.Kernel)
 	root.fill("objective.name", byDefault, setup.Objective.Name)

@@ -102,6 +102,7 @@ func (b *builder) setup() (study.Setup, error) {
 		},
 		Optimizer: study.Optimizer{
 			Method: o.Method, Zeta: o.Zeta, FinalZeta: o.FinalZeta, Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations,
+			MaxEvaluations: o.MaxEvaluations,
 		},
 	}
 	if b.Remesh != nil && b.Remesh.During {

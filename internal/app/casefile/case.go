@@ -79,11 +79,13 @@ type Region struct {
 // Design says how the nodes may move.
 type Design struct {
 	Source
-	Fixed    []string   `key:"fixed" doc:"the regions that do not move"`
-	Moving   []string   `key:"moving" doc:"the only regions that move"`
-	Locks    []Lock     `key:"locks" doc:"regions that move in a plane or along a line only"`
-	Blend    float64    `key:"blend" range:"positive" doc:"the distance over which motion fades in beside them"`
-	Symmetry []Symmetry `key:"symmetry" doc:"the symmetries to keep"`
+	Fixed      []string   `key:"fixed" doc:"the regions that do not move"`
+	Moving     []string   `key:"moving" doc:"the only regions that move"`
+	Faces      []string   `key:"faces" doc:"the only faces that change their shape; the nodes of others slide within them"`
+	Locks      []Lock     `key:"locks" doc:"regions that move in a plane or along a line only"`
+	Blend      float64    `key:"blend" range:"positive" doc:"the distance over which motion fades in beside them"`
+	MinFeature float64    `key:"min_feature" range:"positive" doc:"the thinnest wall or gap that may form, and half the least radius of a valley"`
+	Symmetry   []Symmetry `key:"symmetry" doc:"the symmetries to keep"`
 }
 
 // Lock limits the directions in which a region moves.
@@ -118,13 +120,14 @@ type Filter struct {
 // Optimizer tunes the method.
 type Optimizer struct {
 	Source
-	Method        string  `key:"method" choices:"gdam accelerated mma ipm auglag cgd" doc:"the optimization method"`
-	Zeta          float64 `key:"zeta" range:"fraction" doc:"the weight of the barrier; nearer to 1 is slower and more accurate"`
-	FinalZeta     float64 `key:"final_zeta" range:"fraction" doc:"the value to which zeta rises as the limits come near"`
-	Step          float64 `key:"step" range:"positive" doc:"the largest distance that a node moves in one iteration"`
-	Tolerance     float64 `key:"tolerance" range:"fraction" doc:"the share of the gain so far that may be left"`
-	MaxIterations int     `key:"max_iterations" range:"positive" doc:"the most steps to take"`
-	Watchdog      *bool   `key:"watchdog" doc:"end a run whose outside gradients have the wrong sign or scale; on by default"`
+	Method         string  `key:"method" choices:"sqp gdam accelerated mma ipm auglag cgd" doc:"the optimization method"`
+	Zeta           float64 `key:"zeta" range:"fraction" doc:"the weight of the barrier; nearer to 1 is slower and more accurate"`
+	FinalZeta      float64 `key:"final_zeta" range:"fraction" doc:"the value to which zeta rises as the limits come near"`
+	Step           float64 `key:"step" range:"positive" doc:"the largest distance that a node moves in one iteration"`
+	Tolerance      float64 `key:"tolerance" range:"fraction" doc:"the share of the gain so far that is not worth a step"`
+	MaxIterations  int     `key:"max_iterations" range:"positive" doc:"the most steps to take"`
+	MaxEvaluations int     `key:"max_evaluations" range:"positive" doc:"the most solver runs to spend"`
+	Watchdog       *bool   `key:"watchdog" doc:"end a run whose outside gradients have the wrong sign or scale; on by default"`
 }
 
 // Output says what is written.

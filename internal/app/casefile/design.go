@@ -4,6 +4,8 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/shapeopt/shapeopt/internal/physics"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
@@ -12,11 +14,13 @@ import (
 )
 
 func (b *builder) design() (study.DesignSpace, error) {
-	space := study.DesignSpace{Blend: b.Design.Blend}
+	space := study.DesignSpace{Blend: b.Design.Blend, MinFeature: b.Design.MinFeature}
 	var err error
 	space.Fixed, err = b.fixedNodes()
 	space.Fixed = slices.Compact(slices.Sorted(slices.Values(append(space.Fixed, b.anchors...))))
 	errs := []error{err}
+	space.Faces, err = b.freeFaces()
+	errs = append(errs, err)
 	for _, lock := range b.Design.Locks {
 		built, err := b.lock(&lock)
 		space.Locks, errs = append(space.Locks, built), append(errs, err)
@@ -81,4 +85,13 @@ func (b *builder) lock(l *Lock) (lock study.Lock, err error) {
 	}
 	lock.Nodes, err = b.surface.nodesIn(l.Source, "region", l.Region)
 	return lock, err
+}
+
+// freeFaces returns the nodes of design.faces.
+func (b *builder) freeFaces() ([]int32, error) {
+	nodes, err := b.surface.nodesIn(b.Design.Source, "faces", b.Design.Faces)
+	if nodes != nil && !slices.ContainsFunc(b.surface.Triangles, func(t [3]int32) bool { return physics.HasAll(nodes, t[:]) }) {
+		return nil, b.Design.at("faces").errorf("the regions hold no whole triangle of the surface, so no face could change; widen them")
+	}
+	return nodes, err
 }

@@ -1,7 +1,6 @@
 package casefile
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 
@@ -100,11 +99,10 @@ func (b *builder) solid() (domain.Domain, error) {
 		return nil, err
 	}
 	anchors, err := b.prepareAnalyses()
-	fixed, unknown := b.whole.nodesIn(b.Design.Source, "fixed", b.Design.Fixed)
-	if err = cmp.Or(err, unknown); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	if b.motion, err = fem.NewMotion(solid, append(fixed, anchors...)); err != nil {
+	if b.motion, err = fem.NewMotion(solid, anchors); err != nil {
 		return nil, b.at("mesh").errorf("%s: %w", b.job.InputPath, err)
 	}
 	for k, i := range solid.SurfaceNodes {

@@ -26,8 +26,9 @@ type Response struct {
 // Objective is the response to improve.
 type Objective struct {
 	Response
-	Name string `key:"name" doc:"its name in the results, by default its type"`
-	Goal string `key:"goal" choices:"minimize maximize" default:"minimize" doc:"minimize, the default, or maximize"`
+	Name   string   `key:"name" doc:"its name in the results, by default its type"`
+	Region []string `key:"region" doc:"the regions in which the worst value of a pointwise response counts, by default everywhere"`
+	Goal   string   `key:"goal" choices:"minimize maximize" default:"minimize" doc:"minimize, the default, or maximize"`
 }
 
 // Constraint is a response with its limits.
@@ -61,9 +62,13 @@ func (b *builder) singleResponse(r *Response) (responses.Response, error) {
 
 func (b *builder) objective() (study.Objective, error) {
 	o := &b.Objective
-	b.subject = subject{name: o.name()}
+	nodes, err := b.surface.nodesIn(o.Source, "region", o.Region)
+	if err != nil {
+		return study.Objective{}, err
+	}
+	b.subject = subject{name: o.name(), nodes: nodes}
 	response, err := b.singleResponse(&o.Response)
-	return study.Objective{Name: o.name(), Response: response, Maximize: o.Goal == "maximize"}, err
+	return study.Objective{Name: o.name(), Response: response, Maximize: o.Goal == "maximize", Nodes: nodes}, err
 }
 
 func (b *builder) constraints() ([]study.Constraint, error) {

@@ -129,7 +129,7 @@ func TestCaseAsItRanMeansTheSameAndLeavesNothingOut(t *testing.T) {
 			job.HasZeta() && (a.Optimizer.Zeta != b.Optimizer.Zeta || a.Optimizer.FinalZeta != b.Optimizer.FinalZeta) {
 			t.Errorf("%+v\nbecomes\n%+v", a, b)
 		}
-		for _, key := range slices.Concat(keysOf[Filter](), []string{"blend", "goal", "step", "tolerance", "every", "formats"}) {
+		for _, key := range slices.Concat(keysOf[Filter](), []string{"min_feature", "goal", "step", "tolerance", "every", "formats"}) {
 			if !strings.Contains(job.AsRun, " "+key+": ") {
 				t.Errorf("%s is not in\n%s", key, job.AsRun)
 			}
@@ -157,7 +157,7 @@ func TestSettingsAreCompleted(t *testing.T) {
 			t.Errorf("%q goes on as %q, want %q", typed, got, want)
 		}
 	}
-	if got := Complete("missing.yaml", "optimizer.max"); len(got) != 1 || got[0].Meaning == "" {
+	if got := Complete("missing.yaml", "optimizer.max_i"); len(got) != 1 || got[0].Meaning == "" {
 		t.Errorf("without a case: %v", got)
 	}
 }

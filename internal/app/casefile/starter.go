@@ -65,7 +65,7 @@ func Starter(path string, file *meshfile.File) string {
 	write("#   - {type: inside, shape: {box: {min: %s, max: %s}}}", point(r3.Sub(box.Min, margin)), point(r3.Add(box.Max, margin)))
 	write("#   - {type: area, max: 110%%}\n")
 	write("## The radius is about the size of the smallest feature that can form.\n# filter: {radius: %.2g}\n", size/10)
-	write("optimizer: {method: accelerated, max_iterations: 500}\n")
+	write("optimizer: {method: sqp, max_iterations: 500}\n")
 	write("output: {dir: out, every: 5, formats: [vtu]}")
 	return text.String()
 }

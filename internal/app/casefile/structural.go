@@ -50,6 +50,9 @@ func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 	}
 	released, err := b.whole.nodesIn(s.Source, "release", s.Release)
 	err = errors.Join(err, body{solid, b.whole, b.Regions}.apply(s, s.model))
+	if b.Design.has("faces") {
+		released = slices.Sorted(slices.Values(append(released, physics.OnRollers(s.model)...)))
+	}
 	return slices.DeleteFunc(s.model.Anchors(), func(i int32) bool { return physics.Has(released, i) }), err
 }
 

@@ -2,6 +2,7 @@ package runfolder
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -27,6 +28,9 @@ type recorder struct {
 	series []int
 	// broken says that the files lag behind the study, which then must not be saved.
 	broken bool
+	// last is the latest iteration, once one is recorded.
+	recorded bool
+	last     int
 
 	savedAt           time.Time
 	saveTook, writing time.Duration
@@ -42,7 +46,12 @@ func parseFrameName(name string) (iteration int, format string, ok bool) {
 // Record writes an iterate. The checkpoint comes last, so all before it is whole.
 func (f *Folder) Record(d *Design) (err error) {
 	defer func(start time.Time) { f.writing += time.Since(start) }(time.Now())
-	if f.plan.Every > 0 && d.Iteration%f.plan.Every == 0 {
+	if f.recorded && d.Iteration == f.last { // it has been brought within its limits since
+		f.series = slices.DeleteFunc(f.series, func(k int) bool { return k == d.Iteration })
+		err = errors.Join(f.history.close(), f.history.open(f.path(historyFile), f.study.Setup(), d.Iteration))
+	}
+	f.recorded, f.last = true, d.Iteration
+	if err == nil && f.plan.Every > 0 && d.Iteration%f.plan.Every == 0 {
 		err = f.writeFrame(d)
 	}
 	if err == nil {

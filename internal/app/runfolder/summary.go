@@ -18,6 +18,7 @@ type Summary struct {
 	Feasible      bool       `json:"feasible"`
 	Iterations    int        `json:"iterations"`
 	Evaluations   int        `json:"evaluations"`
+	Adjoints      int        `json:"adjoints"`
 	Objective     struct {
 		Name    string   `json:"name"`
 		Initial *float64 `json:"initial"`
@@ -70,7 +71,7 @@ func (f *Folder) Finish(result study.Result, start time.Time) (*Summary, error) 
 func (f *Folder) summarize(result study.Result) *Summary {
 	s := &Summary{
 		FormatVersion: formatVersion, Status: result.Status, Reason: result.Reason,
-		Iterations: result.Iterations, Evaluations: result.Evaluations,
+		Iterations: result.Iterations, Evaluations: result.Evaluations, Adjoints: result.Adjoints,
 		Constraints: []ConstraintSummary{}, Seconds: maps.Clone(result.Seconds),
 	}
 	s.Objective.Name = f.study.Setup().Objective.Name

@@ -71,3 +71,10 @@ func (enclosure) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.
 	floats.AddScaled(vec.Flat(gradient), weights[0], vec.Flat(g.NodeAreaVectors))
 	return nil
 }
+
+func (l *lifted) Probes() int {
+	if prober, ok := l.inner.(interface{ Probes() int }); ok {
+		return prober.Probes()
+	}
+	return 0
+}

@@ -53,3 +53,22 @@ func (b *Box) Distance2(p r3.Vec) float64 {
 
 // Positive returns max(x, 0) for finite x, without a branch.
 func Positive(x float64) float64 { return 0.5 * (x + math.Abs(x)) }
+
+// Crossed reports whether the box, made a little wider, holds a point p + s·direction with s between two values.
+func (b *Box) Crossed(p, direction r3.Vec, from, to float64) bool {
+	pad := 0.02 * (b.Max.X - b.Min.X + b.Max.Y - b.Min.Y + b.Max.Z - b.Min.Z)
+	clip := func(low, high, slope float64) bool {
+		low, high = (low-pad)/slope, (high+pad)/slope
+		if low > high {
+			low, high = high, low
+		}
+		if low > from {
+			from = low
+		}
+		if high < to {
+			to = high
+		}
+		return from <= to
+	}
+	return clip(b.Min.X-p.X, b.Max.X-p.X, direction.X) && clip(b.Min.Y-p.Y, b.Max.Y-p.Y, direction.Y) && clip(b.Min.Z-p.Z, b.Max.Z-p.Z, direction.Z)
+}

@@ -24,16 +24,17 @@ var mayImport = map[string]string{
 
 	"mesh":              "internal/geom internal/fileio",
 	"vertexmorph":       "mesh internal/geom internal/linalg internal/fileio",
-	"fem":               "mesh internal/geom internal/linalg internal/fileio",
+	"internal/element":  "mesh internal/geom",
+	"fem":               "mesh internal/element internal/geom internal/linalg internal/fileio",
 	"internal/coupling": "mesh internal/geom internal/fileio",
 
 	"responses":            "mesh internal/geom",
 	"internal/physics":     "mesh fem responses internal/geom internal/linalg internal/fileio",
 	"responses/external":   "nlp mesh responses internal/coupling internal/geom internal/fileio",
 	"responses/structural": "nlp mesh fem responses responses/external internal/physics internal/coupling internal/geom",
-	"internal/domain":      "mesh fem vertexmorph responses internal/physics internal/geom",
+	"internal/domain":      "mesh fem vertexmorph responses internal/element internal/tetmesh internal/physics internal/geom",
 
-	"study/internal": "mesh vertexmorph internal/domain internal/geom internal/linalg",
+	"study/internal": "nlp mesh vertexmorph responses internal/domain internal/optim internal/geom internal/linalg",
 	"study":          "nlp gdam solvers mesh vertexmorph fem responses study/internal internal/domain internal/optim internal/geom",
 
 	"internal/app":     "*",

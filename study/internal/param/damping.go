@@ -28,6 +28,10 @@ type Damping struct {
 	// allowed[i] is the symmetric matrix that takes the locked parts out of a
 	// motion of node i. It is nil without locks.
 	allowed []matrix
+	// full holds the orthonormal directions in which each node is wholly locked.
+	full [][]r3.Vec
+	// kept holds the faces that each node must stay in, if some keep their shape.
+	kept [][]*keptFace
 }
 
 // NewDamping fades the motion in over the distance blend beside fixed and locked nodes.
@@ -68,6 +72,7 @@ func (d *Damping) lock(g *mesh.Geometry, locks []Lock, blend float64) {
 			}
 		}
 	}
+	d.full = full
 	for i, directions := range full {
 		for _, direction := range directions {
 			d.allowed[i].shrink(direction, 0)

@@ -1,0 +1,89 @@
+package structural
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/geom"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/parallel"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// The built-in solver keeps its factorization, so a study may ask it for more than one
+// gradient at a shape. The branches of an envelope are its values in each load case.
+
+// Linearizes reports whether Branches and BranchGradients may be called.
+func (r *static) Linearizes() bool {
+	_, builtIn := r.solver.(*builtIn)
+	_, pointwise := r.quantity.(envelope)
+	return builtIn && pointwise
+}
+
+// Branches returns them to first order after a move. They change by K·δu = δf − δK·u,
+// which is the residual of u on a shape that has made a tiny share of the move.
+func (r *static) Branches(g *mesh.Geometry, move []r3.Vec) ([]float64, error) {
+	s, err := r.accepted(g)
+	if err != nil {
+		return nil, err
+	}
+	values, length := r.branches(s), vec.Longest(move)
+	if length == 0 {
+		return values, nil
+	}
+	share, skin := 1e-6*geom.Diameter(g)/length, make([]r3.Vec, len(move))
+	floats.AddScaledTo(vec.Flat(skin), vec.Flat(g.Nodes), share, vec.Flat(move))
+	near := &solution{x: r.motion.Follow(skin), u: make([][]r3.Vec, len(s.u)), nodal: make([][]fem.Stress, len(s.u))}
+	var residuals [][]r3.Vec
+	for _, c := range r.cases {
+		near.u[c] = r.model.Forces(near.x, c)
+		r.model.AddElasticForces(near.x, s.u[c], -1, near.u[c])
+		residuals = append(residuals, near.u[c])
+	}
+	if err := r.solver.respond(g, s.x, r.cases, residuals); err != nil {
+		return nil, err
+	}
+	for _, c := range r.cases {
+		floats.Add(vec.Flat(near.u[c]), vec.Flat(s.u[c]))
+	}
+	for k, value := range r.branches(near) {
+		values[k] += (value - values[k]) / share
+	}
+	return values, nil
+}
+
+func (r *static) branches(s *solution) (values []float64) {
+	for _, c := range r.cases {
+		for _, i := range r.model.Solid.SurfaceNodes {
+			values = append(values, r.quantity.(envelope).at(r.model, s, c, i))
+		}
+	}
+	return values
+}
+
+// BranchGradients returns that of each, with one pass through the factorization for all.
+func (r *static) BranchGradients(g *mesh.Geometry, branches []int) ([][]r3.Vec, error) {
+	s, err := r.accepted(g)
+	if err != nil {
+		return nil, err
+	}
+	skin := r.model.Solid.SurfaceNodes
+	r.branches(s) // so that the stresses are there
+	cases, fields := make([]int, len(branches)), make([][]r3.Vec, len(branches))
+	adjoints := parallel.Map(len(branches), 1, func(k, _ int) *adjoint {
+		a, weights := &adjoint{solution: s, byX: make([]r3.Vec, len(s.x))}, make([]float64, len(s.x))
+		weights[skin[branches[k]%len(skin)]] = 1
+		r.quantity.(envelope).inCase(r.model, a, r.cases[branches[k]/len(skin)], weights)
+		cases[k], fields[k] = a.cases[0], a.fields[0]
+		return a
+	})
+	if err := r.solver.respond(g, s.x, cases, fields); err != nil {
+		return nil, err
+	}
+	return parallel.Map(len(branches), 1, func(k, _ int) []r3.Vec {
+		gradient := make([]r3.Vec, len(skin))
+		r.addGradient(adjoints[k], gradient)
+		return gradient
+	}), nil
+}

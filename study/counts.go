@@ -1,0 +1,60 @@
+package study
+
+import (
+	"slices"
+
+	"github.com/shapeopt/shapeopt/internal/optim"
+	"github.com/shapeopt/shapeopt/nlp"
+)
+
+// counts are the runs of the solvers so far. Without a solver, Evaluations counts the shapes that were tried.
+type counts struct{ Evaluations, Adjoints int }
+
+// prober is a response that may run its solver on shapes of its own, to test its gradient.
+type prober interface {
+	// Probes returns how often it has done so since it was last asked.
+	Probes() int
+}
+
+// mostTrials is the number of solver runs that one step may take. A costly equality takes some more to get back onto.
+const mostTrials = 6
+
+// solverRun counts an evaluation, unless it is one too many.
+func (p *problem) solverRun(evaluate func() error) error {
+	trials := mostTrials
+	if slices.ContainsFunc(p.limits, func(l *limit) bool { return l.Costly && l.Equality }) {
+		trials *= 2
+	}
+	switch most := p.optimizer.MaxEvaluations; {
+	case most > 0 && p.counts.Evaluations >= most:
+		return optim.End(nlp.IterationLimit, "the limit of %d solver runs was reached", most)
+	case p.refused >= trials && p.costly():
+		return optim.End(nlp.Stalled, "%d solver runs in a row gave no better design", p.refused)
+	}
+	err := evaluate()
+	if status := nlp.StatusOf(err); status != nlp.Waiting && status != nlp.Interrupted {
+		p.counts.Evaluations, p.refused = p.counts.Evaluations+1, p.refused+1
+	}
+	for _, t := range p.allTerms() {
+		if r, ok := t.Response.(prober); ok {
+			p.counts.Evaluations += r.Probes()
+		}
+	}
+	return err
+}
+
+// countAdjoints counts one run for each set of weights on costly pointwise responses, and at least one.
+func (p *problem) countAdjoints(sums []nlp.Sum) {
+	runs := 0
+	for _, sum := range sums {
+		for b, l := range p.limits {
+			if l.Costly && l.term.Pointwise && sum.Weights[b] != nil {
+				runs++
+				break
+			}
+		}
+	}
+	if p.costly() {
+		p.counts.Adjoints += max(1, runs)
+	}
+}

@@ -1,0 +1,287 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/shapeopt/shapeopt/study/internal/param"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/optim/convex"
+	"github.com/shapeopt/shapeopt/internal/parallel"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// trial is a shape that the model considers. The base is the trial without a move.
+type trial struct {
+	*mesh.Geometry
+	move []r3.Vec
+}
+
+// source gives the entries of a block, each of which should be at most 0.
+type source interface {
+	// values are exact for a cheap function, and linear in the move for a costly one.
+	values(t trial) ([]float64, error)
+}
+
+// localSource has entries that each depend on a few nodes.
+type localSource interface {
+	source
+	// addRow visits the gradient of an entry at the trial that was seen last.
+	addRow(t trial, entry int, add func(node int32, v r3.Vec))
+}
+
+// globalSource has entries whose gradients are dense, and dear.
+type globalSource interface {
+	source
+	gradients(t trial, entries []int) ([][]r3.Vec, error)
+	placed
+}
+
+// placed says where an entry is. Those that are near each other have much the same gradient.
+type placed interface{ place(entry int) r3.Vec }
+
+// block is the model of the objective, of a constraint, or of a safeguard.
+type block struct {
+	source
+	*Learnt
+	name string
+	// scale is the size of a value that counts as large. Entries that are farther
+	// than reach from their limit need no row.
+	scale, reach                           float64
+	objective, equality, costly, safeguard bool
+
+	// base and latest hold the values at the base and at the latest trial.
+	base, latest []float64
+	// margin keeps all rows off the limit, for the entries between them that have none.
+	// first counts the rows that were made at the base.
+	first int
+	// square is the meanSquare of the latest trial.
+	top, margin, square, bend float64
+	bumps                     [][]float64
+	obstacle                  Obstacle
+	// rows is the working set, and place holds each entry's index in it, or −1.
+	rows  []*row
+	place []int32
+	// shape weighs the squared controls in the curvature of a costly block, and adds up to 1.
+	shape []float64
+}
+
+// row is the constraint of one entry.
+type row struct {
+	convex.Constraint
+	entry    int
+	gradient []r3.Vec // nil in a local block
+	// margin keeps it off a limit that its linearization has let it cross.
+	margin float64
+	// offset is the value of a local row at the base, as far as it is known.
+	offset float64
+}
+
+// Learnt is what a block carries from one shape to the next.
+type Learnt struct {
+	// Curvature is κ in the model c + ∇c·d + κ·Σ shapeᵢ·uᵢ² of a costly block, and
+	// Multiplier the sum of those of its entries.
+	Curvature, Multiplier float64
+	Fitted                bool
+	// Active lists the entries of a global block that carried most of it.
+	Active []int
+	Bumps  []Bump
+	Cuts   []Cut
+}
+
+// constrains is false for an objective with a single value.
+func (b *block) constrains() bool { return !b.objective || len(b.base) > 1 }
+
+func (b *block) isGlobal() bool {
+	_, global := b.source.(globalSource)
+	return global
+}
+
+// isExact reports whether the block is an inequality that a step must meet to the last digit.
+func (b *block) isExact() bool { return !b.equality && !b.costly && !b.objective && !b.safeguard }
+
+// share is the part of a step's gain that the block gives up to stay off its limits. Those at
+// many nodes keep well off, which keeps the surface smooth where it comes to rest on them.
+func (b *block) share() float64 {
+	switch {
+	case b.isGlobal() || b.objective:
+		return K("wglobal", 0.01)
+	case b.safeguard:
+		return K("wsafe", 0.03)
+	}
+	return K("wlocal", 0.2)
+}
+
+// curvature is the block's share of that of the Lagrangian.
+func (b *block) curvature() float64 { return math.Abs(b.Multiplier * b.Curvature) }
+
+// noteMultipliers takes those of the latest solution, times a factor.
+func (b *block) noteMultipliers(factor float64) {
+	b.Multiplier, b.Active = 0, nil
+	for _, r := range b.rows {
+		b.Multiplier += factor * r.Multiplier
+	}
+	for _, r := range b.rows {
+		if r.gradient != nil && factor*r.Multiplier > K("active", 5e-3)*b.Multiplier {
+			b.Active = append(b.Active, r.entry)
+		}
+	}
+	if b.objective {
+		b.Multiplier = 1
+	}
+}
+
+// rewind goes back to the values at the base, and to the local rows that were made there.
+func (b *block) rewind() {
+	b.latest, b.margin = b.base, 0
+	if !b.isGlobal() {
+		for _, r := range b.rows[b.first:] {
+			b.place[r.entry] = -1
+		}
+		b.rows = b.rows[:b.first]
+	}
+	for k, r := range b.rows {
+		r.margin, r.offset, b.place[r.entry] = 0, b.base[r.entry], int32(k)
+	}
+}
+
+// meanSquare is the measure of a step in which the block's model is curved: Σ shapeᵢ·uᵢ², and the step's roughness.
+func (b *block) meanSquare(u []float64, roughness float64) float64 {
+	for k, weight := range b.shape {
+		roughness += weight * u[k] * u[k]
+	}
+	return roughness
+}
+
+// mostOffset is how far beyond its limit, in its typical change, a local row may put the base.
+const mostOffset = 0.1
+
+// addLocalRows linearizes the entries that want it, at the trial of some controls. Earlier
+// rows stay, since an entry with a kink needs one for each side.
+func (m *Model) addLocalRows(b *block, source localSource, t trial, controls []float64, radius float64, wants func(entry int) bool) {
+	for _, rows := range parallel.Map(len(b.latest), parallel.Light, func(lo, hi int) (rows []row) {
+		var room param.Rows
+		for entry := lo; entry < hi; entry++ {
+			if !wants(entry) {
+				continue
+			}
+			open := room.Begin()
+			source.addRow(t, entry, func(i int32, v r3.Vec) { m.basis.Add(open, i, v) })
+			r := row{entry: entry, Constraint: convex.Constraint{Row: room.End()}}
+			change := floats.Norm(r.Value, 1) * radius
+			if change == 0 || b.latest[entry] < -1.5*change {
+				continue
+			}
+			r.offset = b.latest[entry] - r.Dot(controls)
+			if r.offset > max(0, b.base[entry])+mostOffset*min(change, b.scale) {
+				r.retreat(controls, b.latest[entry])
+			}
+			rows = append(rows, r)
+		}
+		return rows
+	}) {
+		for k := range rows {
+			b.place[rows[k].entry], b.rows = int32(len(b.rows)), append(b.rows, &rows[k])
+		}
+	}
+}
+
+// retreat is for an entry that has jumped to a value, so that its slope says nothing of the
+// way back. The row then asks its nodes for a third of the motion that they had.
+func (r *row) retreat(controls []float64, value float64) {
+	const kept = 1.0 / 3
+	for k, i := range r.Index {
+		r.Value[k] = controls[i]
+	}
+	floats.Scale(value/(1-kept)/max(r.Dot(controls), 1e-300), r.Value)
+	r.offset = -kept * value / (1 - kept)
+}
+
+// addGlobalRows adds those of some entries.
+func (m *Model) addGlobalRows(b *block, s globalSource, t trial, entries []int) error {
+	if len(entries) == 0 {
+		return nil
+	}
+	gradients, err := s.gradients(t, entries)
+	if err != nil {
+		return err
+	}
+	pull := m.slider.Pull
+	if len(b.base) == 1 {
+		pull = m.pull
+	}
+	for k, pulled := range parallel.Map(len(entries), 1, func(k, _ int) []float64 { return pull(gradients[k]) }) {
+		b.place[entries[k]] = int32(len(b.rows))
+		b.rows = append(b.rows, &row{entry: entries[k], gradient: gradients[k], Constraint: convex.Constraint{Row: convex.Row{Value: pulled}}})
+	}
+	return nil
+}
+
+// spreadOut adds to some entries the highest of the candidates that lie apart from them and from each other.
+func (b *block) spreadOut(s globalSource, picked, candidates []int, apart float64) []int {
+	most := len(picked) + max(4, min(2*len(b.rows), int(K("newrows", 24))))
+	slices.SortStableFunc(candidates, func(i, j int) int { return cmp.Compare(b.latest[j], b.latest[i]) })
+	for _, entry := range candidates {
+		near := func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < apart }
+		if len(picked) < most && !slices.ContainsFunc(picked, near) {
+			picked = append(picked, entry)
+		}
+	}
+	return picked
+}
+
+// setShape spreads the curvature as the gradient is spread: a response that follows a
+// power of the thickness bends most where it changes most.
+func (m *Model) setShape(b *block) {
+	even := K("even", 0.3) // the share that all nodes have, whatever their gradient
+	forces, slope := make([]float64, len(m.areas)), 0.0
+	for _, r := range b.rows {
+		slope = max(slope, floats.Norm(r.Value, 1))
+		for k, weight := 0, b.weight(r); r.Index == nil && k < len(forces); k++ {
+			forces[k] += weight * math.Abs(r.Value[k])
+		}
+	}
+	b.shape = m.perArea(forces)
+	typical := cmp.Or(m.typical(forces), 1)
+	for k, density := range b.shape {
+		b.shape[k] = m.areas[k] * (min(density, K("clip", 30)*typical) + even*typical)
+	}
+	floats.Scale(1/floats.Sum(b.shape), b.shape)
+	if !b.Fitted && !b.equality {
+		b.Curvature = K("k0", 1) * min(slope*slope/b.scale, b.scale/(4*m.Radius*m.Radius)) // that of c ∝ 1/thickness
+	}
+}
+
+// perArea returns forces at the controls per area, evened out among neighbours.
+func (m *Model) perArea(forces []float64) []float64 {
+	g := m.basis
+	spread := func(controls []float64) []float64 {
+		field := make([]float64, len(g.Nodes))
+		for i := range field {
+			for _, value := range controls[g.First[i]:g.First[i+1]] {
+				field[i] += value
+			}
+		}
+		for range 2 {
+			wider := slices.Clone(field)
+			for i := range int32(len(field)) {
+				for _, j := range g.Neighbours(i) {
+					wider[i] += field[j]
+				}
+			}
+			field = wider
+		}
+		return g.PerControl(field)
+	}
+	density := spread(forces)
+	floats.Div(density, spread(m.areas))
+	return density
+}
+
+// weight estimates a row's multiplier, before there is one, by how near its limit it is.
+func (b *block) weight(r *row) float64 { return math.Exp(max(-20, 30*(b.base[r.entry]-b.top)/b.scale)) }

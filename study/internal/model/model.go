@@ -1,0 +1,274 @@
+// Package model is the problem near one shape, for sequential quadratic programming.
+// Cheap functions are exact in it, and costly ones are convex estimates that learn from
+// every solver run. One step on it takes many cheap evaluations and no solver.
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/optim"
+	"github.com/shapeopt/shapeopt/internal/optim/convex"
+	"github.com/shapeopt/shapeopt/internal/parallel"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/nlp"
+	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/study/internal/param"
+)
+
+// Memory is what the models of a run hand on. It is stored in checkpoints, by the names of its fields.
+type Memory struct {
+	// Radius is the length that a step should have at most, and Width that of the finest features which it moves freely.
+	Radius, Width float64
+	// Stiffness is the curvature of the objective, per area, that nothing else accounts for.
+	Stiffness float64
+	// Boxed says that the last step came up against the Radius.
+	Boxed bool
+	// Narrowed says that the finest features have had their turn.
+	Narrowed bool
+	// Loads holds the share of the force that each kind of Obstacle bore, and Places where it bore most.
+	Loads  [3]float64
+	Places [3][3]float64
+	// Blocks has the objective first.
+	Blocks []Learnt
+	// Secants, and the Move that led here with the gradient of the Lagrangian before it, belong to the nodes.
+	Secants          optim.Secants
+	Move, Lagrangian []float64
+}
+
+// Renew drops all that belongs to the nodes of another mesh, or starts a run.
+func (m *Memory) Renew(space *Space) {
+	m.Radius, m.Width = min(space.Longest/boxToLength, max(m.Radius, space.First)), cmp.Or(m.Width, space.Widest)
+	m.Secants, m.Move, m.Lagrangian, m.Loads = nil, nil, nil, [3]float64{}
+	for k := range m.Blocks {
+		b := &m.Blocks[k]
+		b.Active, b.Cuts, b.Bumps = nil, nil, nil
+	}
+}
+
+// Model is the problem near one shape.
+type Model struct {
+	*Space
+	*Memory
+	// ObjectiveGradient is that at the base; of a peak, at its highest node.
+	ObjectiveGradient []r3.Vec
+
+	basis     *param.Basis
+	functions []*Function
+	// blocks holds the objective, the constraints, and then the safeguards.
+	blocks []*block
+	// areas holds that of each control's node.
+	areas                           []float64
+	bending                         []convex.Square
+	asymmetry                       []convex.Square
+	heights                         []float64
+	roughness, leverage, curvatures []float64
+	indices                         []int32
+	secants                         optim.Secants
+}
+
+// New takes the gradients at g, where the functions were evaluated last and had these
+// values. The first is the objective. It changes the memory, as its methods do.
+func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, values [][]float64) (*Model, error) {
+	m := &Model{Space: space, Memory: memory, functions: functions}
+	m.basis = space.basisAt(g)
+	m.Width = max(m.Width, m.Finest)
+	m.areas = m.basis.Areas()
+	m.leverage = m.basis.PerControl(g.NodeAreas)
+	for k, area := range m.areas {
+		m.indices = append(m.indices, int32(k))
+		m.leverage[k] = math.Sqrt(min(3, m.leverage[k]/area))
+	}
+	m.curvatures = m.perArea(m.basis.Curvatures(space.hinges))
+	m.bending = m.basis.Bending(space.hinges)
+	m.asymmetry, m.heights = m.basis.Asymmetry(space.Symmetries)
+	m.roughness = append(m.basis.Roughness(), 0)
+	if m.Blocks == nil {
+		m.Blocks = make([]Learnt, len(functions))
+	}
+	sources, err := m.differentiate(values)
+	if err != nil {
+		return nil, err
+	}
+	for k, f := range functions {
+		b := &block{
+			source: sources[k], Learnt: &m.Blocks[k], name: f.Name, scale: f.Unit, reach: math.Inf(1),
+			objective: k == 0, equality: f.Equality, costly: f.Costly, base: values[k],
+		}
+		if _, same := b.source.(localSource); f.Pointwise && f.Costly && !same {
+			if b.base, err = b.values(trial{g, make([]r3.Vec, len(g.Nodes))}); err != nil {
+				return nil, err
+			}
+		}
+		if c, ok := b.source.(*cheapRows); ok {
+			b.base = c.transformed(b.base)
+		}
+		m.blocks = append(m.blocks, b)
+	}
+	if err := m.fitSlider(m.basis); err != nil {
+		return nil, err
+	}
+	m.blocks = append(m.blocks, m.safeguards()...)
+	for _, b := range m.blocks {
+		if err := m.prepare(b); err != nil {
+			return nil, err
+		}
+	}
+	m.learnSecant()
+	return m, nil
+}
+
+// differentiate asks each function for one gradient at most, and announces all first,
+// so that those of one analysis share an adjoint run.
+func (m *Model) differentiate(values [][]float64) ([]source, error) {
+	g, sources, weights := m.basis.Geometry, make([]source, len(values)), make([][]float64, len(values))
+	for k, f := range m.functions {
+		rows, hasRows := f.Response.(rower)
+		switch l, ok := f.Response.(linearizer); {
+		case ok && l.Linearizes() && f.Pointwise && f.Sign > 0:
+			sources[k] = branched{f, l, g, 1e3 * (m.Finest + vec.Longest(g.Nodes))}
+		case hasRows:
+			sources[k], weights[k] = newCheapRows(f, g, rows, values[k]), make([]float64, len(f.Entries))
+		case f.Pointwise:
+			weights[k] = aggregateWeights(values[k], f.Unit)
+		default:
+			weights[k] = []float64{1}
+		}
+		if planner, ok := f.Response.(responses.Planner); ok && weights[k] != nil {
+			planner.Expect(f.spread(g, weights[k]))
+		}
+	}
+	for k, f := range m.functions {
+		if weights[k] == nil {
+			continue
+		}
+		gradient, err := f.gradient(g, weights[k])
+		if err != nil {
+			return nil, err
+		} else if !optim.Finite(floats.Sum(vec.Flat(gradient))) {
+			return nil, notFinite(f)
+		}
+		if k == 0 {
+			m.ObjectiveGradient = gradient
+		}
+		if sources[k] == nil {
+			sources[k] = m.sourceOf(k, values[k], weights[k], gradient)
+		}
+	}
+	return sources, nil
+}
+
+func (m *Model) sourceOf(k int, values, weights []float64, gradient []r3.Vec) source {
+	f, learnt := m.functions[k], &m.Blocks[k]
+	var exact source
+	if !f.Costly {
+		exact = cheap{f, m.basis.Geometry}
+	}
+	switch slopes := f.ownSlopes(weights, gradient); {
+	case slopes != nil:
+		return ownNode{f, exact, values, slopes}
+	case exact != nil:
+		return exact
+	case f.Pointwise:
+		learnt.Cuts = withCut(learnt.Cuts, weights, gradient)
+		return ofCuts(learnt.Cuts, values)
+	}
+	return linear{values, [][]r3.Vec{gradient}}
+}
+
+// prepare gives a global block the rows that were active, and those of its highest entries.
+func (m *Model) prepare(b *block) error {
+	b.top = slices.Max(b.base)
+	b.latest, b.place = b.base, slices.Repeat([]int32{-1}, len(b.base))
+	base := trial{Geometry: m.basis.Geometry}
+	switch s := b.source.(type) {
+	case localSource:
+		m.addLocalRows(b, s, base, make([]float64, len(m.areas)), m.Radius, func(entry int) bool { return b.base[entry] > -b.reach })
+		b.first = len(b.rows)
+	case globalSource:
+		var near, first []int
+		_, few := s.(linear)
+		for entry, value := range b.base {
+			if few || value == b.top && !b.safeguard && first == nil {
+				first = append(first, entry)
+			} else if value > -K("near", 0.05)*b.scale {
+				near = append(near, entry)
+			}
+		}
+		if !few {
+			for _, entry := range b.Active {
+				if !slices.ContainsFunc(first, func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < K("apart0", 0.5)*m.Finest }) {
+					first = append(first, entry)
+				}
+			}
+		}
+		if err := m.addGlobalRows(b, s, base, b.spreadOut(s, first, near, K("apart1", 2)*m.Finest)); err != nil {
+			return err
+		}
+		if b.objective && m.ObjectiveGradient == nil {
+			m.ObjectiveGradient = b.rows[0].gradient
+		}
+	}
+	if b.costly {
+		m.setShape(b)
+		for _, bump := range b.Bumps {
+			b.bumps = append(b.bumps, m.bumpVector(bump))
+		}
+	}
+	return nil
+}
+
+// lagrangian returns its gradient for the multipliers in the memory, less the pointwise functions.
+// It is nil if one of those is costly and counts, as its curvature is then the main one.
+func (m *Model) lagrangian() []float64 {
+	sum := make([]float64, 3*len(m.basis.Nodes))
+	for k, f := range m.functions {
+		if b := m.blocks[k]; !f.Pointwise {
+			floats.AddScaled(sum, b.Multiplier, vec.Flat(b.rows[0].gradient))
+		} else if f.Costly && len(b.rows) > 0 && b.rows[0].Index == nil {
+			return nil
+		}
+	}
+	return sum
+}
+
+// learnSecant adds the pair of the move that led here, and takes all pairs to the controls.
+func (m *Model) learnSecant() {
+	mostPairs := int(K("pairs", 8))
+	if change := m.lagrangian(); m.Lagrangian != nil && change != nil && mostPairs > 0 {
+		floats.Sub(change, m.Lagrangian)
+		if floats.Dot(m.Move, change) > 0 {
+			m.Secants = slices.Clone(m.Secants).With(m.Move, change, mostPairs)
+		}
+	}
+	m.Move, m.Lagrangian = nil, nil
+	for _, pair := range parallel.Map(len(m.Secants), 2, func(k, _ int) optim.Secants {
+		return optim.Secants{m.basis.Restrict(vec.Triples(m.Secants[k])), m.pull(vec.Triples(m.Secants[k+1]))}
+	}) {
+		if optim.Convex(pair[0], pair[1], K("convex", 0.01)) {
+			m.secants = append(m.secants, pair...)
+		}
+	}
+}
+
+func (m *Model) pull(gradient []r3.Vec) []float64 {
+	if K("lump", 1) == 0 {
+		return m.slider.Pull(gradient)
+	}
+	return m.slider.Pull(m.slider.Lumped(gradient))
+}
+
+func notFinite(f *Function) error { return fmt.Errorf("the gradient of %q is not finite", f.Name) }
+
+// violated reports whether the base breaks a constraint.
+func (m *Model) violated() bool {
+	return slices.ContainsFunc(m.blocks[1:len(m.functions)], func(b *block) bool {
+		return nlp.Block{Equality: b.equality, Scale: b.scale}.Worst(b.base) > 0
+	})
+}

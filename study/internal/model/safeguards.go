@@ -1,0 +1,149 @@
+package model
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/geom"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/parallel"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/study/internal/param"
+)
+
+const degree = math.Pi / 180
+
+// safeguards returns the blocks that keep the part and its mesh sound. They steer the whole
+// step as constraints do, but may be exceeded a little, and never count against feasibility.
+func (m *Model) safeguards() (blocks []*block) {
+	base := trial{m.basis.Geometry, make([]r3.Vec, len(m.basis.Nodes))}
+	add := func(name string, obstacle Obstacle, s source, scale, reach float64) {
+		if values, _ := s.values(base); len(values) > 0 { // none of them fails
+			blocks = append(blocks, &block{source: s, Learnt: &Learnt{}, name: name, scale: scale, reach: reach, safeguard: true, obstacle: obstacle, base: values})
+		}
+	}
+	add("bends", SmallestFeature, m.newBends(), 30*degree, 8*degree)
+	add("walls", SmallestFeature, m.newWalls(), m.Feature, math.Inf(1))
+	add("triangles", MeshQuality, triangles{m.Space, m.basis.Geometry}, 0.3, 0)
+	add("elements", MeshQuality, elements{m.Space, m.basis.Geometry, m.Domain.Follow(m.basis.Nodes)}, 0.3, 0)
+	return blocks
+}
+
+// bends limits the angle at each hinge, from both sides.
+type bends struct {
+	base   *mesh.Geometry
+	hinges []param.Hinge
+	// The angle should lie within width of middle. Sides holds the side on which it was last.
+	middle, width, sides []float64
+}
+
+func (m *Model) newBends() *bends {
+	n := len(m.hinges)
+	b := &bends{m.basis.Geometry, m.hinges, make([]float64, n), make([]float64, n), make([]float64, n)}
+	for k, h := range m.hinges {
+		start := m.angles[k]
+		valley, ridge := min(K("valley", 25)*degree, h.Width(m.basis.Geometry)/(K("rvalley", 2)*m.Feature)), -K("ridge", 110)*degree
+		if start > geom.FeatureAngle {
+			valley = -ridge
+		} else if start > -geom.FeatureAngle && m.Domain.Elastic() {
+			ridge = -K("softridge", 35) * degree
+		}
+		valley, ridge = max(valley, start), min(ridge, start)
+		if least := min(math.Abs(start), K("keepsharp", 50)*degree); m.Domain.Elastic() && start < -geom.FeatureAngle {
+			valley = -least
+		}
+		b.middle[k], b.width[k] = (valley+ridge)/2, (valley-ridge)/2
+	}
+	return b
+}
+
+func (b *bends) place(k int) r3.Vec { return b.base.Center(int(b.hinges[k].Triangle)) }
+
+func (b *bends) values(t trial) ([]float64, error) {
+	values := make([]float64, len(b.hinges))
+	parallel.For(len(values), parallel.Light, func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			off := b.hinges[k].Angle(t.Geometry) - b.middle[k]
+			values[k], b.sides[k] = math.Abs(off)-b.width[k], math.Copysign(1, off)
+		}
+	})
+	return values, nil
+}
+
+func (b *bends) addRow(t trial, k int, add func(int32, r3.Vec)) {
+	b.hinges[k].EachSlope(t.Geometry, func(i, triangle int32, slope float64) { add(i, r3.Scale(b.sides[k]*slope, t.FaceNormals[triangle])) })
+}
+
+// triangleQuality returns 4√3·area/Σedge²: 1 if equilateral, and 0 if flat.
+func triangleQuality(g *mesh.Geometry, t int) float64 {
+	a, b, c := g.Corners(t)
+	return 4 * math.Sqrt(3) * g.FaceAreas[t] / (r3.Norm2(r3.Sub(b, a)) + r3.Norm2(r3.Sub(c, b)) + r3.Norm2(r3.Sub(a, c)) + 1e-300)
+}
+
+// triangles keeps the quality of each.
+type triangles struct {
+	*Space
+	base *mesh.Geometry
+}
+
+func (s triangles) place(t int) r3.Vec { return s.base.Center(t) }
+
+func (s triangles) values(t trial) ([]float64, error) {
+	values, least := make([]float64, len(t.Triangles)), K("tri", 0.3)
+	parallel.For(len(values), parallel.Light, func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			quality := math.Copysign(triangleQuality(t.Geometry, k), r3.Dot(t.FaceNormals[k], s.base.FaceNormals[k]))
+			values[k] = least - quality*max(1, least/(0.6*triangleQuality(s.start, k)+1e-300))
+		}
+	})
+	return values, nil
+}
+
+func (s triangles) gradients(_ trial, entries []int) (all [][]r3.Vec, err error) {
+	g, least := s.base, K("tri", 0.3)
+	for _, t := range entries {
+		gradient := make([]r3.Vec, len(g.Nodes))
+		quality, nodes := triangleQuality(g, t), g.Triangles[t]
+		squares := 4 * math.Sqrt(3) * g.FaceAreas[t] / quality
+		for k, i := range nodes {
+			a, b, c := g.Nodes[i], g.Nodes[nodes[(k+1)%3]], g.Nodes[nodes[(k+2)%3]]
+			byLog := vec.AddScaled(r3.Scale(0.5/g.FaceAreas[t], r3.Cross(g.FaceNormals[t], r3.Sub(c, b))), -2/squares, r3.Add(r3.Sub(a, b), r3.Sub(a, c)))
+			gradient[i] = r3.Scale(-quality*max(1, least/(0.6*triangleQuality(s.start, t))), byLog)
+		}
+		all = append(all, gradient)
+	}
+	return all, nil
+}
+
+// elements keeps the quality of those behind the surface.
+type elements struct {
+	*Space
+	base  *mesh.Geometry
+	solid *mesh.Solid
+}
+
+func (s elements) place(e int) (center r3.Vec) {
+	for _, i := range s.solid.Elements[e].Nodes[:4] {
+		center = vec.AddScaled(center, 0.25, s.solid.Nodes[i])
+	}
+	return center
+}
+
+func (s elements) values(t trial) ([]float64, error) {
+	values := s.Domain.Qualities(t.Nodes)
+	for e, quality := range values {
+		values[e] = K("elem", 0.22) - quality
+	}
+	return values, nil
+}
+
+func (s elements) gradients(_ trial, entries []int) ([][]r3.Vec, error) {
+	return parallel.Map(len(entries), 1, func(k, _ int) []r3.Vec {
+		gradient := s.Domain.QualityGradient(s.base.Nodes, entries[k])
+		floats.Scale(-1, vec.Flat(gradient))
+		return gradient
+	}), nil
+}

@@ -1,0 +1,317 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/optim"
+)
+
+// Step is a move that the model takes to be feasible.
+type Step struct {
+	Nodes []r3.Vec
+	// Length is the farthest that a node moves, and Mean the root mean square of the controls.
+	Length, Mean float64
+	// Gain is what the model expects of the objective, Slope what its gradient alone
+	// promises, and Bending what the step's roughness counted for against that.
+	Gain, Slope, Bending float64
+	// Shortened says that the constraints bent too much for the whole Radius.
+	Shortened bool
+
+	controls []float64
+}
+
+// search is the work on one step.
+type search struct {
+	*Model
+	subproblem
+	radius float64
+	// controls, with the peak as the last, and trial are those that were evaluated last.
+	controls []float64
+	trial    trial
+	// rounds counts the solutions that did not meet the constraints.
+	rounds    int
+	shortened bool
+	culprit   string
+}
+
+// Step returns the best move within the Radius. It need not be found more exactly than to
+// the given change of the objective. The error wraps nlp.ErrRefused if a shorter one may do.
+func (m *Model) Step(accuracy float64) (*Step, error) {
+	const mostSolves, mostRounds = 12, 5
+	s := m.newSearch(m.Radius, accuracy)
+	s.setHessian()
+	for solves := range mostSolves {
+		move, solved := s.solve()
+		if solved && solves == 0 && s.noteMultipliers() {
+			s.setHessian()
+			continue
+		}
+		if solved && s.restrain(vec.Longest(move)) {
+			continue
+		}
+		if solved {
+			met, err := s.correct(move)
+			if err != nil {
+				return nil, err
+			} else if met {
+				return s.finish(), nil
+			}
+			if err := s.addRows(); err != nil {
+				return nil, err
+			}
+		}
+		s.rounds++
+		if !solved || s.rounds%mostRounds == 0 {
+			Trace(2, "    halved")
+			s.radius, s.shortened, s.Boxed = s.radius/2, true, true
+			s.box = min(s.box, s.radius)
+			s.rewind()
+		}
+	}
+	return nil, optim.Reject("the constraints bend too much")
+}
+
+func (m *Model) newSearch(radius, accuracy float64) *search {
+	s := &search{Model: m, radius: radius, subproblem: subproblem{box: min(radius, m.Longest/boxToLength), damping: 1, share: 1, accuracy: accuracy}}
+	s.rewind()
+	s.setGradient()
+	return s
+}
+
+// boxToLength is how far a corner moves when its faces move by 1, with a little to spare for sliding.
+const boxToLength = 1.8
+
+// rewind forgets what the trials have shown of the cheap functions.
+func (s *search) rewind() {
+	s.controls = make([]float64, s.basis.Size()+1)
+	for _, b := range s.blocks {
+		b.rewind()
+	}
+}
+
+// restrain reports whether a move is too long, and changes the subproblem so that the next is not.
+func (s *search) restrain(length float64) bool {
+	switch {
+	case length <= min(1.5*s.radius, s.Longest):
+		return false
+	case s.violated():
+		// A box could contradict the way back to the constraints, so only a share of that way is asked for.
+		cut := min(s.radius, 0.9*s.Longest) / length
+		s.damping, s.share = s.damping/cut, s.share*max(cut, 0.3)
+		s.rewind()
+	case !s.Boxed:
+		s.Boxed = true
+	case length <= min(3*s.radius, s.Longest):
+		return false
+	default:
+		s.box *= 0.9 * min(2*s.radius, s.Longest) / length
+		s.rewind()
+	}
+	Trace(2, "    too long %.3g", length)
+	return true
+}
+
+// correct evaluates the model after a move, and corrects the solution for what the linearization
+// has missed, for as long as that helps. It reports whether all constraints are met.
+func (s *search) correct(move []r3.Vec) (met bool, err error) {
+	const mostCorrections, backtrack = 8, 0.7
+	for count, before := 0, math.Inf(1); ; count++ {
+		if err := s.evaluate(move); err != nil {
+			return false, err
+		}
+		v, length := s.judge(), vec.Longest(move)
+		Trace(2, "      length %.3g %.3g %d %s", length, v.worst, v.count, s.culprit)
+		switch {
+		case v.worst == 0 && !v.unsound:
+			return length <= s.Longest, nil
+		case v.rowless && s.rounds < int(K("rounds", 3)) || count == mostCorrections:
+			return false, nil
+		case v.unsound:
+			floats.Scale(backtrack, s.solver.X)
+			move, s.shortened = s.slider.Move(s.solver.X), true
+			continue
+		case v.rowless || v.worst > backtrack*before:
+			return false, nil
+		}
+		s.updateConstants()
+		s.solver.Correct()
+		corrected := s.slider.Move(s.solver.X)
+		if !(floats.Distance(vec.Flat(corrected), vec.Flat(move), math.Inf(1)) < length/2) {
+			return false, nil // that is no small correction
+		}
+		move, before = corrected, v.worst
+	}
+}
+
+func (s *search) evaluate(move []r3.Vec) (err error) {
+	s.controls, s.trial = slices.Clone(s.solver.X), s.place(s.basis, move)
+	kinks := sync.OnceValue(func() (sum float64) {
+		for _, square := range s.bendingSquares {
+			kink := square.Dot(s.controls)
+			sum += square.Weight * kink * kink
+		}
+		return K("kinks", 1) * sum / s.resistance
+	})
+	for _, b := range s.blocks {
+		if b.latest, err = b.values(s.trial); err != nil {
+			return err
+		} else if !optim.Finite(floats.Sum(b.latest)) {
+			return optim.Reject("a value of %q is not finite", b.name)
+		}
+		if b.costly && !s.linear {
+			b.square = b.meanSquare(s.controls, kinks())
+			b.bend = b.Curvature * b.square
+			for _, v := range b.bumps {
+				b.bend += math.Pow(floats.Dot(v, s.controls), 2)
+			}
+			floats.AddConst(b.bend, b.latest)
+		}
+	}
+	return nil
+}
+
+// target is the value that an entry should not exceed after the step. A violation at the base need only shrink.
+func (s *search) target(b *block, entry int) float64 {
+	switch base := b.base[entry]; {
+	case b.objective:
+		return 0
+	case b.safeguard:
+		return (1 - K("pullback", 0.3)*s.share*min(1, s.radius/s.First/4)) * max(0, base)
+	case base > 0 || b.equality:
+		return (1 - s.share) * base
+	}
+	return 0
+}
+
+// excess is by how much an entry is over its target at the latest trial, or over the peak that the solution counts on.
+func (s *search) excess(b *block, entry int) float64 {
+	if b.objective {
+		return b.latest[entry] - s.peak()
+	}
+	return b.latest[entry] - s.target(b, entry)
+}
+
+func (s *search) peak() float64 { return s.peakSlope * s.controls[len(s.controls)-1] }
+
+// allowance is by how much an entry may be over. An estimate need not be met more exactly than it is known.
+func (s *search) allowance(b *block) float64 {
+	switch {
+	case b.safeguard:
+		return K("allow", 0.1) * b.scale
+	case b.objective:
+		return K("peakallow", 0.15) * float64(min(4, 1+s.rounds)) * math.Abs(s.peak())
+	case b.equality:
+		return 1e-7 * b.scale
+	case b.costly:
+		return K("costallow", 0.1) * math.Abs(b.bend)
+	}
+	return 0
+}
+
+// verdict is how a trial stands.
+type verdict struct {
+	// worst is the largest excess of a function beyond its allowance, in its scale.
+	worst float64
+	count int
+	// unsound says that a safeguard is far exceeded, and rowless that an entry without a row is to blame for either.
+	unsound, rowless bool
+}
+
+// judge also widens the margins of what is exceeded.
+func (s *search) judge() (v verdict) {
+	for _, b := range s.blocks {
+		allowance, between := s.allowance(b), 0.0
+		for entry := 0; entry < len(b.latest) && b.constrains(); entry++ {
+			excess, base := s.excess(b, entry), b.base[entry]
+			if b.equality {
+				excess = math.Abs(excess)
+			}
+			if s.share < 1 && (base > 0 || b.equality) { // on the way back, most of the progress will do
+				excess -= 0.3 * s.share * math.Abs(base)
+			}
+			if excess <= allowance || b.safeguard && b.latest[entry] <= max(2*allowance, base+0.1*allowance) {
+				continue
+			}
+			if (excess-allowance)/b.scale > v.worst {
+				s.culprit = fmt.Sprint(b.name, entry, " ", base/b.scale)
+			}
+			v.count++
+			if b.safeguard {
+				v.unsound = true
+			} else {
+				v.worst = max(v.worst, (excess-allowance)/b.scale)
+			}
+			switch k := b.place[entry]; {
+			case k >= 0 && b.isExact():
+				b.rows[k].margin += K("margin", 0.3) * excess
+			case k >= 0:
+			case b.costly && !b.objective && b.isGlobal() && s.rounds >= int(K("late", 2)):
+				between = max(between, excess) // ever more rows would cost more than this little does
+			default:
+				v.rowless = true
+			}
+		}
+		b.margin += 1.2 * between
+	}
+	return v
+}
+
+// addRows linearizes what the latest trial has brought to its limit.
+func (s *search) addRows() error {
+	for _, b := range s.blocks {
+		allowance := s.allowance(b)
+		switch source := b.source.(type) {
+		case localSource:
+			s.addLocalRows(b, source, s.trial, s.controls, s.radius, func(entry int) bool {
+				if b.place[entry] >= 0 {
+					return !b.costly && s.excess(b, entry) > allowance
+				}
+				return b.latest[entry] > -b.reach
+			})
+		case globalSource:
+			if err := s.addWorstRows(b, source); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (s *search) finish() *Step {
+	s.noteMultipliers()
+	s.noteLoads()
+	objective, n := s.blocks[0], len(s.areas)
+	step := &Step{
+		Nodes: slices.Clone(s.trial.Nodes), Length: vec.Longest(s.trial.move), Shortened: s.shortened, controls: s.controls,
+		Gain: objective.top - slices.Max(objective.latest), Slope: -floats.Dot(s.gradient, s.controls),
+	}
+	s.Boxed = false
+	for k, u := range s.controls[:n] {
+		step.Mean += s.areas[k] * u * u
+		s.Boxed = s.Boxed || math.Abs(u) > 0.8*s.box*s.leverage[k]
+	}
+	step.Mean = math.Sqrt(step.Mean / floats.Sum(s.areas))
+	for _, square := range s.bendingSquares {
+		kink := square.Dot(s.controls)
+		step.Bending += square.Weight * kink * kink
+	}
+	return step
+}
+
+// addWorstRows gives rows to the highest entries that are at their limit and have none.
+func (s *search) addWorstRows(b *block, source globalSource) error {
+	var wanting []int
+	for entry, allowance := 0, s.allowance(b); entry < len(b.latest) && b.constrains(); entry++ {
+		if b.place[entry] < 0 && s.excess(b, entry) > -allowance/2 {
+			wanting = append(wanting, entry)
+		}
+	}
+	return s.addGlobalRows(b, source, s.trial, b.spreadOut(source, nil, wanting, K("apart", 1.2)*s.Finest))
+}

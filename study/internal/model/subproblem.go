@@ -1,0 +1,269 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/optim"
+	"github.com/shapeopt/shapeopt/internal/optim/convex"
+)
+
+// subproblem is the quadratic program of a search. Its variables are the controls,
+// and last the peak of a pointwise objective, in units of peakSlope.
+type subproblem struct {
+	solver *convex.Solver
+	// gradient is the objective's, and bias draws toward a fair and symmetric shape.
+	gradient, bias []float64
+	peakSlope      float64
+	// damping divides the gradient, and share is how much of each violation at the base the step is to remove.
+	damping, share float64
+	// box bounds the motion of each face, if the memory says so.
+	box, accuracy float64
+	bounds        []convex.Constraint
+	// curvature is what the costly blocks have added to the Hessian. Linear leaves it out.
+	curvature, resistance float64
+	linear                bool
+	bendingSquares        []convex.Square
+}
+
+func (s *search) setGradient() {
+	objective, n := s.blocks[0], s.basis.Size()
+	s.gradient = make([]float64, n+1)
+	if !objective.constrains() {
+		objective.rows[0].AddTo(s.gradient, 1)
+		return
+	}
+	for _, r := range objective.rows {
+		s.peakSlope = max(s.peakSlope, floats.Norm(r.Value, 1))
+	}
+	s.peakSlope = min(s.peakSlope, objective.scale/s.radius)
+	s.gradient[n] = s.peakSlope
+}
+
+// force is the objective's slope for a move of all nodes at once.
+func (s *search) force() float64 {
+	if force := floats.Norm(s.gradient, 1); force > 0 {
+		return force
+	}
+	return s.blocks[0].scale / s.radius
+}
+
+// setHessian makes B = D + Width⁴·(bending) + (asymmetry) + (secant terms). The diagonal D is
+// the Stiffness times the areas, plus the curvature of the costly blocks.
+func (s *search) setHessian() {
+	forces := s.forces()
+	pressure := s.typical(forces)
+	if pressure == 0 {
+		pressure = s.force() / floats.Sum(s.areas)
+	}
+	if s.Stiffness == 0 {
+		s.Stiffness = K("s0", 0.3) * pressure / s.radius
+	}
+	s.Stiffness = max(s.Stiffness, K("sfloor", 0.01)*pressure/s.radius)
+	h := &convex.Hessian{Diagonal: floats.ScaleTo(make([]float64, len(s.areas)), s.Stiffness, s.areas)}
+	s.curvature = 0
+	for _, b := range s.blocks {
+		if b.costly && !s.linear {
+			s.curvature += 2 * b.curvature()
+			floats.AddScaled(h.Diagonal, 2*b.curvature(), b.shape)
+		}
+	}
+	// A rough move is resisted by the diagonal, and by the forces over some steps, half as they are here and half as they typically are.
+	floats.AddScaledTo(forces, h.Diagonal, K("bendforce", 0.3)/s.radius, forces)
+	resistance := s.perArea(forces)
+	floats.AddConst(s.typical(forces), resistance)
+	floats.Scale(0.5, resistance)
+	if s.Blended {
+		for k, share := range s.basis.PerControl(s.Share) {
+			h.Diagonal[k] += resistance[k] * s.areas[k] * (1/(share*share) - 1)
+		}
+	}
+	weighted := func(square convex.Square, factor float64) convex.Square {
+		sum := 0.0
+		for _, k := range square.Index {
+			sum += resistance[k]
+		}
+		square.Weight *= factor * sum / float64(max(1, len(square.Index)))
+		return square
+	}
+	h.Diagonal = append(h.Diagonal, s.force()/(K("peakprox", 10)*s.radius))
+	h.Squares = make([]convex.Square, 0, len(s.bending)+len(s.asymmetry))
+	for _, square := range s.bending {
+		width := s.Width
+		for _, k := range square.Index {
+			width = min(width, max(s.Finest, K("curved", 1)/s.curvatures[k]))
+		}
+		h.Squares = append(h.Squares, weighted(square, width*width*width*width))
+	}
+	s.resistance = floats.Dot(resistance, s.areas)
+	s.bendingSquares, s.bias = h.Squares, make([]float64, len(h.Diagonal))
+	if !s.linear {
+		s.bias = h.Sparse(floats.ScaleTo(s.bias, -K("fair", 0.7)*min(1, s.radius/s.First), s.roughness))
+	}
+	for k, square := range s.asymmetry {
+		square = weighted(square, K("sym", 100))
+		h.Squares = append(h.Squares, square)
+		if !s.linear {
+			square.AddTo(s.bias, square.Weight*max(-0.2*s.radius, min(0.2*s.radius, K("drift", 0.5)*s.heights[k])))
+		}
+	}
+	if !s.linear {
+		h.Terms = s.dampedSecants(h).Unroll(h.Sparse)
+		for _, b := range s.blocks {
+			for _, v := range b.bumps {
+				h.Terms = append(h.Terms, optim.Term{Sign: 1, Vector: floats.ScaleTo(make([]float64, len(v)), math.Sqrt(2*math.Abs(b.Multiplier)), v)})
+			}
+		}
+	}
+	s.solver = convex.New(h, &s.pattern)
+	for _, b := range s.blocks {
+		for _, r := range b.rows {
+			r.Constraint = convex.Constraint{Row: r.Row}
+		}
+	}
+}
+
+// dampedSecants keeps a share of the curvature that h has along each (Powell).
+func (s *search) dampedSecants(h *convex.Hessian) (secants optim.Secants) {
+	least := K("powell", 0.2)
+	for pair := range slices.Chunk(s.secants, 2) {
+		move, change := append(slices.Clone(pair[0]), 0), append(slices.Clone(pair[1]), 0)
+		expected := h.Sparse(move)
+		if model, found := floats.Dot(move, expected), floats.Dot(move, change); found < least*model {
+			share := (1 - least) * model / (model - found)
+			floats.AddScaled(floats.ScaleTo(change, share, change), 1-share, expected)
+		}
+		secants = append(secants, move, change)
+	}
+	return secants
+}
+
+// forces returns the largest, at each control, of those of the objective and of the global constraints.
+func (s *search) forces() []float64 {
+	forces := make([]float64, len(s.areas))
+	for _, b := range s.blocks[:len(s.functions)] {
+		sum, total := make([]float64, len(forces)+1), 0.0
+		for _, r := range b.rows {
+			if b.objective || b.isGlobal() {
+				r.AddTo(sum, b.weight(r))
+				total += b.weight(r)
+			}
+		}
+		if b.objective {
+			b.Multiplier = 1
+		}
+		for k := 0; k < len(forces) && total > 0; k++ {
+			forces[k] = max(forces[k], math.Abs(b.Multiplier*sum[k]/total))
+		}
+	}
+	return forces
+}
+
+// typical returns the square of the mean root of forces per area, which a few singular nodes do not dominate.
+func (m *Model) typical(forces []float64) float64 {
+	sum := 0.0
+	for k, force := range forces {
+		sum += math.Sqrt(force * m.areas[k])
+	}
+	return math.Pow(sum/floats.Sum(m.areas), 2)
+}
+
+// noteMultipliers reports whether they call for another Hessian.
+func (s *search) noteMultipliers() bool {
+	rest, curvature := s.Stiffness*floats.Sum(s.areas), 0.0
+	for _, b := range s.blocks {
+		b.noteMultipliers(s.damping)
+		if b.costly && !s.linear {
+			curvature += 2 * b.curvature()
+		}
+	}
+	ratio := (rest + curvature) / (rest + s.curvature)
+	return ratio > 2 || ratio < 0.5
+}
+
+// constant is that of the constraint of row k, for what the trials have shown.
+func (s *search) constant(b *block, k int) float64 {
+	r := b.rows[k]
+	if base := b.base[r.entry]; b.safeguard && b.isGlobal() {
+		// Mesh quality bends too much to be corrected for, so it may use only a part of its slack.
+		return min(K("fraction", 0.5)*base, K("qpull", 0.05)*r.Unit)
+	}
+	offset := b.latest[r.entry] + b.margin + r.margin - r.Dot(s.controls)
+	if b.objective {
+		offset -= s.peak()
+	}
+	if b.costly || b.isGlobal() {
+		return offset - s.target(b, r.entry)
+	}
+	// An exact local row only ever gets stricter, and only the newest of an entry.
+	if b.place[r.entry] == int32(k) && s.excess(b, r.entry) > 0 {
+		r.offset = max(r.offset, min(offset, max(0, b.base[r.entry])+mostOffset*r.Unit))
+	}
+	return r.offset - s.target(b, r.entry)
+}
+
+func (s *search) updateConstants() {
+	for _, b := range s.blocks {
+		for k := 0; k < len(b.rows) && b.constrains() && !b.safeguard; k++ {
+			b.rows[k].Constant = s.constant(b, k)
+		}
+	}
+}
+
+// solve returns the move of the solution, if there is one.
+func (s *search) solve() (move []r3.Vec, solved bool) {
+	const hard = 1e-9
+	var constraints []*convex.Constraint
+	for _, b := range s.blocks {
+		weight, softness := b.share()/float64(len(b.rows)), hard
+		if b.safeguard {
+			softness = K("soft", 0.3)
+		}
+		for k := 0; k < len(b.rows) && b.constrains(); k++ {
+			r := b.rows[k]
+			if b.objective {
+				r.Row = withLast(r.Row, s.basis.Size(), -s.peakSlope)
+			}
+			r.Equality, r.Weight, r.Softness, r.Unit = b.equality, weight, softness, min(floats.Norm(r.Value, 1)*s.radius, b.scale)
+			r.Constant = s.constant(b, k)
+			if r.Unit > 0 {
+				constraints = append(constraints, &r.Constraint)
+			}
+		}
+	}
+	if s.Boxed && !s.violated() {
+		if s.bounds == nil {
+			s.bounds = make([]convex.Constraint, 2*len(s.areas))
+		}
+		signs := []float64{1, -1}
+		for k := range s.bounds {
+			row := convex.Row{Index: s.indices[k/2:][:1], Value: signs[k%2:][:1]}
+			s.bounds[k] = convex.Constraint{Row: row, Constant: -s.box * s.leverage[k/2], Weight: K("wbox", 0.03) / float64(len(s.areas)), Unit: s.box, Softness: hard}
+			constraints = append(constraints, &s.bounds[k])
+		}
+	}
+	s.solver.Scale, s.solver.Floor = s.force()*s.radius/s.damping, s.accuracy/s.damping
+	before := s.solver.Factorizations
+	solved = s.solver.Solve(floats.AddScaledTo(make([]float64, len(s.bias)), s.bias, 1/s.damping, s.gradient), constraints)
+	Trace(2, "    solve: %d rows, %d factorizations %v", len(constraints), s.solver.Factorizations-before, solved)
+	if !solved {
+		return nil, false
+	}
+	return s.slider.Move(s.solver.X), true
+}
+
+// withLast gives a row its entry for the variable n, which is the last.
+func withLast(r convex.Row, n int, value float64) convex.Row {
+	switch {
+	case r.Index == nil:
+		r.Value = append(r.Value[:n], value)
+	case slices.Contains(r.Index, int32(n)):
+		r.Value[len(r.Value)-1] = value
+	default:
+		r.Index, r.Value = append(r.Index, int32(n)), append(r.Value, value)
+	}
+	return r
+}

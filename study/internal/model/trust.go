@@ -1,0 +1,129 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/optim"
+)
+
+// Outcome is what became of a step that was evaluated.
+type Outcome struct {
+	// Restoring says that it was to remove a violation, and FirstTry that no other from this shape was evaluated before it.
+	Accepted, Restoring, FirstTry bool
+}
+
+// Learn takes the values of the functions after the latest step. It fits the curvatures
+// to them, and sets the Radius and the Width of the next.
+func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
+	for _, b := range m.blocks[len(values):] {
+		Trace(1, "  %s: rows %d load %.3f worst %.2f", b.name, len(b.rows), m.Loads[b.obstacle], slices.Max(b.latest)/b.scale)
+	}
+	nonlinear := 0.0
+	for k, b := range m.blocks[:len(values)] {
+		if b.costly {
+			nonlinear += math.Abs(b.Multiplier * m.fitCurvature(b, slices.Max(values[k]), step))
+		}
+	}
+	gain := -slices.Max(values[0])
+	Trace(1, "%v f %.5g length %.3g radius %.3g width %.3g stiffness %.3g mean %.3g gain %.3g model %.3g slope %.3g", outcome.Accepted, m.functions[0].Level-m.functions[0].Sign*gain, step.Length, m.Radius, m.Width, m.Stiffness, step.Mean, gain, step.Gain, step.Slope)
+	if !outcome.Accepted {
+		m.Radius, m.Width = K("shrink", 0.8)*min(m.Radius, step.Length), min(m.Widest, K("widen", 1.2)*m.Width)
+		return
+	}
+	m.Move, m.Lagrangian = floats.SubTo(make([]float64, 3*len(step.Nodes)), vec.Flat(step.Nodes), vec.Flat(m.basis.Nodes)), m.lagrangian()
+	switch {
+	case gain < 0.25*step.Slope && !outcome.Restoring:
+		m.Radius, m.Stiffness = 0.7*min(m.Radius, step.Length), 2*m.Stiffness
+	case step.Shortened:
+		m.Radius = min(m.Radius, max(m.Radius/2, step.Length))
+	case outcome.FirstTry:
+		if step.Length > 0.7*m.Radius {
+			m.Radius = min(m.Longest/boxToLength, K("rmax", 100)*m.First, K("grow", 2)*m.Radius)
+		}
+		m.Stiffness *= max(K("relax", 0.3), min(2, step.Mean/(K("mean", 0.5)*m.Radius)))
+	}
+	m.Radius = min(m.Radius, K("follow", 3)*step.Length)
+	// Finer features get their turn when the responses have proved mild, and the wide ones have little left to give.
+	if slope := math.Abs(step.Slope); outcome.FirstTry && nonlinear < K("nratio", 0.12)*slope {
+		m.Width *= max(K("narrow", 0.5), min(1, math.Sqrt(K("bshare", 0.05)*slope/(step.Bending+math.SmallestNonzeroFloat64))))
+	}
+	m.Width = max(m.Finest, m.Width)
+	for k := range m.Blocks {
+		m.Blocks[k].ageBumps()
+	}
+}
+
+// Retreat follows a step that could not be evaluated, or nil for one that was not found.
+func (m *Model) Retreat(step *Step) {
+	if step != nil && step.Length > 0 {
+		m.Radius = min(m.Radius, step.Length)
+	}
+	m.Radius /= 2
+}
+
+// Narrow gives the finest features their turn, and reports whether they had not had it.
+func (m *Model) Narrow() bool {
+	if m.Narrowed || m.Width <= m.Finest {
+		return false
+	}
+	m.Width, m.Radius, m.Narrowed = m.Finest, max(m.Radius, m.First/4), true
+	return true
+}
+
+// fitCurvature makes the model of a costly block cover the largest value that the solver
+// found. It returns how far that value is from the linear prediction.
+func (m *Model) fitCurvature(b *block, value float64, step *Step) (bend float64) {
+	miss := value - slices.Max(b.latest)
+	found := b.Curvature + miss/b.square
+	Trace(1, "  %s: rows %d curvature %.3g found %.3g bend %.3g value %.3g", b.name, len(b.rows), b.Curvature, found, b.bend/b.scale, value/b.scale)
+	safety := K("safety", 1.3)
+	if b.objective {
+		safety = 1
+	}
+	switch most := K("jump", 3) * b.Curvature; {
+	case !optim.Finite(found):
+	case b.equality:
+		b.Curvature = found
+	case b.Fitted && safety*found > most && most > 0:
+		// So great a surprise belongs to this direction, and would stop all others if it were spread.
+		m.addBump(b, step, (safety*found-most)*b.square)
+		b.Curvature = most
+	default:
+		b.Curvature = max(safety*found, K("decay", 0.5)*b.Curvature)
+	}
+	b.Fitted = true
+	return b.bend + miss
+}
+
+// Bump is curvature along one move s: it adds Height·(⟨s, u⟩/⟨s, s⟩)² to a model, in the
+// inner product of the areas.
+type Bump struct {
+	Move   []float64
+	Height float64
+}
+
+func (m *Model) addBump(b *block, step *Step, height float64) {
+	bump := Bump{floats.SubTo(make([]float64, 3*len(step.Nodes)), vec.Flat(step.Nodes), vec.Flat(m.basis.Nodes)), height}
+	b.Bumps, b.bumps = append(slices.Clip(b.Bumps), bump), append(b.bumps, m.bumpVector(bump))
+}
+
+// bumpVector returns the v for which the bump is (v·u)².
+func (m *Model) bumpVector(bump Bump) []float64 {
+	s := m.basis.Restrict(vec.Triples(bump.Move))
+	v := floats.MulTo(make([]float64, len(s)), s, m.areas)
+	floats.Scale(math.Sqrt(bump.Height)/(floats.Dot(s, v)+math.SmallestNonzeroFloat64), v)
+	return append(v, 0)
+}
+
+// ageBumps lowers them as the shape moves on, and keeps the newest.
+func (l *Learnt) ageBumps() {
+	const most = 4
+	l.Bumps = slices.Clone(l.Bumps[max(0, len(l.Bumps)-most):])
+	for k := range l.Bumps {
+		l.Bumps[k].Height *= K("age", 0.5)
+	}
+}

@@ -1,0 +1,66 @@
+package study
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/study/internal/model"
+)
+
+// modelSpace returns what the models of this mesh share.
+func (p *problem) modelSpace() *model.Space {
+	if p.models == nil {
+		setup := p.setup
+		_, symmetries := p.domain.Restrictions()
+		p.models = model.NewSpace(mesh.NewGeometry(p.start), model.Settings{
+			Domain: p.domain, Damping: p.space.Damping, Blended: setup.blended, Symmetries: slices.Concat(setup.Design.Symmetries, symmetries),
+			FilterRadius: setup.Filter.Radius, First: setup.firstStep, Longest: setup.Optimizer.Step, Feature: setup.Design.MinFeature,
+		})
+	}
+	return p.models
+}
+
+// setFunctions describes the objective, measured from its value at the current shape, and the limits.
+func (p *problem) setFunctions() {
+	o := p.objective
+	peak := p.peak(o.current)
+	unit := max(math.Abs(peak), o.Scale)
+	if unit == 0 {
+		unit = 1
+	}
+	p.functions = []*model.Function{{Response: o.Response, Traits: o.Traits, Name: p.setup.Objective.Name, Sign: p.sign, Level: peak, Entries: p.candidates, Unit: unit}}
+	for _, l := range p.limits {
+		p.functions = append(p.functions, &model.Function{
+			Response: l.term.Response, Traits: l.term.Traits, Name: l.Name, Sign: l.sign, Level: l.level, Entries: l.entries, Equality: l.Equality, Unit: l.Unit(),
+		})
+	}
+}
+
+// newModel returns that of the current shape.
+func (p *problem) newModel(memory *model.Memory) (m *model.Model, err error) {
+	if err := p.returnToCurrent(); err != nil {
+		return nil, err
+	}
+	p.setFunctions()
+	if p.model, err = model.New(p.modelSpace(), memory, p.current, p.functions, p.latestValues()); err != nil {
+		return nil, err
+	}
+	if p.costly() {
+		p.counts.Adjoints++
+	}
+	floats.ScaleTo(vec.Flat(p.objectiveGradient), p.sign, vec.Flat(p.model.ObjectiveGradient))
+	return p.model, nil
+}
+
+// latestValues returns those of the functions at the latest trial.
+func (p *problem) latestValues() [][]float64 {
+	values := [][]float64{p.functions[0].Of(p.objective.latest)}
+	for k, l := range p.limits {
+		values = append(values, p.functions[k+1].Of(l.term.latest))
+	}
+	return values
+}

@@ -1,0 +1,92 @@
+package study
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/nlp"
+	"github.com/shapeopt/shapeopt/study/internal/model"
+)
+
+// A run has converged if no smooth move of up to half the filter radius, within the
+// linearized constraints, would gain more than this share of the gain so far.
+const optimalityTolerance = 0.01
+
+// worth is the gain from one objective to another, with a floor for a run that starts next to its optimum.
+func worth(first, now float64) float64 { return max(math.Abs(first-now), math.Abs(now)/100) }
+
+// judge gives the one verdict for all methods on a feasible shape at which progress has ended.
+func (s *Study) judge(end nlp.Result) (nlp.Result, error) {
+	p, length := s.problem, s.problem.setup.Filter.Radius/2
+	gain := worth(s.record.Initial, p.peak(p.objective.current))
+	left, err := p.criticality(length, optimalityTolerance*gain)
+	switch {
+	case err != nil:
+		end.Status, end.Reason = nlp.StatusOf(err), err.Error()
+		return end, failure(err)
+	case left <= optimalityTolerance*gain:
+		end.Status = nlp.Converged
+		end.Reason += fmt.Sprintf("; to first order, no smooth move of up to %.3g gains %g%% more", length, 100*optimalityTolerance)
+	default:
+		end.Status = nlp.Stalled
+		end.Reason += fmt.Sprintf("; it is not shown to be optimal, as a smooth move of up to %.3g gains over %g%% more to first order", length, 100*optimalityTolerance)
+		end.Reason += s.obstacle()
+	}
+	return end, nil
+}
+
+// failure returns err, unless it is only a pause.
+func failure(err error) error {
+	if nlp.StatusOf(err) != nlp.Failed {
+		return nil
+	}
+	return err
+}
+
+// criticality bounds what a move of some length gains to first order, only as exactly as it takes to compare with enough.
+func (p *problem) criticality(length, enough float64) (float64, error) {
+	if p.model == nil {
+		if err := p.returnToCurrent(); err != nil {
+			return 0, err
+		}
+		p.setFunctions()
+		if !p.costly() {
+			bound, err := model.NodeByNode(p.current, p.functions, p.latestValues(), length, p.upkeep.Smooth, p.movable)
+			if err != nil || bound <= enough {
+				return bound, err
+			}
+		}
+		memory := &model.Memory{}
+		memory.Renew(p.modelSpace())
+		if _, err := p.newModel(memory); err != nil {
+			return 0, err
+		}
+	}
+	return p.model.Criticality(length, enough)
+}
+
+// mostHeldArea is the share of the surface that may be held before that counts as the cause of a stall.
+const mostHeldArea = 0.02
+
+// obstacle words what keeps a run from going on, if the mesh or the smallest feature does.
+func (s *Study) obstacle() string {
+	remedy := "; a larger filter radius may go further"
+	if s.setup.Remeshing == nil && s.problem.domain.Remeshable() == nil {
+		remedy = "; to go further, remesh during the run or use a larger filter radius"
+	}
+	if _, share, place := s.problem.upkeep.Held(); share > 0 {
+		held := fmt.Sprintf("; %.2g%% of the surface, as near %s, is held back because its mesh would fold or touch itself", 100*share, vec.Format(place))
+		if share > mostHeldArea {
+			held += remedy
+		}
+		return held
+	}
+	switch obstacle, place := s.problem.model.Obstacle(); obstacle {
+	case model.MeshQuality:
+		return fmt.Sprintf("; the quality of the mesh holds it back, most near %s", vec.Format(place)) + remedy
+	case model.SmallestFeature:
+		return fmt.Sprintf("; it is held back by the smallest feature of %.3g, most near %s; design.min_feature sets that", s.problem.setup.Design.MinFeature, vec.Format(place))
+	}
+	return ""
+}

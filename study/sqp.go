@@ -1,0 +1,157 @@
+package study
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/optim"
+	"github.com/shapeopt/shapeopt/nlp"
+	"github.com/shapeopt/shapeopt/study/internal/model"
+)
+
+// sqpMethod is sequential quadratic programming in a trust region, on a model.Model of each shape.
+type sqpMethod struct{}
+
+// sqpMemory is stored in checkpoints, by the names of its fields.
+type sqpMemory struct {
+	Model model.Memory
+	// First is the objective at the first feasible shape, once Feasible.
+	First    float64
+	Feasible bool
+}
+
+type sqp struct {
+	*optim.Run
+	sqpMemory
+	problem *problem
+	model   *model.Model
+}
+
+func (sqpMethod) Minimize(ctx context.Context, shape nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
+	s := &sqp{Run: optim.New(ctx, "sqp", shape, start, options), problem: shape.(session).problem}
+	if err := s.Begin(&s.sqpMemory); err != nil {
+		return s.Conclude(err)
+	}
+	if s.Vectors == nil { // the mesh is new
+		s.Model.Renew(s.problem.modelSpace())
+		s.Vectors, s.Recent = [][]float64{{1}}, nil
+	}
+	return s.Iterate(&s.sqpMemory, func() optim.Phase { return s })
+}
+
+func (s *sqp) Plan() (err error) {
+	if restoring := !s.Record().Feasible(); restoring != s.Restoring {
+		s.Restoring, s.Recent = restoring, nil
+	}
+	if !s.Restoring && !s.Feasible {
+		s.First, s.Feasible = s.Current.Objective, true
+	}
+	s.Recent = optim.Remember(s.Recent, s.merit(s.Current))
+	s.model, err = s.problem.newModel(&s.Model)
+	return err
+}
+
+// merit is what a step must lower: the violation until there is none, and then the objective.
+func (s *sqp) merit(p optim.Point) float64 {
+	if s.Restoring {
+		return s.violation(p)
+	}
+	return p.Objective
+}
+
+// violation adds up the root mean squares of those of the blocks, each in its scale.
+func (s *sqp) violation(p optim.Point) (sum float64) {
+	for b, block := range s.Blocks {
+		squares := 0.0
+		for i := range p.Constraints[b] {
+			excess := max(0, block.Worst(p.Constraints[b][i:i+1])) / block.Unit()
+			squares += p.Importance[b][i] * excess * excess
+		}
+		sum += math.Sqrt(squares)
+	}
+	return sum
+}
+
+// accuracy is the change of the merit that is not worth a step.
+func (s *sqp) accuracy() float64 {
+	if s.Restoring {
+		return s.violation(s.Current) / 100
+	}
+	return s.Options.Tolerance * worth(s.First, s.Current.Objective)
+}
+
+func (s *sqp) Ended() error {
+	const window = 3
+	n := len(s.Recent)
+	if n <= window || s.Recent[n-1-window]-s.Recent[n-1] > window*s.accuracy() {
+		return nil
+	} else if s.model.Narrow() {
+		s.Recent = s.Recent[n-1:]
+		return nil
+	}
+	return s.end(fmt.Sprintf("the last %d steps each gained less than the tolerance of %g", window, s.Options.Tolerance))
+}
+
+// Advance tries steps until one is feasible and better. Each that is not teaches the model.
+func (s *sqp) Advance() error {
+	const mostRefusals = 6
+	why := "the model sees no gain"
+	for refusals, solved := 0, 0; refusals < mostRefusals || s.model.Narrow(); {
+		step, err := s.try()
+		if errors.Is(err, nlp.ErrRefused) {
+			model.Trace(1, "  %v", err)
+			s.model.Retreat(step)
+			why, refusals = fmt.Sprintf("there is no room for another step (%v)", err), refusals%mostRefusals+1
+			continue
+		} else if err != nil {
+			return err
+		}
+		gain := s.merit(s.Current) - s.merit(s.Trial)
+		accepted := gain > 0 && (s.Restoring || s.violation(s.Trial) == 0)
+		s.model.Learn(step, s.problem.latestValues(), model.Outcome{Accepted: accepted, Restoring: s.Restoring, FirstTry: solved == 0})
+		if accepted {
+			s.Accept()
+			return nil
+		}
+		why, refusals, solved = "no trial was both feasible and better", refusals%mostRefusals+1, solved+1
+	}
+	return s.end(why)
+}
+
+// try evaluates the model's step. An error that wraps nlp.ErrRefused asks for a shorter one.
+func (s *sqp) try() (*model.Step, error) {
+	if err := s.Interrupted(); err != nil {
+		return nil, err
+	}
+	step, err := s.model.Step(s.Options.Tolerance * worth(s.First, s.Current.Objective) / 10)
+	if err != nil {
+		return nil, err
+	} else if step.Length == 0 || !s.Restoring && step.Gain <= 0 {
+		return step, optim.Reject("the model sees no gain")
+	}
+	copy(s.Trial.X, vec.Flat(step.Nodes))
+	return step, s.Evaluate(s.Trial)
+}
+
+// end leaves it to the study to test whether a feasible shape is optimal.
+func (s *sqp) end(why string) error {
+	if !s.Restoring {
+		return optim.End(nlp.Stalled, "%s", why)
+	}
+	var names []string
+	for b, block := range s.Blocks {
+		if worst := block.Worst(s.Current.Constraints[b]); worst > 0 {
+			names = append(names, fmt.Sprintf("%s (missed by %.3g)", s.Name(b), worst))
+		} else if s.model.Resists(b) {
+			names = append(names, s.Name(b)+" (at its limit)")
+		}
+	}
+	if len(names) == 1 {
+		return optim.End(nlp.Infeasible, "no point was found that meets %s", names[0])
+	}
+	return optim.End(nlp.Infeasible, "these limits conflict: %s", strings.Join(names, ", "))
+}
