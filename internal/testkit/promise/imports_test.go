@@ -27,6 +27,7 @@ var mayImport = map[string]string{
 	"internal/element":  "mesh internal/geom",
 	"fem":               "mesh internal/element internal/geom internal/linalg internal/fileio",
 	"internal/coupling": "mesh internal/geom internal/fileio",
+	"internal/tetmesh":  "mesh internal/geom",
 
 	"responses":            "mesh internal/geom",
 	"internal/physics":     "mesh fem responses internal/geom internal/linalg internal/fileio",
