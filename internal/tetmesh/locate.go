@@ -184,3 +184,20 @@ func (l *locator) origins(nodes []r3.Vec, same []int32) []Origin {
 	})
 	return origins
 }
+
+// volumeOf integrates by the rule of five points that is exact for the cubic det J.
+func volumeOf(s *mesh.Solid) (volume float64) {
+	for _, element := range s.Elements {
+		add := func(weight float64, at [4]float64) {
+			_, j := mapping(s.Nodes, element.Nodes, &at)
+			volume += weight * r3.Dot(j[0], r3.Cross(j[1], j[2])) / 6
+		}
+		add(-0.8, [4]float64{0.25, 0.25, 0.25, 0.25})
+		for k := range 4 {
+			at := [4]float64{1.0 / 6, 1.0 / 6, 1.0 / 6, 1.0 / 6}
+			at[k] = 0.5
+			add(0.45, at)
+		}
+	}
+	return volume
+}

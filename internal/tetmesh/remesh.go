@@ -58,7 +58,8 @@ var resolutions = map[mesh.Kind]resolution{mesh.Tet4: {17 * degree, 0.06}, mesh.
 
 // Remesh gives a solid of 4- or 10-node tetrahedra new elements of the same kind,
 // and leaves it as it is. New nodes on the skin lie on the old curved faces, or
-// for 4 nodes on a smooth surface through the old ones.
+// for 4 nodes on a smooth surface through the old ones, which is then offset
+// a little to keep the volume.
 //
 // Face sets are kept as Patches are, and so are node sets that consist of whole
 // faces. Sets of a few nodes are kept as by Keep. Other sets of nodes and elements
@@ -77,6 +78,7 @@ func Remesh(ctx context.Context, s *mesh.Solid, o Options) (*Result, error) {
 	}
 	m := old.load(o.Size)
 	old.findStrata(m)
+	volume := m.Volume()
 	bound := o.MaxNodes
 	if bound == 0 || bound > mostNodes {
 		bound = mostNodes
@@ -86,6 +88,9 @@ func Remesh(ctx context.Context, s *mesh.Solid, o Options) (*Result, error) {
 	}
 	if err := adaptWithin(ctx, m, bound); err != nil {
 		return nil, err
+	}
+	if old.kind == mesh.Tet4 {
+		m.RestoreVolume(volume)
 	}
 	if err := checkQuality(m); err != nil {
 		return nil, fmt.Errorf("%w; remesh before the elements are so distorted", err)

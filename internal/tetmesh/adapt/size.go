@@ -113,10 +113,10 @@ func (m *Mesh) stretch(a, b int32) float64 {
 	return rounded(2 * m.length(a, b) / (m.Vertices[a].size + m.Vertices[b].size))
 }
 
-// nodesFor returns the nodes of a mesh with so many vertices, tetrahedra and
+// countsToNodes returns the nodes of a mesh with so many vertices, tetrahedra and
 // faces. By Euler's formula it has about V + T + F/2 edges.
-func (m *Mesh) nodesFor(vertices, tets, faces float64) float64 {
-	if !m.Curved {
+func countsToNodes(vertices, tets, faces float64, curved bool) float64 {
+	if !curved {
 		return vertices
 	}
 	return 2*vertices + tets + faces/2
@@ -124,7 +124,7 @@ func (m *Mesh) nodesFor(vertices, tets, faces float64) float64 {
 
 // nodes returns about how many the mesh has.
 func (m *Mesh) nodes() float64 {
-	return m.nodesFor(float64(m.count.vertices), float64(m.count.tets), float64(m.count.faces))
+	return countsToNodes(float64(m.count.vertices), float64(m.count.tets), float64(m.count.faces), m.Curved)
 }
 
 // CountNodes returns how many the mesh has.
@@ -136,30 +136,36 @@ func (m *Mesh) CountNodes() int {
 	return count
 }
 
+// NodesFor returns about how many nodes an adapted mesh has, given its volume and its area in units of the size.
+func NodesFor(volume, area float64, curved bool) float64 {
+	// The mean tetrahedron and face, in those units.
+	const tetVolume, faceArea = 0.125, 0.43
+	// A wall has 3/2 tetrahedra per face however thin it is, and each inner vertex brings six more.
+	faces := area / faceArea
+	inner := vec.Positive(volume/tetVolume-1.5*faces) / 6
+	return countsToNodes(faces/2+inner, 1.5*faces+6*inner, faces, curved)
+}
+
 // Forecast returns about how many nodes the mesh would have at its sizes.
 func (m *Mesh) Forecast() float64 {
-	// The mean tetrahedron and face of an adapted mesh, in units of the size.
-	const tetVolume, faceArea = 0.115, 0.43
 	meanSize := func(nodes []int32) (sum float64) {
 		for _, i := range nodes {
 			sum += m.Vertices[i].size
 		}
 		return sum / float64(len(nodes))
 	}
-	tets, faces := 0.0, 0.0
+	volume, area := 0.0, 0.0
 	for t := range m.Tets {
 		if n := &m.Tets[t].Nodes; !m.Tets[t].Gone() {
 			h := meanSize(n[:])
-			tets += math.Abs(r3.Dot(m.chord(n[0], n[1]), r3.Cross(m.chord(n[0], n[2]), m.chord(n[0], n[3])))) / (6 * tetVolume * h * h * h)
+			volume += math.Abs(m.tetVolume(n)) / (h * h * h)
 		}
 	}
 	for f := range m.Faces {
 		if n := &m.Faces[f].Nodes; !m.Faces[f].Gone() {
 			h := meanSize(n[:])
-			faces += vec.Norm(r3.Cross(m.chord(n[0], n[1]), m.chord(n[0], n[2]))) / (2 * faceArea * h * h)
+			area += vec.Norm(r3.Cross(m.chord(n[0], n[1]), m.chord(n[0], n[2]))) / (2 * h * h)
 		}
 	}
-	// A wall has 3/2 tetrahedra per face however thin it is, and each inner vertex brings six more.
-	inner := vec.Positive(tets-1.5*faces) / 6
-	return m.nodesFor(faces/2+inner, 1.5*faces+6*inner, faces)
+	return NodesFor(volume, area, m.Curved)
 }

@@ -28,12 +28,12 @@ func (m *Model) Demands(angle, bound float64) (demands []Demand) {
 		for k, i := range curve.edges {
 			e, middle := &m.edges[i], (curve.Along[k]+curve.Along[k+1])/2
 			size := sizeForArc(m.length(e), vec.Norm(vec.Reject(m.bow(e), vec.Unit(r3.Sub(x[e.b], x[e.a])))), angle)
-			if size < bound && m.curveTurns(int32(c), middle, size, angle) {
+			if size < bound && m.curveTurns(int32(c), middle, size/angle) {
 				demands = append(demands, Demand{x[e.a], x[e.b], size})
 			}
 			if node := curve.Nodes[k]; k > 0 {
 				size := sizeForBend((curve.Along[k+1]-curve.Along[k-1])/2, m.turn(node), angle)
-				if size < bound && m.curveTurns(int32(c), curve.Along[k], size, angle) {
+				if size < bound && m.curveTurns(int32(c), curve.Along[k], size/angle) {
 					demands = append(demands, Demand{x[node], x[node], size})
 				}
 			}
@@ -56,37 +56,38 @@ func (m *Model) sizeAtEdge(e *edge, angle, bound float64) float64 {
 	}
 	length, normal := m.length(e), vec.Unit(m.Facets[e.facet].normalOnSide(e.side))
 	along := vec.Unit(r3.Sub(m.surface.Nodes[e.b], m.surface.Nodes[e.a]))
-	if size := sizeForArc(length, math.Abs(r3.Dot(m.bow(e), normal)), angle); size < bound && m.patchTurns(e, along, size, angle) {
+	if size := sizeForArc(length, math.Abs(r3.Dot(m.bow(e), normal)), angle); size < bound && m.patchTurns(e, along, size/angle) {
 		bound = size
 	}
 	width := (m.surface.FaceAreas[e.facet] + m.surface.FaceAreas[e.other]) / length
-	if size := sizeForBend(width, e.bend, angle); size < bound && m.patchTurns(e, r3.Cross(along, normal), size, angle) {
+	if size := sizeForBend(width, e.bend, angle); size < bound && m.patchTurns(e, r3.Cross(along, normal), size/angle) {
 		bound = size
 	}
 	return bound
 }
 
-// A cylinder turns by about twice the angle within the size to both sides. What
-// turns by less than lasting times the angle is a kink or a sliver that lies
-// askew, and smaller elements would see just the same there.
-const lasting = 1.3
+// probedTurn is the angle by which a cylinder of the same curvature turns to each
+// side within the reach of a probe. What turns by less than a sharp edge in all is a
+// kink, or a sliver that lies askew, and smaller elements would see just the same there.
+const probedTurn = 31 * degree
 
-// patchTurns reports whether the curvature at an edge lasts for a size in a direction and against it.
-func (m *Model) patchTurns(e *edge, direction r3.Vec, size, angle float64) bool {
+// patchTurns reports whether a patch keeps the radius that it has at an edge, in a direction and against it.
+func (m *Model) patchTurns(e *edge, direction r3.Vec, radius float64) bool {
 	middle := vec.AddScaled(r3.Add(m.surface.Nodes[e.a], m.bow(e)), 0.5, r3.Sub(m.surface.Nodes[e.b], m.surface.Nodes[e.a]))
-	normalNear := func(p r3.Vec, near int32) r3.Vec {
-		p, t := m.Project(p, near)
+	normalAt := func(reach float64, near int32) r3.Vec {
+		p, t := m.Project(vec.AddScaled(middle, reach, direction), near)
 		return r3.Cross(m.Facets[t].slopes(m.Facets[t].foot(p)))
 	}
-	return vec.Angle(normalNear(vec.AddScaled(middle, -size, direction), e.facet), normalNear(vec.AddScaled(middle, size, direction), e.other)) > lasting*angle
+	return vec.Angle(normalAt(-probedTurn*radius, e.facet), normalAt(probedTurn*radius, e.other)) > sharpBend
 }
 
 // curveTurns does for the parameter s of a curve what patchTurns does. Near its
 // ends the curve has to turn less, as there is less of it.
-func (m *Model) curveTurns(curve int32, s, size, angle float64) bool {
+func (m *Model) curveTurns(curve int32, s, radius float64) bool {
 	const tangentSpan = 0.01
-	from, to := max(0, s-size), min(m.Curves[curve].Length(), s+size)
+	reach := probedTurn * radius
+	from, to := max(0, s-reach), min(m.Curves[curve].Length(), s+reach)
 	step := tangentSpan * (to - from)
 	first, last := r3.Sub(m.OnCurve(curve, from+step), m.OnCurve(curve, from)), r3.Sub(m.OnCurve(curve, to), m.OnCurve(curve, to-step))
-	return vec.Angle(first, last) > lasting*angle*max(0.5, (to-from)/(2*size))
+	return vec.Angle(first, last) > sharpBend*max(0.5, (to-from)/(2*reach))
 }
