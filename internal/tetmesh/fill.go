@@ -17,6 +17,9 @@ import (
 const (
 	// The default edge gives a part without small features between so many nodes.
 	fewestDefault, mostDefault = 4000, 14000
+	// Small features are meshed more coarsely where they would take the nodes above
+	// featureNodes, and above featureShare times those of the part without them.
+	featureNodes, featureShare = 30000, 2
 	// acrossWall is the longest edge, in thicknesses, that gives a wall good elements.
 	acrossWall = 2.5
 	// fillAngle is what an edge should span, and fillGap is adapt.Options.Gap. Both
@@ -84,15 +87,13 @@ func fillOnce(ctx context.Context, in *brep.Input, pins []int32, scale float64) 
 	for _, i := range pins {
 		m.Vertices[i].Pinned = true
 	}
-	m.Scale(scale)
 	m.Demand(model.Demands(fillAngle, in.Size))
-	if err := refine(ctx, m, mostNodes); err != nil {
+	m.Scale(scale)
+	surface := &mesh.Surface{Nodes: in.Nodes, Triangles: in.Triangles}
+	if err := meshSurface(ctx, m, in.Size, max(featureNodes, featureShare*nodesFor(surface, in.Size))/(scale*scale)); err != nil {
 		return nil, err
 	}
-	if err := m.Fill(ctx); err != nil {
-		return nil, err
-	}
-	if err := refine(ctx, m, mostNodes); err != nil {
+	if err := meshVolume(ctx, m); err != nil {
 		return nil, err
 	}
 	if err := checkQuality(m); err != nil {
@@ -103,10 +104,41 @@ func fillOnce(ctx context.Context, in *brep.Input, pins []int32, scale float64) 
 	if pairs := crossings(skin); len(pairs) > 0 {
 		return nil, fmt.Errorf("the new skin crosses itself near %s", vec.Format(skin.Center(int(pairs[0][0]))))
 	}
-	if change := volumeOf(solid)/(&mesh.Surface{Nodes: in.Nodes, Triangles: in.Triangles}).Volume() - 1; math.Abs(change) > volumeTolerance {
+	if change := volumeOf(solid)/surface.Volume() - 1; math.Abs(change) > volumeTolerance {
 		return nil, fmt.Errorf("the volume changes by %.1f%%", 100*change)
 	}
 	return solid, nil
+}
+
+// meshSurface adapts a surface, with coarser features if the solid would have more than some nodes.
+func meshSurface(ctx context.Context, m *adapt.Mesh, edge, nodes float64) error {
+	// A face brings about nodesPerFace where the features decide, and they get at most step^steps times their size.
+	const nodesPerFace, step, steps = 4.2, 1.41, 4
+	for k := 0; k < steps && nodesPerFace*m.ForecastFaces() > nodes; k++ {
+		m.Loosen(step, edge)
+	}
+	return refine(ctx, m, mostNodes)
+}
+
+// meshVolume fills a surface. Where an element stays nearly flat, as in a thin
+// curved wall, it starts again from the surface with the sizes that it has learnt.
+func meshVolume(ctx context.Context, m *adapt.Mesh) error {
+	const refills, nearlyFlat = 2, 0.07
+	for k := 0; ; k++ {
+		if err := m.Fill(ctx); err != nil {
+			return err
+		}
+		if err := refine(ctx, m, mostNodes); err != nil {
+			return err
+		}
+		if quality, _ := m.Worst(); quality > nearlyFlat || k == refills || !m.RefineBad() {
+			return nil
+		}
+		m.Empty()
+		if err := m.Adapt(ctx, mostNodes); err != nil {
+			return err
+		}
+	}
 }
 
 // nodesFor returns about how many nodes a part without small features gets.

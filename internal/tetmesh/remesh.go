@@ -76,7 +76,7 @@ func Remesh(ctx context.Context, s *mesh.Solid, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := old.load(o.Size)
+	m, largest := old.load(o.Size)
 	old.findStrata(m)
 	volume := m.Volume()
 	bound := o.MaxNodes
@@ -86,6 +86,8 @@ func Remesh(ctx context.Context, s *mesh.Solid, o Options) (*Result, error) {
 			return nil, fmt.Errorf("these sizes need about %.2g nodes, and the limit is %d; use larger ones", nodes, mostNodes)
 		}
 	}
+	// Curvature is weighed against the sizes that the bound allows.
+	m.Demand(old.model.Demands(resolutions[old.kind].angle, largest*scaleToForecast(m, bound)))
 	if err := adaptWithin(ctx, m, bound); err != nil {
 		return nil, err
 	}
@@ -113,16 +115,15 @@ func crossings(s *mesh.Surface) [][2]int32 {
 	return spatial.NewCrossingFinder(g).Find(g, 0)
 }
 
-// load returns the old mesh, ready to be adapted.
-func (old *source) load(size []float64) *adapt.Mesh {
+// load returns the old mesh, ready to be adapted, and its largest size.
+func (old *source) load(size []float64) (m *adapt.Mesh, largest float64) {
 	curved, in := old.kind == mesh.Tet10, old.input()
 	if size == nil {
 		size = Sizes(old.Solid)
 	}
 	wanted, demands := gradedSizes(old.Solid, size)
 	old.model = brep.New(in)
-	r := resolutions[old.kind]
-	m := adapt.New(old.model, in, wanted, adapt.Options{Curved: curved, Gap: r.gap, Strict: true})
+	m = adapt.New(old.model, in, wanted, adapt.Options{Curved: curved, Gap: resolutions[old.kind].gap, Strict: true})
 	for e, element := range old.Elements {
 		n := element.Nodes
 		m.AddTet([4]int32(n), old.label(int32(e)))
@@ -144,8 +145,8 @@ func (old *source) load(size []float64) *adapt.Mesh {
 	for i, kept := range old.kept {
 		m.Vertices[i].Pinned = m.Vertices[i].Pinned || kept
 	}
-	m.Demand(append(demands, old.model.Demands(r.angle, slices.Max(wanted))...))
-	return m
+	m.Demand(demands)
+	return m, slices.Max(wanted)
 }
 
 // result carries everything over to the new mesh.

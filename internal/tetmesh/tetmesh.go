@@ -28,18 +28,32 @@ const (
 	flatQuality = 1e-6
 )
 
+const (
+	// overshoot is how far the forecast, and the mesh on its way, may exceed a bound.
+	overshoot = 1.15
+	// attempts bounds the scalings of a mesh whose features or kept nodes alone are too many.
+	attempts = 12
+)
+
+// scaleToForecast scales the sizes up if they promise far more nodes than a bound, and returns the factor.
+func scaleToForecast(m *adapt.Mesh, bound int) float64 {
+	const closeEnough = 0.03
+	scale, nodes := 1.0, m.Forecast()
+	if nodes <= overshoot*float64(bound) {
+		return scale
+	}
+	for k := 0; k < attempts && math.Abs(nodes/float64(bound)-1) > closeEnough; k++ {
+		factor := scaleFor(nodes, bound)
+		m.Scale(factor)
+		scale, nodes = factor*scale, m.Forecast()
+	}
+	return scale
+}
+
 // adaptWithin adapts a mesh, with its sizes scaled up until it has no more nodes than a bound.
 func adaptWithin(ctx context.Context, m *adapt.Mesh, bound int) error {
-	const (
-		// overshoot is how far the forecast, and the mesh on its way, may exceed the bound.
-		overshoot = 1.15
-		// attempts bounds the scalings of a mesh whose features or kept nodes alone are too many.
-		attempts = 12
-	)
+	scaleToForecast(m, bound)
 	room := int(overshoot * float64(bound))
-	for k := 0; k < attempts && m.Forecast() > float64(room); k++ {
-		m.Scale(scaleFor(m.Forecast(), bound))
-	}
 	if err := refine(ctx, m, room); err != nil {
 		return err
 	}

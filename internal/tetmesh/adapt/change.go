@@ -71,6 +71,27 @@ func (m *Mesh) edit(a, b int32, e Edge) {
 	m.setEdge(a, b, e)
 }
 
+// includeBystanders adds the elements outside the change that have an edge whose bow it changes.
+func (m *Mesh) includeBystanders() {
+	c := &m.change
+	var buffer [16]int32
+	for _, e := range c.edits {
+		if m.Edge(e.a, e.b).Bow == e.other.Bow {
+			continue
+		}
+		for _, t := range m.shell(buffer[:0], e.a, e.b) {
+			if !slices.Contains(c.oldTets, t) {
+				c.oldTets, c.tets = append(c.oldTets, t), append(c.tets, m.Tets[t])
+			}
+		}
+		for _, f := range m.wings(buffer[:0], e.a, e.b) {
+			if !slices.Contains(c.oldFaces, f) {
+				c.oldFaces, c.faces = append(c.oldFaces, f), append(c.faces, m.Faces[f])
+			}
+		}
+	}
+}
+
 // toggle takes back the edges and the move of the change, or restores them.
 func (m *Mesh) toggle() {
 	c := &m.change

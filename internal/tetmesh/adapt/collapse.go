@@ -36,7 +36,8 @@ func (m *Mesh) collapse(a, b int32, r *rule) bool {
 		curve := m.Edge(a, x).Curve
 		return curve, curve == none && m.FaceOn(b, x) != nil
 	})
-	if !m.conclude(m.reaches(bar) && m.fits(r)) {
+	m.includeBystanders()
+	if !m.conclude(m.reaches(m.bar(r)) && m.fits(r)) {
 		return false
 	}
 	for _, x := range around {

@@ -15,7 +15,7 @@ import (
 const (
 	// mostRecoveries bounds the rounds of swaps and splits that bring the faces into
 	// the Delaunay tetrahedra, and mostGrowth the factor on the vertices.
-	mostRecoveries, mostGrowth = 60, 6
+	mostRecoveries, mostGrowth = 200, 6
 )
 
 // recovering is for changes that the tetrahedra need, whatever they do to the faces.
@@ -25,6 +25,8 @@ var recovering = rule{0, 1e-4, unlimited, facing}
 type conformer struct {
 	*Mesh
 	*delaunay.Triangulation
+	// crowded is set once a new vertex has fallen on another.
+	crowded bool
 }
 
 // Fill gives a closed surface tetrahedra of its sizes, which Adapt has yet to improve.
@@ -37,7 +39,7 @@ func (m *Mesh) Fill(ctx context.Context) error {
 			box.Include(m.Vertices[i].At)
 		}
 	}
-	c, wanted := conformer{m, delaunay.New(box)}, m.Vertices[vertices[0]].wanted
+	c, wanted := conformer{Mesh: m, Triangulation: delaunay.New(box)}, m.Vertices[vertices[0]].wanted
 	delaunay.Order(vertices, func(i int32) r3.Vec { return m.Vertices[i].At }, box)
 	for k, i := range vertices {
 		if k%checkEvery == 0 && ctx.Err() != nil {
@@ -73,6 +75,22 @@ func (m *Mesh) Fill(ctx context.Context) error {
 	return err
 }
 
+// Empty removes the tetrahedra, and leaves the surface.
+func (m *Mesh) Empty() {
+	for t := range int32(len(m.Tets)) {
+		if n := m.Tets[t].Nodes; !m.Tets[t].Gone() {
+			m.removeTet(t)
+			anyEdge(n[:], func(a, b int32) bool {
+				if m.FaceOn(a, b) == nil {
+					m.setEdge(a, b, plain)
+				}
+				return false
+			})
+		}
+	}
+	m.Tets, m.freeTets, m.seen = nil, nil, [passes]int32{}
+}
+
 func stuckAt(p r3.Vec) error {
 	return fmt.Errorf("no tetrahedra fit the surface near %s", vec.Format(p))
 }
@@ -96,42 +114,50 @@ func (c *conformer) missingFaces() (missing []Face) {
 	return missing
 }
 
-// conform swaps the edges of missing faces while that helps, and then splits
-// them. The splits follow the model, so faces that cross each other come apart too.
+// conform tries the mildest remedy that changes anything, round by round: it swaps
+// missing edges, or splits missing edges of curves, or splits missing faces. The
+// splits follow the model, so faces that cross each other come apart too.
 func (c *conformer) conform(ctx context.Context) error {
 	most := mostGrowth*c.count.vertices + checkEvery
 	for round := 0; ctx.Err() == nil; round++ {
-		missing := c.missingFaces()
+		missing := c.swapAllMissing()
 		if len(missing) == 0 {
 			break
 		}
 		clock := c.clock
 		for _, f := range missing {
-			if c.isUntouched(&f, clock) && !anyEdge(f.Nodes[:], c.swapMissing) && !c.splitMissing(&f) {
-				return stuckAt(c.centre(f.Nodes[:]))
+			anyEdge(f.Nodes[:], func(a, b int32) bool { return c.Edge(a, b).Curve != none && !c.HasEdge(a, b) && c.cut(a, b) })
+		}
+		for k, curvesAreWhole := 0, c.clock == clock; curvesAreWhole && k < len(missing); k++ {
+			if f := &missing[k]; !c.hasChanged(f.Nodes[:], clock) && !c.HasFace(f.Nodes) {
+				c.splitMissing(f)
 			}
 		}
-		if round == mostRecoveries || c.count.vertices > most || c.clock == clock {
+		if round == mostRecoveries || c.count.vertices > most || c.clock == clock || c.crowded {
 			return stuckAt(c.centre(missing[0].Nodes[:]))
 		}
 	}
 	return ctx.Err()
 }
 
-// isUntouched reports whether a face is still there, and missing, and no edge of it has changed since a time.
-func (c *conformer) isUntouched(f *Face, since int32) bool {
-	changed := 0
-	for _, i := range f.Nodes {
-		if c.Vertices[i].changed > since {
-			changed++
+// swapAllMissing returns the faces that are missing when no swap helps.
+func (c *conformer) swapAllMissing() (missing []Face) {
+	for range mostRecoveries {
+		clock := c.clock
+		missing = c.missingFaces()
+		for _, f := range missing {
+			anyEdge(f.Nodes[:], c.swapMissing)
+		}
+		if c.clock == clock {
+			return missing
 		}
 	}
-	return changed < 2 && !c.HasFace(f.Nodes)
+	return c.missingFaces()
 }
 
 // swapMissing swaps a missing edge for one that the tetrahedra have, or that is Delaunay within the surface.
 func (c *conformer) swapMissing(a, b int32) bool {
-	if c.Edge(a, b).Curve != none || c.HasEdge(a, b) {
+	if c.Edge(a, b).Curve != none || !c.hasEdge(a, b) || c.HasEdge(a, b) {
 		return false
 	}
 	wings := c.wings(nil, a, b)
@@ -141,9 +167,8 @@ func (c *conformer) swapMissing(a, b int32) bool {
 	return (opposite > clearlyOver || c.HasEdge(x, y)) && c.removeEdge(a, b, &recovering)
 }
 
-// splitMissing splits the longest missing edge of a face, or else its longest. It
-// reports false if the new vertex lies on another.
-func (c *conformer) splitMissing(f *Face) bool {
+// splitMissing splits the longest missing edge of a face, or else its longest.
+func (c *conformer) splitMissing(f *Face) {
 	var edges []candidate
 	anyEdge(f.Nodes[:], func(a, b int32) bool {
 		const missing, steps = 1 << 30, 1 << 20
@@ -156,10 +181,18 @@ func (c *conformer) splitMissing(f *Face) bool {
 	})
 	slices.SortStableFunc(edges, func(e, f candidate) int { return f.rank - e.rank })
 	for _, e := range edges {
-		if c.split(e.a, e.b, c.shareFor(e.a, e.b), &recovering) {
-			return c.add(int32(len(c.Vertices) - 1))
+		if c.cut(e.a, e.b) {
+			return
 		}
 	}
+}
+
+// cut splits an edge, and adds the new vertex to the triangulation.
+func (c *conformer) cut(a, b int32) bool {
+	if !c.split(a, b, c.shareFor(a, b), &recovering) {
+		return false
+	}
+	c.crowded = c.crowded || !c.add(int32(len(c.Vertices)-1))
 	return true
 }
 

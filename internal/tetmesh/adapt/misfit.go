@@ -13,7 +13,7 @@ const (
 	degree = math.Pi / 180
 	// The triangles of the skin may meet in a valley and on a ridge at these angles,
 	// which leave a margin to a visible crease and to a sharp edge.
-	mostValley, mostRidge = 23.1 * degree, 33.1 * degree
+	mostValley, mostRidge = 23.1 * degree, 30.1 * degree
 	// leastFacing is the cosine of the angle by which a face may turn from the model.
 	leastFacing = 0.3
 )

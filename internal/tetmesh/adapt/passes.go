@@ -46,11 +46,16 @@ func (m *Mesh) Adapt(ctx context.Context, mostNodes int) error {
 	m.measure()
 	r.centreEdges()
 	// The last few changes are at edges that the other passes push to and fro over the limits.
-	const few, patience = 0.005, 3
+	const few, many, patience = 0.005, 20, 3
 	for round, calm := 0, 0; round < mostRounds && calm < patience; round++ {
 		before := m.count.vertices
 		collapses := r.collapseShort()
 		r.swap()
+		// Splits would only multiply the slivers of a CAD part that can still be merged.
+		for more := collapses; more > before/many; collapses += more {
+			more = r.collapseShort()
+			r.swap()
+		}
 		splits := r.splitLong()
 		r.swap()
 		r.smooth()
@@ -214,11 +219,15 @@ func (r *run) smooth() (count int) {
 
 // mend swaps, collapses or splits the edges of poor elements, with little regard for their lengths.
 func (r *run) mend() int {
-	return r.eachBelow(mending, poor, func(_ int32, nodes []int32, _ float64) bool {
-		return anyEdge(nodes, func(a, b int32) bool { return r.removeEdge(a, b, &mendPoor) }) ||
-			anyEdge(nodes, func(a, b int32) bool { return r.collapseEither(a, b, &mendPoor) }) ||
-			r.hasRoom() && anyEdge(nodes, func(a, b int32) bool { return r.stretch(a, b) > short && r.insert(a, b, &mendPoor) })
+	return r.eachBelow(mending, poor, func(_ int32, nodes []int32, quality float64) bool {
+		return r.mendBy(nodes, &mendPoor) || quality < awful && r.mendBy(nodes, &rescue)
 	})
+}
+
+func (r *run) mendBy(nodes []int32, how *rule) bool {
+	return anyEdge(nodes, func(a, b int32) bool { return r.removeEdge(a, b, how) }) ||
+		anyEdge(nodes, func(a, b int32) bool { return r.collapseEither(a, b, how) }) ||
+		r.hasRoom() && anyEdge(nodes, func(a, b int32) bool { return r.stretch(a, b) > short && r.insert(a, b, how) })
 }
 
 // refit changes the faces that follow the model badly.

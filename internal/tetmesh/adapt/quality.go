@@ -18,6 +18,8 @@ const (
 	poor = 0.36
 	// bad is where smaller elements are tried.
 	bad = 0.26
+	// awful is where the quality goes before the fit to the model.
+	awful = 0.16
 	// goodFace is what the triangles of a surface are brought to.
 	goodFace = 0.9
 )
@@ -93,10 +95,10 @@ func (m *Mesh) tetQuality(n *[4]int32, bar float64) float64 {
 		j[0], j[1], j[2] = r3.Add(a, r3.Sub(row[1], row[0])), r3.Add(b, r3.Sub(row[2], row[0])), r3.Add(c, r3.Sub(row[3], row[0]))
 		least = min(least, tetShape(j[0], j[1], j[2]))
 	}
-	// The determinant is linear but for terms in the square of the bows, so only
-	// large bows can put its least value far from the corners.
-	const small = 0.1
-	if least >= bar && largest > small*least*r3.Norm2(a) {
+	// The determinant is linear but for terms in the square of the bows, so only bows
+	// that are large beside the height can put its least value far from the corners.
+	const small = 0.02
+	if least >= bar && largest > small*least*least*(r3.Norm2(a)+r3.Norm2(b)+r3.Norm2(c)) {
 		least = min(least, leastInside(&jacobians))
 	}
 	return rounded(least)

@@ -24,7 +24,7 @@ func (m *Mesh) RefineBad() bool {
 			return false
 		})
 		// The longest edge has to be split, and no more, since the element may just be unlucky.
-		if size := longest / (1.1 * long) / m.sizing.scale; size > floor {
+		if size := longest / (1.1 * long); size > m.sizing.scale*floor {
 			centre := m.centre(nodes)
 			for _, i := range nodes {
 				demands = append(demands, brep.Demand{From: centre, To: m.Vertices[i].At, Size: size})

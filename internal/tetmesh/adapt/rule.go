@@ -33,14 +33,16 @@ const (
 
 var (
 	// An edge that is barely too long or short is not worth a poor element.
-	splitLong     = rule{0.7, bad, unlimited, asWell}
-	splitVeryLong = rule{0.2, 0.05, unlimited, facing}
+	splitLong     = rule{0.7, bad, long, asWell}
+	splitVeryLong = rule{0.2, 0.05, long, facing}
 	collapseShort = rule{1, poor, long, asWell}
 	collapseTiny  = rule{0.7, bad, long, asWell}
 
 	improve = rule{gain, 1, long, asWell}
 	// mendPoor cares less for the sizes.
 	mendPoor = rule{gain, 1, 1.6 * long, asWell}
+	// rescue also cares less for the model, as it must at the tip of a cone.
+	rescue = rule{1.3, 1, 1.6 * long, facing}
 	// tidy changes an edge's bow, and refit gives up some quality for a smoother skin.
 	tidy  = rule{0.9, fair, unlimited, asWell}
 	refit = rule{1, poor, 1.2 * long, better}

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/bvh"
-	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/tetmesh/brep"
 )
 
@@ -96,8 +95,14 @@ func (m *Mesh) resizeAll() {
 	}
 }
 
-// Demand lowers the sizes.
+// Demand lowers the sizes, as they are scaled at present.
 func (m *Mesh) Demand(demands []brep.Demand) {
+	if len(demands) == 0 {
+		return
+	}
+	for k := range demands {
+		demands[k].Size /= m.sizing.scale
+	}
 	m.sizing.add(demands)
 	m.resizeAll()
 }
@@ -108,64 +113,19 @@ func (m *Mesh) Scale(factor float64) {
 	m.resizeAll()
 }
 
+// Loosen multiplies the sizes of the demands by a factor, up to the wanted one. Faces
+// still follow the model, so those of a narrow fillet grow along it.
+func (m *Mesh) Loosen(factor, wanted float64) {
+	demands := m.sizing.demands
+	for k := range demands {
+		demands[k].Size = factor * max(demands[k].Size, finest*wanted)
+	}
+	m.sizing = sizing{scale: m.sizing.scale}
+	m.sizing.add(slices.DeleteFunc(demands, func(d brep.Demand) bool { return d.Size >= wanted }))
+	m.resizeAll()
+}
+
 // stretch returns the length of an edge over its size.
 func (m *Mesh) stretch(a, b int32) float64 {
 	return rounded(2 * m.length(a, b) / (m.Vertices[a].size + m.Vertices[b].size))
-}
-
-// countsToNodes returns the nodes of a mesh with so many vertices, tetrahedra and
-// faces. By Euler's formula it has about V + T + F/2 edges.
-func countsToNodes(vertices, tets, faces float64, curved bool) float64 {
-	if !curved {
-		return vertices
-	}
-	return 2*vertices + tets + faces/2
-}
-
-// nodes returns about how many the mesh has.
-func (m *Mesh) nodes() float64 {
-	return countsToNodes(float64(m.count.vertices), float64(m.count.tets), float64(m.count.faces), m.Curved)
-}
-
-// CountNodes returns how many the mesh has.
-func (m *Mesh) CountNodes() int {
-	count := m.count.vertices
-	if m.Curved {
-		m.eachEdge(0, func(_, _ int32) { count++ })
-	}
-	return count
-}
-
-// NodesFor returns about how many nodes an adapted mesh has, given its volume and its area in units of the size.
-func NodesFor(volume, area float64, curved bool) float64 {
-	// The mean tetrahedron and face, in those units.
-	const tetVolume, faceArea = 0.125, 0.43
-	// A wall has 3/2 tetrahedra per face however thin it is, and each inner vertex brings six more.
-	faces := area / faceArea
-	inner := vec.Positive(volume/tetVolume-1.5*faces) / 6
-	return countsToNodes(faces/2+inner, 1.5*faces+6*inner, faces, curved)
-}
-
-// Forecast returns about how many nodes the mesh would have at its sizes.
-func (m *Mesh) Forecast() float64 {
-	meanSize := func(nodes []int32) (sum float64) {
-		for _, i := range nodes {
-			sum += m.Vertices[i].size
-		}
-		return sum / float64(len(nodes))
-	}
-	volume, area := 0.0, 0.0
-	for t := range m.Tets {
-		if n := &m.Tets[t].Nodes; !m.Tets[t].Gone() {
-			h := meanSize(n[:])
-			volume += math.Abs(m.tetVolume(n)) / (h * h * h)
-		}
-	}
-	for f := range m.Faces {
-		if n := &m.Faces[f].Nodes; !m.Faces[f].Gone() {
-			h := meanSize(n[:])
-			area += vec.Norm(r3.Cross(m.chord(n[0], n[1]), m.chord(n[0], n[2]))) / (2 * h * h)
-		}
-	}
-	return NodesFor(volume, area, m.Curved)
 }

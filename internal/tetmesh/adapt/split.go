@@ -1,6 +1,8 @@
 package adapt
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
@@ -53,13 +55,29 @@ func (m *Mesh) split(a, b int32, share float64, r *rule) bool {
 	}
 	i := m.proposeSplit(a, b, share)
 	bar := m.bar(r)
-	// On a crumpled model, the point nearest to the middle may lie by an end.
-	const longestHalf = 0.75
-	if max(m.length(a, i), m.length(b, i)) > longestHalf*(m.length(a, b)+vec.Norm(m.Edge(a, b).Bow)) {
+	if !m.shortens(a, b, i, r) {
 		return m.finishSplit(a, b, false)
 	}
 	accept := m.reaches(bar) || m.followOldEdges(a, b, i) && m.reaches(bar)
 	return m.finishSplit(a, b, accept && m.fits(r))
+}
+
+// shortens reports whether the vertex i between a and b brings no edge that is
+// about as long as theirs. Splits could go on for ever beside a longer edge that
+// cannot be split, or on a crumpled model.
+func (m *Mesh) shortens(a, b, i int32, r *rule) bool {
+	const longestHalf, longestSpoke = 0.75, 0.93
+	whole := m.length(a, b) + vec.Norm(m.Edge(a, b).Bow)
+	isLong := func(x int32) bool {
+		return m.length(i, x) > longestSpoke*whole && m.length(i, x) > r.longest*m.Vertices[x].size
+	}
+	for _, t := range m.change.oldTets {
+		if x, y := m.Tets[t].across(a, b); isLong(x) || isLong(y) {
+			return false
+		}
+	}
+	return max(m.length(a, i), m.length(b, i)) < longestHalf*whole &&
+		!slices.ContainsFunc(m.change.oldFaces, func(f int32) bool { return isLong(m.Faces[f].apex(a, b)) })
 }
 
 // followOldEdges bends the inner edges at the vertex i that halves the edge from

@@ -17,18 +17,14 @@ type ring struct {
 // removeEdge replaces the elements around an edge with ones that lack it, if a
 // rule allows it. On a patch, the edge gives way to the other diagonal of its two faces.
 func (m *Mesh) removeEdge(a, b int32, r *rule) bool {
-	return m.proposeRemoval(a, b, r) && m.finishRemoval(a, b, m.fits(r))
-}
-
-func (m *Mesh) finishRemoval(a, b int32, accept bool) bool {
-	if accept {
-		m.setEdge(a, b, plain)
+	if !m.replaceShell(a, b, r) {
+		return false
 	}
-	return m.conclude(accept)
+	m.setEdge(a, b, plain)
+	return true
 }
 
-// proposeRemoval begins what removeEdge does. If it succeeds, finishRemoval must follow.
-func (m *Mesh) proposeRemoval(a, b int32, r *rule) bool {
+func (m *Mesh) replaceShell(a, b int32, r *rule) bool {
 	if e := m.Edge(a, b); e.Locked || e.Curve != none {
 		return false
 	}
@@ -40,7 +36,7 @@ func (m *Mesh) proposeRemoval(a, b int32, r *rule) bool {
 			return false
 		}
 		x, _ := m.Tets[c.oldTets[0]].across(a, b)
-		return m.retriangulate(a, b, x, x, longest, bar) && m.reaches(bar)
+		return m.retriangulate(a, b, x, x, longest, bar) && m.conclude(m.reaches(bar))
 	}
 	left, right := m.Faces[c.oldFaces[0]], m.Faces[c.oldFaces[1]]
 	x, y := left.apex(a, b), right.apex(a, b)
@@ -50,10 +46,11 @@ func (m *Mesh) proposeRemoval(a, b int32, r *rule) bool {
 	}
 	c.faces = append(c.faces, left.with(y, b), right.with(x, a))
 	m.drape(x, y, none, left.Facet)
-	if m.retriangulate(a, b, x, y, longest, bar) && m.retriangulate(a, b, y, x, longest, bar) && m.reaches(bar) {
-		return true
+	if !m.retriangulate(a, b, x, y, longest, bar) || !m.retriangulate(a, b, y, x, longest, bar) {
+		return m.conclude(false)
 	}
-	return m.conclude(false)
+	m.includeBystanders()
+	return m.conclude(m.reaches(bar) && m.fits(r))
 }
 
 // retriangulate adds the best tetrahedra for those around the edge from a to b

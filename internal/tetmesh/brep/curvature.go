@@ -27,7 +27,7 @@ func (m *Model) Demands(angle, bound float64) (demands []Demand) {
 	for c, curve := range m.Curves {
 		for k, i := range curve.edges {
 			e, middle := &m.edges[i], (curve.Along[k]+curve.Along[k+1])/2
-			size := sizeForArc(m.length(e), vec.Norm(vec.Reject(m.bow(e), vec.Unit(r3.Sub(x[e.b], x[e.a])))), angle)
+			size := m.sizeForArc(e, vec.Norm(vec.Reject(m.bow(e), vec.Unit(r3.Sub(x[e.b], x[e.a])))), angle)
 			if size < bound && m.curveTurns(int32(c), middle, size/angle) {
 				demands = append(demands, Demand{x[e.a], x[e.b], size})
 			}
@@ -42,8 +42,25 @@ func (m *Model) Demands(angle, bound float64) (demands []Demand) {
 	return demands
 }
 
-// sizeForArc uses that an arc spans the angle 8·sagitta/chord.
-func sizeForArc(chord, sagitta, angle float64) float64 { return angle * chord * chord / (8 * sagitta) }
+// sizeForArc returns the size for an edge that bulges out by a sagitta, and so
+// spans the angle 8·sagitta/chord. One that spans a tolerable angle asks for no
+// smaller facets than it has, which may be long and narrow on a fillet.
+func (m *Model) sizeForArc(e *edge, sagitta, angle float64) float64 {
+	// Beyond these multiples of the angle, the skin shows a valley or a ridge.
+	const tolerableHollow, tolerableBulge = 1.5, 1.95
+	chord := m.length(e)
+	span := 8 * sagitta / chord
+	size := chord * angle / math.Abs(span)
+	if span < -tolerableHollow*angle || span > tolerableBulge*angle {
+		return size
+	}
+	// The longest side of an even triangle is about so many sizes.
+	const longestSide = 1.2
+	for _, i := range m.Facets[e.facet].edges {
+		size = max(size, m.length(&m.edges[i])/longestSide)
+	}
+	return size
+}
 
 // sizeForBend is for a surface that bends once in each width. It gives no size
 // below that width, which would only resolve the facets.
@@ -56,7 +73,7 @@ func (m *Model) sizeAtEdge(e *edge, angle, bound float64) float64 {
 	}
 	length, normal := m.length(e), vec.Unit(m.Facets[e.facet].normalOnSide(e.side))
 	along := vec.Unit(r3.Sub(m.surface.Nodes[e.b], m.surface.Nodes[e.a]))
-	if size := sizeForArc(length, math.Abs(r3.Dot(m.bow(e), normal)), angle); size < bound && m.patchTurns(e, along, size/angle) {
+	if size := m.sizeForArc(e, r3.Dot(m.bow(e), normal), angle); size < bound && m.patchTurns(e, along, size/angle) {
 		bound = size
 	}
 	width := (m.surface.FaceAreas[e.facet] + m.surface.FaceAreas[e.other]) / length

@@ -48,7 +48,7 @@ func (m *Model) findLines(in *Input) {
 			soft[i] = true
 		}
 	}
-	m.markCreases(soft)
+	m.markCreases(soft, in.Smooth)
 	m.listLines(soft)
 	m.dropCusps(soft)
 	m.listLines(soft)
@@ -90,11 +90,11 @@ func (p *panel) note(bend float64, other int32) {
 
 // markCreases marks the outlines of wide planes, and the bends that stand out
 // from those around them.
-func (m *Model) markCreases(soft []bool) {
+func (m *Model) markCreases(soft []bool, smooth bool) {
 	groups, groupOf := m.components(m.isFlat)
 	panels := make([]panel, len(groups))
 	for k, facets := range groups {
-		panels[k] = panel{wide: m.isWidePlane(facets, groupOf), beside: None}
+		panels[k] = panel{wide: m.isWidePlane(facets, groupOf, smooth), beside: None}
 	}
 	eachBorder := func(visit func(i int, p, q int32)) {
 		for i := range m.edges {
@@ -123,7 +123,9 @@ func (m *Model) isFlat(e *edge) bool {
 }
 
 // isWidePlane takes 2·area/perimeter for the width, which is that of a long strip.
-func (m *Model) isWidePlane(facets, groupOf []int32) bool {
+// Where the triangles stand for a smooth surface, it takes an inner node to show a
+// plane, and so as many triangles as outer sides.
+func (m *Model) isWidePlane(facets, groupOf []int32, smooth bool) bool {
 	area, perimeter, sides := 0.0, 0.0, 0.0
 	for _, t := range facets {
 		area += m.surface.FaceAreas[t]
@@ -133,7 +135,7 @@ func (m *Model) isWidePlane(facets, groupOf []int32) bool {
 			}
 		}
 	}
-	if sides == 0 || 2*area/perimeter < widePlane*m.sizeOr(perimeter/sides) {
+	if sides == 0 || smooth && float64(len(facets)) < sides || 2*area/perimeter < widePlane*m.sizeOr(perimeter/sides) {
 		return false
 	}
 	_, flat := m.plane(facets)

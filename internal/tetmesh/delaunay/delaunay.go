@@ -86,10 +86,14 @@ func scramble(i int32) float64 {
 	return float64((x^x>>29)>>11) / (1 << 53)
 }
 
+func newPoint(i int32, at r3.Vec, spacing float64) point {
+	return point{at, mostWeight * scramble(i) * spacing * spacing}
+}
+
 // Insert adds the point of index i, whose neighbours are about a spacing away or
 // more. It reports false for one that lies almost on another.
 func (t *Triangulation) Insert(i int32, at r3.Vec, spacing float64) bool {
-	p := point{at, mostWeight * scramble(i) * spacing * spacing}
+	p := newPoint(i, at, spacing)
 	first := t.findConflict(&p)
 	if first == none {
 		return false
@@ -110,8 +114,13 @@ func (t *Triangulation) face(slot int32, side int) [3]int32 {
 	return [3]int32{n[sides[side][0]], n[sides[side][1]], n[sides[side][2]]}
 }
 
-func (t *Triangulation) height(face [3]int32, p r3.Vec) float64 {
-	return orientation(t.points[face[0]].Vec, t.points[face[1]].Vec, t.points[face[2]].Vec, p)
+// isBehind reports whether a point is behind a face by more than rounding, which would otherwise steer a walk.
+func (t *Triangulation) isBehind(face [3]int32, p r3.Vec) bool {
+	const rounding = 1e-9
+	origin := t.points[face[0]].Vec
+	normal, way := r3.Cross(r3.Sub(t.points[face[1]].Vec, origin), r3.Sub(t.points[face[2]].Vec, origin)), r3.Sub(p, origin)
+	height := r3.Dot(normal, way)
+	return height < 0 && height*height > rounding*rounding*r3.Norm2(normal)*r3.Norm2(way)
 }
 
 // findConflict walks towards a point until a sphere holds it. Rounding can only
@@ -124,7 +133,7 @@ func (t *Triangulation) findConflict(p *point) int32 {
 		}
 		next := int32(none)
 		for k := 0; k < 4 && next == none; k++ {
-			if side := (k + step) % 4; t.height(t.face(slot, side), p.Vec) < 0 {
+			if side := (k + step) % 4; t.isBehind(t.face(slot, side), p.Vec) {
 				next = t.tets[slot].across[side]
 			}
 		}

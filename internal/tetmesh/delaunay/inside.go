@@ -81,7 +81,8 @@ func (t *Triangulation) Refine(ctx context.Context, sizeAt func(p r3.Vec) float6
 		if !(radius > widest*(sizes[n[0]]+sizes[n[1]]+sizes[n[2]]+sizes[n[3]])/4) || !vec.Finite(centre) {
 			continue
 		}
-		p, size := point{Vec: centre}, sizeAt(centre)
+		size := sizeAt(centre)
+		p := newPoint(int32(len(t.points)), centre, size)
 		if radius < widest*size || !t.conflicts(slot, &p) {
 			continue
 		}

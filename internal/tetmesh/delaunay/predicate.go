@@ -13,11 +13,6 @@ type point struct {
 	weight float64
 }
 
-// orientation returns six times the volume of a tetrahedron.
-func orientation(a, b, c, d r3.Vec) float64 {
-	return r3.Dot(r3.Sub(b, a), r3.Cross(r3.Sub(c, a), r3.Sub(d, a)))
-}
-
 // inSphere reports whether p is inside the orthogonal sphere of a positive
 // tetrahedron: whether the determinant with the rows
 //
