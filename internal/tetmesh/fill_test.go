@@ -118,7 +118,7 @@ func TestFillCarriesSets(t *testing.T) {
 
 func TestRandomSurfaces(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		number := func(lo, hi float64) float64 { return rapid.Float64Range(lo, hi).Draw(t, "number") }
+		number := func(lo, hi float64) float64 { return between(t, lo, hi) }
 		vector := func(most float64) r3.Vec {
 			return r3.Vec{X: number(-most, most), Y: number(-most, most), Z: number(-most, most)}
 		}

@@ -181,3 +181,8 @@ func checkSimilar(t *testing.T, s, other *mesh.Solid, scale float64, shift r3.Ve
 		}
 	}
 }
+
+// between draws from a grid, on which ties are common and denormal numbers absent.
+func between(t *rapid.T, lo, hi float64) float64 {
+	return lo + (hi-lo)*float64(rapid.IntRange(0, 1000).Draw(t, "thousandths"))/1000
+}

@@ -65,6 +65,9 @@ func (m *Mesh) Fill(ctx context.Context) error {
 		m.Vertices = append(m.Vertices, Vertex{At: p, Curve: none, Moved: true, wanted: wanted, size: m.sizing.at(p, wanted)})
 		return int32(len(m.Vertices) - 1)
 	})
+	if err != nil {
+		return err
+	}
 	m.clock++
 	for _, nodes := range c.Inside() {
 		m.AddTet(nodes, 0)
@@ -72,7 +75,7 @@ func (m *Mesh) Fill(ctx context.Context) error {
 	for i := range m.Vertices {
 		m.Vertices[i].fresh = true
 	}
-	return err
+	return nil
 }
 
 // Empty removes the tetrahedra, and leaves the surface.

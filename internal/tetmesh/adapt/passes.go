@@ -47,7 +47,7 @@ func (m *Mesh) Adapt(ctx context.Context, mostNodes int) error {
 	r.centreEdges()
 	// The last few changes are at edges that the other passes push to and fro over the limits.
 	const few, many, patience = 0.005, 20, 3
-	for round, calm := 0, 0; round < mostRounds && calm < patience; round++ {
+	for round, calm := 0, 0; round < mostRounds && !r.cancelled && calm < patience; round++ {
 		before := m.count.vertices
 		collapses := r.collapseShort()
 		r.swap()
