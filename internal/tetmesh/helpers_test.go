@@ -155,7 +155,7 @@ func prism(outline []r3.Vec, height float64) *mesh.Surface {
 func polygon(corners int, radius func(k int) float64) (outline []r3.Vec) {
 	for k := range corners {
 		sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(corners))
-		outline = append(outline, r3.Vec{X: radius(k) * cos, Y: radius(k) * sin})
+		outline = append(outline, r3.Scale(radius(k), r3.Vec{X: cos, Y: sin}))
 	}
 	return outline
 }
@@ -182,7 +182,7 @@ func checkSimilar(t *testing.T, s, other *mesh.Solid, scale float64, shift r3.Ve
 	}
 }
 
-// between draws from a grid, on which ties are common and denormal numbers absent.
+// between draws from a grid, on which ties are common.
 func between(t *rapid.T, lo, hi float64) float64 {
 	return lo + (hi-lo)*float64(rapid.IntRange(0, 1000).Draw(t, "thousandths"))/1000
 }

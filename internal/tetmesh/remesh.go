@@ -3,6 +3,7 @@ package tetmesh
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
@@ -56,10 +57,13 @@ type resolution struct {
 // are those of the longest edges on a sphere, with a margin.
 var resolutions = map[mesh.Kind]resolution{mesh.Tet4: {17 * degree, 0.06}, mesh.Tet10: {31 * degree, 0.004}}
 
+// negligibleVolume is the share that may be lost or gained for the sake of nodes that lie exactly on the old skin.
+const negligibleVolume = 1e-4
+
 // Remesh gives a solid of 4- or 10-node tetrahedra new elements of the same kind,
 // and leaves it as it is. New nodes on the skin lie on the old curved faces, or
-// for 4 nodes on a smooth surface through the old ones, which is then offset
-// a little to keep the volume.
+// for 4 nodes on a smooth surface through the old ones. Where that would change
+// the volume by over 0.01%, they are offset a little to keep it.
 //
 // Face sets are kept as Patches are, and so are node sets that consist of whole
 // faces. Sets of a few nodes are kept as by Keep. Other sets of nodes and elements
@@ -78,7 +82,6 @@ func Remesh(ctx context.Context, s *mesh.Solid, o Options) (*Result, error) {
 	}
 	m, largest := old.load(o.Size)
 	old.findStrata(m)
-	volume := m.Volume()
 	bound := o.MaxNodes
 	if bound == 0 || bound > mostNodes {
 		bound = mostNodes
@@ -91,13 +94,15 @@ func Remesh(ctx context.Context, s *mesh.Solid, o Options) (*Result, error) {
 	if err := adaptWithin(ctx, m, bound); err != nil {
 		return nil, err
 	}
-	if old.kind == mesh.Tet4 {
-		m.RestoreVolume(volume)
+	out, volume := newOutput(m), volumeOf(s)
+	if loss := volume - volumeOf(out.Solid); math.Abs(loss) > negligibleVolume*volume {
+		m.AddVolume(loss)
+		out = newOutput(m)
 	}
 	if err := checkQuality(m); err != nil {
 		return nil, fmt.Errorf("%w; remesh before the elements are so distorted", err)
 	}
-	result := old.result(newOutput(m), &o)
+	result := old.result(out, &o)
 	if pairs := crossings(result.Surface); len(pairs) > 0 && len(crossings(Skin(shallowCopy(s)))) == 0 {
 		return nil, fmt.Errorf("the new skin crosses itself near %s, where the old one nearly touches itself; widen the gap there",
 			vec.Format(result.Surface.Center(int(pairs[0][0]))))

@@ -14,6 +14,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/testkit/lattice"
+	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 	"github.com/shapeopt/shapeopt/internal/testkit/tetcheck"
 	"github.com/shapeopt/shapeopt/internal/tetmesh"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -96,6 +97,15 @@ func TestTwentyRemeshingsKeepShapeAndSets(t *testing.T) {
 	if now := zoneVolume(); math.Abs(now/zone-1) > 0.1 {
 		t.Errorf("the zone went from a volume of %g to %g", zone, now)
 	}
+}
+
+func TestCoarseBallDoesNotShrink(t *testing.T) {
+	s := filled(t, primitive.Icosphere(4), 0.4)
+	volume := tetcheck.Measure(s).Volume
+	for k := range 20 {
+		s = remeshed(t, s, tetmesh.Options{Size: uniform(s, []float64{1, 0.3}[k%2])}).Solid
+	}
+	checkSolid(t, s, volume, 0.001)
 }
 
 func TestSetsOfLinesAndOpenFaces(t *testing.T) {

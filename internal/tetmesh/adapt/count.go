@@ -42,6 +42,10 @@ func NodesFor(volume, area float64, curved bool) float64 {
 	return countsToNodes(faces/2+inner, 1.5*faces+6*inner, faces, curved)
 }
 
+func (m *Mesh) tetVolume(n *[4]int32) float64 {
+	return r3.Dot(m.chord(n[0], n[1]), r3.Cross(m.chord(n[0], n[2]), m.chord(n[0], n[3]))) / 6
+}
+
 // Forecast returns about how many nodes the mesh would have at its sizes.
 func (m *Mesh) Forecast() float64 {
 	volume := 0.0
