@@ -105,3 +105,12 @@ func (s *sum) Probes() (count int) {
 	}
 	return count
 }
+
+// With returns the sum of other terms, with the same weights.
+func (s *sum) With(replace func(Response) Response) Response {
+	terms := slices.Clone(s.terms)
+	for k := range terms {
+		terms[k].Response = replace(terms[k].Response)
+	}
+	return &sum{terms}
+}

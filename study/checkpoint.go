@@ -10,7 +10,6 @@ import (
 	"io"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
-	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -40,8 +39,9 @@ type record struct {
 	Counts counts
 	// Stage is the present mesh, or nil for the first.
 	Stage *stage
-	// Best is the best feasible design on the earlier meshes.
-	Best *Design
+	// Best is the best feasible design on the earlier meshes, and BestStage its mesh.
+	Best      *Design
+	BestStage *stage
 	// LastRemeshing is the iteration of the latest attempt, and Fruitless counts
 	// the attempts in a row that followed no gain.
 	Remeshings, LastRemeshing, Fruitless int
@@ -124,8 +124,7 @@ func readRecord(r io.Reader) (*record, error) {
 func (s *Study) recall(anew bool) error {
 	r := &s.record
 	if anew {
-		setup := r.Stage.apply(s.setup)
-		p, err := newProblem(&setup, mesh.NewGeometry(setup.Surface), s.clock, &s.counts)
+		p, err := s.problemOn(r.Stage)
 		if err != nil {
 			return err
 		}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
@@ -38,6 +39,8 @@ type Design struct {
 	ShapeChange []r3.Vec
 	// ObjectiveGradient is the unfiltered gradient of Objective.
 	ObjectiveGradient []r3.Vec
+
+	slot
 }
 
 // ConstraintState is how one constraint stands at a design.
@@ -49,6 +52,9 @@ type ConstraintState struct {
 	// 0 where the constraint holds.
 	Worst     float64
 	Pointwise bool
+	// LeftOut counts the nodes at which it does not apply, and LeftOutValue is the worst value among them.
+	LeftOut      int
+	LeftOutValue float64
 	// Values holds the response's single value, or its value at every node.
 	Values []float64
 }
@@ -66,18 +72,22 @@ func (s *Study) design(it nlp.Iteration) *Design {
 	}
 	d.Solid = p.domain.Follow(surface.Nodes)
 	d.HeldNodes, _, _ = p.upkeep.Held()
-	origin := s.origin()
+	*domain.In(d) = p.domain
 	for i, node := range surface.Nodes {
-		d.ShapeChange[i] = r3.Sub(node, origin[i])
+		d.ShapeChange[i] = r3.Sub(node, p.setup.origin[i])
 	}
 	for k, c := range s.setup.Constraints {
 		d.Constraints = append(d.Constraints, ConstraintState{
 			Name: c.Name, Worst: math.Inf(-1), Pointwise: p.terms[k].Pointwise, Values: p.terms[k].current,
 		})
 	}
+	excesses := slices.Repeat([]float64{math.Inf(-1)}, len(d.Constraints))
 	for b, l := range p.limits {
 		state := &d.Constraints[l.constraint]
 		state.Count, state.Worst = l.Size, max(state.Worst, l.Worst(it.Values.Constraints[b]))
+		if value := worstOf(state.Values, l.leftOut, l.sign); l.sign*(value-l.level) > excesses[l.constraint] {
+			state.LeftOut, state.LeftOutValue, excesses[l.constraint] = len(l.leftOut), value, l.sign*(value-l.level)
+		}
 	}
 	return d
 }

@@ -60,7 +60,7 @@ func (s *Study) minimize(ctx context.Context, observe func(*Design) error) (nlp.
 	p, o := s.problem, s.problem.optimizer
 	// A new mesh brings an iterate up again, and it is shown only once.
 	shown, first := s.shown, true
-	pause := func(it nlp.Iteration) bool { return it.Index > shown && s.mayRemesh(it) && p.upkeep.NeedsRemesh() }
+	pause := func(it nlp.Iteration) bool { return it.Index > shown && s.mayRemesh(it) && p.worn() }
 	return o.method().Minimize(ctx, session{p, pause}, vec.Flat(p.current.Nodes), nlp.Options{
 		Step: o.Step, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations, Resume: s.record.State,
 		Observe: func(it nlp.Iteration, state nlp.State) error {
@@ -89,7 +89,7 @@ func (s *Study) restoreFeasibility(ctx context.Context, firstStep float64) (nlp.
 func (s *Study) keepIfBest(it nlp.Iteration) {
 	if (it.Restoring || !s.problem.optimizer.staysFeasible()) && it.Feasible() {
 		if d := s.design(it); s.gain(d) > 0 {
-			s.record.Best = d.clone()
+			s.record.Best, s.record.BestStage = d.clone(), s.record.Stage
 		}
 	}
 }
@@ -123,8 +123,10 @@ func (s *Study) finish(ctx context.Context, end nlp.Result, err error, observe f
 		end.Status, end.Reason = nlp.Failed, err.Error()
 	case over() && end.Feasible() && s.gain(s.design(end.Iteration)) >= -optimalityTolerance*math.Abs(s.record.Initial-s.problem.sign*end.Values.Objective)/2:
 		end, err = s.judge(end)
-	case over():
-		end.Status, end.Reason = nlp.Stalled, end.Reason+"; an earlier design is better, if there is a feasible one"
+	case over() && s.record.Best == nil:
+		end.Status = nlp.Stalled
+	case over() || end.Status == nlp.Infeasible && s.record.Best != nil:
+		end.Status, end.Reason = nlp.Stalled, end.Reason+"; an earlier design is the best that is feasible"
 	}
 	return s.result(end, err)
 }

@@ -95,13 +95,7 @@ func (p *problem) evaluate(x []float64, v *nlp.Values) error {
 }
 
 // peak returns the objective, given its response's values: of a pointwise one, the worst.
-func (p *problem) peak(values []float64) float64 {
-	worst := math.Inf(-1)
-	for _, i := range p.candidates {
-		worst = max(worst, p.sign*values[i])
-	}
-	return p.sign * worst
-}
+func (p *problem) peak(values []float64) float64 { return worstOf(values, p.candidates, p.sign) }
 
 // weighPeak sets the objective's weights to those of a smooth maximum, for the methods that take one gradient of it.
 func (p *problem) weighPeak() {

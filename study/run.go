@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
@@ -75,8 +76,13 @@ func (s *Study) settle() error {
 	return nil
 }
 
-func (s *Study) result(end nlp.Result, err error) Result {
-	r := Result{Design: s.record.Best, Status: end.Status, Reason: end.Reason, Err: err, Evaluations: s.counts.Evaluations, Adjoints: s.counts.Adjoints, Seconds: s.clock.seconds()}
+func (s *Study) result(end nlp.Result, err error) (r Result) {
+	defer func() { // the design is known by then
+		if err := s.attach(r.Design); err != nil {
+			r.Design, r.Status, r.Reason, r.Err = nil, nlp.Failed, err.Error(), err
+		}
+	}()
+	r = Result{Design: s.record.Best, Status: end.Status, Reason: end.Reason, Err: err, Evaluations: s.counts.Evaluations, Adjoints: s.counts.Adjoints, Seconds: s.clock.seconds()}
 	if state := s.record.State; state != nil {
 		r.Iterations = state.Iteration
 	}
@@ -84,10 +90,33 @@ func (s *Study) result(end nlp.Result, err error) Result {
 		return r
 	}
 	r.Iterations = end.Index
-	if last := s.design(end.Iteration); r.Design == nil || s.gain(last) >= 0 {
+	if last := s.design(end.Iteration); r.Design == nil || s.gain(last) >= 0 && !s.onlyRemeshed(last) {
 		r.Design = last
 	}
 	return r
+}
+
+// onlyRemeshed reports whether no step has been made on the mesh of d, which therefore was not observed.
+func (s *Study) onlyRemeshed(d *Design) bool {
+	return s.record.Stage != nil && s.record.Stage.Iteration == d.Iteration
+}
+
+// attach gives the result the domain of its mesh, which may be an earlier one of a solid.
+func (s *Study) attach(d *Design) (err error) {
+	if d == nil {
+		return nil
+	}
+	s.final = s.problem
+	if d.Solid != nil && d.Remeshings != s.record.Remeshings {
+		if s.final, err = s.problemOn(s.record.BestStage); err != nil {
+			return err
+		}
+	}
+	*domain.In(d) = s.final.domain
+	if d == s.record.Best && d.Solid != nil {
+		return s.final.domain.Restore(d.Solid.Nodes)
+	}
+	return nil
 }
 
 // gain is by how much d improves on the best design of the earlier meshes. It

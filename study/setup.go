@@ -25,7 +25,7 @@ type Setup struct {
 	// step inverts one of its elements.
 	Interior *fem.Motion
 	Design   DesignSpace
-	// Remeshing, if not nil, gives the surface new triangles whenever they degrade.
+	// Remeshing, if not nil, gives the surface new triangles, or the solid new tetrahedra, whenever they degrade.
 	Remeshing *Remeshing
 	// Filter's Radius defaults to a sixth of the diameter of the sphere with
 	// the surface's area, and to no less than three edges.
@@ -38,6 +38,8 @@ type Setup struct {
 	// firstStep is where the trust region starts, and blended says that Design.Blend was given.
 	firstStep float64
 	blended   bool
+	// origin holds the point of the first surface that each node came from.
+	origin []r3.Vec
 }
 
 // slot holds the domain. It follows from Surface and Interior, unless the case file has put one there.
@@ -129,6 +131,7 @@ func (e *SetupError) Unwrap() error { return e.Err }
 // fillDefaults takes the radius to default to, and the length of a safe step.
 func (s *Setup) fillDefaults(g *mesh.Geometry, radius, step float64) {
 	s.Filter.Radius = cmp.Or(s.Filter.Radius, radius)
+	s.origin = s.Surface.Nodes
 	s.Filter.Kernel = cmp.Or(s.Filter.Kernel, vertexmorph.Linear)
 	s.blended, s.Design.Blend = s.Design.Blend > 0, cmp.Or(s.Design.Blend, s.Filter.Radius)
 	// A user's radius may be far larger than the part.

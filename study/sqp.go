@@ -115,11 +115,26 @@ func (s *sqp) Advance() error {
 		s.model.Learn(step, s.problem.latestValues(), model.Outcome{Accepted: accepted, Restoring: s.Restoring, FirstTry: solved == 0})
 		if accepted {
 			s.Accept()
-			return nil
+			return s.catchUp()
 		}
 		why, refusals, solved = "no trial was both feasible and better", refusals%mostRefusals+1, solved+1
 	}
 	return s.end(why)
+}
+
+// catchUp goes on from a step that a new mesh has left beyond a limit, which is no iterate once another was within.
+func (s *sqp) catchUp() error {
+	if !s.Feasible || s.Record().Feasible() {
+		return nil
+	}
+	s.Iteration--
+	if err := s.Plan(); err != nil {
+		return err
+	}
+	if err := s.Ended(); err != nil {
+		return err
+	}
+	return s.Advance()
 }
 
 // try evaluates the model's step. An error that wraps nlp.ErrRefused asks for a shorter one.

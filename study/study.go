@@ -23,10 +23,10 @@ type Study struct {
 	warnings     []string
 	clock        clock
 
-	// problem is the study on its present mesh.
-	problem *problem
-	record  record
-	counts  counts
+	// problem is the study on its present mesh, and final on that of the result.
+	problem, final *problem
+	record         record
+	counts         counts
 	// shown is the latest iteration that was observed.
 	shown  int
 	change []r3.Vec

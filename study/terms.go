@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/responses"
@@ -75,6 +76,8 @@ type limit struct {
 	sign, level float64
 	// entries are the values of the term that are limited.
 	entries []int32
+	// leftOut are the other values, as far as they are known.
+	leftOut []int32
 	// broken counts the fixed nodes that were left out although they break it, by up to brokenBy.
 	broken   int
 	brokenBy float64
@@ -108,6 +111,7 @@ func newLimits(index int, c Constraint, t *term, g *mesh.Geometry, movable func(
 		if err := l.exemptFixed(g, movable); err != nil {
 			return nil, err
 		}
+		l.findLeftOut()
 		l.Block = nlp.Block{Name: c.Name, Size: len(l.entries), Equality: k == 2, Costly: t.Costly}
 		limits = append(limits, l)
 	}
@@ -142,13 +146,22 @@ func (l *limit) exemptFixed(g *mesh.Geometry, movable func(int32) bool) error {
 	return nil
 }
 
+// findLeftOut finds none for an outside solver, which need not give values that are not limited.
+func (l *limit) findLeftOut() {
+	if _, structural := l.term.Response.(physics.Rider); l.term.Costly && !structural {
+		return
+	}
+	limited := slices.Sorted(slices.Values(l.entries))
+	for i := range int32(len(l.term.latest)) {
+		if !physics.Has(limited, i) {
+			l.leftOut = append(l.leftOut, i)
+		}
+	}
+}
+
 // settle fixes the level and the scale from the values at the start.
 func (l *limit) settle() {
-	worst := math.Inf(-1)
-	for _, i := range l.entries {
-		worst = max(worst, l.sign*l.term.latest[i])
-	}
-	start := l.sign * worst
+	start := worstOf(l.term.latest, l.entries, l.sign)
 	l.level = l.bound.Value
 	if l.bound.Relative {
 		l.level *= start

@@ -33,12 +33,20 @@ var cases = []yardstickCase{
 	{name: "hole-plain", file: own + "hole/plain.yaml", eye: above},
 	{name: "shoulder", file: own + "shoulder/peak.yaml", eye: above},
 	{name: "cube", file: own + "cube/area.yaml", eye: oblique},
-	{name: "airfoil-scripts", file: own + "airfoil/scripts.yaml", settings: []string{"optimizer.max_iterations=25"}, eye: r3.Vec{Y: 0.5, Z: 1}},
+	{name: "airfoil-scripts", file: own + "airfoil/scripts.yaml", settings: []string{"optimizer.max_evaluations=25"}, eye: r3.Vec{Y: 0.5, Z: 1}},
 	{name: "airfoil-drag", file: own + "airfoil/drag.yaml", eye: r3.Vec{Y: 0.5, Z: 1}},
 	{name: "sphere", file: "examples/sphere/sphere.yaml", eye: oblique},
 	{name: "envelope", file: "examples/envelope/envelope.yaml", eye: oblique},
 	{name: "bracket", file: "examples/bracket/bracket.yaml", eye: r3.Vec{X: -1, Y: -1.4, Z: 0.9}, mirror: y, center: r3.Vec{Y: 20}},
 	{name: "external", file: "examples/external/case.yaml", eye: oblique},
 	{name: "frame", file: frame, eye: oblique},
-	{name: "frame-defaults", file: frame, settings: []string{"optimizer={}", "filter={}"}, eye: oblique},
+	{name: "frame-defaults", file: frame, settings: []string{"optimizer={}", "filter={}", "remesh="}, eye: oblique},
+}
+
+// Each structural case comes again with remeshing.
+func init() {
+	for _, c := range cases[:7] {
+		c.name, c.settings = c.name+"-remesh", []string{"remesh.during=true"}
+		cases = append(cases, c)
+	}
 }

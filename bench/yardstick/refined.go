@@ -12,7 +12,7 @@ import (
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/app/casefile"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
-	"github.com/shapeopt/shapeopt/internal/testkit/refine"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
 
@@ -33,7 +33,7 @@ func solveRefined(path string) (*solved, error) {
 	if err != nil {
 		return nil, err
 	}
-	fine := refine.Solid(file.Solid)
+	fine := physics.Refine(file.Solid)
 	s := &solved{Model: fine.Model(model), sets: map[string][]int32{"": fine.NodesAmong(file.Solid.SurfaceNodes)}}
 	for name, set := range file.Solid.NodeSets {
 		s.sets[name] = fine.NodesAmong(set)

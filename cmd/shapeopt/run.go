@@ -145,6 +145,9 @@ func outputPlan(path string, c *casefile.Case, job *casefile.Job, mode runfolder
 		Final: job.WriteAsInput, Extension: strings.ToLower(filepath.Ext(job.InputPath)), Companions: job.Companions(),
 		Deck: job.WriteDeck, Fields: job.Fields, Case: reportedCase(path, job),
 	}
+	if c.Verify == nil || *c.Verify {
+		plan.Verify = job.Study.Verify
+	}
 	if c.Output.Formats != nil {
 		plan.Formats = slices.Compact(slices.Sorted(slices.Values(c.Output.Formats)))
 	}
@@ -152,13 +155,18 @@ func outputPlan(path string, c *casefile.Case, job *casefile.Job, mode runfolder
 }
 
 func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
+	reason := s.Reason
+	if failures := s.Failures(); failures != "" {
+		fmt.Fprintf(w, "NOT VERIFIED: %s\n", failures)
+		reason = strings.TrimPrefix(reason, failures+"; ")
+	}
 	fmt.Fprintf(w, "%s after %d iterations and %d evaluations", s.Status, s.Iterations, s.Evaluations)
 	if s.Adjoints > 0 {
 		fmt.Fprintf(w, " with %d adjoints", s.Adjoints)
 	}
 	fmt.Fprintf(w, ", in %.1f s", s.Seconds["total"])
 	if s.Status != nlp.Failed && s.Status != nlp.Waiting { // their reasons go to stderr
-		fmt.Fprintf(w, ": %s", s.Reason)
+		fmt.Fprintf(w, ": %s", reason)
 	}
 	fmt.Fprintln(w)
 	if o := s.Objective; o.Final != nil {
@@ -170,10 +178,20 @@ func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
 	}
 	for _, c := range s.Constraints {
 		if c.Worst <= 0 {
-			fmt.Fprintf(w, "  %s: holds, with %.3g to spare\n", c.Name, math.Abs(c.Worst))
+			fmt.Fprintf(w, "  %s: holds, with %.3g to spare", c.Name, math.Abs(c.Worst))
 		} else {
-			fmt.Fprintf(w, "  %s: BROKEN by %.3g\n", c.Name, c.Worst)
+			fmt.Fprintf(w, "  %s: BROKEN by %.3g", c.Name, c.Worst)
 		}
+		if c.LeftOut != nil {
+			fmt.Fprintf(w, "; %v", c.LeftOut)
+		}
+		fmt.Fprintln(w)
+	}
+	for _, v := range s.Verification {
+		fmt.Fprintf(w, "  %s is %.5g, and %.5g on a finer mesh\n", v.Name, v.Value, v.Refined)
+	}
+	if s.Unverified != "" {
+		fmt.Fprintf(w, "notice: the result was not verified on a finer mesh: %s\n", s.Unverified)
 	}
 	if s.Mesh != nil {
 		fmt.Fprintf(w, "results are in %s; open report.html in a browser, or shape.pvd in ParaView\n", dir)

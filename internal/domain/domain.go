@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses"
@@ -44,7 +46,12 @@ type Domain interface {
 	Commit(nodes []r3.Vec) error
 	Restore(inner []r3.Vec) error
 
-	// Remeshable returns why Remesh cannot be called, or nil.
+	// Body is nil unless this is a later mesh of a solid. Model returns one of the first
+	// mesh on this, and Origin the point of the first solid that each node of this came from.
+	Body() *physics.Body
+	Model(first *fem.Model) *fem.Model
+	Origin() []r3.Vec
+	// Remeshable returns why Remesh, or for a solid Renew, cannot be called, or nil.
 	Remeshable() error
 	// Remesh returns a new mesh for the surface, which keeps the fixed nodes.
 	Remesh(s *mesh.Surface, edge float64, fixed []int32) (*mesh.Surface, error)

@@ -29,12 +29,19 @@ type solid struct {
 	// inner finds the nodes that are not on the skin by their ids, once it is needed.
 	inner map[int64]int
 	fluid bool
+	// first is the solid as it came. The others are nil while this is its mesh.
+	first *mesh.Solid
+	stage *Stage
+	body  *physics.Body
 }
 
 // Solid returns the domain of a skin and the motion behind it. Fluid says that its elements are a flow's.
 func Solid(skin *mesh.Surface, motion *fem.Motion, fluid bool) Domain {
 	nearest := nearestOnSkin(motion.Solid())
-	return &solid{Domain: Surface(skin), motion: motion, nearest: nearest, midsides: findMidsides(motion.Solid(), nearest), standards: newStandards(motion.Solid()), fluid: fluid}
+	return &solid{
+		Domain: Surface(skin), motion: motion, first: motion.Solid(), fluid: fluid,
+		nearest: nearest, midsides: findMidsides(motion.Solid(), nearest), standards: newStandards(motion.Solid()),
+	}
 }
 
 func nearestOnSkin(solid *mesh.Solid) []int32 {
@@ -120,11 +127,6 @@ func (s *solid) Restore(inner []r3.Vec) error {
 		return errors.New("the checkpoint belongs to another study")
 	}
 	return s.motion.Rebase(inner)
-}
-
-func (s *solid) Remeshable() error {
-	return errors.New("the mesh is a solid, whose elements would not fit a new surface; remove remesh, " +
-		"or optimize the skin alone, which `shapeopt convert --remesh` writes")
 }
 
 func (s *solid) Write(w io.Writer, input *meshfile.File, _ string, skin *mesh.Surface) error {

@@ -6,8 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
@@ -33,6 +35,9 @@ func (surface) QualityGradient([]r3.Vec, int) []r3.Vec           { return nil }
 func (surface) Check(*mesh.Geometry) ([]int32, error)            { return nil, nil }
 func (surface) Commit([]r3.Vec) error                            { return nil }
 func (surface) Restore([]r3.Vec) error                           { return nil }
+func (surface) Body() *physics.Body                              { return nil }
+func (surface) Model(first *fem.Model) *fem.Model                { return first }
+func (surface) Origin() []r3.Vec                                 { return nil }
 func (surface) Remeshable() error                                { return nil }
 func (surface) Volume() responses.Response                       { return responses.Volume() }
 func (surface) Area() responses.Response                         { return responses.Area() }

@@ -1,7 +1,6 @@
 package physics
 
 import (
-	"cmp"
 	"errors"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -11,43 +10,47 @@ import (
 	"github.com/shapeopt/shapeopt/responses"
 )
 
-// Integral is a response that is summed over the elements, and takes no solver.
-type Integral struct {
-	Motion *fem.Motion
-	// Unfit, if not nil, is why it cannot be bound.
-	Unfit      error
-	Value      func(x []r3.Vec) float64
-	Derivative func(x []r3.Vec, weight float64, gradient []r3.Vec)
+// integral is the mass of a model, or without one the volume. It takes no solver.
+type integral struct {
+	motion *fem.Motion
+	model  *fem.Model
 }
 
 // Volume returns that of a solid's elements, which may be of any kind.
-func Volume(motion *fem.Motion) responses.Response {
-	return &Integral{
-		Motion: motion,
-		Value:  func(x []r3.Vec) float64 { return fem.Volume(motion.Solid(), x) },
-		Derivative: func(x []r3.Vec, weight float64, gradient []r3.Vec) {
-			fem.AddVolumeGradient(motion.Solid(), x, weight, gradient)
-		},
+func Volume(motion *fem.Motion) responses.Response { return &integral{motion, nil} }
+
+// Mass returns that of a model's elements.
+func Mass(motion *fem.Motion, model *fem.Model) responses.Response { return &integral{motion, model} }
+
+func (m *integral) Model() *fem.Model             { return m.model }
+func (m *integral) On(b *Body) responses.Response { return &integral{b.Motion, b.Models[m.model]} }
+
+func (m *integral) Bind(g *mesh.Geometry) (responses.Traits, error) {
+	err := CheckSkin(m.motion, g)
+	if err == nil && m.model != nil {
+		err = m.model.CheckDensity()
 	}
+	return responses.Traits{}, err
 }
 
-// Bind implements responses.Response.
-func (m *Integral) Bind(g *mesh.Geometry) (responses.Traits, error) {
-	return responses.Traits{}, cmp.Or(CheckSkin(m.Motion, g), m.Unfit)
-}
-
-// Evaluate implements responses.Response.
-func (m *Integral) Evaluate(g *mesh.Geometry, values []float64) error {
-	values[0] = m.Value(m.Motion.Follow(g.Nodes))
+func (m *integral) Evaluate(g *mesh.Geometry, values []float64) error {
+	if x := m.motion.Follow(g.Nodes); m.model != nil {
+		values[0] = m.model.Mass(x)
+	} else {
+		values[0] = fem.Volume(m.motion.Solid(), x)
+	}
 	return nil
 }
 
-// AddGradient implements responses.Response.
-func (m *Integral) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
-	x := m.Motion.Follow(g.Nodes)
+func (m *integral) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
+	x := m.motion.Follow(g.Nodes)
 	all := make([]r3.Vec, len(x))
-	m.Derivative(x, weights[0], all)
-	m.Motion.Pull(all, gradient)
+	if m.model != nil {
+		m.model.AddMassGradient(x, weights[0], all)
+	} else {
+		fem.AddVolumeGradient(m.motion.Solid(), x, weights[0], all)
+	}
+	m.motion.Pull(all, gradient)
 	return nil
 }
 

@@ -1,4 +1,4 @@
-// Package physics puts supports and loads on the regions of a solid.
+// Package physics puts supports and loads on the regions of a solid, and carries them to other meshes of it.
 package physics
 
 import (
@@ -25,19 +25,15 @@ func HasAll(region, nodes []int32) bool {
 
 // FacesAmong returns the faces of the skin whose nodes are all in a region.
 func FacesAmong(s *mesh.Solid, region []int32) []mesh.Face {
-	return slices.DeleteFunc(s.Skin(), func(f mesh.Face) bool {
-		side, _ := s.Elements[f.Element].Side(int(f.Side))
-		return !HasAll(region, side)
-	})
+	return slices.DeleteFunc(s.Skin(), func(f mesh.Face) bool { return !HasAll(region, nodesOf(s, f)) })
 }
 
 // Spread shares a force as an even traction on faces would, or else equally among the nodes.
 func Spread(s *mesh.Solid, force r3.Vec, nodes []int32, faces []mesh.Face) (forces []fem.Force) {
 	shares, total := map[int32]float64{}, 0.0
 	for _, face := range faces {
-		side, _ := s.Elements[face.Element].Side(int(face.Side))
-		area := vec.Norm(r3.Cross(r3.Sub(s.Nodes[side[1]], s.Nodes[side[0]]), r3.Sub(s.Nodes[side[2]], s.Nodes[side[0]])))
-		for _, i := range side[len(side)-3:] { // of six nodes, the middle ones carry it all
+		carrying, area := bearers(s, face)
+		for _, i := range carrying {
 			shares[i], total = shares[i]+area, total+area
 		}
 	}
@@ -62,7 +58,7 @@ func OnRollers(m *fem.Model) (nodes []int32) {
 			held[s.Node][s.Axis] = true
 		}
 		for _, f := range skin {
-			side, _ := m.Solid.Elements[f.Element].Side(int(f.Side))
+			side := nodesOf(m.Solid, f)
 			x := m.Solid.Nodes
 			normal := vec.Unit(r3.Cross(r3.Sub(x[side[1]], x[side[0]]), r3.Sub(x[side[2]], x[side[0]])))
 			for axis, cosine := range vec.Flat([]r3.Vec{normal}) {

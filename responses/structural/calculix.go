@@ -30,12 +30,19 @@ func CalculiX(model *fem.Model, motion *fem.Motion, program *external.Analysis) 
 	if len(program.Command) == 0 {
 		return nil, errors.New("there is no command that starts CalculiX")
 	}
-	c := &calculix{model: *model, motion: motion, program: program}
-	c.model.Solid = renumbered(model.Solid)
+	shared := &ccxProgram{Analysis: program}
 	program.Adjoint = slices.Concat(program.Command, []string{"-i", "adjoint"})
 	program.Command = slices.Concat(program.Command, []string{"-i", "job"})
-	program.Inputs = append(program.Inputs, c.input("job.inp", &c.primal))
-	return newAnalysis(model, motion, c)
+	program.Inputs = append(program.Inputs, shared.input("job.inp", func(c *calculix) *job { return &c.primal }))
+	return newAnalysis(model, motion, newCalculiX(model, motion, shared))
+}
+
+func newCalculiX(model *fem.Model, motion *fem.Motion, program *ccxProgram) *calculix {
+	c := &calculix{model: *model, motion: motion, program: program}
+	c.model.Solid = renumbered(model.Solid)
+	c.primal.Model = fem.Model{Solid: c.model.Solid, Materials: c.model.Materials}
+	c.adjoint.Model = c.primal.Model
+	return c
 }
 
 // renumbered counts nodes and elements in their order, which is then that of the results.
@@ -53,7 +60,7 @@ func renumbered(s *mesh.Solid) *mesh.Solid {
 type calculix struct {
 	model           fem.Model
 	motion          *fem.Motion
-	program         *external.Analysis
+	program         *ccxProgram
 	primal, adjoint job
 }
 
@@ -63,23 +70,28 @@ type job struct {
 	stresses bool
 }
 
-func (c *calculix) input(name string, j *job) external.Input {
+// ccxProgram serves all meshes of a solid. User, once there is one, is that whose jobs it runs.
+type ccxProgram struct {
+	*external.Analysis
+	user *calculix
+}
+
+func (p *ccxProgram) input(name string, of func(*calculix) *job) external.Input {
 	return external.Input{Name: name, Write: func(w io.Writer, skin *mesh.Surface) error {
-		requests := ccx.PrintDisplacements
+		j, requests := of(p.user), ccx.PrintDisplacements
 		if j.stresses {
 			requests += ccx.PrintStresses
 		}
-		return j.WriteDeck(w, c.motion.Follow(skin.Nodes), requests)
+		return j.WriteDeck(w, p.user.motion.Follow(skin.Nodes), requests)
 	}}
 }
 
 func (c *calculix) prepare(what needs) (err error) {
-	if c.primal.Solid == nil {
-		c.primal.Model = fem.Model{Solid: c.model.Solid, Materials: c.model.Materials}
-		c.adjoint.Model = c.primal.Model
-		weights := c.input("adjoint.inp", &c.adjoint)
+	if c.program.user == nil {
+		weights := c.program.input("adjoint.inp", func(c *calculix) *job { return &c.adjoint })
 		err = c.program.Use(external.Use{Values: []string{"job.dat"}, Gradients: []string{"adjoint.dat"}, Weights: &weights})
 	}
+	c.program.user = c
 	if what&displacements != 0 {
 		c.primal.Cases = c.model.Cases
 	}
@@ -92,6 +104,7 @@ func (c *calculix) prepare(what needs) (err error) {
 
 func (c *calculix) solve(g *mesh.Geometry, _ []r3.Vec, _ needs) (*solution, error) {
 	var results ccx.Results
+	c.program.user = c
 	if err := c.program.Values(g, "job.dat", c.primal.reader("command.log", &results)); err != nil {
 		return nil, err
 	}
@@ -113,7 +126,7 @@ func (c *calculix) solve(g *mesh.Geometry, _ []r3.Vec, _ needs) (*solution, erro
 
 // respond scales the forces to 1, so that no unit makes them too small for CalculiX.
 func (c *calculix) respond(g *mesh.Geometry, _ []r3.Vec, cases []int, fields [][]r3.Vec) error {
-	c.adjoint.Cases = nil
+	c.adjoint.Cases, c.program.user = nil, c
 	for k, field := range fields {
 		load, scale := fem.LoadCase{Name: c.model.Cases[cases[k]].Name}, 1/vec.Longest(field)
 		for _, s := range c.model.Cases[cases[k]].Supports {

@@ -13,9 +13,7 @@ import (
 func Volume(motion *fem.Motion) responses.Response { return physics.Volume(motion) }
 
 // Mass returns the mass of the elements.
-func (a *Analysis) Mass() responses.Response {
-	return &physics.Integral{Motion: a.motion, Unfit: a.model.CheckDensity(), Value: a.model.Mass, Derivative: a.model.AddMassGradient}
-}
+func (a *Analysis) Mass() responses.Response { return physics.Mass(a.motion, a.model) }
 
 // Frequency returns the lowest natural frequency, in cycles per unit of time. Where
 // two modes share it, the gradient is that of one of them.

@@ -30,6 +30,7 @@ type Case struct {
 	Objective   Objective           `key:"objective" need:"yes" doc:"what to improve, such as {type: volume}"`
 	Constraints []Constraint        `key:"constraints" doc:"the limits to keep"`
 	Optimizer   Optimizer           `key:"optimizer" doc:"the method and its settings"`
+	Verify      *bool               `key:"verify" default:"true" doc:"solve a structural result again on a finer mesh"`
 	Output      Output              `key:"output" doc:"what is written, and where"`
 
 	file string

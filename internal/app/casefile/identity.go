@@ -10,7 +10,7 @@ import (
 func (c *Case) settings() map[string]string {
 	all := map[string]string{}
 	flatten("", reflect.ValueOf(c).Elem(), all)
-	for _, path := range []string{"version", "optimizer.max_iterations", "optimizer.max_evaluations", "output.dir"} {
+	for _, path := range []string{"version", "verify", "optimizer.max_iterations", "optimizer.max_evaluations", "output.dir"} {
 		delete(all, path)
 	}
 	return all

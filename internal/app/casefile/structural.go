@@ -10,6 +10,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/coupling/ccx"
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
@@ -89,6 +90,13 @@ func (s *structuralAnalysis) describe(b *builder, solver string, err error) (str
 }
 
 func (s *structuralAnalysis) fields(d *study.Design) ([]meshfile.Field, error) {
+	if body := (*domain.In(d)).Body(); body != nil {
+		solved, used := body.Analyses[s.model].(*structural.Analysis)
+		if !used { // but for its mass
+			return nil, nil
+		}
+		return solved.Fields(d.Surface)
+	}
 	return s.built.Fields(d.Surface)
 }
 
@@ -106,7 +114,7 @@ func (s *structuralAnalysis) responses() map[string]kind {
 	type analysis = structural.Analysis
 	offer := func(response func(a *analysis, cases ...int) responses.Response, takes ...string) kind {
 		return kind{takes: takes, build: func(b *builder, r *Response) (responses.Response, error) {
-			if b.job.WriteDeck == nil && !s.inDeck {
+			if b.job.WriteDeck == nil && (!s.inDeck || b.Remesh != nil) {
 				b.job.WriteDeck = s.writeDeck
 			}
 			cases, err := s.findCases(r.LoadCase)
@@ -141,7 +149,7 @@ func (s *structuralAnalysis) findCases(names []string) (cases []int, err error) 
 }
 
 func (s *structuralAnalysis) writeDeck(w io.Writer, d *study.Design) error {
-	model := *s.model
+	model := *(*domain.In(d)).Model(s.model)
 	if !s.vibrates {
 		model.Mounts = nil
 	}

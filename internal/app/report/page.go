@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/shapeopt/shapeopt/nlp"
+	"github.com/shapeopt/shapeopt/study"
 )
 
 // Run is all that a report is made from. Any part may be empty.
@@ -40,6 +41,11 @@ type Result struct {
 	Initial, Final float64
 	Nodes          int
 	MinAngle       float64
+	// Failures words the limits that fail in the Verification, and Unverified why there is none.
+	Verification         []study.Verification
+	Failures, Unverified string
+	// LeftOut words, for each constraint, the nodes at which it does not apply.
+	LeftOut []string
 }
 
 //go:embed page.html page.css viewer.js
@@ -52,6 +58,7 @@ type page struct {
 	Facts   []fact
 	Plots   []plot
 	Limits  []limitRow
+	Result  *Result
 	// LimitsAt is the iteration that the limits are of.
 	LimitsAt             int
 	Coarsened, HasResult bool
@@ -68,6 +75,9 @@ func Write(w io.Writer, r *Run) error {
 		Case: r.Case, Verdict: r.verdict(), Facts: r.facts(), Plots: r.History.plots(r.Case), Limits: r.limitRows(),
 		HasResult: r.Ending != nil && r.Ending.Result != nil, Coarsened: slices.ContainsFunc(shown, func(s snapshot) bool { return s.Coarsened }),
 	}
+	if p.HasResult {
+		p.Result = r.Ending.Result
+	}
 	if r.Latest != nil {
 		p.LimitsAt = r.Latest.Iteration
 	}
@@ -81,12 +91,14 @@ func Write(w io.Writer, r *Run) error {
 	style, _ := assets.ReadFile("page.css") // both are embedded
 	script, _ := assets.ReadFile("viewer.js")
 	p.Style, p.Script = template.CSS(style), template.JS(script)
-	layout, err := template.ParseFS(assets, "page.html")
+	layout, err := template.New("page.html").Funcs(template.FuncMap{"figure": figure, "percent": percent}).ParseFS(assets, "page.html")
 	if err != nil {
 		return err
 	}
 	return layout.Execute(w, p)
 }
+
+func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }
 
 func (c Case) objectiveName() string { return cmp.Or(c.Objective, "objective") }
 

@@ -20,7 +20,7 @@ type verdict struct {
 var endings = map[nlp.Status]verdict{
 	nlp.Converged:      {Tone: "good", Why: "The run converged"},
 	nlp.Stalled:        {Tone: "open", Why: "The run stalled", Advice: "The design is usable, but a better one may exist."},
-	nlp.IterationLimit: {Tone: "open", Why: "The run stopped early", Advice: "To go further, raise optimizer.max_iterations and run again with --resume."},
+	nlp.IterationLimit: {Tone: "open", Why: "The run stopped early", Advice: "To go further, raise optimizer.max_iterations or max_evaluations, and run again with --resume."},
 	nlp.Infeasible:     {Tone: "bad", Why: "The run ended as infeasible", Advice: "Relax a limit, or let more of the part move."},
 	nlp.Failed:         {Tone: "bad", Why: "The run failed", Advice: "Put the cause right, then run again with --resume or --overwrite."},
 	nlp.Interrupted:    {Tone: "open", Why: "The run was interrupted", Advice: "To go on, run again with --resume."},
@@ -41,6 +41,10 @@ func (r *Run) verdict() (v verdict) {
 	switch {
 	case end == nil || end.Result == nil:
 		v.Headline = "No result" + r.soFar()
+	case end.Result.Feasible && end.Result.Failures != "":
+		v.Tone, v.Headline = "bad", "The result fails on a finer mesh"
+		v.Advice = "Remesh during the run, or start from a finer mesh. " +
+			"A stress beside a support, a point load or a sharp inner corner rises on every finer mesh; give its limit a region that leaves such places out."
 	case end.Result.Feasible:
 		v.Headline = "The result is feasible"
 	default:

@@ -17,6 +17,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses/external"
+	"github.com/shapeopt/shapeopt/study"
 )
 
 // formatVersion is that of the folder as a whole, and stands in each of its JSON
@@ -68,6 +69,8 @@ type Plan struct {
 	// Deck, if not nil, writes final.inp. Fields, if not nil, adds to the VTU files of a solid.
 	Deck   func(w io.Writer, d *Design) error
 	Fields func(d *Design) ([]meshfile.Field, error)
+	// Verify, if not nil, solves the result on a finer mesh.
+	Verify func(d *Design) ([]study.Verification, error)
 }
 
 // Folder is an output folder that one run has to itself.

@@ -10,6 +10,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/shapeopt/shapeopt/internal/app/report"
+	"github.com/shapeopt/shapeopt/study"
 )
 
 // storedJournal is the content of snapshots.json.
@@ -109,6 +110,15 @@ func (f *Folder) writeReport(s *Summary, going bool) error {
 		run.Ending = &report.Ending{Status: s.Status, Reason: s.Reason, Iterations: s.Iterations, Evaluations: s.Evaluations, Seconds: s.Seconds["total"]}
 		if o := s.Objective; o.Initial != nil && o.Final != nil && s.Mesh != nil {
 			run.Ending.Result = &report.Result{Feasible: s.Feasible, Initial: *o.Initial, Final: *o.Final, Nodes: s.Mesh.Nodes, MinAngle: s.Mesh.MinAngle}
+			run.Ending.Result.Failures, run.Ending.Result.Unverified = s.Failures(), s.Unverified
+			for _, v := range s.Verification {
+				run.Ending.Result.Verification = append(run.Ending.Result.Verification, study.Verification(v))
+			}
+			for _, c := range s.Constraints {
+				if c.LeftOut != nil {
+					run.Ending.Result.LeftOut = append(run.Ending.Result.LeftOut, c.Name+": "+c.LeftOut.String())
+				}
+			}
 		}
 	}
 	return f.write(reportFile, func(w io.Writer) error { return report.Write(w, run) })

@@ -39,7 +39,7 @@ func (f *Folder) compareIdentity() error {
 		}
 	}
 	if len(changes) > 0 {
-		return fmt.Errorf("%s: cannot resume, as the case has changed: %s; only optimizer.max_iterations and max_evaluations may change, so undo the rest, or start again with --overwrite",
+		return fmt.Errorf("%s: cannot resume, as the case has changed: %s; only optimizer.max_iterations, max_evaluations and verify may change, so undo the rest, or start again with --overwrite",
 			f.dir, strings.Join(changes, ", "))
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -26,7 +27,7 @@ func (f *Folder) writeShape(w io.Writer, name string, d *Design, fields []meshfi
 		}
 	}
 	change := slices.Clone(d.Solid.Nodes)
-	for i, start := range f.study.Setup().Interior.Solid().Nodes {
+	for i, start := range (*domain.In(d)).Origin() {
 		change[i] = r3.Sub(change[i], start)
 	}
 	all := append([]meshfile.Field{{Name: "shape_change", Values: vec.Flat(change)}}, solved...)

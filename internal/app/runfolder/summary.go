@@ -25,15 +25,25 @@ type Summary struct {
 		Final   *float64 `json:"final"`
 	} `json:"objective"`
 	Constraints []ConstraintSummary `json:"constraints"`
-	Mesh        *MeshSummary        `json:"mesh"`
-	Seconds     map[string]float64  `json:"seconds"`
+	// Unverified says why there is no Verification, if there should have been.
+	Verification []VerifiedValue    `json:"verification,omitempty"`
+	Unverified   string             `json:"unverified,omitempty"`
+	Mesh         *MeshSummary       `json:"mesh"`
+	Seconds      map[string]float64 `json:"seconds"`
 }
 
 // ConstraintSummary is how a constraint stands at the final design.
 type ConstraintSummary struct {
-	Name  string  `json:"name"`
+	Name    string   `json:"name"`
+	Count   int      `json:"count"`
+	Worst   float64  `json:"worst"`
+	LeftOut *LeftOut `json:"left_out,omitempty"`
+}
+
+// LeftOut counts the nodes at which a constraint does not apply, and gives the worst value among them.
+type LeftOut struct {
 	Count int     `json:"count"`
-	Worst float64 `json:"worst"`
+	Value float64 `json:"value"`
 }
 
 // MeshSummary describes the final mesh.
@@ -60,7 +70,9 @@ func (f *Folder) Finish(result study.Result, start time.Time) (*Summary, error) 
 	if err := cmp.Or(unsaved, unwritten); err != nil && s.Status != nlp.Failed {
 		s.Status, s.Reason = nlp.Failed, err.Error()
 	}
-	s.Seconds["output"], s.Seconds["total"] = (f.writing + time.Since(began)).Seconds(), time.Since(start).Seconds()
+	s.Seconds["output"] = (f.writing + time.Since(began)).Seconds()
+	f.verify(s, result.Design)
+	s.Seconds["total"] = time.Since(start).Seconds()
 	for phase, seconds := range s.Seconds {
 		s.Seconds[phase] = math.Round(1e4*seconds) / 1e4
 	}
@@ -79,7 +91,11 @@ func (f *Folder) summarize(result study.Result) *Summary {
 		s.Feasible, s.Objective.Initial, s.Objective.Final = d.Worst <= 0, &d.InitialObjective, &d.Objective
 		s.Mesh = &MeshSummary{len(d.Surface.Nodes), len(d.Surface.Triangles), d.Surface.MinAngle(), d.Remeshings}
 		for _, c := range d.Constraints {
-			s.Constraints = append(s.Constraints, ConstraintSummary{c.Name, c.Count, c.Worst})
+			constraint := ConstraintSummary{Name: c.Name, Count: c.Count, Worst: c.Worst}
+			if c.LeftOut > 0 && !math.IsInf(c.LeftOutValue, 0) {
+				constraint.LeftOut = &LeftOut{c.LeftOut, c.LeftOutValue}
+			}
+			s.Constraints = append(s.Constraints, constraint)
 		}
 	}
 	return s

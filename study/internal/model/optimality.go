@@ -148,3 +148,6 @@ func (m *Model) Resists(k int) bool {
 	b := m.blocks[k+1]
 	return b.top > -near*b.scale && b.Multiplier > 0
 }
+
+// Worn reports whether the quality of the mesh bore a part of the last step's load.
+func (m *Memory) Worn() bool { return m.Loads[MeshQuality] > K("worn", 0.1) }

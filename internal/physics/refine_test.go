@@ -1,4 +1,4 @@
-package refine
+package physics
 
 import (
 	"math"
@@ -27,7 +27,7 @@ func TestBodyAndLoadsStay(t *testing.T) {
 		}
 		m.Cases[0].Pressures = []fem.Pressure{{Face: m.Solid.Skin()[7], Value: 3}}
 		m.Cases[0].Gravities = []fem.Gravity{{Elements: []int32{2, 5}, Acceleration: r3.Vec{X: 1e9}}}
-		fine := Solid(m.Solid).Model(m)
+		fine := Refine(m.Solid).Model(m)
 		if err := fine.Check(); err != nil {
 			t.Fatal(err)
 		}
@@ -53,7 +53,7 @@ func TestRefinedCantileverIsTheFinerBlock(t *testing.T) {
 		return vec.Longest(u[0])
 	}
 	m := lattice.Block(mesh.Tet10, [3]int{5, 1, 1}, 2)
-	coarse, refined, want := tip(m), tip(Solid(m.Solid).Model(m)), tip(lattice.Block(mesh.Tet10, [3]int{10, 2, 2}, 1))
+	coarse, refined, want := tip(m), tip(Refine(m.Solid).Model(m)), tip(lattice.Block(mesh.Tet10, [3]int{10, 2, 2}, 1))
 	if math.Abs(refined-want) > math.Abs(coarse-want)/3 {
 		t.Errorf("the tip moves by %g, refined by %g, and on the finer block by %g", coarse, refined, want)
 	}

@@ -1,5 +1,4 @@
-// Package refine splits each tetrahedron of a model in eight, on the same curved body.
-package refine
+package physics
 
 import (
 	"cmp"
@@ -78,8 +77,8 @@ type Refinement struct {
 	parents [][]share
 }
 
-// Solid refines tetrahedra of 4 or 10 nodes. The result has no sets and no SurfaceNodes.
-func Solid(old *mesh.Solid) *Refinement {
+// Refine splits tetrahedra of 4 or 10 nodes in eight, on the same curved body. The result has no sets and no SurfaceNodes.
+func Refine(old *mesh.Solid) *Refinement {
 	r := &Refinement{Solid: &mesh.Solid{Nodes: slices.Clone(old.Nodes)}, old: old}
 	for i := range old.Nodes {
 		r.parents = append(r.parents, []share{{int32(i), 1}})

@@ -1,0 +1,57 @@
+package runfolder
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/shapeopt/shapeopt/nlp"
+	"github.com/shapeopt/shapeopt/study"
+)
+
+// VerifiedValue is a study.Verification.
+type VerifiedValue struct {
+	Name    string  `json:"name"`
+	Value   float64 `json:"value"`
+	Refined float64 `json:"refined"`
+	Excess  float64 `json:"excess"`
+}
+
+// verifiedTolerance is the share by which a limit may fail on the finer mesh before that is said first.
+const verifiedTolerance = 0.05
+
+// verify adds the values on a finer mesh to the summary of a run that is over.
+func (f *Folder) verify(s *Summary, d *study.Design) {
+	if f.plan.Verify == nil || d == nil || s.Status == nlp.Failed || s.Status == nlp.Interrupted || s.Status == nlp.Waiting {
+		return
+	}
+	start := time.Now()
+	values, err := f.plan.Verify(d)
+	if err != nil {
+		s.Unverified = err.Error()
+	}
+	for _, v := range values {
+		s.Verification, s.Seconds["verification"] = append(s.Verification, VerifiedValue(v)), time.Since(start).Seconds()
+	}
+	if failures := s.Failures(); failures != "" {
+		s.Reason = failures + "; " + s.Reason
+	}
+}
+
+// Failures words the limits that are far from holding on the finer mesh, if there are any.
+func (s *Summary) Failures() string {
+	var failed []string
+	for _, v := range s.Verification {
+		if v.Excess > verifiedTolerance {
+			failed = append(failed, fmt.Sprintf("%q by %.1f%%", v.Name, 100*v.Excess))
+		}
+	}
+	if failed == nil {
+		return ""
+	}
+	return "on a finer mesh the result breaks " + strings.Join(failed, " and ")
+}
+
+func (l *LeftOut) String() string {
+	return fmt.Sprintf("%d nodes are left out, and the worst of them has %.5g", l.Count, l.Value)
+}

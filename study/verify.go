@@ -1,0 +1,105 @@
+package study
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/shapeopt/shapeopt/internal/domain"
+	"github.com/shapeopt/shapeopt/internal/physics"
+	"github.com/shapeopt/shapeopt/responses"
+)
+
+// Verification is one value of a result, on its own mesh and on a finer one.
+type Verification struct {
+	Name           string
+	Value, Refined float64
+	// Excess is the share of a constraint's limit by which Refined breaks it, or 0.
+	Excess float64
+}
+
+// Verify solves the design that Run has returned again, with each tetrahedron split in
+// eight, by the built-in solver. It returns the objective and each structural constraint, of a
+// pointwise one its worst value, or nothing if the study solves no structure. It fails
+// if the finer mesh does not fit in memory. Nothing but Standings may be called afterwards.
+func (s *Study) Verify(d *Design) (all []Verification, err error) {
+	p := s.final
+	if p == nil || d == nil {
+		return nil, errors.New("there is no result to verify")
+	}
+	given, terms := s.setup.responses(), p.allTerms()
+	structural := make([]bool, len(terms))
+	for k, t := range terms {
+		structural[k] = t.Costly && len(physics.ModelsOf(t.Response)) > 0 && !p.runsOtherSolvers(t.Response)
+	}
+	if !slices.Contains(structural, true) {
+		return nil, nil
+	}
+	fine, err := domain.Refine(p.domain, d.Solid.Nodes, s.setup.models())
+	if err != nil {
+		return nil, err
+	}
+	for k, r := range given {
+		if !structural[k] && (k > 0 || p.objective.Costly) {
+			continue
+		}
+		t, err := bind(fine.Take(*r), fine.Skin)
+		if err == nil {
+			err = t.Evaluate(fine.Skin, t.latest)
+		}
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, s.verification(d, k-1, func(sign float64, nodes []int32) float64 {
+			if t.Pointwise {
+				nodes = fine.Among(nodes)
+			}
+			return worstOf(t.latest, nodes, sign)
+		}))
+	}
+	return all, nil
+}
+
+// runsOtherSolvers reports whether a part of a response is costly and not structural.
+func (p *problem) runsOtherSolvers(r responses.Response) (found bool) {
+	physics.Replace(r, func(part responses.Response) responses.Response {
+		if _, rides := part.(physics.Rider); !rides {
+			traits, err := part.Bind(p.current)
+			found = found || err != nil || traits.Costly
+		}
+		return part
+	})
+	return found
+}
+
+// verification is that of constraint k, or for −1 of the objective. Refined returns the worst value among some nodes.
+func (s *Study) verification(d *Design, k int, refined func(sign float64, nodes []int32) float64) (v Verification) {
+	p := s.final
+	if k < 0 {
+		return Verification{Name: s.setup.Objective.Name, Value: d.Objective, Refined: refined(p.sign, p.candidates)}
+	}
+	most := math.Inf(-1)
+	for b, l := range p.limits {
+		if l.constraint != k {
+			continue
+		}
+		level, value := s.record.Levels[b], refined(l.sign, l.entries)
+		excess := l.sign * (value - level.Bound) / level.Scale
+		if l.Equality {
+			excess = math.Abs(excess)
+		}
+		if excess > most {
+			most, v = excess, Verification{l.Name, worstOf(d.Constraints[k].Values, l.entries, l.sign), value, max(0, excess)}
+		}
+	}
+	return v
+}
+
+// worstOf returns the largest of some values, or with a sign of −1 the least.
+func worstOf(values []float64, among []int32, sign float64) float64 {
+	worst := math.Inf(-1)
+	for _, i := range among {
+		worst = max(worst, sign*values[i])
+	}
+	return sign * worst
+}
