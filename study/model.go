@@ -17,7 +17,7 @@ func (p *problem) modelSpace() *model.Space {
 		setup := p.setup
 		_, symmetries := p.domain.Restrictions()
 		p.models = model.NewSpace(mesh.NewGeometry(p.start), model.Settings{
-			Domain: p.domain, Damping: p.space.Damping, Blended: setup.blended, Symmetries: slices.Concat(setup.Design.Symmetries, symmetries),
+			Domain: p.domain, Damping: p.space.Damping, Blended: setup.blended, Origin: setup.origin, Symmetries: slices.Concat(setup.Design.Symmetries, symmetries),
 			FilterRadius: setup.Filter.Radius, First: setup.firstStep, Longest: setup.Optimizer.Step, Feature: setup.Design.MinFeature,
 		})
 	}

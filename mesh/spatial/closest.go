@@ -107,7 +107,7 @@ func (t *Tree) improve(best *Hit, p r3.Vec, f int) {
 	if height := r3.Dot(offset, t.surface.FaceNormals[f]); height*height > best.Distance*(1+1e-9)+1e-18*r3.Norm2(offset) {
 		return // its plane is farther by more than rounding
 	}
-	v, w := closestOnTriangle(p, a, b, c)
+	v, w := vec.ClosestOnTriangle(p, a, b, c)
 	q := vec.AddScaled(vec.AddScaled(a, v, r3.Sub(b, a)), w, r3.Sub(c, a))
 	if d := r3.Norm2(r3.Sub(p, q)); d < best.Distance || d == best.Distance && f < best.Triangle {
 		*best = Hit{Point: q, Triangle: f, Weights: [3]float64{1 - v - w, v, w}, Distance: d}
@@ -154,39 +154,4 @@ func (t *Tree) normalAt(hit Hit) (normal r3.Vec, onFace bool) {
 		}
 	}
 	return normal, true
-}
-
-// closestOnTriangle returns v and w such that a + v(b−a) + w(c−a) is the point
-// of the triangle nearest to p. On an edge or corner, the weights that vanish
-// (1−v−w among them) are exactly 0.
-func closestOnTriangle(p, a, b, c r3.Vec) (v, w float64) {
-	ab, ac, ap := r3.Sub(b, a), r3.Sub(c, a), r3.Sub(p, a)
-	n := r3.Cross(ab, ac)
-	m := r3.Cross(ap, n)
-	v, w = -r3.Dot(m, ac), r3.Dot(m, ab) // times |n|²
-	if n2 := r3.Norm2(n); v > 0 && w > 0 && v+w < n2 {
-		return v / n2, w / n2
-	}
-	onAB, toAB := closestOnSegment(ap, ab)
-	onAC, toAC := closestOnSegment(ap, ac)
-	onBC, toBC := closestOnSegment(r3.Sub(p, b), r3.Sub(c, b))
-	switch {
-	case toAB <= toAC && toAB <= toBC:
-		return onAB, 0
-	case toAC <= toBC:
-		return 0, onAC
-	default:
-		v = 1 - onBC
-		return v, 1 - v
-	}
-}
-
-// closestOnSegment returns the s in [0, 1] that minimizes |p − s·edge|², and that minimum.
-func closestOnSegment(p, edge r3.Vec) (s, distance2 float64) {
-	if along, length2 := r3.Dot(p, edge), r3.Norm2(edge); along >= length2 {
-		s = 1
-	} else if along > 0 {
-		s = along / length2
-	}
-	return s, r3.Norm2(vec.AddScaled(p, -s, edge))
 }

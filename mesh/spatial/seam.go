@@ -44,7 +44,7 @@ func seamNormal(g *mesh.Geometry, hit Hit, width float64) (normal r3.Vec) {
 		f, angle := around[next], 0.0
 		for k, other := range g.Across[f] {
 			from, to := r3.Sub(hit.Point, g.Nodes[g.Triangles[f][k]]), r3.Sub(hit.Point, g.Nodes[g.Triangles[f][(k+1)%3]])
-			if _, distance2 := closestOnSegment(from, r3.Sub(from, to)); distance2 > width*width {
+			if _, distance2 := vec.ClosestOnSegment(from, r3.Sub(from, to)); distance2 > width*width {
 				angle += vec.Angle(from, to)
 			} else if other >= 0 && !slices.Contains(around, other) {
 				around = append(around, other)

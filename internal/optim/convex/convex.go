@@ -16,7 +16,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/optim"
 )
 
-// Row is a vector: dense if Index is nil, and else its entries at these places, which may repeat.
+// Row is a vector. The variables come in triples, and unless Index is nil, Value holds only those of these triples.
 type Row struct {
 	Index []int32
 	Value []float64
@@ -28,7 +28,8 @@ func (r Row) Dot(x []float64) (sum float64) {
 		return floats.Dot(r.Value, x[:len(r.Value)])
 	}
 	for k, i := range r.Index {
-		sum += r.Value[k] * x[i]
+		v, x := r.Value[3*k:][:3], x[3*i:][:3]
+		sum += v[0]*x[0] + v[1]*x[1] + v[2]*x[2]
 	}
 	return sum
 }
@@ -39,7 +40,8 @@ func (r Row) AddTo(x []float64, factor float64) {
 		floats.AddScaled(x[:len(r.Value)], factor, r.Value)
 	}
 	for k, i := range r.Index {
-		x[i] += factor * r.Value[k]
+		v, x := r.Value[3*k:][:3], x[3*i:][:3]
+		x[0], x[1], x[2] = x[0]+factor*v[0], x[1]+factor*v[1], x[2]+factor*v[2]
 	}
 }
 
@@ -107,14 +109,9 @@ type Solver struct {
 	terms      []*column
 }
 
-// New takes the pattern of an earlier solver, which must not be used any more.
-func New(h *Hessian, pattern *Pattern) *Solver {
-	groups := make([][]int32, len(h.Squares))
-	for k, square := range h.Squares {
-		groups[k] = square.Index
-	}
-	pattern.Fit(len(h.Diagonal), groups)
-	s := &Solver{system: system{hessian: h, pattern: pattern}}
+// New takes the patterns of an earlier solver, which must not be used any more.
+func New(h *Hessian, patterns *Patterns) *Solver {
+	s := &Solver{system: system{hessian: h, patterns: patterns}}
 	for _, t := range h.Terms {
 		s.terms = append(s.terms, &column{vector: t.Vector})
 	}

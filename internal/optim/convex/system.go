@@ -6,61 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 )
-
-// Pattern is the layout of a sparse matrix and of its factor. It may serve one
-// Hessian after another, which then need no new ordering.
-type Pattern struct {
-	matrix *sparse.Matrix
-	factor *sparse.Cholesky
-	// groups are the sets of variables that it was made for, and places their entries, pair by pair.
-	groups [][]int32
-	places []int32
-}
-
-// Fit makes the pattern that of so many variables, which are coupled within each group.
-func (p *Pattern) Fit(size int, groups [][]int32) {
-	if p.matrix != nil && p.matrix.Size() == size && slices.EqualFunc(p.groups, groups, slices.Equal) {
-		return
-	}
-	p.groups, p.matrix = groups, sparse.NewMatrix(size, 1, len(groups), func(k int) []int32 { return groups[k] })
-	parallel.Do(
-		func() { p.factor = sparse.Analyze(p.matrix).NewCholesky() },
-		func() {
-			p.places = p.places[:0]
-			for _, group := range groups {
-				p.places, _ = p.appendPlaces(p.places, group)
-			}
-		},
-	)
-	p.factor.TinyPivot = 1e-15
-}
-
-func (p *Pattern) appendPlaces(places, group []int32) (_ []int32, fits bool) {
-	for _, i := range group {
-		for _, j := range group {
-			place := p.matrix.Place(i, j)
-			if place < 0 {
-				return places, false
-			}
-			places = append(places, int32(place))
-		}
-	}
-	return places, true
-}
-
-// addOuter adds weight·v·vᵀ at the first places, and returns the others.
-func addOuter(values []float64, places []int32, weight float64, v []float64) []int32 {
-	for _, a := range v {
-		for j, b := range v {
-			values[places[j]] += weight * a * b
-		}
-		places = places[len(v):]
-	}
-	return places
-}
 
 // system solves the Newton equations
 //
@@ -69,8 +16,9 @@ func addOuter(values []float64, places []int32, weight float64, v []float64) []i
 // where S is the sparse part of the Hessian, the aᵢ are the sparse constraints, and
 // the columns of U are the dense ones and the Hessian's terms.
 type system struct {
-	hessian *Hessian
-	pattern *Pattern
+	hessian  *Hessian
+	patterns *Patterns
+	pattern  *pattern
 	// base holds S, and plain says that the factor is of S alone.
 	base  []float64
 	plain bool
@@ -90,40 +38,52 @@ type column struct {
 
 // setSparse gives the system its sparse constraints, and widens its pattern if they need it.
 func (s *system) setSparse(constraints []*Constraint) {
-	s.sparse, s.places = constraints, s.places[:0]
-	for _, c := range constraints {
-		var fits bool
-		s.places, fits = s.pattern.appendPlaces(s.places, c.Index)
-		if fits {
-			continue
-		}
-		groups := slices.Clip(s.pattern.groups)
-		for _, c := range constraints {
-			groups = append(groups, c.Index)
-		}
-		s.pattern, s.base, s.plain = &Pattern{}, nil, false
-		s.pattern.Fit(len(s.hessian.Diagonal), groups)
-		s.setSparse(constraints)
-		return
+	s.sparse = constraints
+	if s.patterns.present == nil {
+		s.patterns.fit(s.hessian, nil)
+	}
+	for !s.place() {
+		s.patterns.fit(s.hessian, constraints)
 	}
 }
 
-func (s *system) assemble() {
-	matrix := s.pattern.matrix
-	if s.base == nil {
-		s.base = make([]float64, len(matrix.Values()))
-		for i, d := range s.hessian.Diagonal {
-			s.base[matrix.Place(int32(i), int32(i))] = d
-		}
-		places := s.pattern.places
-		for _, square := range s.hessian.Squares {
-			places = addOuter(s.base, places, square.Weight, square.Value)
+// place finds the blocks of all rows in the present pattern, and reports whether it has them.
+func (s *system) place() bool {
+	if s.pattern != s.patterns.present {
+		s.pattern, s.base, s.plain = s.patterns.present, nil, false
+	}
+	s.places = append(s.places[:0], 0)[:0]
+	for _, c := range s.sparse {
+		s.places = s.pattern.appendPlaces(s.places, c.Index)
+		if s.places == nil {
+			return false
 		}
 	}
-	copy(matrix.Values(), s.base)
-	places := s.places
+	if s.base != nil {
+		return true
+	}
+	base, places := make([]float64, len(s.pattern.matrix.Values())), []int32{}
+	for i, d := range s.hessian.Diagonal {
+		base[s.pattern.matrix.Place(int32(i/3), int32(i/3))+4*(i%3)] = d
+	}
+	for k, square := range s.hessian.Squares {
+		if k == 0 || !slices.Equal(square.Index, s.hessian.Squares[k-1].Index) {
+			places = s.pattern.appendPlaces(places[:0], square.Index)
+			if places == nil {
+				return false
+			}
+		}
+		addOuter(base, places, square.Weight, square.Value)
+	}
+	s.base = base
+	return true
+}
+
+func (s *system) assemble() {
+	values, places := s.pattern.matrix.Values(), s.places
+	copy(values, s.base)
 	for _, c := range s.sparse {
-		places = addOuter(matrix.Values(), places, 1/c.compliance(), c.Value)
+		places = addOuter(values, places, 1/c.compliance(), c.Value)
 	}
 }
 

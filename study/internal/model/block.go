@@ -13,14 +13,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/optim/convex"
 	"github.com/shapeopt/shapeopt/internal/parallel"
-	"github.com/shapeopt/shapeopt/mesh"
 )
-
-// trial is a shape that the model considers. The base is the trial without a move.
-type trial struct {
-	*mesh.Geometry
-	move []r3.Vec
-}
 
 // source gives the entries of a block, each of which should be at most 0.
 type source interface {
@@ -164,14 +157,21 @@ const mostOffset = 0.1
 // addLocalRows linearizes the entries that want it, at the trial of some controls. Earlier
 // rows stay, since an entry with a kink needs one for each side.
 func (m *Model) addLocalRows(b *block, source localSource, t trial, controls []float64, radius float64, wants func(entry int) bool) {
-	for _, rows := range parallel.Map(len(b.latest), parallel.Light, func(lo, hi int) (rows []row) {
+	bulging := K("bulge", 0) > 0
+	for _, rows := range parallel.Map(len(b.latest), 1024, func(lo, hi int) (rows []row) {
 		var room param.Rows
 		for entry := lo; entry < hi; entry++ {
 			if !wants(entry) {
 				continue
 			}
 			open := room.Begin()
-			source.addRow(t, entry, func(i int32, v r3.Vec) { m.basis.Add(open, i, v) })
+			source.addRow(t, entry, func(i int32, v r3.Vec) {
+				if b.safeguard {
+					m.morph.Add(open, i, v)
+				} else {
+					m.morph.AddAt(open, i, v, bulging)
+				}
+			})
 			r := row{entry: entry, Constraint: convex.Constraint{Row: room.End()}}
 			change := floats.Norm(r.Value, 1) * radius
 			if change == 0 || b.latest[entry] < -1.5*change {
@@ -196,7 +196,7 @@ func (m *Model) addLocalRows(b *block, source localSource, t trial, controls []f
 func (r *row) retreat(controls []float64, value float64) {
 	const kept = 1.0 / 3
 	for k, i := range r.Index {
-		r.Value[k] = controls[i]
+		copy(r.Value[3*k:][:3], controls[3*i:])
 	}
 	floats.Scale(value/(1-kept)/max(r.Dot(controls), 1e-300), r.Value)
 	r.offset = -kept * value / (1 - kept)
@@ -211,11 +211,7 @@ func (m *Model) addGlobalRows(b *block, s globalSource, t trial, entries []int) 
 	if err != nil {
 		return err
 	}
-	pull := m.slider.Pull
-	if len(b.base) == 1 {
-		pull = m.pull
-	}
-	for k, pulled := range parallel.Map(len(entries), 1, func(k, _ int) []float64 { return pull(gradients[k]) }) {
+	for k, pulled := range parallel.Map(len(entries), 1, func(k, _ int) []float64 { return m.morph.Pull(gradients[k]) }) {
 		b.place[entries[k]] = int32(len(b.rows))
 		b.rows = append(b.rows, &row{entry: entries[k], gradient: gradients[k], Constraint: convex.Constraint{Row: convex.Row{Value: pulled}}})
 	}
@@ -246,10 +242,10 @@ func (m *Model) setShape(b *block) {
 			forces[k] += weight * math.Abs(r.Value[k])
 		}
 	}
-	b.shape = m.perArea(forces)
-	typical := cmp.Or(m.typical(forces), 1)
-	for k, density := range b.shape {
-		b.shape[k] = m.areas[k] * (min(density, K("clip", 30)*typical) + even*typical)
+	density, typical := m.perArea(forces), cmp.Or(m.typical(forces), 1)
+	b.shape = make([]float64, len(m.areas))
+	for k, area := range m.areas {
+		b.shape[k] = area * (min(density[k/3], K("clip", 30)*typical) + even*typical)
 	}
 	floats.Scale(1/floats.Sum(b.shape), b.shape)
 	if !b.Fitted && !b.equality {
@@ -257,29 +253,33 @@ func (m *Model) setShape(b *block) {
 	}
 }
 
-// perArea returns forces at the controls per area, evened out among neighbours.
+// perNode adds up the values of each control node's controls.
+func perNode(controls []float64) []float64 {
+	sums := make([]float64, len(controls)/3)
+	for k, value := range controls {
+		sums[k/3] += value
+	}
+	return sums
+}
+
+// perArea returns forces at the controls per area of each node, evened out among neighbours.
 func (m *Model) perArea(forces []float64) []float64 {
-	g := m.basis
-	spread := func(controls []float64) []float64 {
-		field := make([]float64, len(g.Nodes))
-		for i := range field {
-			for _, value := range controls[g.First[i]:g.First[i+1]] {
-				field[i] += value
-			}
-		}
-		for range 2 {
+	spread := func(field []float64) []float64 {
+		for range int(K("spread", 1)) {
 			wider := slices.Clone(field)
 			for i := range int32(len(field)) {
-				for _, j := range g.Neighbours(i) {
+				for _, j := range m.morph.Neighbours(i) {
 					wider[i] += field[j]
 				}
 			}
 			field = wider
 		}
-		return g.PerControl(field)
+		return field
 	}
-	density := spread(forces)
-	floats.Div(density, spread(m.areas))
+	density := spread(perNode(forces))
+	for i, area := range spread(perNode(m.areas)) {
+		density[i] /= area + math.SmallestNonzeroFloat64
+	}
 	return density
 }
 

@@ -35,6 +35,9 @@ type Memory struct {
 	// Loads holds the share of the force that each kind of Obstacle bore, and Places where it bore most.
 	Loads  [3]float64
 	Places [3][3]float64
+	// Layout is the control mesh, which was to have about Count nodes.
+	Layout *param.Layout
+	Count  float64
 	// Blocks has the objective first.
 	Blocks []Learnt
 	// Secants, and the Move that led here with the gradient of the Lagrangian before it, belong to the nodes.
@@ -45,7 +48,7 @@ type Memory struct {
 // Renew drops all that belongs to the nodes of another mesh, or starts a run.
 func (m *Memory) Renew(space *Space) {
 	m.Radius, m.Width = min(space.Longest/boxToLength, max(m.Radius, space.First)), cmp.Or(m.Width, space.Widest)
-	m.Secants, m.Move, m.Lagrangian, m.Loads = nil, nil, nil, [3]float64{}
+	m.Layout, m.Secants, m.Move, m.Lagrangian, m.Loads = nil, nil, nil, nil, [3]float64{}
 	for k := range m.Blocks {
 		b := &m.Blocks[k]
 		b.Active, b.Cuts, b.Bumps = nil, nil, nil
@@ -59,36 +62,29 @@ type Model struct {
 	// ObjectiveGradient is that at the base; of a peak, at its highest node.
 	ObjectiveGradient []r3.Vec
 
-	basis     *param.Basis
+	morph     *param.Morph
 	functions []*Function
 	// blocks holds the objective, the constraints, and then the safeguards.
 	blocks []*block
-	// areas holds that of each control's node.
-	areas                           []float64
-	bending                         []convex.Square
-	asymmetry                       []convex.Square
-	heights                         []float64
-	roughness, leverage, curvatures []float64
-	indices                         []int32
-	secants                         optim.Secants
+	// finest is the least Width, which follows the mesh.
+	finest float64
+	// areas holds that of each control, and roughness the controls that would make the shape fair.
+	areas, roughness []float64
+	// These are the energies of a move, and heights is how far the shape is from its symmetries.
+	bending, strain, asymmetry []convex.Square
+	heights                    []float64
+	secants                    optim.Secants
 }
 
 // New takes the gradients at g, where the functions were evaluated last and had these
 // values. The first is the objective. It changes the memory, as its methods do.
 func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, values [][]float64) (*Model, error) {
 	m := &Model{Space: space, Memory: memory, functions: functions}
-	m.basis = space.basisAt(g)
-	m.Width = max(m.Width, m.Finest)
-	m.areas = m.basis.Areas()
-	m.leverage = m.basis.PerControl(g.NodeAreas)
-	for k, area := range m.areas {
-		m.indices = append(m.indices, int32(k))
-		m.leverage[k] = math.Sqrt(min(3, m.leverage[k]/area))
-	}
-	m.curvatures = m.perArea(m.basis.Curvatures(space.hinges))
-	m.bending = m.basis.Bending(space.hinges)
-	m.asymmetry, m.heights = m.basis.Asymmetry(space.Symmetries)
-	m.roughness = append(m.basis.Roughness(), 0)
+	m.fitControls(g)
+	m.areas, m.roughness = m.morph.Areas(K("sliding", 0.15)), append(m.morph.Roughness(), 0, 0, 0)
+	m.bending = m.morph.Bending(m.level.hinges)
+	m.strain = append(m.morph.Strain(m.stiffening, K("dil", 0.3), K("rot", 0.3)), m.morph.Centring(m.level.midsides, K("mid", 20))...)
+	m.asymmetry, m.heights = m.morph.Asymmetry(space.Symmetries, K("symbulge", 0) > 0)
 	if m.Blocks == nil {
 		m.Blocks = make([]Learnt, len(functions))
 	}
@@ -102,17 +98,18 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 			objective: k == 0, equality: f.Equality, costly: f.Costly, base: values[k],
 		}
 		if _, same := b.source.(localSource); f.Pointwise && f.Costly && !same {
-			if b.base, err = b.values(trial{g, make([]r3.Vec, len(g.Nodes))}); err != nil {
+			if b.base, err = b.values(m.baseTrial()); err != nil {
 				return nil, err
 			}
 		}
 		if c, ok := b.source.(*cheapRows); ok {
 			b.base = c.transformed(b.base)
 		}
+		if local, ok := b.source.(localSource); ok && len(m.Layout.Nodes) < len(g.Nodes) {
+			pool := newPool(local, f.Entries, m.Layout)
+			b.source, b.base = pool, pool.highest(b.base)
+		}
 		m.blocks = append(m.blocks, b)
-	}
-	if err := m.fitSlider(m.basis); err != nil {
-		return nil, err
 	}
 	m.blocks = append(m.blocks, m.safeguards()...)
 	for _, b := range m.blocks {
@@ -127,12 +124,12 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 // differentiate asks each function for one gradient at most, and announces all first,
 // so that those of one analysis share an adjoint run.
 func (m *Model) differentiate(values [][]float64) ([]source, error) {
-	g, sources, weights := m.basis.Geometry, make([]source, len(values)), make([][]float64, len(values))
+	g, sources, weights := m.morph.Surface, make([]source, len(values)), make([][]float64, len(values))
 	for k, f := range m.functions {
 		rows, hasRows := f.Response.(rower)
 		switch l, ok := f.Response.(linearizer); {
 		case ok && l.Linearizes() && f.Pointwise && f.Sign > 0:
-			sources[k] = branched{f, l, g, 1e3 * (m.Finest + vec.Longest(g.Nodes))}
+			sources[k] = branched{f, l, g, 1e3 * (m.finest + vec.Longest(g.Nodes))}
 		case hasRows:
 			sources[k], weights[k] = newCheapRows(f, g, rows, values[k]), make([]float64, len(f.Entries))
 		case f.Pointwise:
@@ -168,7 +165,7 @@ func (m *Model) sourceOf(k int, values, weights []float64, gradient []r3.Vec) so
 	f, learnt := m.functions[k], &m.Blocks[k]
 	var exact source
 	if !f.Costly {
-		exact = cheap{f, m.basis.Geometry}
+		exact = cheap{f, m.morph.Surface}
 	}
 	switch slopes := f.ownSlopes(weights, gradient); {
 	case slopes != nil:
@@ -186,7 +183,7 @@ func (m *Model) sourceOf(k int, values, weights []float64, gradient []r3.Vec) so
 func (m *Model) prepare(b *block) error {
 	b.top = slices.Max(b.base)
 	b.latest, b.place = b.base, slices.Repeat([]int32{-1}, len(b.base))
-	base := trial{Geometry: m.basis.Geometry}
+	base := m.baseTrial()
 	switch s := b.source.(type) {
 	case localSource:
 		m.addLocalRows(b, s, base, make([]float64, len(m.areas)), m.Radius, func(entry int) bool { return b.base[entry] > -b.reach })
@@ -203,12 +200,12 @@ func (m *Model) prepare(b *block) error {
 		}
 		if !few {
 			for _, entry := range b.Active {
-				if !slices.ContainsFunc(first, func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < K("apart0", 0.5)*m.Finest }) {
+				if !slices.ContainsFunc(first, func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < K("apart0", 0.5)*m.finest }) {
 					first = append(first, entry)
 				}
 			}
 		}
-		if err := m.addGlobalRows(b, s, base, b.spreadOut(s, first, near, K("apart1", 2)*m.Finest)); err != nil {
+		if err := m.addGlobalRows(b, s, base, b.spreadOut(s, first, near, K("apart1", 2)*m.finest)); err != nil {
 			return err
 		}
 		if b.objective && m.ObjectiveGradient == nil {
@@ -227,7 +224,7 @@ func (m *Model) prepare(b *block) error {
 // lagrangian returns its gradient for the multipliers in the memory, less the pointwise functions.
 // It is nil if one of those is costly and counts, as its curvature is then the main one.
 func (m *Model) lagrangian() []float64 {
-	sum := make([]float64, 3*len(m.basis.Nodes))
+	sum := make([]float64, 3*len(m.morph.Surface.Nodes))
 	for k, f := range m.functions {
 		if b := m.blocks[k]; !f.Pointwise {
 			floats.AddScaled(sum, b.Multiplier, vec.Flat(b.rows[0].gradient))
@@ -249,7 +246,7 @@ func (m *Model) learnSecant() {
 	}
 	m.Move, m.Lagrangian = nil, nil
 	for _, pair := range parallel.Map(len(m.Secants), 2, func(k, _ int) optim.Secants {
-		return optim.Secants{m.basis.Restrict(vec.Triples(m.Secants[k])), m.pull(vec.Triples(m.Secants[k+1]))}
+		return optim.Secants{m.restrict(m.Secants[k]), m.morph.Pull(vec.Triples(m.Secants[k+1]))}
 	}) {
 		if optim.Convex(pair[0], pair[1], K("convex", 0.01)) {
 			m.secants = append(m.secants, pair...)
@@ -257,13 +254,16 @@ func (m *Model) learnSecant() {
 	}
 }
 
-func (m *Model) pull(gradient []r3.Vec) []float64 {
-	if K("lump", 1) == 0 {
-		return m.slider.Pull(gradient)
-	}
-	return m.slider.Pull(m.slider.Lumped(gradient))
+// restrict returns the controls of a move of the surface.
+func (m *Model) restrict(move []float64) []float64 {
+	return m.morph.Restrict(m.Layout.Pick(vec.Triples(move)))
 }
 
+// stiffening is that of a control triangle which has lost shape or size.
+func (m *Model) stiffening(t int) float64 {
+	kept := triangleQuality(m.morph.Geometry, t) / triangleQuality(m.level.start, t)
+	return math.Pow(min(1, max(0.05, kept)), -K("stiffq", 2)) * math.Pow(m.level.start.FaceAreas[t]/m.morph.FaceAreas[t], K("stiffa", 0.5))
+}
 func notFinite(f *Function) error { return fmt.Errorf("the gradient of %q is not finite", f.Name) }
 
 // violated reports whether the base breaks a constraint.

@@ -16,7 +16,7 @@ import (
 func (m *Model) Criticality(length, enough float64) (gain float64, err error) {
 	const mostRounds = 4
 	memory, test := *m.Memory, *m
-	memory.Width, memory.Stiffness, memory.Boxed = m.Finest, math.SmallestNonzeroFloat64, true
+	memory.Width, memory.Stiffness, memory.Boxed = m.finest, math.SmallestNonzeroFloat64, true
 	test.Memory, test.blocks = &memory, nil
 	if test.blocks, err = m.atBase(length); err != nil {
 		return 0, err
@@ -58,7 +58,7 @@ func (m *Model) Criticality(length, enough float64) (gain float64, err error) {
 
 // atBase returns copies of the functions' blocks, with the local rows that a move of some length needs.
 func (m *Model) atBase(length float64) (blocks []*block, err error) {
-	base := trial{m.basis.Geometry, make([]r3.Vec, len(m.basis.Nodes))}
+	base := m.baseTrial()
 	for _, original := range m.blocks[:len(m.functions)] {
 		b := *original
 		b.Learnt, b.rows, b.place, b.latest = new(*b.Learnt), slices.Clone(b.rows), slices.Clone(b.place), b.base

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -19,7 +18,7 @@ const degree = math.Pi / 180
 // safeguards returns the blocks that keep the part and its mesh sound. They steer the whole
 // step as constraints do, but may be exceeded a little, and never count against feasibility.
 func (m *Model) safeguards() (blocks []*block) {
-	base := trial{m.basis.Geometry, make([]r3.Vec, len(m.basis.Nodes))}
+	base := m.baseTrial()
 	add := func(name string, obstacle Obstacle, s source, scale, reach float64) {
 		if values, _ := s.values(base); len(values) > 0 { // none of them fails
 			blocks = append(blocks, &block{source: s, Learnt: &Learnt{}, name: name, scale: scale, reach: reach, safeguard: true, obstacle: obstacle, base: values})
@@ -27,8 +26,8 @@ func (m *Model) safeguards() (blocks []*block) {
 	}
 	add("bends", SmallestFeature, m.newBends(), 30*degree, 8*degree)
 	add("walls", SmallestFeature, m.newWalls(), m.Feature, math.Inf(1))
-	add("triangles", MeshQuality, triangles{m.Space, m.basis.Geometry}, 0.3, 0)
-	add("elements", MeshQuality, elements{m.Space, m.basis.Geometry, m.Domain.Follow(m.basis.Nodes)}, 0.3, 0)
+	add("triangles", MeshQuality, triangles{m.level.start, m.morph.Geometry}, 0.3, 0.15)
+	add("elements", MeshQuality, elements{m.Space, m.morph.Surface, m.Domain.Follow(m.morph.Surface.Nodes)}, 0.3, 0)
 	return blocks
 }
 
@@ -41,18 +40,21 @@ type bends struct {
 }
 
 func (m *Model) newBends() *bends {
-	n := len(m.hinges)
-	b := &bends{m.basis.Geometry, m.hinges, make([]float64, n), make([]float64, n), make([]float64, n)}
-	for k, h := range m.hinges {
-		start := m.angles[k]
-		valley, ridge := min(K("valley", 25)*degree, h.Width(m.basis.Geometry)/(K("rvalley", 2)*m.Feature)), -K("ridge", 110)*degree
-		if start > geom.FeatureAngle {
+	hinges, n, coarse := m.level.hinges, len(m.level.hinges), 1.0
+	if len(m.morph.Nodes) < len(m.morph.Surface.Nodes) {
+		coarse = K("coarse", 1.6) // the surface shares the angle among several hinges
+	}
+	b := &bends{m.morph.Geometry, hinges, make([]float64, n), make([]float64, n), make([]float64, n)}
+	for k, h := range hinges {
+		start, first, crease := h.Angle(m.level.start), h.Angle(m.level.origin), m.Layout.Creases[h.Triangle][h.Corner]
+		valley, ridge := min(coarse*K("valley", 25)*degree, h.Width(m.morph.Geometry)/(K("rvalley", 2)*m.Feature)), -K("ridge", 110)*degree
+		if crease && start > 0 {
 			valley = -ridge
-		} else if start > -geom.FeatureAngle && m.Domain.Elastic() {
-			ridge = -K("softridge", 35) * degree
+		} else if !crease && m.Domain.Elastic() {
+			ridge = -coarse * K("softridge", 35) * degree
 		}
-		valley, ridge = max(valley, start), min(ridge, start)
-		if least := min(math.Abs(start), K("keepsharp", 50)*degree); m.Domain.Elastic() && start < -geom.FeatureAngle {
+		valley, ridge = max(valley, min(start, first)), min(ridge, start)
+		if least := min(math.Abs(start), K("keepsharp", 50)*degree); m.Domain.Elastic() && crease && start < 0 {
 			valley = -least
 		}
 		b.middle[k], b.width[k] = (valley+ridge)/2, (valley-ridge)/2
@@ -66,7 +68,7 @@ func (b *bends) values(t trial) ([]float64, error) {
 	values := make([]float64, len(b.hinges))
 	parallel.For(len(values), parallel.Light, func(lo, hi int) {
 		for k := lo; k < hi; k++ {
-			off := b.hinges[k].Angle(t.Geometry) - b.middle[k]
+			off := b.hinges[k].Angle(t.controls) - b.middle[k]
 			values[k], b.sides[k] = math.Abs(off)-b.width[k], math.Copysign(1, off)
 		}
 	})
@@ -74,48 +76,48 @@ func (b *bends) values(t trial) ([]float64, error) {
 }
 
 func (b *bends) addRow(t trial, k int, add func(int32, r3.Vec)) {
-	b.hinges[k].EachSlope(t.Geometry, func(i, triangle int32, slope float64) { add(i, r3.Scale(b.sides[k]*slope, t.FaceNormals[triangle])) })
+	b.hinges[k].EachSlope(t.controls, func(i, triangle int32, slope float64) {
+		add(i, r3.Scale(b.sides[k]*slope, t.controls.FaceNormals[triangle]))
+	})
 }
 
-// triangleQuality returns 4√3·area/Σedge²: 1 if equilateral, and 0 if flat.
 func triangleQuality(g *mesh.Geometry, t int) float64 {
 	a, b, c := g.Corners(t)
-	return 4 * math.Sqrt(3) * g.FaceAreas[t] / (r3.Norm2(r3.Sub(b, a)) + r3.Norm2(r3.Sub(c, b)) + r3.Norm2(r3.Sub(a, c)) + 1e-300)
+	return param.Quality(a, b, c, g.FaceAreas[t])
 }
 
-// triangles keeps the quality of each.
-type triangles struct {
-	*Space
-	base *mesh.Geometry
-}
+// triangles keeps the quality of each of the control mesh.
+type triangles struct{ start, base *mesh.Geometry }
+
+var leastQuality = K("tri", 0.3)
 
 func (s triangles) place(t int) r3.Vec { return s.base.Center(t) }
 
+// factor is that on the quality of a triangle, which lets one that starts poor lose as much as a fair one.
+func (s triangles) factor(t int) float64 {
+	return max(1, leastQuality/(0.6*triangleQuality(s.start, t)+1e-300))
+}
+
 func (s triangles) values(t trial) ([]float64, error) {
-	values, least := make([]float64, len(t.Triangles)), K("tri", 0.3)
-	parallel.For(len(values), parallel.Light, func(lo, hi int) {
-		for k := lo; k < hi; k++ {
-			quality := math.Copysign(triangleQuality(t.Geometry, k), r3.Dot(t.FaceNormals[k], s.base.FaceNormals[k]))
-			values[k] = least - quality*max(1, least/(0.6*triangleQuality(s.start, k)+1e-300))
-		}
-	})
+	values := make([]float64, len(t.controls.Triangles))
+	for k := range values {
+		values[k] = leastQuality - s.factor(k)*math.Copysign(triangleQuality(t.controls, k), r3.Dot(t.controls.FaceNormals[k], s.base.FaceNormals[k]))
+	}
 	return values, nil
 }
 
-func (s triangles) gradients(_ trial, entries []int) (all [][]r3.Vec, err error) {
-	g, least := s.base, K("tri", 0.3)
-	for _, t := range entries {
-		gradient := make([]r3.Vec, len(g.Nodes))
-		quality, nodes := triangleQuality(g, t), g.Triangles[t]
-		squares := 4 * math.Sqrt(3) * g.FaceAreas[t] / quality
-		for k, i := range nodes {
-			a, b, c := g.Nodes[i], g.Nodes[nodes[(k+1)%3]], g.Nodes[nodes[(k+2)%3]]
-			byLog := vec.AddScaled(r3.Scale(0.5/g.FaceAreas[t], r3.Cross(g.FaceNormals[t], r3.Sub(c, b))), -2/squares, r3.Add(r3.Sub(a, b), r3.Sub(a, c)))
-			gradient[i] = r3.Scale(-quality*max(1, least/(0.6*triangleQuality(s.start, t))), byLog)
-		}
-		all = append(all, gradient)
+func (s triangles) addRow(at trial, t int, add func(int32, r3.Vec)) {
+	g := at.controls
+	if r3.Dot(g.FaceNormals[t], s.base.FaceNormals[t]) <= 0 {
+		g = s.base
 	}
-	return all, nil
+	quality, nodes := triangleQuality(g, t), g.Triangles[t]
+	squares := 4 * math.Sqrt(3) * g.FaceAreas[t] / quality
+	for k, i := range nodes {
+		a, b, c := g.Nodes[i], g.Nodes[nodes[(k+1)%3]], g.Nodes[nodes[(k+2)%3]]
+		byLog := vec.AddScaled(r3.Scale(0.5/g.FaceAreas[t], r3.Cross(g.FaceNormals[t], r3.Sub(c, b))), -2/squares, r3.Add(r3.Sub(a, b), r3.Sub(a, c)))
+		add(i, r3.Scale(-quality*s.factor(t), byLog))
+	}
 }
 
 // elements keeps the quality of those behind the surface.

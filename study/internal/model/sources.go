@@ -10,6 +10,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
+	"github.com/shapeopt/shapeopt/study/internal/param"
 )
 
 // Function is Sign·(value − Level) for some Entries of a response.
@@ -214,4 +215,44 @@ func (b branched) gradients(_ trial, entries []int) ([][]r3.Vec, error) {
 		branches[k] = entry/len(b.Entries)*len(b.base.Nodes) + int(b.Entries[entry%len(b.Entries)])
 	}
 	return b.BranchGradients(b.base, branches)
+}
+
+// pool has one entry for each cell of a control mesh: the highest of the function's there.
+// The controls cannot tell them apart, and so need no more rows.
+type pool struct {
+	localSource
+	// cells holds the pool's entry for each of the function's, and tops the reverse at the latest trial.
+	cells, tops []int
+}
+
+func newPool(source localSource, nodes []int32, layout *param.Layout) *pool {
+	p, seen := &pool{localSource: source}, make([]int, len(layout.Nodes)+len(layout.Triangles))
+	for _, i := range nodes {
+		cell := len(layout.Nodes) + int(layout.Cells[i])
+		if seen[cell] == 0 {
+			p.tops = append(p.tops, 0)
+			seen[cell] = len(p.tops)
+		}
+		p.cells = append(p.cells, seen[cell]-1)
+	}
+	return p
+}
+
+func (p *pool) highest(values []float64) []float64 {
+	highest := slices.Repeat([]float64{math.Inf(-1)}, len(p.tops))
+	for entry, value := range values {
+		if cell := p.cells[entry]; !(value <= highest[cell]) {
+			highest[cell], p.tops[cell] = value, entry
+		}
+	}
+	return highest
+}
+
+func (p *pool) values(t trial) ([]float64, error) {
+	values, err := p.localSource.values(t)
+	return p.highest(values), err
+}
+
+func (p *pool) addRow(t trial, cell int, add func(int32, r3.Vec)) {
+	p.localSource.addRow(t, p.tops[cell], add)
 }

@@ -2,13 +2,13 @@ package model
 
 import (
 	"math"
+	"slices"
 
-	"github.com/shapeopt/shapeopt/internal/geom/vec"
-
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/domain"
-	"github.com/shapeopt/shapeopt/internal/geom"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/optim/convex"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/study/internal/param"
@@ -22,6 +22,8 @@ type Settings struct {
 	*param.Damping
 	Blended    bool
 	Symmetries []vertexmorph.Symmetry
+	// Origin holds the point of the first surface that each node came from.
+	Origin []r3.Vec
 	// First and Longest are lengths of steps, and Feature is the smallest one.
 	FilterRadius, First, Longest, Feature float64
 }
@@ -29,24 +31,29 @@ type Settings struct {
 // Space is what the models of all shapes of one mesh share.
 type Space struct {
 	Settings
-	start   *mesh.Geometry
-	scratch *mesh.Geometry
-	hinges  []param.Hinge
-	// angles holds those of the hinges at the start.
-	angles  []float64
-	slider  *param.Slider
-	pattern convex.Pattern
-	// The Width goes from Widest to Finest, which follows the mesh.
-	Widest, Finest float64
-	walls          *walls
+	// start is the surface as it came, and scratch that of the latest trial.
+	start, scratch *mesh.Geometry
+	creases        param.Sharp
+	// Widest is the Width to begin with.
+	Widest float64
+	level  *level
+}
+
+// level is what the models with one control mesh share.
+type level struct {
+	layout *param.Layout
+	// These are the control mesh where this mesh started, where the first did, and at the latest trial.
+	start, origin, scratch *mesh.Geometry
+	hinges                 []param.Hinge
+	// midsides lists those that are control nodes, with their corners.
+	midsides [][3]int32
+	patterns convex.Patterns
+	walls    *walls
 }
 
 // NewSpace takes the mesh as it starts.
 func NewSpace(start *mesh.Geometry, settings Settings) *Space {
-	s := &Space{Settings: settings, start: start.Clone(), scratch: start.Clone(), hinges: param.Hinges(start)}
-	for _, h := range s.hinges {
-		s.angles = append(s.angles, h.Angle(start))
-	}
+	s := &Space{Settings: settings, start: start, scratch: start.Clone(), creases: param.Creases(start)}
 	movable := vec.EmptyBox()
 	for i, p := range start.Nodes {
 		if s.Share[i] > 0 {
@@ -58,54 +65,88 @@ func NewSpace(start *mesh.Geometry, settings Settings) *Space {
 		s.Widest *= K("solidwide", 0.15)
 	}
 	s.Widest = max(s.Widest, K("finest", 0.2)*s.FilterRadius)
-	s.slider = param.NewSlider(start, s.Domain.MidsideNodes())
 	return s
 }
 
-// flatAngle is that under which an edge that was sharp joins its faces.
-var flatAngle = K("flat", 20) * math.Pi / 180
-
-// sharpAt returns the edges of g that were sharp at the start, and are not flat yet.
-func (s *Space) sharpAt(g *mesh.Geometry) param.Sharp {
-	sharp := make(param.Sharp, len(g.Triangles))
-	for t, across := range g.Across {
-		sharp[t] = [3]bool{across[0] < 0, across[1] < 0, across[2] < 0}
+// fitControls gives the memory a control mesh whose spacing suits its Width, and the model its Morph.
+func (m *Model) fitControls(g *mesh.Geometry) {
+	edge, area := domain.ResolvedEdge(g), floats.Sum(g.FaceAreas)
+	m.finest = max(K("finest", 0.2)*m.FilterRadius, K("meshfine", 0.6)*edge)
+	m.Width = max(m.Width, m.finest)
+	// The count of control nodes is about area/(2·spacing²).
+	count := min(K("most", 4000), max(K("fewest", 300), area/(2*math.Pow(K("spacing", 0.5)*m.Width, 2))))
+	count = min(count, float64(len(g.Nodes)))
+	if m.Layout == nil || count > 2*m.Count || count > m.Count && m.Width == m.finest && count > 1.2*m.Count {
+		spacing := math.Sqrt(area / (2 * count))
+		if 2*count > float64(len(g.Nodes)) {
+			spacing, count = 0, float64(len(g.Nodes))
+		}
+		class := func(i int32) int { return len(m.Locked(i, g.Nodes[i])) }
+		m.Layout, m.Count = param.NewLayout(g, m.creases, m.Domain.MidsideNodes(), class, spacing), count
+		Trace(1, "controls %d of %d for %.0f", len(m.Layout.Nodes), len(g.Nodes), count)
 	}
-	for k, h := range s.hinges {
-		if math.Abs(s.angles[k]) > geom.FeatureAngle && math.Abs(h.Angle(g)) > flatAngle {
-			other := g.Across[h.Triangle][h.Corner]
-			sharp[h.Triangle][h.Corner] = true
-			for c, t := range g.Across[other] {
-				sharp[other][c] = sharp[other][c] || t == h.Triangle
-			}
+	if m.level == nil || m.level.layout != m.Layout {
+		m.level = m.newLevel(m.Layout)
+	}
+	m.level.patterns.Reset()
+	controls := m.level.at(g.Nodes)
+	m.morph = param.NewMorph(g, m.Layout, controls, m.level.sharpAt(controls), m.Locked)
+}
+
+func (s *Space) newLevel(layout *param.Layout) *level {
+	l := &level{layout: layout, start: mesh.NewGeometry(&mesh.Surface{Nodes: layout.Pick(s.start.Nodes), Triangles: layout.Triangles})}
+	l.origin, l.scratch, l.hinges = l.at(s.Origin), l.start.Clone(), param.Hinges(l.start)
+	for _, m := range s.Domain.MidsideNodes() {
+		if cells := layout.Cells; cells[m[0]] < 0 {
+			l.midsides = append(l.midsides, [3]int32{-1 - cells[m[0]], -1 - cells[m[1]], -1 - cells[m[2]]})
+		}
+	}
+	return l
+}
+
+// at returns the control mesh of a surface with these nodes.
+func (l *level) at(nodes []r3.Vec) *mesh.Geometry {
+	g := l.start.Clone()
+	g.MoveTo(l.layout.Pick(nodes))
+	return g
+}
+
+// flatAngle is that under which an edge that was sharp joins its faces.
+var flatAngle = K("flat", 20) * degree
+
+// sharpAt returns the creases of a control mesh that are not flat yet.
+func (l *level) sharpAt(g *mesh.Geometry) param.Sharp {
+	sharp := slices.Clone(l.layout.Creases)
+	for t, across := range g.Across {
+		for k, other := range across {
+			sharp[t][k] = other < 0 || sharp[t][k] && math.Abs(param.Hinge{Triangle: int32(t), Corner: int32(k)}.Angle(g)) > flatAngle
 		}
 	}
 	return sharp
 }
 
-func (s *Space) basisAt(g *mesh.Geometry) *param.Basis {
-	s.Finest = max(K("finest", 0.2)*s.FilterRadius, K("meshfine", 0.6)*domain.ResolvedEdge(g))
-	return param.NewBasis(g, s.sharpAt(g), s.Locked)
+// trial is a shape that the model considers: the surface and its control mesh, each with its move.
+type trial struct {
+	*mesh.Geometry
+	controls          *mesh.Geometry
+	move, controlMove []r3.Vec
 }
 
-// fitSlider stiffens the triangles that have lost shape or size.
-func (s *Space) fitSlider(b *param.Basis) error {
-	stiffq, stiffa := K("stiffq", 2), K("stiffa", 0.5)
-	return s.slider.Fit(b, func(t int) float64 {
-		kept := triangleQuality(b.Geometry, t) / triangleQuality(s.start, t)
-		return math.Pow(min(1, max(0.05, kept)), -stiffq) * math.Pow(s.start.FaceAreas[t]/b.FaceAreas[t], stiffa)
-	})
+// baseTrial returns that without a move.
+func (m *Model) baseTrial() trial {
+	return trial{m.morph.Surface, m.morph.Geometry, make([]r3.Vec, len(m.morph.Surface.Nodes)), make([]r3.Vec, len(m.morph.Nodes))}
 }
 
 // place returns the trial after a move. A node that does not move keeps its bits.
-func (s *Space) place(base *param.Basis, move []r3.Vec) trial {
-	for i, p := range base.Nodes {
+func (m *Model) place(move []r3.Vec) trial {
+	for i, p := range m.morph.Surface.Nodes {
 		if move[i] != (r3.Vec{}) {
-			p = s.Settle(int32(i), p, r3.Add(p, move[i]))
-			move[i] = r3.Sub(p, base.Nodes[i])
+			to := m.Settle(int32(i), p, r3.Add(p, move[i]))
+			p, move[i] = to, r3.Sub(to, p)
 		}
-		s.scratch.Nodes[i] = p
+		m.scratch.Nodes[i] = p
 	}
-	s.scratch.MoveTo(s.scratch.Nodes)
-	return trial{s.scratch, move}
+	m.scratch.MoveTo(m.scratch.Nodes)
+	m.level.scratch.MoveTo(m.Layout.Pick(m.scratch.Nodes))
+	return trial{m.scratch, m.level.scratch, move, m.Layout.Pick(move)}
 }

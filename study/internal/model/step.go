@@ -90,7 +90,7 @@ const boxToLength = 1.8
 
 // rewind forgets what the trials have shown of the cheap functions.
 func (s *search) rewind() {
-	s.controls = make([]float64, s.basis.Size()+1)
+	s.controls = make([]float64, s.morph.Size()+3)
 	for _, b := range s.blocks {
 		b.rewind()
 	}
@@ -135,14 +135,14 @@ func (s *search) correct(move []r3.Vec) (met bool, err error) {
 			return false, nil
 		case v.unsound:
 			floats.Scale(backtrack, s.solver.X)
-			move, s.shortened = s.slider.Move(s.solver.X), true
+			move, s.shortened = s.morph.Move(s.solver.X), true
 			continue
 		case v.rowless || v.worst > backtrack*before:
 			return false, nil
 		}
 		s.updateConstants()
 		s.solver.Correct()
-		corrected := s.slider.Move(s.solver.X)
+		corrected := s.morph.Move(s.solver.X)
 		if !(floats.Distance(vec.Flat(corrected), vec.Flat(move), math.Inf(1)) < length/2) {
 			return false, nil // that is no small correction
 		}
@@ -151,7 +151,7 @@ func (s *search) correct(move []r3.Vec) (met bool, err error) {
 }
 
 func (s *search) evaluate(move []r3.Vec) (err error) {
-	s.controls, s.trial = slices.Clone(s.solver.X), s.place(s.basis, move)
+	s.controls, s.trial = slices.Clone(s.solver.X), s.place(move)
 	kinks := sync.OnceValue(func() (sum float64) {
 		for _, square := range s.bendingSquares {
 			kink := square.Dot(s.controls)
@@ -198,7 +198,7 @@ func (s *search) excess(b *block, entry int) float64 {
 	return b.latest[entry] - s.target(b, entry)
 }
 
-func (s *search) peak() float64 { return s.peakSlope * s.controls[len(s.controls)-1] }
+func (s *search) peak() float64 { return s.peakSlope * s.controls[s.morph.Size()] }
 
 // allowance is by how much an entry may be over. An estimate need not be met more exactly than it is known.
 func (s *search) allowance(b *block) float64 {
@@ -295,7 +295,7 @@ func (s *search) finish() *Step {
 	s.Boxed = false
 	for k, u := range s.controls[:n] {
 		step.Mean += s.areas[k] * u * u
-		s.Boxed = s.Boxed || math.Abs(u) > 0.8*s.box*s.leverage[k]
+		s.Boxed = s.Boxed || math.Abs(u) > 0.8*s.box*s.leverage(k)
 	}
 	step.Mean = math.Sqrt(step.Mean / floats.Sum(s.areas))
 	for _, square := range s.bendingSquares {
@@ -313,5 +313,8 @@ func (s *search) addWorstRows(b *block, source globalSource) error {
 			wanting = append(wanting, entry)
 		}
 	}
-	return s.addGlobalRows(b, source, s.trial, b.spreadOut(source, nil, wanting, K("apart", 1.2)*s.Finest))
+	return s.addGlobalRows(b, source, s.trial, b.spreadOut(source, nil, wanting, K("apart", 1.2)*s.finest))
 }
+
+// leverage is how far a control may move for its faces to move by 1, within reason.
+func (s *search) leverage(k int) float64 { return math.Sqrt(min(3, s.morph.NodeAreas[k/3]/s.areas[k])) }

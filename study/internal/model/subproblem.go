@@ -22,7 +22,6 @@ type subproblem struct {
 	damping, share float64
 	// box bounds the motion of each face, if the memory says so.
 	box, accuracy float64
-	bounds        []convex.Constraint
 	// curvature is what the costly blocks have added to the Hessian. Linear leaves it out.
 	curvature, resistance float64
 	linear                bool
@@ -30,8 +29,8 @@ type subproblem struct {
 }
 
 func (s *search) setGradient() {
-	objective, n := s.blocks[0], s.basis.Size()
-	s.gradient = make([]float64, n+1)
+	objective, n := s.blocks[0], s.morph.Size()
+	s.gradient = make([]float64, n+3)
 	if !objective.constrains() {
 		objective.rows[0].AddTo(s.gradient, 1)
 		return
@@ -76,9 +75,11 @@ func (s *search) setHessian() {
 	resistance := s.perArea(forces)
 	floats.AddConst(s.typical(forces), resistance)
 	floats.Scale(0.5, resistance)
-	if s.Blended {
-		for k, share := range s.basis.PerControl(s.Share) {
-			h.Diagonal[k] += resistance[k] * s.areas[k] * (1/(share*share) - 1)
+	for k, area := range s.areas {
+		if share := s.Share[s.Layout.Nodes[k/3]]; area == 0 {
+			h.Diagonal[k] = 1 // it is locked, and in no row
+		} else if s.Blended {
+			h.Diagonal[k] += resistance[k/3] * area * (1/(share*share) - 1)
 		}
 	}
 	weighted := func(square convex.Square, factor float64) convex.Square {
@@ -89,19 +90,18 @@ func (s *search) setHessian() {
 		square.Weight *= factor * sum / float64(max(1, len(square.Index)))
 		return square
 	}
-	h.Diagonal = append(h.Diagonal, s.force()/(K("peakprox", 10)*s.radius))
-	h.Squares = make([]convex.Square, 0, len(s.bending)+len(s.asymmetry))
+	h.Diagonal = append(h.Diagonal, s.force()/(K("peakprox", 10)*s.radius), 1, 1)
+	h.Squares = make([]convex.Square, 0, len(s.bending)+len(s.strain)+len(s.asymmetry))
 	for _, square := range s.bending {
-		width := s.Width
-		for _, k := range square.Index {
-			width = min(width, max(s.Finest, K("curved", 1)/s.curvatures[k]))
-		}
-		h.Squares = append(h.Squares, weighted(square, width*width*width*width))
+		h.Squares = append(h.Squares, weighted(square, math.Pow(s.Width, 4)))
 	}
-	s.resistance = floats.Dot(resistance, s.areas)
+	s.resistance = floats.Dot(resistance, perNode(s.areas))
 	s.bendingSquares, s.bias = h.Squares, make([]float64, len(h.Diagonal))
 	if !s.linear {
 		s.bias = h.Sparse(floats.ScaleTo(s.bias, -K("fair", 0.7)*min(1, s.radius/s.First), s.roughness))
+	}
+	for _, square := range s.strain {
+		h.Squares = append(h.Squares, weighted(square, K("strain", 1)*s.Width*s.Width))
 	}
 	for k, square := range s.asymmetry {
 		square = weighted(square, K("sym", 100))
@@ -118,7 +118,7 @@ func (s *search) setHessian() {
 			}
 		}
 	}
-	s.solver = convex.New(h, &s.pattern)
+	s.solver = convex.New(h, &s.level.patterns)
 	for _, b := range s.blocks {
 		for _, r := range b.rows {
 			r.Constraint = convex.Constraint{Row: r.Row}
@@ -130,7 +130,7 @@ func (s *search) setHessian() {
 func (s *search) dampedSecants(h *convex.Hessian) (secants optim.Secants) {
 	least := K("powell", 0.2)
 	for pair := range slices.Chunk(s.secants, 2) {
-		move, change := append(slices.Clone(pair[0]), 0), append(slices.Clone(pair[1]), 0)
+		move, change := append(slices.Clone(pair[0]), 0, 0, 0), append(slices.Clone(pair[1]), 0, 0, 0)
 		expected := h.Sparse(move)
 		if model, found := floats.Dot(move, expected), floats.Dot(move, change); found < least*model {
 			share := (1 - least) * model / (model - found)
@@ -145,7 +145,7 @@ func (s *search) dampedSecants(h *convex.Hessian) (secants optim.Secants) {
 func (s *search) forces() []float64 {
 	forces := make([]float64, len(s.areas))
 	for _, b := range s.blocks[:len(s.functions)] {
-		sum, total := make([]float64, len(forces)+1), 0.0
+		sum, total := make([]float64, len(forces)+3), 0.0
 		for _, r := range b.rows {
 			if b.objective || b.isGlobal() {
 				r.AddTo(sum, b.weight(r))
@@ -164,9 +164,9 @@ func (s *search) forces() []float64 {
 
 // typical returns the square of the mean root of forces per area, which a few singular nodes do not dominate.
 func (m *Model) typical(forces []float64) float64 {
-	sum := 0.0
-	for k, force := range forces {
-		sum += math.Sqrt(force * m.areas[k])
+	sum, areas := 0.0, perNode(m.areas)
+	for i, force := range perNode(forces) {
+		sum += math.Sqrt(force * areas[i])
 	}
 	return math.Pow(sum/floats.Sum(m.areas), 2)
 }
@@ -215,7 +215,6 @@ func (s *search) updateConstants() {
 
 // solve returns the move of the solution, if there is one.
 func (s *search) solve() (move []r3.Vec, solved bool) {
-	const hard = 1e-9
 	var constraints []*convex.Constraint
 	for _, b := range s.blocks {
 		weight, softness := b.share()/float64(len(b.rows)), hard
@@ -225,7 +224,7 @@ func (s *search) solve() (move []r3.Vec, solved bool) {
 		for k := 0; k < len(b.rows) && b.constrains(); k++ {
 			r := b.rows[k]
 			if b.objective {
-				r.Row = withLast(r.Row, s.basis.Size(), -s.peakSlope)
+				r.Row = withPeak(r.Row, s.morph.Size(), -s.peakSlope)
 			}
 			r.Equality, r.Weight, r.Softness, r.Unit = b.equality, weight, softness, min(floats.Norm(r.Value, 1)*s.radius, b.scale)
 			r.Constant = s.constant(b, k)
@@ -235,15 +234,7 @@ func (s *search) solve() (move []r3.Vec, solved bool) {
 		}
 	}
 	if s.Boxed && !s.violated() {
-		if s.bounds == nil {
-			s.bounds = make([]convex.Constraint, 2*len(s.areas))
-		}
-		signs := []float64{1, -1}
-		for k := range s.bounds {
-			row := convex.Row{Index: s.indices[k/2:][:1], Value: signs[k%2:][:1]}
-			s.bounds[k] = convex.Constraint{Row: row, Constant: -s.box * s.leverage[k/2], Weight: K("wbox", 0.03) / float64(len(s.areas)), Unit: s.box, Softness: hard}
-			constraints = append(constraints, &s.bounds[k])
-		}
+		constraints = append(constraints, s.boxConstraints()...)
 	}
 	s.solver.Scale, s.solver.Floor = s.force()*s.radius/s.damping, s.accuracy/s.damping
 	before := s.solver.Factorizations
@@ -252,18 +243,33 @@ func (s *search) solve() (move []r3.Vec, solved bool) {
 	if !solved {
 		return nil, false
 	}
-	return s.slider.Move(s.solver.X), true
+	return s.morph.Move(s.solver.X), true
 }
 
-// withLast gives a row its entry for the variable n, which is the last.
-func withLast(r convex.Row, n int, value float64) convex.Row {
+// hard is the softness of a constraint that gives way only to another.
+const hard = 1e-9
+
+// boxConstraints bounds each control that changes the shape.
+func (s *search) boxConstraints() (bounds []*convex.Constraint) {
+	signs := []float64{0, 0, 1, 0, 0, -1, 0, 0}
+	for k := range s.areas {
+		for side := 0; side < 2 && s.morph.Changes(k); side++ {
+			row := convex.Row{Index: []int32{int32(k / 3)}, Value: signs[2+3*side-k%3:][:3]}
+			bounds = append(bounds, &convex.Constraint{Row: row, Constant: -s.box * s.leverage(k), Weight: K("wbox", 0.03) / float64(len(s.morph.Nodes)), Unit: s.box, Softness: hard})
+		}
+	}
+	return bounds
+}
+
+// withPeak gives a row its entry for the variable n, which is the first of the last three.
+func withPeak(r convex.Row, n int, value float64) convex.Row {
 	switch {
 	case r.Index == nil:
 		r.Value = append(r.Value[:n], value)
-	case slices.Contains(r.Index, int32(n)):
-		r.Value[len(r.Value)-1] = value
+	case slices.Contains(r.Index, int32(n/3)):
+		r.Value[len(r.Value)-3] = value
 	default:
-		r.Index, r.Value = append(r.Index, int32(n)), append(r.Value, value)
+		r.Index, r.Value = append(r.Index, int32(n/3)), append(r.Value, value, 0, 0)
 	}
 	return r
 }

@@ -34,7 +34,7 @@ func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
 		m.Radius, m.Width = K("shrink", 0.8)*min(m.Radius, step.Length), min(m.Widest, K("widen", 1.2)*m.Width)
 		return
 	}
-	m.Move, m.Lagrangian = floats.SubTo(make([]float64, 3*len(step.Nodes)), vec.Flat(step.Nodes), vec.Flat(m.basis.Nodes)), m.lagrangian()
+	m.Move, m.Lagrangian = floats.SubTo(make([]float64, 3*len(step.Nodes)), vec.Flat(step.Nodes), vec.Flat(m.morph.Surface.Nodes)), m.lagrangian()
 	switch {
 	case gain < 0.25*step.Slope && !outcome.Restoring:
 		m.Radius, m.Stiffness = 0.7*min(m.Radius, step.Length), 2*m.Stiffness
@@ -51,7 +51,7 @@ func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
 	if slope := math.Abs(step.Slope); outcome.FirstTry && nonlinear < K("nratio", 0.12)*slope {
 		m.Width *= max(K("narrow", 0.5), min(1, math.Sqrt(K("bshare", 0.05)*slope/(step.Bending+math.SmallestNonzeroFloat64))))
 	}
-	m.Width = max(m.Finest, m.Width)
+	m.Width = max(m.finest, m.Width)
 	for k := range m.Blocks {
 		m.Blocks[k].ageBumps()
 	}
@@ -67,10 +67,10 @@ func (m *Model) Retreat(step *Step) {
 
 // Narrow gives the finest features their turn, and reports whether they had not had it.
 func (m *Model) Narrow() bool {
-	if m.Narrowed || m.Width <= m.Finest {
+	if m.Narrowed || m.Width <= m.finest {
 		return false
 	}
-	m.Width, m.Radius, m.Narrowed = m.Finest, max(m.Radius, m.First/4), true
+	m.Width, m.Radius, m.Narrowed = m.finest, max(m.Radius, m.First/4), true
 	return true
 }
 
@@ -107,16 +107,16 @@ type Bump struct {
 }
 
 func (m *Model) addBump(b *block, step *Step, height float64) {
-	bump := Bump{floats.SubTo(make([]float64, 3*len(step.Nodes)), vec.Flat(step.Nodes), vec.Flat(m.basis.Nodes)), height}
+	bump := Bump{floats.SubTo(make([]float64, 3*len(step.Nodes)), vec.Flat(step.Nodes), vec.Flat(m.morph.Surface.Nodes)), height}
 	b.Bumps, b.bumps = append(slices.Clip(b.Bumps), bump), append(b.bumps, m.bumpVector(bump))
 }
 
 // bumpVector returns the v for which the bump is (v·u)².
 func (m *Model) bumpVector(bump Bump) []float64 {
-	s := m.basis.Restrict(vec.Triples(bump.Move))
+	s := m.restrict(bump.Move)
 	v := floats.MulTo(make([]float64, len(s)), s, m.areas)
 	floats.Scale(math.Sqrt(bump.Height)/(floats.Dot(s, v)+math.SmallestNonzeroFloat64), v)
-	return append(v, 0)
+	return append(v, 0, 0, 0)
 }
 
 // ageBumps lowers them as the shape moves on, and keeps the newest.

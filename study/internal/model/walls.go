@@ -108,19 +108,19 @@ type contacts struct {
 }
 
 func (m *Model) newWalls() contacts {
-	if m.walls == nil {
-		g := m.start
-		m.walls = &walls{tree: bvh.OverTriangles(g.Nodes, g.Triangles, 4), start: slices.Repeat([][2]float64{{m.Feature, m.Feature}}, len(g.Nodes))}
-		m.walls.normals = make([]vec.Box, len(m.walls.tree.Cells))
-		for _, c := range m.walls.find(param.NewBasis(g, m.sharpAt(g), m.Locked), m.Feature/K("thin", 0.5)) {
-			m.walls.start[c.node][c.before] = min(m.walls.start[c.node][c.before], K("thin", 0.5)*c.distance)
+	if m.level.walls == nil {
+		g := m.level.origin
+		m.level.walls = &walls{tree: bvh.OverTriangles(g.Nodes, g.Triangles, 4), start: slices.Repeat([][2]float64{{m.Feature, m.Feature}}, len(g.Nodes))}
+		m.level.walls.normals = make([]vec.Box, len(m.level.walls.tree.Cells))
+		for _, c := range m.level.walls.find(param.NewBasis(g, m.Layout.Creases, func(int32) []r3.Vec { return nil }), m.Feature/K("thin", 0.5)) {
+			m.level.walls.start[c.node][c.before] = min(m.level.walls.start[c.node][c.before], K("thin", 0.5)*c.distance)
 		}
 	}
-	all := m.walls.find(m.basis, m.Feature+2*min(1.5*m.Radius, m.Longest))
+	all := m.level.walls.find(m.morph.Basis, m.Feature+2*min(1.5*m.Radius, m.Longest))
 	for k := range all {
-		all[k].least = m.walls.start[all[k].node][all[k].before]
+		all[k].least = m.level.walls.start[all[k].node][all[k].before]
 	}
-	return contacts{all, m.basis.Geometry}
+	return contacts{all, m.morph.Geometry}
 }
 
 func (s contacts) addRow(_ trial, k int, add func(int32, r3.Vec)) {
@@ -135,7 +135,7 @@ func (s contacts) values(t trial) ([]float64, error) {
 	values := make([]float64, len(s.all))
 	for k, c := range s.all {
 		values[k] = c.least - c.distance
-		s.addRow(t, k, func(i int32, v r3.Vec) { values[k] += r3.Dot(v, t.move[i]) })
+		s.addRow(t, k, func(i int32, v r3.Vec) { values[k] += r3.Dot(v, t.controlMove[i]) })
 	}
 	return values, nil
 }

@@ -9,26 +9,22 @@ import (
 	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/optim/convex"
-	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// Basis gives a shape one control for each way in which a node changes it: along
-// the normal, in two directions on a sharp edge, and in three at a corner. Its nodes
-// slide along the surface as the Slider lets them.
+// Basis gives each node of a shape three controls, 3i to 3i + 2. The first change the
+// shape: one on a face, two on a sharp edge and three at a corner. The next slide
+// the node along it. Those that locks take away come last, and do nothing.
 type Basis struct {
 	*mesh.Geometry
 	Sharp Sharp
-	// The controls of node i are First[i] to First[i+1].
-	First []int32
 	nodes []freedom
 }
 
-// freedom is how one node moves. Its directions are orthonormal: the first changes
-// of them change the shape, and the next slides do not.
+// freedom is how one node moves. Its directions are orthonormal or zero, and the first changes of them change the shape.
 type freedom struct {
-	directions      [3]r3.Vec
-	changes, slides int
+	directions [3]r3.Vec
+	changes    int
 	// sides is nil on a face. Line holds the neighbours along a sharp edge, or −1.
 	sides []side
 	line  [2]int32
@@ -38,15 +34,10 @@ type freedom struct {
 const leastChange = 0.2
 
 // NewBasis takes the directions in which each node is locked.
-func NewBasis(g *mesh.Geometry, sharp Sharp, locked func(node int32, at r3.Vec) []r3.Vec) *Basis {
-	b := &Basis{Geometry: g, Sharp: sharp, First: make([]int32, len(g.Nodes)+1), nodes: make([]freedom, len(g.Nodes))}
-	parallel.For(len(g.Nodes), parallel.Light, func(lo, hi int) {
-		for i := int32(lo); i < int32(hi); i++ {
-			b.nodes[i] = b.freedomOf(i, locked(i, g.Nodes[i]))
-		}
-	})
-	for i := range b.nodes {
-		b.First[i+1] = b.First[i] + int32(b.nodes[i].changes)
+func NewBasis(g *mesh.Geometry, sharp Sharp, locked func(node int32) []r3.Vec) *Basis {
+	b := &Basis{Geometry: g, Sharp: sharp, nodes: make([]freedom, len(g.Nodes))}
+	for i := range int32(len(g.Nodes)) {
+		b.nodes[i] = b.freedomOf(i, locked(i))
 	}
 	return b
 }
@@ -61,7 +52,7 @@ func (b *Basis) freedomOf(i int32, locked []r3.Vec) (f freedom) {
 	if len(ends) >= 2 {
 		changing = axes
 		in, out := vec.Unit(r3.Sub(b.Nodes[i], b.Nodes[ends[0]])), vec.Unit(r3.Sub(b.Nodes[ends[1]], b.Nodes[i]))
-		if len(ends) == 2 && r3.Dot(in, out) > math.Cos(geom.FeatureAngle) {
+		if len(ends) == 2 && r3.Dot(in, out) > math.Cos(sharpestTurn) {
 			along := vec.Unit(r3.Add(in, out))
 			normal := vec.Unit(vec.Reject(b.Normals[i], along))
 			changing, f.line = []r3.Vec{normal, r3.Cross(along, normal)}, [2]int32(ends)
@@ -73,12 +64,7 @@ func (b *Basis) freedomOf(i int32, locked []r3.Vec) (f freedom) {
 		for count+len(locked) < 3 {
 			var best r3.Vec
 			for _, v := range candidates {
-				for _, known := range locked {
-					v = vec.Reject(v, known)
-				}
-				for _, known := range f.directions[:count] {
-					v = vec.Reject(v, known)
-				}
+				v = without(without(v, locked), f.directions[:count])
 				if r3.Norm2(v) > r3.Norm2(best) {
 					best = v
 				}
@@ -92,12 +78,25 @@ func (b *Basis) freedomOf(i int32, locked []r3.Vec) (f freedom) {
 	add(changing)
 	f.changes = count
 	add(axes)
-	f.slides = count - f.changes
 	return f
 }
 
+// sharpestTurn is that of a sharp edge at a node which is no corner.
+const sharpestTurn = 1.5 * geom.FeatureAngle
+
+// without returns v less its parts along some orthonormal directions.
+func without(v r3.Vec, directions []r3.Vec) r3.Vec {
+	for _, direction := range directions {
+		v = vec.Reject(v, direction)
+	}
+	return v
+}
+
 // Size returns the number of controls.
-func (b *Basis) Size() int { return int(b.First[len(b.Nodes)]) }
+func (b *Basis) Size() int { return 3 * len(b.Nodes) }
+
+// Changes reports whether a control changes the shape.
+func (b *Basis) Changes(control int) bool { return control%3 < b.nodes[control/3].changes }
 
 // Normal returns that of node i on the side of its triangle t.
 func (b *Basis) Normal(i, t int32) r3.Vec {
@@ -119,25 +118,23 @@ func (b *Basis) EachNormal(i int32, visit func(r3.Vec)) {
 	}
 }
 
-// Add adds to a row the derivative v by the position of node i, less what sliding would add.
+// Add adds to a row the derivative v by the position of node i.
 func (b *Basis) Add(row *convex.Row, i int32, v r3.Vec) {
-	f := &b.nodes[i]
-	for k, direction := range f.directions[:f.changes] {
-		control := b.First[i] + int32(k)
-		if at := slices.Index(row.Index, control); at >= 0 {
-			row.Value[at] += r3.Dot(v, direction)
-		} else {
-			row.Index, row.Value = append(row.Index, control), append(row.Value, r3.Dot(v, direction))
-		}
+	at := slices.Index(row.Index, i)
+	if at < 0 {
+		at, row.Index, row.Value = len(row.Index), append(row.Index, i), append(row.Value, 0, 0, 0)
+	}
+	for k, direction := range &b.nodes[i].directions {
+		row.Value[3*at+k] += r3.Dot(v, direction)
 	}
 }
 
-// Expand returns the move of the nodes for some controls, before they slide.
+// Expand returns the move of the nodes for some controls.
 func (b *Basis) Expand(controls []float64) []r3.Vec {
 	move := make([]r3.Vec, len(b.Nodes))
 	for i := range b.nodes {
-		for k, c := range controls[b.First[i]:b.First[i+1]] {
-			move[i] = vec.AddScaled(move[i], c, b.nodes[i].directions[k])
+		for k, direction := range &b.nodes[i].directions {
+			move[i] = vec.AddScaled(move[i], controls[3*i+k], direction)
 		}
 	}
 	return move
@@ -145,41 +142,27 @@ func (b *Basis) Expand(controls []float64) []r3.Vec {
 
 // Restrict is the transpose of Expand, and its inverse.
 func (b *Basis) Restrict(field []r3.Vec) []float64 {
-	controls := make([]float64, 0, b.Size())
-	for i := range b.nodes {
-		for _, direction := range b.nodes[i].directions[:b.nodes[i].changes] {
-			controls = append(controls, r3.Dot(direction, field[i]))
-		}
+	controls := make([]float64, b.Size())
+	for k := range controls {
+		controls[k] = r3.Dot(b.nodes[k/3].directions[k%3], field[k/3])
 	}
 	return controls
 }
 
-// PerControl gives each control the value of its node.
-func (b *Basis) PerControl(values []float64) []float64 {
-	controls := make([]float64, 0, b.Size())
-	for i := range b.nodes {
-		for range b.nodes[i].changes {
-			controls = append(controls, values[i])
+// Areas returns, for each control, the area that it moves along the normals, by the
+// squares of their cosines. One that slides counts for a set share of its node's area.
+func (b *Basis) Areas(sliding float64) []float64 {
+	areas := make([]float64, b.Size())
+	for k := range areas {
+		f, whole := &b.nodes[k/3], b.NodeAreas[k/3]
+		direction := f.directions[k%3]
+		if f.sides == nil {
+			areas[k] = whole * math.Pow(r3.Dot(b.Normals[k/3], direction), 2)
 		}
-	}
-	return controls
-}
-
-// Areas returns, for each control, the area that it moves along the normals, by the squares of their cosines.
-func (b *Basis) Areas() []float64 {
-	const least = 0.15 // of the node's area, for a control that all but slides
-	areas := make([]float64, 0, b.Size())
-	for i, f := range b.nodes {
-		for _, direction := range f.directions[:f.changes] {
-			area := b.NodeAreas[i]
-			if f.sides != nil {
-				area = 0
-			}
-			for _, s := range f.sides {
-				area += s.area * math.Pow(r3.Dot(s.normal, direction), 2)
-			}
-			areas = append(areas, max(area, least*b.NodeAreas[i]))
+		for _, s := range f.sides {
+			areas[k] += s.area * math.Pow(r3.Dot(s.normal, direction), 2)
 		}
+		areas[k] = max(areas[k], sliding*whole*r3.Norm2(direction))
 	}
 	return areas
 }

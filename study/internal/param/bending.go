@@ -47,7 +47,6 @@ func (h Hinge) Width(g *mesh.Geometry) float64 {
 // unit of their motion along that triangle's normal. That is 1/height at the apex,
 // which the two ends of the edge balance.
 func (h Hinge) EachSlope(g *mesh.Geometry, visit func(node, triangle int32, slope float64)) {
-	const flattest = 1e-4 // the least height of a triangle, in lengths of the edge
 	from, to := g.Triangles[h.Triangle][h.Corner], g.Triangles[h.Triangle][(h.Corner+1)%3]
 	edge := h.edge(g)
 	length := vec.Norm(edge)
@@ -61,9 +60,9 @@ func (h Hinge) EachSlope(g *mesh.Geometry, visit func(node, triangle int32, slop
 	}
 }
 
-// Bending returns the energy ∫|∇²u|² dA of the motion u along the normals, as the
-// squared kinks at the hinges. Each face counts alone, so it tilts for free and
-// stays flat. Sharp edges and rims add the bending of their lines.
+// Bending returns the energy ∫|δκ|² dA of a move, as the squared changes of the angles at
+// the hinges. A feature that only moves or scales costs nothing. Each face counts
+// alone, so it tilts for free and stays flat. Sharp edges and rims add the bending of their lines.
 func (b *Basis) Bending(hinges []Hinge) []convex.Square {
 	squares := slices.Concat(parallel.Map(len(hinges), parallel.Light, func(lo, hi int) []convex.Square {
 		own, room := make([]convex.Square, 0, hi-lo), Rows{}
@@ -72,7 +71,7 @@ func (b *Basis) Bending(hinges []Hinge) []convex.Square {
 				continue
 			}
 			row := room.Begin()
-			h.EachSlope(b.Geometry, func(i, t int32, slope float64) { b.Add(row, i, r3.Scale(slope, b.heading(i, t))) })
+			h.EachSlope(b.Geometry, func(i, t int32, slope float64) { b.Add(row, i, r3.Scale(slope, b.FaceNormals[t])) })
 			own = append(own, convex.Square{Row: room.End(), Weight: vec.Norm(h.edge(b.Geometry)) / max(h.Width(b.Geometry), tiny)})
 		}
 		return own
@@ -85,20 +84,8 @@ func (b *Basis) Bending(hinges []Hinge) []convex.Square {
 	return squares
 }
 
-const tiny = 1e-100
-
-// heading is the node's normal on a side, or what its locks leave of that, at length 1.
-func (b *Basis) heading(i, t int32) r3.Vec {
-	f, normal := &b.nodes[i], b.Normal(i, t)
-	if f.changes+f.slides == 3 {
-		return normal
-	}
-	var free r3.Vec
-	for _, direction := range f.directions[:f.changes] {
-		free = vec.AddScaled(free, r3.Dot(normal, direction), direction)
-	}
-	return r3.Scale(1/max(vec.Norm(free), leastChange), free)
-}
+// flattest is the least height of a triangle that formulas count with, in lengths of an edge.
+const flattest, tiny = 1e-4, 1e-100
 
 // appendLineBending adds the kinks of a sharp edge at node i, in the two directions across it.
 func (b *Basis) appendLineBending(squares []convex.Square, i int32) []convex.Square {
@@ -109,20 +96,11 @@ func (b *Basis) appendLineBending(squares []convex.Square, i int32) []convex.Squ
 		row := convex.Row{Index: []int32{}}
 		for k, j := range f.line {
 			b.Add(&row, i, r3.Scale(-1/lengths[k], direction))
-			b.Add(&row, j, r3.Scale(1/lengths[k], b.carried(direction, i, j)))
+			b.Add(&row, j, r3.Scale(1/lengths[k], direction))
 		}
 		squares = append(squares, convex.Square{Row: row, Weight: b.NodeAreas[i] / (span * span)})
 	}
 	return squares
-}
-
-// carried turns a direction across the line at node i to lie across it at its neighbour j.
-func (b *Basis) carried(direction r3.Vec, i, j int32) r3.Vec {
-	f := &b.nodes[j]
-	if f.line[0] < 0 {
-		return vec.Unit(vec.Reject(direction, vec.Unit(r3.Sub(b.Nodes[j], b.Nodes[i]))))
-	}
-	return vec.Unit(vec.Reject(direction, vec.Unit(r3.Sub(b.Nodes[f.line[0]], b.Nodes[f.line[1]]))))
 }
 
 // Rows makes many short rows in little memory.
@@ -132,7 +110,7 @@ type Rows struct{ open convex.Row }
 func (r *Rows) Begin() *convex.Row {
 	const chunk, usual = 2048, 32
 	if cap(r.open.Index) < usual {
-		r.open = convex.Row{Index: make([]int32, 0, chunk), Value: make([]float64, 0, chunk)}
+		r.open = convex.Row{Index: make([]int32, 0, chunk), Value: make([]float64, 0, 3*chunk)}
 	}
 	return &r.open
 }
@@ -140,23 +118,7 @@ func (r *Rows) Begin() *convex.Row {
 // End returns that row for keeping.
 func (r *Rows) End() convex.Row {
 	n := len(r.open.Index)
-	row := convex.Row{Index: r.open.Index[:n:n], Value: r.open.Value[:n:n]}
-	r.open = convex.Row{Index: r.open.Index[n:], Value: r.open.Value[n:]}
+	row := convex.Row{Index: r.open.Index[:n:n], Value: r.open.Value[: 3*n : 3*n]}
+	r.open = convex.Row{Index: r.open.Index[n:], Value: r.open.Value[3*n:]}
 	return row
-}
-
-// Curvatures returns, for each control, the total curvature ∫|κ| dA of its share of the faces.
-func (b *Basis) Curvatures(hinges []Hinge) []float64 {
-	total := make([]float64, len(b.Nodes))
-	for _, h := range hinges {
-		if !b.Sharp[h.Triangle][h.Corner] {
-			half := math.Abs(h.Angle(b.Geometry)) * vec.Norm(h.edge(b.Geometry)) / 2
-			total[b.Triangles[h.Triangle][h.Corner]] += half
-			total[b.Triangles[h.Triangle][(h.Corner+1)%3]] += half
-		}
-	}
-	for i := range total {
-		total[i] /= float64(max(1, b.nodes[i].changes))
-	}
-	return b.PerControl(total)
 }

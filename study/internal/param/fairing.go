@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
@@ -19,7 +20,7 @@ func (b *Basis) Roughness() []float64 {
 		for i := int32(lo); i < int32(hi); i++ {
 			f := &b.nodes[i]
 			switch {
-			case f.changes == 0:
+			case f.changes == 0 || len(b.Fan(i)) == 0:
 			case f.sides == nil:
 				near = b.twoRings(near[:0], i)
 				moves[i] = r3.Scale(b.heightOfQuadric(i, near), b.Normals[i])
@@ -49,28 +50,22 @@ func (b *Basis) heightOfQuadric(i int32, near []int32) float64 {
 	const ridge = 1e-9 // settles the terms that too few points leave open
 	normal, unit := b.Normals[i], math.Sqrt(b.NodeAreas[i])
 	u, v := vec.Frame(normal)
-	var m [6][7]float64 // the upper triangle of the normal equations, with c₀ last, and their right side
-	m[5][5] = 1
-	for _, j := range near {
+	terms := func(j int32) (row [6]float64, weight float64) {
 		d := r3.Scale(1/unit, r3.Sub(b.Nodes[j], b.Nodes[i]))
 		x, y := r3.Dot(d, u), r3.Dot(d, v)
-		row, weight := [7]float64{x, y, x * x, x * y, y * y, 1, r3.Dot(d, normal)}, 1/(1+x*x+y*y)
-		for p := range 6 {
-			factor := weight * row[p]
-			for q := p; q < 7; q++ {
-				m[p][q] += factor * row[q]
-			}
-		}
+		return [6]float64{x, y, x * x, x * y, y * y, 1}, 1 / (1 + x*x + y*y)
 	}
-	for p := range 5 {
-		for r := p + 1; r < 6; r++ {
-			factor := m[p][r] / (m[p][p] + ridge)
-			for q := r; q < 7; q++ {
-				m[r][q] -= factor * m[p][q]
-			}
-		}
+	var fit quadricFit
+	fit.add(terms(i))
+	for _, j := range near {
+		fit.add(terms(j))
 	}
-	return unit * m[5][6] / m[5][5]
+	last, height := fit.lastCoefficient([6]float64{ridge, ridge, ridge, ridge, ridge}), 0.0
+	for _, j := range near {
+		row, weight := terms(j)
+		height += weight * floats.Dot(row[:], last[:]) * r3.Dot(r3.Sub(b.Nodes[j], b.Nodes[i]), normal)
+	}
+	return height
 }
 
 // wayToCubic returns half the way from a node on a sharp edge to the cubic through two neighbours on each side.

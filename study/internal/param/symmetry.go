@@ -1,6 +1,8 @@
 package param
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
@@ -10,47 +12,39 @@ import (
 	"github.com/shapeopt/shapeopt/vertexmorph"
 )
 
-// Asymmetry returns, for the image of each node under each symmetry, its height over
+// Asymmetry returns, for the image of each control node under each symmetry, its height over
 // the surface and the change of that height. The weights are the nodes' areas.
-func (b *Basis) Asymmetry(symmetries []vertexmorph.Symmetry) (changes []convex.Square, heights []float64) {
+func (m *Morph) Asymmetry(symmetries []vertexmorph.Symmetry, bulging bool) (changes []convex.Square, heights []float64) {
 	if len(symmetries) == 0 {
 		return nil, nil
 	}
-	tree, n := spatial.NewTree(&b.Surface), len(b.Nodes)
+	g := m.Surface
+	tree, n := spatial.NewTree(&g.Surface), len(m.Nodes)
 	changes, heights = make([]convex.Square, n*len(symmetries)), make([]float64, n*len(symmetries))
-	parallel.For(len(changes), 512, func(lo, hi int) {
+	parallel.For(len(changes), 256, func(lo, hi int) {
 		var hit spatial.Hit
 		var rows Rows
 		for k := lo; k < hi; k++ {
 			i, symmetry := int32(k%n), symmetries[k/n]
-			image := symmetry.Image(b.Nodes[i])
+			image := symmetry.Image(m.Nodes[i])
 			hit = tree.Closest(image, hit.Triangle)
-			t, row := int32(hit.Triangle), rows.Begin()
-			normal := b.FaceNormals[t]
+			row, normal := rows.Begin(), g.FaceNormals[hit.Triangle]
+			// Beside a sharp edge, the image may lie beyond it.
+			if off := r3.Sub(image, hit.Point); m.nodes[i].sides != nil && vec.Norm(off) > 1e-6*math.Sqrt(m.NodeAreas[i]) {
+				normal = vec.Unit(off)
+			}
 			heights[k] = r3.Dot(r3.Sub(image, hit.Point), normal)
-			for corner, j := range b.Triangles[t] {
-				// The curved surface lies halfway between the triangle and the tangent planes of its corners.
-				heights[k] += hit.Weights[corner] * r3.Dot(r3.Sub(hit.Point, b.Nodes[j]), b.Normal(j, t)) / 2
-				b.Add(row, j, r3.Scale(-hit.Weights[corner], b.Normal(j, t)))
+			for corner, j := range g.Triangles[hit.Triangle] {
+				m.AddAt(row, j, r3.Scale(-hit.Weights[corner], normal), bulging)
 			}
 			var back r3.Vec // the normal, turned back to the node
 			for _, axis := range axes {
-				turned := r3.Sub(symmetry.Image(vec.AddScaled(b.Nodes[i], 1+vec.Norm(image), axis)), image)
+				turned := r3.Sub(symmetry.Image(vec.AddScaled(m.Nodes[i], 1+vec.Norm(image), axis)), image)
 				back = vec.AddScaled(back, r3.Dot(vec.Unit(turned), normal), axis)
 			}
-			b.Add(row, i, b.nearestNormal(i, back))
-			changes[k] = convex.Square{Row: rows.End(), Weight: b.NodeAreas[i]}
+			m.Add(row, i, back)
+			changes[k] = convex.Square{Row: rows.End(), Weight: m.NodeAreas[i]}
 		}
 	})
 	return changes, heights
-}
-
-// nearestNormal returns the normal of that side of node i which faces most nearly in a direction.
-func (b *Basis) nearestNormal(i int32, direction r3.Vec) (best r3.Vec) {
-	b.EachNormal(i, func(n r3.Vec) {
-		if r3.Dot(n, direction) > r3.Dot(best, direction) {
-			best = n
-		}
-	})
-	return best
 }
