@@ -4,23 +4,18 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"maps"
 	"regexp"
-	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/solidfile"
 )
 
-// deckWriter writes numbers with 13 digits, as CalculiX reads only 20 characters
-// of one, and at most 16 entries on a line.
+// deckWriter writes numbers with 13 digits, as CalculiX reads only 20 characters of one.
 type deckWriter struct {
-	*bufio.Writer
+	*solidfile.Deck
 	*Model
-	nodeIDs, elementIDs []int64
 }
 
 // WriteDeck writes the model at the positions x as a deck for CalculiX: a *STATIC
@@ -29,16 +24,14 @@ type deckWriter struct {
 //
 // Ids that start below 1 are raised to start at 1.
 func (m *Model) WriteDeck(w io.Writer, x []r3.Vec, requests string) error {
-	d := deckWriter{Writer: bufio.NewWriterSize(w, 1<<16), Model: m, nodeIDs: deck.FromOne(slices.Clone(m.Solid.IDs))}
-	for _, e := range m.Solid.Elements {
-		d.elementIDs = append(d.elementIDs, e.ID)
-	}
-	deck.FromOne(d.elementIDs)
-	d.writeMesh(x)
+	moved := *m.Solid
+	moved.Nodes = x
+	d := deckWriter{solidfile.NewDeck(bufio.NewWriterSize(w, 1<<16), &moved), m}
+	d.WriteMesh(ownName.MatchString)
 	d.writeMaterials()
 	for c, load := range m.Cases {
 		for k, g := range load.Gravities {
-			d.writeSet("ELSET", gravityName(c, k), d.elementIDs, g.Elements)
+			d.WriteElementSet(gravityName(c, k), g.Elements)
 		}
 	}
 	for c, load := range m.Cases {
@@ -55,54 +48,10 @@ func (m *Model) WriteDeck(w io.Writer, x []r3.Vec, requests string) error {
 	return d.Flush()
 }
 
-// plainName matches the names that CalculiX takes, and ownName those that the writer gives.
-var plainName, ownName = regexp.MustCompile(`^[A-Z][\w-]{0,70}$`), regexp.MustCompile(`^(NALL|EALL|(MATERIAL|GRAVITY)_[\d_]+)$`)
+// ownName matches the names of the sets that the writer makes.
+var ownName = regexp.MustCompile(`^(MATERIAL|GRAVITY)_[\d_]+$`)
 
 func gravityName(c, k int) string { return fmt.Sprintf("GRAVITY_%d_%d", c+1, k+1) }
-
-func (d *deckWriter) writeMesh(x []r3.Vec) {
-	d.WriteString("*NODE, NSET=NALL\n")
-	for i, p := range x {
-		fmt.Fprintf(d, "%d,%.13g,%.13g,%.13g\n", d.nodeIDs[i], p.X, p.Y, p.Z)
-	}
-	for e, element := range d.Solid.Elements {
-		if e == 0 || element.Kind != d.Solid.Elements[e-1].Kind {
-			fmt.Fprintf(d, "*ELEMENT, TYPE=C3D%d, ELSET=EALL\n", len(element.Nodes))
-		}
-		fmt.Fprint(d, d.elementIDs[e], ",")
-		d.writeIDs(d.nodeIDs, element.Nodes)
-	}
-	d.writeSets("NSET", d.nodeIDs, d.Solid.NodeSets)
-	d.writeSets("ELSET", d.elementIDs, d.Solid.ElementSets)
-}
-
-func (d *deckWriter) writeSets(keyword string, ids []int64, sets map[string][]int32) {
-	written := map[string]bool{}
-	for _, name := range slices.Sorted(maps.Keys(sets)) {
-		if upper := strings.ToUpper(name); plainName.MatchString(upper) && !ownName.MatchString(upper) && !written[upper] && len(sets[name]) > 0 {
-			d.writeSet(keyword, name, ids, sets[name])
-			written[upper] = true
-		}
-	}
-}
-
-func (d *deckWriter) writeSet(keyword, name string, ids []int64, members []int32) {
-	fmt.Fprintf(d, "*%s, %[1]s=%s\n", keyword, name)
-	d.writeIDs(ids, members)
-}
-
-func (d *deckWriter) writeIDs(ids []int64, members []int32) {
-	const perLine = 10
-	for k, i := range members {
-		end := ","
-		if k+1 == len(members) {
-			end = "\n"
-		} else if k%perLine == perLine-1 {
-			end = ",\n"
-		}
-		fmt.Fprint(d, ids[i], end)
-	}
-}
 
 func (d *deckWriter) writeMaterials() {
 	var materials []*Material
@@ -117,7 +66,7 @@ func (d *deckWriter) writeMaterials() {
 		name, set := fmt.Sprint("MATERIAL_", k+1), "EALL"
 		if len(materials) > 1 {
 			set = name
-			d.writeSet("ELSET", set, d.elementIDs, members[material])
+			d.WriteElementSet(set, members[material])
 		}
 		fmt.Fprintf(d, "*MATERIAL, NAME=%s\n*ELASTIC\n%.13g,%.13g\n", name, material.Young, material.Poisson)
 		if material.Density > 0 {
@@ -130,7 +79,7 @@ func (d *deckWriter) writeMaterials() {
 func (d *deckWriter) writeSupports(supports []Support) {
 	d.WriteString("*BOUNDARY, OP=NEW\n")
 	for _, s := range supports {
-		fmt.Fprintf(d, "%d,%d,%[2]d,%.13g\n", d.nodeIDs[s.Node], s.Axis+1, s.Displacement)
+		fmt.Fprintf(d, "%d,%d,%[2]d,%.13g\n", d.NodeIDs[s.Node], s.Axis+1, s.Displacement)
 	}
 }
 
@@ -140,13 +89,13 @@ func (d *deckWriter) writeLoads(c int) {
 	for _, f := range load.Forces {
 		for axis := range 3 {
 			if value := *component(&f.Value, axis); value != 0 {
-				fmt.Fprintf(d, "%d,%d,%.13g\n", d.nodeIDs[f.Node], axis+1, value)
+				fmt.Fprintf(d, "%d,%d,%.13g\n", d.NodeIDs[f.Node], axis+1, value)
 			}
 		}
 	}
 	d.WriteString("*DLOAD, OP=NEW\n")
 	for _, p := range load.Pressures {
-		fmt.Fprintf(d, "%d,P%d,%.13g\n", d.elementIDs[p.Face.Element], p.Face.Side+1, p.Value)
+		fmt.Fprintf(d, "%d,P%d,%.13g\n", d.ElementIDs[p.Face.Element], p.Face.Side+1, p.Value)
 	}
 	for k, g := range load.Gravities {
 		if along := vec.Unit(g.Acceleration); along != (r3.Vec{}) {

@@ -1,15 +1,14 @@
 package runfolder
 
 import (
-	"bufio"
 	"io"
 	"path/filepath"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/solidfile"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
@@ -17,7 +16,7 @@ import (
 // writeShape writes the whole solid, if there is one, to a VTU file, and the surface to any other.
 func (f *Folder) writeShape(w io.Writer, name string, d *Design, fields []meshfile.Field) (err error) {
 	if d.Solid == nil || filepath.Ext(name) != ".vtu" {
-		return meshfile.Write(w, name, d.Surface, fields...)
+		return solidfile.WriteSkin(w, name, d.Surface, fields...)
 	}
 	var solved []meshfile.Field
 	if f.plan.Fields != nil {
@@ -36,7 +35,7 @@ func (f *Folder) writeShape(w io.Writer, name string, d *Design, fields []meshfi
 		}
 		all = append(all, onSolid(field, d.Solid))
 	}
-	return writeSolid(w, d.Solid, all)
+	return solidfile.Write(w, name, d.Solid, all...)
 }
 
 // onSolid gives a field of the surface the value 0 inside.
@@ -47,17 +46,4 @@ func onSolid(field meshfile.Field, s *mesh.Solid) meshfile.Field {
 		copy(values[int(i)*width:], field.Values[k*width:][:width])
 	}
 	return meshfile.Field{Name: field.Name, Values: values}
-}
-
-// writeSolid writes a VTU file, with ids and sets as package meshfile reads them.
-func writeSolid(w io.Writer, s *mesh.Solid, fields []meshfile.Field) error {
-	p := vtu.Piece{Points: vec.Flat(s.Nodes), Sets: s.NodeSets}
-	for _, e := range s.Elements {
-		p.AddSolid(e.Nodes)
-	}
-	for _, field := range fields {
-		p.AddField(field.Name, field.Values)
-	}
-	p.Arrays = append(p.Arrays, vtu.Array{Name: vtu.IDLabel, Type: "Int64", Components: 1, Values: s.IDs})
-	return p.WriteVTU(bufio.NewWriterSize(w, 1<<18))
 }

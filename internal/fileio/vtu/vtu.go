@@ -1,4 +1,4 @@
-// Package vtu writes VTK's XML files, and knows VTK's volume cells.
+// Package vtu writes VTK's files, and knows VTK's volume cells.
 package vtu
 
 import (
@@ -90,6 +90,15 @@ func (p *Piece) AddField(name string, values []float64) {
 		a.Type, a.Values = "UInt8", members
 	}
 	p.Arrays = append(p.Arrays, a)
+}
+
+// AddIDs adds the label of the ids as doubles, which every reader takes.
+func (p *Piece) AddIDs(ids []int64) {
+	values := make([]float64, len(ids))
+	for i, id := range ids {
+		values[i] = float64(id)
+	}
+	p.AddField(IDLabel, values)
 }
 
 // PointData yields the arrays, and then the sets as labels. Each is valid until

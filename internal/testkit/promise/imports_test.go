@@ -25,9 +25,11 @@ var mayImport = map[string]string{
 	"mesh":              "internal/geom internal/fileio",
 	"vertexmorph":       "mesh internal/geom internal/linalg internal/fileio",
 	"internal/element":  "mesh internal/geom",
-	"fem":               "mesh internal/element internal/geom internal/linalg internal/fileio",
+	"fem":               "mesh internal/element internal/solidfile internal/geom internal/linalg internal/fileio",
 	"internal/coupling": "mesh internal/geom internal/fileio",
 	"internal/tetmesh":  "mesh internal/geom",
+
+	"internal/solidfile": "mesh internal/geom internal/fileio",
 
 	"responses":            "mesh internal/geom",
 	"internal/physics":     "mesh fem responses internal/geom internal/linalg internal/fileio",

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
@@ -24,7 +25,7 @@ func writeHeader(w *bufio.Writer, s *mesh.Surface, version string) (names []stri
 	}
 	fmt.Fprintf(w, "$PhysicalNames\n%d\n", len(names))
 	for k, name := range names {
-		fmt.Fprintf(w, "0 %d \"%s\"\n", k+1, grid.OneLine(name))
+		fmt.Fprintf(w, "0 %d \"%s\"\n", k+1, textfile.OneLine(name))
 		members += len(s.Sets[name])
 	}
 	w.WriteString("$EndPhysicalNames\n")

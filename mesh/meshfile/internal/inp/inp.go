@@ -220,7 +220,7 @@ func Write(w *bufio.Writer, s *mesh.Surface, _ []grid.Field) error {
 		fmt.Fprintf(w, "%d, %d, %d, %d\n", t+1, ids[tri[0]], ids[tri[1]], ids[tri[2]])
 	}
 	for _, name := range grid.SetNames(s) {
-		if quoted := grid.OneLine(name); strings.ContainsAny(quoted, " ,=") {
+		if quoted := textfile.OneLine(name); strings.ContainsAny(quoted, " ,=") {
 			fmt.Fprintf(w, "*NSET, NSET=\"%s\"\n", quoted)
 		} else {
 			fmt.Fprintf(w, "*NSET, NSET=%s\n", quoted)

@@ -137,7 +137,7 @@ func Write(w *bufio.Writer, s *mesh.Surface, _ []grid.Field) error {
 		if len(s.Sets[name]) == 0 {
 			continue
 		}
-		fmt.Fprintf(w, "$SET %d \"%s\"\nSET1    %8d", k+1, grid.OneLine(name), k+1)
+		fmt.Fprintf(w, "$SET %d \"%s\"\nSET1    %8d", k+1, textfile.OneLine(name), k+1)
 		for n, id := range grid.Pick(ids, s.Sets[name]) {
 			if (n+1)%8 == 0 {
 				w.WriteString("+\n+       ")

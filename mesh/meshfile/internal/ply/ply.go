@@ -97,7 +97,7 @@ func (r *reader) property() (p property) {
 		p.length = next()
 	}
 	p.item = next()
-	p.name = grid.UnescapeWord(r.WordOnLine())
+	p.name = textfile.UnescapeWord(r.WordOnLine())
 	return p
 }
 
@@ -201,7 +201,7 @@ func Write(w *bufio.Writer, s *mesh.Surface, _ []grid.Field) error {
 	}
 	var sets [][]int32 // the members that are yet to come
 	for _, name := range grid.SetNames(s) {
-		fmt.Fprintf(w, "property uchar %s\n", grid.EscapeWord(vtu.SetPrefix+name))
+		fmt.Fprintf(w, "property uchar %s\n", textfile.EscapeWord(vtu.SetPrefix+name))
 		sets = append(sets, s.Sets[name])
 	}
 	fmt.Fprintf(w, "element face %d\nproperty list uchar int vertex_indices\nend_header\n", len(s.Triangles))

@@ -168,7 +168,7 @@ func Write(w *bufio.Writer, s *mesh.Surface, _ []grid.Field) error {
 	names, markers := splitBoundary(s, border, dim == 2)
 	fmt.Fprintf(w, "NMARK= %d\n", len(names))
 	for k, name := range names {
-		fmt.Fprintf(w, "MARKER_TAG= %s\n", strings.NewReplacer(" ", "_", "%", "_").Replace(grid.OneLine(name)))
+		fmt.Fprintf(w, "MARKER_TAG= %s\n", strings.NewReplacer(" ", "_", "%", "_").Replace(textfile.OneLine(name)))
 		writeElements(w, "MARKER_ELEMS", markers[k])
 	}
 	return nil

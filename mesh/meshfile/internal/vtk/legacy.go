@@ -230,7 +230,7 @@ func (r *legacyReader) attribute(keyword string) {
 
 func (r *legacyReader) keep(name string, values []float64) {
 	if r.target != nil && len(values) > 0 {
-		*r.target = append(*r.target, grid.Field{Name: grid.UnescapeWord(name), Values: values})
+		*r.target = append(*r.target, grid.Field{Name: textfile.UnescapeWord(name), Values: values})
 	}
 }
 

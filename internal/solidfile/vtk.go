@@ -1,0 +1,34 @@
+package solidfile
+
+import (
+	"bufio"
+
+	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
+)
+
+// piece has the sets of nodes as labels.
+func piece(s *mesh.Solid, fields []meshfile.Field) *vtu.Piece {
+	p := &vtu.Piece{Points: vec.Flat(s.Nodes), Sets: visible(s.NodeSets)}
+	for _, e := range s.Elements {
+		p.AddSolid(e.Nodes)
+	}
+	for _, field := range fields {
+		p.AddField(field.Name, field.Values)
+	}
+	return p
+}
+
+func writeVTU(w *bufio.Writer, s *mesh.Solid, fields []meshfile.Field) error {
+	p := piece(s, fields)
+	p.Arrays = append(p.Arrays, vtu.Array{Name: vtu.IDLabel, Type: "Int64", Components: 1, Values: s.IDs})
+	return p.WriteVTU(w)
+}
+
+func writeLegacyVTK(w *bufio.Writer, s *mesh.Solid, fields []meshfile.Field) error {
+	p := piece(s, fields)
+	p.AddIDs(s.IDs)
+	return p.WriteLegacy(w)
+}
