@@ -36,6 +36,9 @@ type FillOptions struct {
 	// Edge is the length that edges should have from corner to corner; 0 means
 	// DefaultEdge. They are shorter at holes, fillets, thin walls and narrow faces.
 	Edge float64
+	// Faces holds named sets of triangles. Each takes the place of the surface's set
+	// of its name, and becomes a set of faces and of their nodes.
+	Faces map[string][]int32
 }
 
 // Fill returns 10-node tetrahedra that fill a closed surface, which faces outward
@@ -48,17 +51,26 @@ func Fill(ctx context.Context, s *mesh.Surface, o FillOptions) (*mesh.Solid, err
 	if err != nil {
 		return nil, err
 	}
+	if err := checkSets(o.Faces, len(s.Triangles), "triangles"); err != nil {
+		return nil, err
+	}
 	edge, err := chooseEdge(clean, o.Edge)
 	if err != nil {
 		return nil, err
 	}
 	g, regions := mesh.NewGeometry(s), map[string]region{}
+	for name, set := range s.Sets {
+		regions[name] = regionOfNodes(g, set)
+	}
+	for name, triangles := range o.Faces {
+		regions[name] = regionOfTriangles(g, triangles)
+	}
 	in := &brep.Input{Nodes: clean.Nodes, Triangles: clean.Triangles, Size: edge}
 	var pins []int32
-	for _, name := range slices.Sorted(maps.Keys(s.Sets)) {
-		r := newRegion(g, s.Sets[name])
+	for _, name := range slices.Sorted(maps.Keys(regions)) {
+		r := regions[name]
 		r.describe(in)
-		regions[name], pins = r, append(pins, r.pins...)
+		pins = append(pins, r.pins...)
 	}
 	var solid *mesh.Solid
 	for attempt, scale := 1, 1.0; ; attempt, scale = attempt+1, finer*scale {
@@ -76,6 +88,10 @@ func Fill(ctx context.Context, s *mesh.Surface, o FillOptions) (*mesh.Solid, err
 	solid.NodeSets, solid.ElementSets, solid.FaceSets = map[string][]int32{}, map[string][]int32{}, map[string][]mesh.Face{}
 	for name, r := range regions {
 		solid.NodeSets[name] = r.nodesOn(g, solid)
+	}
+	skin := solid.Skin()
+	for name := range o.Faces {
+		findFaces(solid, skin, name)
 	}
 	return solid, nil
 }

@@ -219,3 +219,24 @@ func TestFillRefuses(t *testing.T) {
 		t.Errorf("got %v from a cancelled call", err)
 	}
 }
+
+// The nodes of two opposite sides of a box are all that it has.
+func TestSetsOfTrianglesBecomeSetsOfFaces(t *testing.T) {
+	box := primitive.Box(r3.Vec{X: 4, Y: 3, Z: 2}, [3]int{1, 1, 1})
+	var lids []int32
+	for k := range box.Triangles {
+		if box.AreaVector(k).Z != 0 {
+			lids = append(lids, int32(k))
+		}
+	}
+	solid, err := tetmesh.Fill(t.Context(), box, tetmesh.FillOptions{Edge: 1, Faces: map[string][]int32{"lids": lids}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	onLids := func(p r3.Vec) bool { return p.Z == 0 || p.Z == 2 }
+	if !slices.Equal(solid.NodeSets["lids"], nodesWhere(solid.Nodes, onLids)) || !slices.Equal(solid.FaceSets["lids"], facesWhere(solid, onLids)) {
+		t.Errorf("the lids have %d nodes and %d faces", len(solid.NodeSets["lids"]), len(solid.FaceSets["lids"]))
+	}
+	_, err = tetmesh.Fill(t.Context(), box, tetmesh.FillOptions{Faces: map[string][]int32{"lids": {12}}})
+	wantError(t, err, "lids", "12 triangles")
+}

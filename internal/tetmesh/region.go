@@ -13,7 +13,7 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// region is the part of a surface that a set of its nodes stands for.
+// region is the part of a surface that a set of its nodes or triangles stands for.
 type region struct {
 	// pieces holds triangles, edges with their second end twice, and nodes three times.
 	pieces [][3]int32
@@ -23,19 +23,26 @@ type region struct {
 	pins []int32
 }
 
-func newRegion(g *mesh.Geometry, set []int32) (r region) {
-	in, placed := marks(len(g.Nodes), set), make([]bool, len(g.Nodes))
-	covered := withoutBridges(g, where(len(g.Triangles), func(t int32) bool { return allIn(in, g.Triangles[t][:]) }))
-	isCovered := marks(len(g.Triangles), covered)
-	for _, t := range covered {
+// regionOfTriangles has no bare edges and no pins.
+func regionOfTriangles(g *mesh.Geometry, triangles []int32) (r region) {
+	covered := marks(len(g.Triangles), triangles)
+	for _, t := range triangles {
 		tri := g.Triangles[t]
 		r.pieces = append(r.pieces, tri)
 		for k, u := range g.Across[t] {
-			placed[tri[k]] = true
-			if !isCovered[u] {
+			if !covered[u] {
 				r.outline = append(r.outline, [2]int32{tri[k], tri[(k+1)%3]})
 			}
 		}
+	}
+	return r
+}
+
+func regionOfNodes(g *mesh.Geometry, set []int32) region {
+	in, placed := marks(len(g.Nodes), set), make([]bool, len(g.Nodes))
+	r := regionOfTriangles(g, withoutBridges(g, where(len(g.Triangles), func(t int32) bool { return allIn(in, g.Triangles[t][:]) })))
+	for _, tri := range r.pieces {
+		placed[tri[0]], placed[tri[1]], placed[tri[2]] = true, true, true
 	}
 	for _, a := range set {
 		if placed[a] || len(g.Fan(a)) == 0 {
@@ -91,6 +98,19 @@ func (r *region) nodesOn(g *mesh.Geometry, s *mesh.Solid) []int32 {
 		nodes = append(nodes, nearestOf(s.Nodes, s.SurfaceNodes, g.Nodes[r.pieces[0][0]]))
 	}
 	return nodes
+}
+
+// findFaces makes a set of nodes one of faces too, if it covers any, and leaves it the nodes of these.
+func findFaces(s *mesh.Solid, skin []mesh.Face, name string) {
+	in := marks(len(s.Nodes), s.NodeSets[name])
+	for _, f := range skin {
+		if nodes, _ := s.Elements[f.Element].Side(int(f.Side)); allIn(in, nodes) {
+			s.FaceSets[name] = append(s.FaceSets[name], f)
+		}
+	}
+	if faces := s.FaceSets[name]; faces != nil {
+		s.NodeSets[name] = nodesOfFaces(s, faces)
+	}
 }
 
 // distanceTo returns the distance from p to a triangle, which may have no area.

@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/fileio/cellsets"
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
@@ -50,9 +51,13 @@ type File struct {
 
 	original grid.Original
 	heldCards
+	heldSets
 }
 
-type heldCards = deck.Holder
+type (
+	heldCards = deck.Holder
+	heldSets  = cellsets.Holder
+)
 
 // Field holds the same number of values for each node in turn: 1 for a scalar,
 // 3 for a vector.
@@ -149,7 +154,7 @@ func newFile(path string, g *grid.Grid) (*File, error) {
 	return &File{
 		Surface: m.Surface, Solid: m.Solid, Cells: m.Cells, Planar: g.Planar, Notices: g.Notices,
 		Fields: convertFields[Field](m.Fields), CellFields: convertFields[Field](m.CellFields),
-		original: m.Original, heldCards: deck.Hold(g.Deck),
+		original: m.Original, heldCards: deck.Hold(g.Deck), heldSets: cellsets.Hold(m.Cells, m.CellSets),
 	}, nil
 }
 

@@ -15,6 +15,8 @@ type Mesh struct {
 	Cells              []int64
 	Fields, CellFields []Field
 	Original           Original
+	// CellSets holds the ids of the cells of each set that has only faces, unless there is a solid.
+	CellSets map[string][]int64
 }
 
 // Build turns what a format read into a valid, oriented surface.
@@ -62,6 +64,7 @@ func (g *Grid) triangulate(m *Mesh, dim int) error {
 		for _, c := range kept {
 			m.addFace(g.Cells[c].ID, g.Cells[c].Nodes, g.Cells[c].Corners)
 		}
+		m.CellSets = g.setsOfFaces(kept, place)
 	}
 	if mismatches > 0 {
 		g.Notice("at %d places neighbouring elements share four corners but not their faces; took those faces to be inside", mismatches)

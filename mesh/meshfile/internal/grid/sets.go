@@ -39,6 +39,20 @@ func (g *Grid) findSets(s *mesh.Surface) error {
 	return g.Spend(0)
 }
 
+// setsOfFaces takes the results of distinctCells.
+func (g *Grid) setsOfFaces(kept, place []int32) map[string][]int64 {
+	sets := map[string][]int64{}
+	for name, set := range g.CellSets {
+		if g.NodeSets[name] != nil || g.FaceSets[name] != nil || slices.ContainsFunc(set, func(c int32) bool { return place[c] < 0 }) {
+			continue
+		}
+		for _, c := range set {
+			sets[name] = append(sets[name], g.Cells[kept[place[c]]].ID)
+		}
+	}
+	return sets
+}
+
 // side returns the nodes of a face of a volume cell or an edge of a flat one;
 // for a side that the cell lacks, all its nodes.
 func (c *Cell) side(k int) []int32 {
