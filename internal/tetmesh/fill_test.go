@@ -27,7 +27,7 @@ func box(x, y, z float64) *mesh.Surface {
 	return primitive.Box(r3.Vec{X: x, Y: y, Z: z}, [3]int{1, 1, 1})
 }
 
-func cylinder() *mesh.Surface { return prism(polygon(60, func(int) float64 { return 1 }), 3) }
+func cylinder() *mesh.Surface { return primitive.Prism(polygon(60, func(int) float64 { return 1 }), 3) }
 
 func TestBoxKeepsPlanesAndCorners(t *testing.T) {
 	s := box(3, 2, 1)
@@ -58,7 +58,7 @@ func TestSkinLiesOnTheSurface(t *testing.T) {
 		"thin plate":  box(4, 3, 0.05),
 		"thin shell":  primitive.Joined(ball, turnedOver(primitive.Placed(ball, 0.93, r3.Vec{}))),
 		"narrow gap":  primitive.Joined(box(2, 2, 1), primitive.Placed(box(1, 1, 1), 1, r3.Vec{X: 0.37, Y: 0.21, Z: 1.001})),
-		"wedge":       prism([]r3.Vec{{X: 4}, {X: -1, Y: 0.8}, {X: -1, Y: -0.8}}, 2),
+		"wedge":       primitive.Prism([]r3.Vec{{X: 4}, {X: -1, Y: 0.8}, {X: -1, Y: -0.8}}, 2),
 		"icosahedron": primitive.Icosphere(0),
 		"nested":      primitive.Joined(ball, turnedOver(primitive.Placed(ball, 0.7, r3.Vec{})), primitive.Placed(ball, 0.4, r3.Vec{})),
 	} {
@@ -130,7 +130,7 @@ func TestRandomSurfaces(t *testing.T) {
 				return r3.Vec{X: p.X, Y: p.Y, Z: squash * p.Z}
 			})
 		} else {
-			s = prism(polygon(rapid.IntRange(4, 12).Draw(t, "corners"), func(int) float64 { return number(0.45, 1) }), number(0.05, 3))
+			s = primitive.Prism(polygon(rapid.IntRange(4, 12).Draw(t, "corners"), func(int) float64 { return number(0.45, 1) }), number(0.05, 3))
 		}
 		turn := r3.NewRotation(number(0, 3), r3.Add(vector(1), r3.Vec{Z: 2}))
 		s = primitive.Mapped(s, turn.Rotate)

@@ -139,19 +139,6 @@ func turnedOver(s *mesh.Surface) *mesh.Surface {
 	return primitive.Mapped(s, func(p r3.Vec) r3.Vec { return r3.Vec{X: -p.X, Y: p.Y, Z: p.Z} })
 }
 
-// prism returns one over a polygon that is star-shaped about the origin, in long
-// slivers as a CAD program makes it.
-func prism(outline []r3.Vec, height float64) *mesh.Surface {
-	n, s := int32(len(outline)), &mesh.Surface{Nodes: slices.Clone(outline)}
-	for k := range n {
-		next := (k + 1) % n
-		s.Nodes = append(s.Nodes, r3.Add(outline[k], r3.Vec{Z: height}))
-		s.Triangles = append(s.Triangles, [][3]int32{{k, next, n + next}, {k, n + next, n + k}, {2 * n, next, k}, {2*n + 1, n + k, n + next}}...)
-	}
-	s.Nodes = append(s.Nodes, r3.Vec{}, r3.Vec{Z: height})
-	return s
-}
-
 func polygon(corners int, radius func(k int) float64) (outline []r3.Vec) {
 	for k := range corners {
 		sin, cos := math.Sincos(2 * math.Pi * float64(k) / float64(corners))

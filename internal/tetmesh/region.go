@@ -119,7 +119,7 @@ func distanceTo(p r3.Vec, x []r3.Vec, tri [3]int32) float64 {
 	least, above := math.Inf(1), true
 	for k, i := range tri {
 		a, b := x[i], x[tri[(k+1)%3]]
-		least, above = min(least, brep.SegmentDistance(p, a, b)), above && r3.Dot(r3.Cross(r3.Sub(b, a), r3.Sub(p, a)), normal) > 0
+		least, above = min(least, vec.SegmentDistance(p, a, b)), above && r3.Dot(r3.Cross(r3.Sub(b, a), r3.Sub(p, a)), normal) > 0
 	}
 	if above {
 		return math.Abs(r3.Dot(r3.Sub(p, x[tri[0]]), normal))

@@ -3,6 +3,7 @@ package primitive
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -109,4 +110,17 @@ func (b *builder) sheet(m, n int, at func(i, j int) r3.Vec) {
 			b.triangle(at(i, j), at(i+1, j+1), at(i, j+1))
 		}
 	}
+}
+
+// Prism returns one over a polygon that is star-shaped about the origin, in long
+// slivers as a CAD program makes it.
+func Prism(outline []r3.Vec, height float64) *mesh.Surface {
+	n, s := int32(len(outline)), &mesh.Surface{Nodes: slices.Clone(outline)}
+	for k := range n {
+		next := (k + 1) % n
+		s.Nodes = append(s.Nodes, r3.Add(outline[k], r3.Vec{Z: height}))
+		s.Triangles = append(s.Triangles, [][3]int32{{k, next, n + next}, {k, n + next, n + k}, {2 * n, next, k}, {2*n + 1, n + k, n + next}}...)
+	}
+	s.Nodes = append(s.Nodes, r3.Vec{}, r3.Vec{Z: height})
+	return s
 }

@@ -29,13 +29,14 @@ var mayImport = map[string]string{
 	"internal/coupling": "mesh internal/geom internal/fileio",
 	"internal/tetmesh":  "mesh internal/geom",
 
+	"internal/faces":     "mesh internal/geom",
 	"internal/solidfile": "mesh internal/geom internal/fileio",
 
 	"responses":            "mesh internal/geom",
 	"internal/physics":     "mesh fem responses internal/geom internal/linalg internal/fileio",
 	"responses/external":   "nlp mesh responses internal/coupling internal/geom internal/fileio",
 	"responses/structural": "nlp mesh fem responses responses/external internal/physics internal/coupling internal/geom",
-	"internal/domain":      "mesh fem vertexmorph responses internal/element internal/tetmesh internal/physics internal/geom",
+	"internal/domain":      "mesh fem vertexmorph responses internal/element internal/tetmesh internal/solidfile internal/physics internal/geom",
 
 	"study/internal": "nlp mesh vertexmorph responses internal/domain internal/optim internal/geom internal/linalg",
 	"study":          "nlp gdam solvers mesh vertexmorph fem responses study/internal internal/domain internal/optim internal/geom",

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/bvh"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/tetmesh/brep"
 )
 
@@ -68,7 +69,7 @@ func (s *sizing) within(cell int32, floor float64, p r3.Vec, size float64) float
 	if right == 0 {
 		for _, k := range s.tree.Items(cell) {
 			d := &s.demands[k]
-			size = min(size, s.scale*d.Size+Grading*brep.SegmentDistance(p, d.From, d.To))
+			size = min(size, s.scale*d.Size+Grading*vec.SegmentDistance(p, d.From, d.To))
 		}
 		return size
 	}

@@ -94,26 +94,14 @@ func (f *Facet) nearest(p r3.Vec) r3.Vec {
 		return f.at(v, w)
 	}
 	offset := r3.Sub(p, f.origin)
-	s := share(r3.Sub(offset, f.ab), r3.Sub(f.ac, f.ab))
+	s := vec.Share(r3.Sub(offset, f.ab), r3.Sub(f.ac, f.ab))
 	best := f.at(1-s, s)
-	for _, q := range [2]r3.Vec{f.at(share(offset, f.ab), 0), f.at(0, share(offset, f.ac))} {
+	for _, q := range [2]r3.Vec{f.at(vec.Share(offset, f.ab), 0), f.at(0, vec.Share(offset, f.ac))} {
 		if r3.Norm2(r3.Sub(p, q)) < r3.Norm2(r3.Sub(p, best)) {
 			best = q
 		}
 	}
 	return best
-}
-
-// share returns the s in [0, 1] that minimizes |p − s·way|.
-func share(p, way r3.Vec) float64 {
-	along, square := r3.Dot(p, way), r3.Norm2(way)
-	switch {
-	case along <= 0:
-		return 0
-	case along >= square:
-		return 1
-	}
-	return along / square
 }
 
 // Project returns the point nearest to p on the patch of a facet near it, and
@@ -173,10 +161,4 @@ func (m *Model) search(p r3.Vec, near, first int32) (best r3.Vec, facet int32) {
 		}
 	})
 	return best, facet
-}
-
-// SegmentDistance returns the distance from p to the segment between a and b.
-func SegmentDistance(p, a, b r3.Vec) float64 {
-	offset, way := r3.Sub(p, a), r3.Sub(b, a)
-	return vec.Norm(vec.AddScaled(offset, -share(offset, way), way))
 }
