@@ -9,13 +9,14 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/element"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
 // checkSupports names the rigid motions that the supports leave to a body of the solid.
 func checkSupports(s *mesh.Solid, supports []Support) error {
-	body, firsts := bodies(s)
+	body, firsts := element.Bodies(s)
 	held := make([][]Support, len(firsts))
 	for _, support := range supports {
 		held[body[support.Node]] = append(held[body[support.Node]], support)
@@ -32,35 +33,6 @@ func checkSupports(s *mesh.Solid, supports []Support) error {
 		return errors.New("the supports leave " + what + " free to " + free + "; add *BOUNDARY to the deck, or supports to the case")
 	}
 	return nil
-}
-
-// bodies numbers the connected parts of a solid, and returns the first node of each.
-func bodies(s *mesh.Solid) (body []int, firsts []int32) {
-	parent := make([]int32, len(s.Nodes))
-	for i := range parent {
-		parent[i] = int32(i)
-	}
-	root := func(i int32) int32 {
-		for parent[i] != i {
-			parent[i] = parent[parent[i]]
-			i = parent[i]
-		}
-		return i
-	}
-	for _, e := range s.Elements {
-		for _, i := range e.Nodes[1:] {
-			a, b := root(e.Nodes[0]), root(i)
-			parent[max(a, b)] = min(a, b)
-		}
-	}
-	body = make([]int, len(s.Nodes))
-	for i := range int32(len(body)) {
-		body[i] = body[root(i)]
-		if root(i) == i {
-			body[i], firsts = len(firsts), append(firsts, i)
-		}
-	}
-	return body, firsts
 }
 
 // freeMotions describes the motions t + ω×x that vanish at all supports, or returns "".

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shapeopt/shapeopt/internal/app/casefile"
-	"github.com/shapeopt/shapeopt/mesh/meshfile"
+	"github.com/shapeopt/shapeopt/internal/app/part"
 )
 
 var (
@@ -26,7 +26,7 @@ func meshFiles(_ *cobra.Command, _ []string, typed string) ([]string, cobra.Shel
 	}
 	extensions := []string{"stl"}
 	for _, entry := range entries {
-		if meshfile.CanWrite(entry.Name()) == nil {
+		if part.CanRead(entry.Name()) {
 			extensions = append(extensions, filepath.Ext(entry.Name())[1:])
 		}
 	}

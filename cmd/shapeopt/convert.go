@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -10,35 +11,45 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/shapeopt/shapeopt/internal/app/part"
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/solidfile"
+	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
 )
 
 func convertCommand() *cobra.Command {
 	var edge string
+	var fill bool
 	c := &cobra.Command{
-		Use: "convert IN OUT", Short: "Write a mesh in another format, or with new triangles", Args: arguments(2),
-		Long:              "Write a mesh in the format that the extension of OUT names. --remesh gives it even\ntriangles, as a CAD export needs before it is optimized.",
-		Example:           "  shapeopt convert model.inp skin.stl\n  shapeopt convert cad.stl even.vtu --remesh 1.5\n  shapeopt convert cad.stl even.stl --remesh auto",
+		Use: "convert IN OUT", Short: "Write a mesh in another format, with new triangles, or filled with tetrahedra", Args: arguments(2),
+		Long: "Write a mesh in the format that the extension of OUT names. --remesh gives it even\ntriangles, as a CAD export needs before it is optimized. " +
+			"--fill makes a solid of a closed\nsurface, with the size that --remesh gives, or else one that suits a solver.",
+		Example: "  shapeopt convert model.inp skin.stl\n  shapeopt convert cad.stl even.vtu --remesh 1.5\n  shapeopt convert cad.stl even.stl --remesh auto\n" +
+			"  shapeopt convert cad.step solid.inp --fill",
 		ValidArgsFunction: upTo(2, meshFiles),
 		RunE: func(c *cobra.Command, args []string) error {
-			return convert(args[0], args[1], edge, c.OutOrStdout(), c.ErrOrStderr())
+			return convert(c.Context(), args[0], args[1], edge, fill, c.OutOrStdout(), c.ErrOrStderr())
 		},
 	}
-	c.Flags().StringVar(&edge, "remesh", "", "make even triangles with this `EDGE` length, or \"auto\"")
+	c.Flags().StringVar(&edge, "remesh", "", "make even elements with this `EDGE` length, or \"auto\"")
 	completeFlag(c, "remesh", cobra.FixedCompletions([]string{"auto"}, cobra.ShellCompDirectiveNoFileComp))
+	c.Flags().BoolVar(&fill, "fill", false, "fill a closed surface with 10-node tetrahedra")
 	return c
 }
 
-func convert(in, out, edge string, stdout, stderr io.Writer) error {
+func convert(ctx context.Context, in, out, edge string, fill bool, stdout, stderr io.Writer) error {
 	length, isNumber := textfile.ParseNumber(edge)
 	if edge != "" && edge != "auto" && (!isNumber || !(length > 0) || math.IsInf(length, 0)) {
 		return fmt.Errorf("--remesh is %q, want a positive length or \"auto\"", edge)
 	}
 	if sameFile(in, out) {
 		return fmt.Errorf("%s: the output would replace the input; give it another name", out)
+	}
+	if fill {
+		return convertToSolid(ctx, in, out, length, stdout, stderr)
 	}
 	if err := meshfile.CanWrite(out); err != nil {
 		return err
@@ -66,6 +77,28 @@ func convert(in, out, edge string, stdout, stderr io.Writer) error {
 		return &exit{exitFailed, err}
 	}
 	fmt.Fprintf(stdout, "%s: %d nodes, %d triangles, least angle %.3g degrees\n", out, len(surface.Nodes), len(surface.Triangles), surface.MinAngle())
+	return nil
+}
+
+func convertToSolid(ctx context.Context, in, out string, edge float64, stdout, stderr io.Writer) error {
+	if err := solidfile.CanWrite(out, mesh.Tet10); err != nil {
+		return err
+	}
+	file, err := readMesh(in, stderr)
+	if err != nil {
+		return err
+	}
+	if file.Solid != nil {
+		tell(stderr, "note", []string{in + " is a solid; its skin is filled anew, and of its sets only the nodes on the skin are kept"})
+	}
+	filled, err := part.Fill(ctx, file, part.FillOptions{Edge: edge})
+	if err != nil {
+		return fmt.Errorf("%s cannot be filled: %w", in, err)
+	}
+	if err := atomicfile.Write(out, func(w io.Writer) error { return solidfile.Write(w, out, filled.Solid) }); err != nil {
+		return &exit{exitFailed, err}
+	}
+	fmt.Fprintf(stdout, "%s: %v\n", out, filled)
 	return nil
 }
 

@@ -6,9 +6,12 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
+	"github.com/shapeopt/shapeopt/internal/app/part"
+	"github.com/shapeopt/shapeopt/internal/faces"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
@@ -30,14 +33,16 @@ type facts struct {
 	Min      []float64      `json:"min"`
 	Max      []float64      `json:"max"`
 	Sets     map[string]int `json:"sets"`
+	// Faces is nil unless they are asked for.
+	Faces []faces.Face `json:"faces,omitempty"`
 }
 
 func infoCommand() *cobra.Command {
-	var asJSON bool
+	var asJSON, withFaces bool
 	c := &cobra.Command{
 		Use: "info MESH", Short: "Describe a mesh file", Args: arguments(1),
 		Long:              "Print the counts, size, least angle and named sets of a mesh, and warn of what would\nkeep it from being optimized.",
-		Example:           "  shapeopt info part.stl\n  shapeopt info model.inp --json",
+		Example:           "  shapeopt info part.stl\n  shapeopt info model.inp --json\n  shapeopt info part.step --faces",
 		ValidArgsFunction: upTo(1, meshFiles),
 		RunE: func(c *cobra.Command, args []string) error {
 			file, err := readMesh(args[0], c.ErrOrStderr())
@@ -48,21 +53,26 @@ func infoCommand() *cobra.Command {
 			if !file.Planar { // only its rim is optimized
 				tell(c.ErrOrStderr(), "warning", meshWarnings(g))
 			}
+			facts := factsOf(g)
+			if withFaces {
+				facts.Faces = faces.New(file.Surface, file.Solid).List()
+			}
 			if !asJSON {
-				factsOf(g).print(c.OutOrStdout())
-				return nil
+				facts.print(c.OutOrStdout())
+				return printFaces(c.OutOrStdout(), facts.Faces)
 			}
 			encoder := json.NewEncoder(c.OutOrStdout())
 			encoder.SetIndent("", "  ")
-			return encoder.Encode(factsOf(g))
+			return encoder.Encode(facts)
 		},
 	}
 	c.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	c.Flags().BoolVar(&withFaces, "faces", false, "list the smooth faces, each with the region that names it in a case")
 	return c
 }
 
 func readMesh(path string, stderr io.Writer) (*meshfile.File, error) {
-	file, err := meshfile.Read(path)
+	file, err := part.Read(path)
 	if err == nil {
 		tell(stderr, "note: "+path, file.Notices)
 	}
@@ -106,4 +116,18 @@ func (f *facts) print(w io.Writer) {
 	for _, name := range slices.Sorted(maps.Keys(f.Sets)) {
 		fmt.Fprintf(w, "set           %q: %d nodes\n", name, f.Sets[name])
 	}
+}
+
+func printFaces(w io.Writer, all []faces.Face) error {
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	if len(all) > 0 {
+		fmt.Fprintln(table, "\nkind\t\tarea\tregion")
+	}
+	for _, face := range all {
+		fmt.Fprintf(table, "%s\t%s\t%.6g\t{face: %s}\n", face.Kind, face.Detail(), face.Area, face.Place())
+		for _, flat := range face.Flats {
+			fmt.Fprintf(table, "  its flat\t%s\t%.6g\t{flat: %s}\n", flat.Detail(), flat.Area, flat.Place())
+		}
+	}
+	return table.Flush()
 }

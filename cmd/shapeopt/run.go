@@ -9,9 +9,7 @@ import (
 	"math"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"slices"
-	"strings"
 	"syscall"
 	"time"
 
@@ -142,7 +140,7 @@ func interruptible(parent context.Context) (context.Context, context.CancelFunc)
 func outputPlan(path string, c *casefile.Case, job *casefile.Job, mode runfolder.Mode) runfolder.Plan {
 	plan := runfolder.Plan{
 		Mode: mode, Identity: job.Identity, Inputs: job.Files, Every: c.Output.Interval(), Formats: []string{"vtu"},
-		Final: job.WriteAsInput, Extension: strings.ToLower(filepath.Ext(job.InputPath)), Companions: job.Companions(),
+		Final: job.WriteAsInput, Extension: job.Extension(), Companions: job.Companions(),
 		Deck: job.WriteDeck, Fields: job.Fields, Case: reportedCase(path, job),
 	}
 	if c.Output.Formats != nil {

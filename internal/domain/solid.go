@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -13,7 +12,6 @@ import (
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
-	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses"
 )
 
@@ -125,8 +123,4 @@ func (s *solid) Restore(inner []r3.Vec) error {
 func (s *solid) Remeshable() error {
 	return errors.New("the mesh is a solid, whose elements would not fit a new surface; remove remesh, " +
 		"or optimize the skin alone, which `shapeopt convert --remesh` writes")
-}
-
-func (s *solid) Write(w io.Writer, input *meshfile.File, _ string, skin *mesh.Surface) error {
-	return input.Rewrite(w, s.motion.Solid().IDs, s.motion.Follow(skin.Nodes))
 }

@@ -27,7 +27,9 @@ func (b *builder) asRun() string {
 	}
 	length := func(x float64) string { return strconv.FormatFloat(x, 'g', 6, 64) }
 	root.fill("version", byDefault, version)
-	if b.Remesh != nil && b.Remesh.Edge == 0 {
+	if b.filled != nil {
+		root.fill("remesh.edge", byDefault, length(b.filled.Edge))
+	} else if b.Remesh != nil && b.Remesh.Edge == 0 {
 		root.fill("remesh.edge", growing, length(remesh.DefaultEdge(b.job.Input.Surface)))
 	}
 	if o.Method == "sqp" {

@@ -5,13 +5,17 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/app/part"
+	"github.com/shapeopt/shapeopt/internal/coupling/cad"
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses/external"
 	"github.com/shapeopt/shapeopt/study"
@@ -42,22 +46,38 @@ type Job struct {
 	Domain domain.Domain
 	// Fields returns solved results at all nodes of a design's solid.
 	Fields func(d *study.Design) ([]meshfile.Field, error)
-	// WriteDeck, if not nil, writes a design for CalculiX, with the physics that the case gives.
+	// WriteDeck, if not nil, writes a design for CalculiX, with its sets and its physics.
 	WriteDeck func(w io.Writer, d *study.Design) error
 }
 
 // WriteAsInput writes a design in the format of the input. Unless it was
 // remeshed, that is the input itself with new coordinates.
 func (j *Job) WriteAsInput(w io.Writer, name string, d *study.Design) error {
+	if d.Solid != nil {
+		return domain.WriteSolid(w, j.Input, name, d.Solid, d.Surface)
+	}
 	return j.Domain.Write(w, j.Input, name, d.Surface)
+}
+
+// Extension is that of the input's format, in lower case. A CAD file counts as STL.
+func (j *Job) Extension() string {
+	if cad.Is(j.InputPath) {
+		return ".stl"
+	}
+	return strings.ToLower(filepath.Ext(j.InputPath))
 }
 
 type builder struct {
 	*Case
 	job *Job
-	// surface finds regions on the design surface, and whole among all nodes of the input.
+	// surface finds regions on the design surface, and whole among all nodes of the input or the solid.
 	surface, whole regions
-	// motion is nil unless the mesh is a solid. Supports and forces keep its anchors in place.
+	// solid, if there is one, has the case's regions among its sets. filled is nil unless it was made of a surface.
+	solid  *mesh.Solid
+	filled *part.Filled
+	// inFinalDeck is the analysis that the job's WriteDeck writes.
+	inFinalDeck *structuralAnalysis
+	// motion is nil unless there is a solid. Supports and forces keep its anchors in place.
 	motion  *fem.Motion
 	anchors []int32
 	// used tells the analyses that have a response.
@@ -134,7 +154,7 @@ func (b *builder) locate(err error) error {
 
 func (b *builder) readMesh(path *node) (*meshfile.File, error) {
 	resolved := b.resolve(path.text)
-	file, err := meshfile.Read(resolved)
+	file, err := part.Read(resolved)
 	if err != nil {
 		return nil, path.errorf("%w", err)
 	}

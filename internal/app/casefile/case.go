@@ -21,7 +21,7 @@ const version = 1
 type Case struct {
 	Source
 	Version     int                 `key:"version" range:"positive" doc:"the version of the case format"`
-	Mesh        string              `key:"mesh" need:"yes" doc:"the path of the part's mesh file"`
+	Mesh        string              `key:"mesh" need:"yes" doc:"the path of the part's mesh, STEP or IGES file"`
 	Remesh      *Remesh             `key:"remesh" doc:"gives the part an even mesh"`
 	Regions     map[string]Region   `key:"regions" doc:"named groups of nodes"`
 	Design      Design              `key:"design" doc:"how the nodes may move"`
@@ -40,7 +40,7 @@ type Case struct {
 // Remesh asks for a new mesh at the start.
 type Remesh struct {
 	Source
-	Edge   float64 `key:"edge" range:"positive" doc:"the length of the new edges"`
+	Edge   float64 `key:"edge" range:"positive" doc:"the length of the new edges, or of the tetrahedra that fill a surface"`
 	During bool    `key:"during" default:"false" doc:"also remesh whenever the mesh degrades"`
 }
 
@@ -70,10 +70,12 @@ type Plane struct {
 	Normal Vector `key:"normal" need:"yes" doc:"the direction across the plane"`
 }
 
-// Region is the nodes in a shape, or in a list.
+// Region is the nodes in a shape, in a list, or on a face.
 type Region struct {
 	Shape
 	Nodes *NodeList `key:"nodes" doc:"node ids, or the path of a file of them"`
+	Face  *Vector   `key:"face" doc:"a point near a smooth face, which is taken up to its sharp edges"`
+	Flat  *Vector   `key:"flat" doc:"a point near a plane, which is taken up to its fillets and edges"`
 }
 
 // Design says how the nodes may move.

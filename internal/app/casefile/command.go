@@ -67,7 +67,7 @@ func (a *commandAnalysis) responses() map[string]kind {
 }
 
 func (a *commandAnalysis) bind(b *builder, name string) (string, error) {
-	shape := "shape" + strings.ToLower(filepath.Ext(b.job.InputPath))
+	shape := "shape" + b.job.Extension()
 	inputs := []external.Input{{Name: shape, Write: func(w io.Writer, s *mesh.Surface) error { return b.job.Domain.Write(w, b.job.Input, shape, s) }}}
 	return a.describe(), a.addTo(b, name, append(inputs, b.job.Companions()...)...)
 }
@@ -81,7 +81,7 @@ func (j *Job) Companions() []external.Input {
 	return []external.Input{{Name: "surface_positions.dat", Write: func(w io.Writer, s *mesh.Surface) error { return external.SU2Positions(w, j.Domain.ForSolver(s)) }}}
 }
 
-func (j *Job) isSU2() bool { return strings.EqualFold(filepath.Ext(j.InputPath), ".su2") }
+func (j *Job) isSU2() bool { return j.Extension() == ".su2" }
 
 // addTo builds the analysis in the job's workspace.
 func (a *commandAnalysis) addTo(b *builder, name string, inputs ...external.Input) error {

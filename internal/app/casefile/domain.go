@@ -2,24 +2,23 @@ package casefile
 
 import (
 	"errors"
+	"maps"
 	"slices"
 
-	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/domain"
-	"github.com/shapeopt/shapeopt/internal/physics"
-	"github.com/shapeopt/shapeopt/mesh"
-	"github.com/shapeopt/shapeopt/mesh/meshfile"
+	"github.com/shapeopt/shapeopt/internal/faces"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
 )
 
 // domainTypes lists the kinds of domain. A mesh is of the first that suits it.
 var domainTypes = []struct {
-	suits func(*meshfile.File) bool
+	suits func(*builder) bool
 	build func(*builder) (domain.Domain, error)
 }{
-	{func(f *meshfile.File) bool { return f.Solid != nil }, (*builder).solid},
-	{func(f *meshfile.File) bool { return f.Planar }, (*builder).planar},
-	{func(*meshfile.File) bool { return true }, (*builder).plainSurface},
+	{func(b *builder) bool { return b.job.Input.Solid != nil }, (*builder).givenSolid},
+	{(*builder).needsSolid, (*builder).filledSurface},
+	{func(b *builder) bool { return b.job.Input.Planar }, (*builder).planar},
+	{func(*builder) bool { return true }, (*builder).plainSurface},
 }
 
 // buildDomain reads the mesh, and leaves the builder with the regions of the design surface.
@@ -33,12 +32,12 @@ func (b *builder) buildDomain() (err error) {
 		return err
 	}
 	for _, t := range domainTypes {
-		if t.suits(b.job.Input) {
+		if t.suits(b) {
 			b.job.Domain, err = t.build(b)
 			break
 		}
 	}
-	if err == nil && b.Remesh != nil {
+	if err == nil && b.Remesh != nil && (b.filled == nil || b.Remesh.During) { // filling has used the edge
 		err = b.at("remesh").locate(b.job.Domain.Remeshable())
 	}
 	return err
@@ -58,20 +57,41 @@ func (b *builder) prepareAnalyses() (anchors []int32, err error) {
 }
 
 func (b *builder) plainSurface() (domain.Domain, error) {
-	if b.Remesh != nil {
-		even, err := remesh.Surface(b.surface.Surface, remesh.Options{Edge: b.Remesh.Edge})
-		if err != nil {
-			return nil, b.at("remesh").errorf("%s: %w", b.job.InputPath, err)
-		}
-		b.surface, b.job.Remeshed = newRegions(*even), true
+	picked, err := b.addFaces(nil)
+	if err != nil {
+		return nil, err
 	}
-	_, err := b.prepareAnalyses()
+	if b.Remesh != nil {
+		if err := b.remeshSurface(picked); err != nil {
+			return nil, err
+		}
+	}
+	_, err = b.prepareAnalyses()
 	return domain.Surface(b.surface.Surface), errors.Join(err, b.addRegions(b.surface, false))
 }
 
+// remeshSurface carries faces over by their triangles, as the nodes of one may span others.
+func (b *builder) remeshSurface(picked map[string][]int32) error {
+	maps.DeleteFunc(b.surface.Sets, func(name string, _ []int32) bool { return picked[name] != nil })
+	even, err := remesh.Surface(b.surface.Surface, remesh.Options{Edge: b.Remesh.Edge})
+	if err != nil {
+		return b.at("remesh").errorf("%s: %w", b.job.InputPath, err)
+	}
+	carried := faces.Carry(b.surface.Surface, even, picked)
+	b.surface, b.job.Remeshed = newRegions(*even), true
+	for _, name := range slices.Sorted(maps.Keys(picked)) {
+		if carried[name] == nil {
+			return b.Regions[name].node.errorf("the face of the region %q is lost in remeshing; give remesh a shorter edge", name)
+		}
+		b.surface.Sets[name] = faces.NodesOf(even, carried[name])
+	}
+	return nil
+}
+
 func (b *builder) planar() (domain.Domain, error) {
+	_, unpicked := b.addFaces(nil)
 	_, err := b.prepareAnalyses()
-	if err = errors.Join(err, b.addRegions(b.surface, false)); err != nil {
+	if err = errors.Join(unpicked, err, b.addRegions(b.surface, false)); err != nil {
 		return nil, err
 	}
 	fixed, err := b.fixedNodes()
@@ -86,31 +106,5 @@ func (b *builder) planar() (domain.Domain, error) {
 	// Curves that are wholly fixed have been left out, and with them their regions.
 	b.Design.Fixed = slices.DeleteFunc(b.Design.Fixed, func(name string) bool { _, err := b.surface.namedSet(name); return err != nil })
 	b.job.Notices = append(b.job.Notices, b.job.InputPath+": the mesh is two-dimensional, so its rim is the design; results show it as a ribbon")
-	return d, nil
-}
-
-func (b *builder) solid() (domain.Domain, error) {
-	if err := b.addRegions(b.surface, false); err != nil {
-		return nil, err
-	}
-	solid := b.job.Input.Solid
-	b.whole = newRegions(mesh.Surface{Nodes: solid.Nodes, IDs: solid.IDs, Sets: solid.NodeSets})
-	if err := errors.Join(b.addRegions(b.whole, true), b.addRegions(b.whole, false)); err != nil {
-		return nil, err
-	}
-	anchors, err := b.prepareAnalyses()
-	if err != nil {
-		return nil, err
-	}
-	if b.motion, err = fem.NewMotion(solid, anchors); err != nil {
-		return nil, b.at("mesh").errorf("%s: %w", b.job.InputPath, err)
-	}
-	for k, i := range solid.SurfaceNodes {
-		if physics.Has(anchors, i) {
-			b.anchors = append(b.anchors, int32(k))
-		}
-	}
-	d := domain.Solid(b.surface.Surface, b.motion, b.job.isSU2())
-	b.job.Workspace.Inner = d.Pull
 	return d, nil
 }

@@ -81,7 +81,7 @@ func (b *builder) describeNodes(fixed []int32) {
 	w.Unwatched = b.Optimizer.Watchdog != nil && !*b.Optimizer.Watchdog
 	all := b.whole
 	isFixed, inner := b.hasID(fixed), map[int64]bool{}
-	for i := int32(0); b.Remesh == nil && int(i) < len(all.Nodes); i++ {
+	for i := int32(0); (b.Remesh == nil || b.solid != nil) && int(i) < len(all.Nodes); i++ {
 		inner[all.ID(i)] = true
 	}
 	for i := range int32(len(b.surface.Nodes)) {

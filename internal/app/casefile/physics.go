@@ -185,6 +185,9 @@ func fileSets[T any](s body, sets map[string][]T, names []string) (members []T) 
 
 // facesIn returns a set of faces by its name, or else the faces of the skin among the region's nodes.
 func (s body) facesIn(names []string, nodes []int32) []mesh.Face {
+	if region := s.defined[names[0]]; region.isFace() && len(names) == 1 {
+		return s.FaceSets[names[0]]
+	}
 	if faces := fileSets(s, s.FaceSets, names); faces != nil && len(names) == 1 {
 		return faces
 	}

@@ -31,12 +31,12 @@ func newRegions(s mesh.Surface) regions {
 
 // addRegions stores the case's regions among the surface's sets. Lists of nodes
 // belong to the mesh as it was read, and shapes to the mesh that is optimized,
-// so each kind has its turn.
+// so each kind has its turn. Faces are left to addFaces.
 func (b *builder) addRegions(in regions, lists bool) error {
 	var errs []error
 	for _, name := range slices.Sorted(maps.Keys(b.Regions)) {
 		region := b.Regions[name]
-		if (region.Nodes != nil) != lists {
+		if (region.Nodes != nil) != lists || region.isFace() {
 			continue
 		}
 		nodes, err := b.regionNodes(in, &region)

@@ -3,13 +3,11 @@ package casefile
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/shapeopt/shapeopt/fem"
-	"github.com/shapeopt/shapeopt/internal/coupling/ccx"
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
@@ -36,20 +34,25 @@ type calculixAnalysis struct {
 	Program
 }
 
+// onSolid marks the analysis as one for which a surface is filled.
+func (*structuralAnalysis) onSolid() {}
+
 func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
-	solid := b.job.Input.Solid
-	if solid == nil {
-		return nil, s.node.errorf("a structural analysis needs a solid, and %s has a surface only; fill it with tetrahedra, for example in Gmsh", b.Mesh)
-	}
-	s.model = &fem.Model{Solid: solid, Materials: make([]*fem.Material, len(solid.Elements))}
-	if cards := deck.CardsOf(b.job.Input); cards != nil {
+	s.model = &fem.Model{Materials: make([]*fem.Material, len(b.solid.Elements))}
+	// The names in a deck mean its own sets, and the ids of a filled one are gone.
+	if cards := deck.CardsOf(b.job.Input); cards != nil && b.filled == nil {
+		s.model.Solid = b.job.Input.Solid
 		if err := deck.ReadModel(cards, s.model); err != nil {
 			return nil, err
 		}
 		s.inDeck = !slices.ContainsFunc([]string{"material", "supports", "loads", "load_cases"}, s.has) && !hasFlatElements(cards)
 	}
+	if b.filled != nil && !s.has("material") {
+		return nil, s.node.errorf("the analysis has no material, and a surface brings none; add one, such as material: {young: 210000, poisson: 0.3, density: 7.85e-9}")
+	}
+	s.model.Solid = b.solid
 	released, err := b.whole.nodesIn(s.Source, "release", s.Release)
-	err = errors.Join(err, body{solid, b.whole, b.Regions}.apply(s, s.model))
+	err = errors.Join(err, body{b.solid, b.whole, b.Regions}.apply(s, s.model))
 	if b.Design.has("faces") {
 		released = slices.Sorted(slices.Values(append(released, physics.OnRollers(s.model)...)))
 	}
@@ -106,9 +109,7 @@ func (s *structuralAnalysis) responses() map[string]kind {
 	type analysis = structural.Analysis
 	offer := func(response func(a *analysis, cases ...int) responses.Response, takes ...string) kind {
 		return kind{takes: takes, build: func(b *builder, r *Response) (responses.Response, error) {
-			if b.job.WriteDeck == nil && !s.inDeck {
-				b.job.WriteDeck = s.writeDeck
-			}
+			b.offerDeck(s)
 			cases, err := s.findCases(r.LoadCase)
 			return response(s.built, cases...), r.at("load_case").locate(err)
 		}}
@@ -138,12 +139,4 @@ func (s *structuralAnalysis) findCases(names []string) (cases []int, err error) 
 		cases = append(cases, c)
 	}
 	return cases, nil
-}
-
-func (s *structuralAnalysis) writeDeck(w io.Writer, d *study.Design) error {
-	model := *s.model
-	if !s.vibrates {
-		model.Mounts = nil
-	}
-	return model.WriteDeck(w, d.Solid.Nodes, ccx.PrintDisplacements+ccx.PlotResults)
 }

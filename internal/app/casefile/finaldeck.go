@@ -1,0 +1,70 @@
+package casefile
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+	"slices"
+
+	"github.com/shapeopt/shapeopt/internal/coupling/ccx"
+	"github.com/shapeopt/shapeopt/internal/domain"
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/solidfile"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
+	"github.com/shapeopt/shapeopt/study"
+)
+
+// offerDeck lets the job write the model of the first analysis in use whose physics
+// the input does not hold, or else of the first.
+func (b *builder) offerDeck(s *structuralAnalysis) {
+	if b.inFinalDeck != nil && (s.inDeck || !b.inFinalDeck.inDeck) {
+		return
+	}
+	b.inFinalDeck = s
+	b.job.WriteDeck = func(w io.Writer, d *study.Design) error {
+		if s.inDeck && domain.HasMeshOf(d.Solid, b.job.Input) {
+			return rewriteDeck(w, b.job.Input, d.Solid)
+		}
+		model := *s.model
+		model.Solid = d.Solid
+		if !s.vibrates {
+			model.Mounts = nil
+		}
+		return model.WriteDeck(w, d.Solid.Nodes, ccx.PrintDisplacements+ccx.PlotResults)
+	}
+}
+
+// rewriteDeck writes the input at the solid's coordinates, with the solid's further sets before
+// the first step. It adds none to an assembly, nor under a name of the deck, which would extend that set.
+func rewriteDeck(w io.Writer, input *meshfile.File, s *mesh.Solid) error {
+	var sets, text bytes.Buffer
+	own := map[string]bool{}
+	for name := range input.Solid.NodeSets { // it has the names of all kinds of set
+		own[solidfile.DeckKey(name)] = true
+	}
+	further := solidfile.NewDeck(bufio.NewWriter(&sets), s)
+	further.WriteSets(func(key string) bool { return own[key] })
+	_ = further.Flush() // a Buffer never fails
+	if sets.Len() == 0 || findCard(deck.CardsOf(input), "PART") >= 0 {
+		return input.Rewrite(w, s.IDs, s.Nodes)
+	}
+	if err := input.Rewrite(&text, s.IDs, s.Nodes); err != nil {
+		return err
+	}
+	source, cards, err := deck.Parse("final.inp", append(bytes.TrimSuffix(text.Bytes(), []byte("\n")), '\n'), textfile.ReadBytes)
+	if err != nil {
+		return err
+	}
+	at := len(source.Text)
+	if k := findCard(cards, "STEP"); k >= 0 {
+		at = cards[k].Offset
+	}
+	_, err = io.WriteString(w, source.Text[:at]+sets.String()+source.Text[at:])
+	return err
+}
+
+func findCard(cards []deck.Card, keyword string) int {
+	return slices.IndexFunc(cards, func(c deck.Card) bool { return c.Keyword == keyword })
+}

@@ -1,0 +1,95 @@
+package casefile
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/app/part"
+	"github.com/shapeopt/shapeopt/internal/domain"
+	"github.com/shapeopt/shapeopt/internal/physics"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// needsSolid reports whether any analysis works on volume elements.
+func (b *builder) needsSolid() bool {
+	return slices.ContainsFunc(b.analysisNames(), func(name string) bool {
+		_, needs := b.Analyses[name].analysis.(interface{ onSolid() })
+		return needs
+	})
+}
+
+// takeSolid makes a solid the builder's, with its sets as the regions among all nodes.
+func (b *builder) takeSolid(s mesh.Solid) {
+	b.whole = newRegions(mesh.Surface{Nodes: s.Nodes, IDs: s.IDs, Sets: s.NodeSets})
+	s.NodeSets, s.FaceSets = b.whole.Sets, maps.Clone(s.FaceSets)
+	b.solid = &s
+}
+
+// givenSolid is the domain of a file's own elements.
+func (b *builder) givenSolid() (domain.Domain, error) {
+	b.takeSolid(*b.job.Input.Solid)
+	faces, err := b.addFaces(b.solid)
+	if err := errors.Join(err, b.addRegions(b.whole, true)); err != nil {
+		return nil, err
+	}
+	for name := range faces {
+		b.whole.Sets[name] = nil
+		for _, k := range b.surface.Sets[name] {
+			b.whole.Sets[name] = append(b.whole.Sets[name], b.solid.SurfaceNodes[k])
+		}
+	}
+	return b.solidDomain()
+}
+
+// filledSurface is the domain of tetrahedra in a file's surface. Faces and lists of nodes
+// are found on that surface, and the new mesh follows their outlines.
+func (b *builder) filledSurface() (domain.Domain, error) {
+	faces, err := b.addFaces(nil)
+	if err != nil {
+		return nil, err
+	}
+	options := part.FillOptions{Faces: faces, Nodes: map[string][]int32{}}
+	for name, region := range b.Regions {
+		if region.Nodes != nil {
+			options.Nodes[name] = b.surface.Sets[name]
+		}
+	}
+	if b.Remesh != nil {
+		options.Edge = b.Remesh.Edge
+	}
+	filled, err := part.Fill(context.Background(), b.job.Input, options)
+	if err != nil {
+		return nil, b.at("mesh").errorf("a structural analysis needs a solid, and %s cannot be filled: %w", b.job.InputPath, err)
+	}
+	b.job.Notices = append(b.job.Notices, b.job.InputPath+": "+filled.String())
+	b.surface, b.job.Remeshed, b.filled = newRegions(*filled.Skin), true, filled
+	b.takeSolid(*filled.Solid)
+	return b.solidDomain()
+}
+
+func (b *builder) solidDomain() (domain.Domain, error) {
+	if err := b.addRegions(b.surface, false); err != nil {
+		return nil, err
+	}
+	if err := b.addRegions(b.whole, false); err != nil {
+		return nil, err
+	}
+	anchors, err := b.prepareAnalyses()
+	if err != nil {
+		return nil, err
+	}
+	if b.motion, err = fem.NewMotion(b.solid, anchors); err != nil {
+		return nil, b.at("mesh").errorf("%s: %w", b.job.InputPath, err)
+	}
+	for k, i := range b.solid.SurfaceNodes {
+		if physics.Has(anchors, i) {
+			b.anchors = append(b.anchors, int32(k))
+		}
+	}
+	d := domain.Solid(b.surface.Surface, b.motion, b.job.isSU2() && b.filled == nil)
+	b.job.Workspace.Inner = d.Pull
+	return d, nil
+}
