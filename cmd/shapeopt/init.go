@@ -18,7 +18,7 @@ func initCommand() *cobra.Command {
 	var out string
 	c := &cobra.Command{
 		Use: "init MESH", Short: "Write a commented starter case for a mesh", Args: arguments(1),
-		Long:              "Write a commented case that runs as it is, with lengths that suit the mesh. Beside it goes\n" + schemaFile + ", with which an editor completes and checks the case.",
+		Long:              "Write a commented case that runs as it is, with lengths that suit the mesh. It is\nstructural for a deck with loads, and for a STEP or IGES file. Beside it goes\n" + schemaFile + ", with which an editor completes and checks the case.",
 		Example:           "  shapeopt init part.stl\n  shapeopt init meshes/part.stl --out lighter.yaml",
 		ValidArgsFunction: upTo(1, meshFiles),
 		RunE: func(c *cobra.Command, args []string) error {

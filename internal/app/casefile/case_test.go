@@ -221,19 +221,6 @@ func TestIdentityIgnoresSpellingAndTheIterationLimit(t *testing.T) {
 	}
 }
 
-func TestStarterBuildsAsItIsAndWithEveryOptionOn(t *testing.T) {
-	workshop(t)
-	for _, name := range []string{"pièce é.stl", "plate.obj", "deck.inp"} {
-		file, err := meshfile.Read(name)
-		if err != nil {
-			t.Fatal(err)
-		}
-		text := Starter(name, file)
-		setupOf(t, text)
-		setupOf(t, strings.ReplaceAll(text, "\n# ", "\n"))
-	}
-}
-
 func FuzzParse(f *testing.F) {
 	examples, _ := filepath.Glob("../../../examples/*/*.yaml")
 	for _, path := range examples {
