@@ -75,7 +75,7 @@ func triangulate(program string, data []byte, iges bool) (*meshfile.File, error)
 	command.Dir, command.Env = dir, append(os.Environ(), "GMSH_HOME="+dir, "OMP_NUM_THREADS=1")
 	log, err := command.CombinedOutput()
 	const remedy = "check that it is whole and of the type that its name says, or export the part as STL"
-	if fault := firstError(log, err); fault != nil {
+	if fault := firstError(bytes.ReplaceAll(log, []byte(" '"+part+"'"), nil), err); fault != nil {
 		return nil, fmt.Errorf("Gmsh cannot mesh the file: %w; %s", fault, remedy) //nolint:staticcheck // a proper name
 	}
 	file, err := meshfile.Read(filepath.Join(dir, "part.stl"))
