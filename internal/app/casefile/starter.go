@@ -3,6 +3,7 @@ package casefile
 import (
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -71,6 +72,15 @@ func (s *starter) writeSurfaceRemesh() {
 	}
 }
 
+const renewTetrahedra = "## The tetrahedra are renewed as they wear, so the result has new nodes.\nremesh: {during: true}\n"
+
+// writeSolidRemesh leaves the mesh of a flow alone.
+func (s *starter) writeSolidRemesh() {
+	if s.hasTetrahedra() && !strings.EqualFold(filepath.Ext(s.path), ".su2") {
+		s.write(renewTetrahedra)
+	}
+}
+
 func (s *starter) introduceRegions() {
 	s.write("## Regions are faces, boxes, spheres, cylinders, half spaces, meshes or lists of nodes.")
 	if sets := s.Surface.Sets; len(sets) > 0 {
@@ -84,6 +94,7 @@ func (s *starter) writeGeometric() {
 	if s.Solid == nil {
 		s.writeSurfaceRemesh()
 	}
+	s.writeSolidRemesh()
 	s.introduceRegions()
 	s.write("# regions:\n#   base: {halfspace: {point: %s, normal: [0, 0, 1]}}", point(vec.AddScaled(s.box.Min, 0.05*(s.box.Max.Z-s.box.Min.Z), r3.Vec{Z: 1})))
 	if loadable {

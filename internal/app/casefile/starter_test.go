@@ -27,7 +27,7 @@ func checkStarter(t *testing.T, name, objective string, live, offered int) strin
 	if job := built(t, text); len(job.Analyses) != live || job.Study.Setup().Objective.Name != objective {
 		t.Errorf("want %d analyses and the objective %s in\n%s", live, objective, text)
 	}
-	if job := built(t, strings.ReplaceAll(strings.ReplaceAll(text, "\n# ", "\n"), "during: true", "during: false")); len(job.Analyses) != offered {
+	if job := built(t, strings.ReplaceAll(text, "\n# ", "\n")); len(job.Analyses) != offered {
 		t.Errorf("want %d analyses on offer in\n%s", offered, text)
 	}
 	return text
@@ -50,7 +50,9 @@ func TestStarterBuildsAsItIsAndWithEveryOptionOn(t *testing.T) {
 	}
 	checkStarter(t, "plate.obj", "area", 0, 0)
 	checkStarter(t, "bricks.vtu", "volume", 0, 0)
-	checkStarter(t, "tet10.inp", "mass", 1, 1)
+	if text := checkStarter(t, "tet10.inp", "mass", 1, 1); !strings.Contains(text, "\nremesh: {during: true}\n") {
+		t.Errorf("the solid is not remeshed:\n%s", text)
+	}
 	checkStarter(t, "modal.inp", "mass", 1, 1)
 	checkStarter(t, "weightless.inp", "volume", 1, 1)
 	if text := checkStarter(t, "bar.stl", "volume", 0, 1); !strings.Contains(text, "{face: [0, 1, 1]}") || !strings.Contains(text, "{face: [6, 1, 1]}") {

@@ -48,6 +48,7 @@ func (s *starter) deckModel() *fem.Model {
 }
 
 func (s *starter) writeForDeck(m *fem.Model) {
+	s.writeSolidRemesh()
 	s.write("## The material, the supports and the loads are the deck's.\nanalyses:\n  part: {type: structural}\n")
 	s.introduceRegions()
 	held, _, _ := s.guessRegions()
@@ -72,6 +73,7 @@ func (s *starter) isCADBody() bool {
 }
 
 func (s *starter) writeForCAD() {
+	s.write(renewTetrahedra)
 	s.introduceRegions()
 	s.write("regions:")
 	s.writeGuessedPhysics("", "The part is filled with tetrahedra. Held and loaded faces keep their shape.")
