@@ -1,10 +1,12 @@
 package fem
 
 import (
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/element"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 )
 
 // stiffness fills the matrix of element e. With G = ∫∇Nₐ∇N_bᵀ dV, the block of
@@ -44,11 +46,40 @@ func (m *Model) stiffness(x []r3.Vec, e int, local []float64) {
 // changes by [(σ(u):∇v)·I − ∇uᵀσ(v) − ∇vᵀσ(u)]:∇V as the nodes move by V.
 func (m *Model) AddStiffnessGradient(x, u, v []r3.Vec, weight float64, gradient []r3.Vec) {
 	scatter(m.Solid, x, gradient, func(s *site, local []r3.Vec) {
-		du, dv, material := s.gradient(u), s.gradient(v), m.Materials[s.element]
-		su, sv := material.stress(du), material.stress(dv)
-		change := element.Isotropic(su.Dot(dv)).Plus(-1, du.TransposedTimes(sv)).Plus(-1, dv.TransposedTimes(su))
-		s.spread(weight*s.volume, change, local)
+		du, material := s.gradient(u), m.Materials[s.element]
+		s.spread(weight*s.volume, material.workChange(du, material.stress(du), s.gradient(v)), local)
 	})
+}
+
+func (m *Material) workChange(du, su, dv element.Tensor) element.Tensor {
+	return element.Isotropic(su.Dot(dv)).Plus(-1, du.TransposedTimes(m.stress(dv))).Plus(-1, dv.TransposedTimes(su))
+}
+
+// StiffnessGradients returns AddStiffnessGradient for one x and u. That costs as much as some eight calls of
+// it, and each call of the result, which may run side by side, about an eighth of one.
+func (m *Model) StiffnessGradients(x, u []r3.Vec) func(v []r3.Vec, weight float64, gradient []r3.Vec) {
+	matrix := sparse.NewMatrix(len(x), 3, len(m.Solid.Elements), func(e int) []int32 { return m.Solid.Elements[e].Nodes })
+	matrix.Assemble(func(e int, local []float64) {
+		eachSite(m.Solid, x, e, e+1, func(s *site) {
+			du, size := s.gradient(u), 3*len(s.nodes)
+			su := m.Materials[e].stress(du)
+			for b, slope := range s.slopes {
+				slope = r3.Scale(s.volume, slope)
+				for axis, dv := range [3]element.Tensor{{X: slope}, {Y: slope}, {Z: slope}} {
+					change := m.Materials[e].workChange(du, su, dv)
+					for a, other := range s.slopes {
+						f, at := change.Apply(other), 3*a*size+3*b+axis
+						local[at], local[at+size], local[at+2*size] = local[at]+f.X, local[at+size]+f.Y, local[at+2*size]+f.Z
+					}
+				}
+			}
+		})
+	})
+	return func(v []r3.Vec, weight float64, gradient []r3.Vec) {
+		product := make([]float64, 3*len(x))
+		matrix.MulVec(product, vec.Flat(v))
+		floats.AddScaled(vec.Flat(gradient), weight, product)
+	}
 }
 
 // AddElasticForces adds weight·K(x)·u to forces.

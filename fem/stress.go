@@ -2,6 +2,7 @@ package fem
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -99,19 +100,26 @@ func (m *Model) meanShares() []float64 {
 func (m *Model) VonMisesGradients(x, u []r3.Vec, nodal []Stress, weights []float64) (byX, byU []r3.Vec) {
 	pulls, shares := make([]element.Tensor, len(x)), m.meanShares()
 	for i, s := range nodal {
-		if value := s.VonMises(); value > 0 {
+		if value := s.VonMises(); value > 0 && weights[i] != 0 {
 			pulls[i] = pulls[i].Plus(1.5*weights[i]*shares[i]/value, s.deviator())
+		}
+	}
+	var weighted mesh.Solid
+	var materials []*Material
+	for k, e := range m.Solid.Elements {
+		if slices.ContainsFunc(e.Nodes, func(i int32) bool { return weights[i] != 0 }) {
+			weighted.Elements, materials = append(weighted.Elements, e), append(materials, m.Materials[k])
 		}
 	}
 	q := func(s *site) element.Tensor {
 		var p element.Tensor
 		for a, i := range s.nodes {
-			p = p.Plus(extrapolations[m.Solid.Elements[s.element].Kind][a][s.index], pulls[i])
+			p = p.Plus(extrapolations[weighted.Elements[s.element].Kind][a][s.index], pulls[i])
 		}
-		return m.Materials[s.element].stress(p)
+		return materials[s.element].stress(p)
 	}
 	byX, byU = make([]r3.Vec, len(x)), make([]r3.Vec, len(x))
-	scatter(m.Solid, x, byU, func(s *site, local []r3.Vec) { s.spread(1, q(s), local) })
-	scatter(m.Solid, x, byX, func(s *site, local []r3.Vec) { s.spread(-1, s.gradient(u).TransposedTimes(q(s)), local) })
+	scatter(&weighted, x, byU, func(s *site, local []r3.Vec) { s.spread(1, q(s), local) })
+	scatter(&weighted, x, byX, func(s *site, local []r3.Vec) { s.spread(-1, s.gradient(u).TransposedTimes(q(s)), local) })
 	return byX, byU
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -13,7 +12,6 @@ import (
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
-	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses"
 )
 
@@ -127,8 +125,4 @@ func (s *solid) Restore(inner []r3.Vec) error {
 		return errors.New("the checkpoint belongs to another study")
 	}
 	return s.motion.Rebase(inner)
-}
-
-func (s *solid) Write(w io.Writer, input *meshfile.File, _ string, skin *mesh.Surface) error {
-	return input.Rewrite(w, s.motion.Solid().IDs, s.motion.Follow(skin.Nodes))
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// region is the part of a surface that a set of its nodes stands for.
+// region is the part of a surface that a set of its nodes or triangles stands for.
 type region struct {
 	// pieces holds triangles, edges with their second end twice, and nodes three times.
 	pieces [][3]int32
@@ -23,19 +23,26 @@ type region struct {
 	pins []int32
 }
 
-func newRegion(g *mesh.Geometry, set []int32) (r region) {
-	in, placed := marks(len(g.Nodes), set), make([]bool, len(g.Nodes))
-	covered := withoutBridges(g, where(len(g.Triangles), func(t int32) bool { return allIn(in, g.Triangles[t][:]) }))
-	isCovered := marks(len(g.Triangles), covered)
-	for _, t := range covered {
+// regionOfTriangles has no bare edges and no pins.
+func regionOfTriangles(g *mesh.Geometry, triangles []int32) (r region) {
+	covered := marks(len(g.Triangles), triangles)
+	for _, t := range triangles {
 		tri := g.Triangles[t]
 		r.pieces = append(r.pieces, tri)
 		for k, u := range g.Across[t] {
-			placed[tri[k]] = true
-			if !isCovered[u] {
+			if !covered[u] {
 				r.outline = append(r.outline, [2]int32{tri[k], tri[(k+1)%3]})
 			}
 		}
+	}
+	return r
+}
+
+func regionOfNodes(g *mesh.Geometry, set []int32) region {
+	in, placed := marks(len(g.Nodes), set), make([]bool, len(g.Nodes))
+	r := regionOfTriangles(g, withoutBridges(g, where(len(g.Triangles), func(t int32) bool { return allIn(in, g.Triangles[t][:]) })))
+	for _, tri := range r.pieces {
+		placed[tri[0]], placed[tri[1]], placed[tri[2]] = true, true, true
 	}
 	for _, a := range set {
 		if placed[a] || len(g.Fan(a)) == 0 {
@@ -93,13 +100,26 @@ func (r *region) nodesOn(g *mesh.Geometry, s *mesh.Solid) []int32 {
 	return nodes
 }
 
+// findFaces makes a set of nodes one of faces too, if it covers any, and leaves it the nodes of these.
+func findFaces(s *mesh.Solid, skin []mesh.Face, name string) {
+	in := marks(len(s.Nodes), s.NodeSets[name])
+	for _, f := range skin {
+		if nodes, _ := s.Elements[f.Element].Side(int(f.Side)); allIn(in, nodes) {
+			s.FaceSets[name] = append(s.FaceSets[name], f)
+		}
+	}
+	if faces := s.FaceSets[name]; faces != nil {
+		s.NodeSets[name] = nodesOfFaces(s, faces)
+	}
+}
+
 // distanceTo returns the distance from p to a triangle, which may have no area.
 func distanceTo(p r3.Vec, x []r3.Vec, tri [3]int32) float64 {
 	normal := vec.Unit(r3.Cross(r3.Sub(x[tri[1]], x[tri[0]]), r3.Sub(x[tri[2]], x[tri[0]])))
 	least, above := math.Inf(1), true
 	for k, i := range tri {
 		a, b := x[i], x[tri[(k+1)%3]]
-		least, above = min(least, brep.SegmentDistance(p, a, b)), above && r3.Dot(r3.Cross(r3.Sub(b, a), r3.Sub(p, a)), normal) > 0
+		least, above = min(least, vec.SegmentDistance(p, a, b)), above && r3.Dot(r3.Cross(r3.Sub(b, a), r3.Sub(p, a)), normal) > 0
 	}
 	if above {
 		return math.Abs(r3.Dot(r3.Sub(p, x[tri[0]]), normal))

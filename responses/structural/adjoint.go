@@ -95,7 +95,11 @@ func (r *static) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.
 func (r *static) addGradient(a *adjoint, gradient []r3.Vec) {
 	for k, c := range a.cases {
 		r.model.AddWorkGradient(a.x, c, a.fields[k], 1, a.byX)
-		r.model.AddStiffnessGradient(a.x, a.u[c], a.fields[k], -1, a.byX)
+		if add := a.prepared[c]; add != nil {
+			add(a.fields[k], -1, a.byX)
+		} else {
+			r.model.AddStiffnessGradient(a.x, a.u[c], a.fields[k], -1, a.byX)
+		}
 	}
 	r.motion.Pull(a.byX, gradient)
 }

@@ -52,6 +52,8 @@ type solution struct {
 	u     [][]r3.Vec
 	nodal [][]fem.Stress // filled on demand
 	mode  fem.Mode
+	// prepared holds fem.Model.StiffnessGradients by load case, once many gradients were asked for.
+	prepared map[int]func(v []r3.Vec, weight float64, gradient []r3.Vec)
 }
 
 // New returns an analysis by the built-in solver. The motion is that of the
@@ -110,6 +112,9 @@ func (a *Analysis) solutionAt(g *mesh.Geometry) (*solution, error) {
 // accepted is solutionAt for an iterate, which stays at hand while trial shapes come and go.
 func (a *Analysis) accepted(g *mesh.Geometry) (s *solution, err error) {
 	if s, err = a.solutionAt(g); err == nil {
+		if s != a.kept {
+			s.prepared = map[int]func([]r3.Vec, float64, []r3.Vec){}
+		}
 		a.kept = s
 	}
 	return s, err

@@ -81,6 +81,12 @@ func (r *static) BranchGradients(g *mesh.Geometry, branches []int) ([][]r3.Vec, 
 	if err := r.solver.respond(g, s.x, cases, fields); err != nil {
 		return nil, err
 	}
+	const many = 8
+	for _, c := range cases {
+		if s.prepared[c] == nil && len(cases) >= many*len(r.cases) {
+			s.prepared[c] = r.model.StiffnessGradients(s.x, s.u[c])
+		}
+	}
 	return parallel.Map(len(branches), 1, func(k, _ int) []r3.Vec {
 		gradient := make([]r3.Vec, len(skin))
 		r.addGradient(adjoints[k], gradient)

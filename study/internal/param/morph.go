@@ -142,13 +142,30 @@ func (m *Morph) Move(controls []float64) []r3.Vec {
 			move[i] = own[-1-t]
 			continue
 		}
+		var bulge r3.Vec
 		weights := &m.Layout.Weights[i]
 		for k, corner := range &m.Triangles[t] {
-			move[i] = vec.AddScaled(vec.AddScaled(move[i], weights[k], own[corner]), 4*weights[k]*weights[(k+1)%3], bulges[3*int(t)+k])
+			move[i], bulge = vec.AddScaled(move[i], weights[k], own[corner]), vec.AddScaled(bulge, 4*weights[k]*weights[(k+1)%3], bulges[3*int(t)+k])
 		}
-		move[i] = without(move[i], m.locked[i])
+		move[i] = without(r3.Add(move[i], m.outward(int32(i), bulge)), m.locked[i])
 	}
 	return move
+}
+
+// outward returns the part of a bulge that a node takes. A mid-side node stays
+// between its corners as seen from outside, since a skewed element soon inverts.
+func (m *Morph) outward(i int32, bulge r3.Vec) r3.Vec {
+	t, weights := m.Layout.Cells[i], &m.Layout.Weights[i]
+	for k, weight := range weights {
+		if weight != 0.5 || weights[(k+1)%3] != 0.5 {
+			continue
+		} else if m.Sharp[t][k] {
+			return vec.Reject(bulge, vec.Unit(r3.Sub(m.Nodes[m.Triangles[t][k]], m.Nodes[m.Triangles[t][(k+1)%3]])))
+		}
+		normal := vec.Unit(r3.Add(m.FaceNormals[t], m.FaceNormals[m.Across[t][k]]))
+		return r3.Scale(r3.Dot(bulge, normal), normal)
+	}
+	return bulge
 }
 
 // Pull is the transpose of Move.
@@ -159,8 +176,9 @@ func (m *Morph) Pull(gradient []r3.Vec) []float64 {
 			continue
 		}
 		weights, v := &m.Layout.Weights[i], without(gradient[i], m.locked[i])
+		out := m.outward(int32(i), v)
 		for k, corner := range &m.Triangles[t] {
-			own[corner], bulges[3*int(t)+k] = vec.AddScaled(own[corner], weights[k], v), vec.AddScaled(bulges[3*int(t)+k], 4*weights[k]*weights[(k+1)%3], v)
+			own[corner], bulges[3*int(t)+k] = vec.AddScaled(own[corner], weights[k], v), vec.AddScaled(bulges[3*int(t)+k], 4*weights[k]*weights[(k+1)%3], out)
 		}
 	}
 	for e, shares := range m.bulges {
@@ -186,7 +204,7 @@ func (m *Morph) AddAt(row *convex.Row, i int32, v r3.Vec, bulging bool) {
 		}
 		if factor := 4 * weights[k] * weights[(k+1)%3]; bulging && factor != 0 {
 			for _, s := range m.bulges[3*int(t)+k] {
-				m.Add(row, s.node, r3.Scale(factor*s.weight, v))
+				m.Add(row, s.node, r3.Scale(factor*s.weight, m.outward(i, v)))
 			}
 		}
 	}
