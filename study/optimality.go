@@ -19,13 +19,12 @@ func worth(first, now float64) float64 { return max(math.Abs(first-now), math.Ab
 // judge gives the one verdict for all methods on a feasible shape at which progress has ended.
 func (s *Study) judge(end nlp.Result) (nlp.Result, error) {
 	p, length := s.problem, s.problem.setup.Filter.Radius/2
-	gain := worth(s.record.Initial, p.peak(p.objective.current))
-	left, err := p.criticality(length, optimalityTolerance*gain)
+	optimal, err := p.optimal(worth(s.record.Initial, p.peak(p.objective.current)), true)
 	switch {
 	case err != nil:
 		end.Status, end.Reason = nlp.StatusOf(err), err.Error()
 		return end, failure(err)
-	case left <= optimalityTolerance*gain:
+	case optimal:
 		end.Status = nlp.Converged
 		end.Reason += fmt.Sprintf("; to first order, no smooth move of up to %.3g gains %g%% more", length, 100*optimalityTolerance)
 	default:
@@ -44,28 +43,34 @@ func failure(err error) error {
 	return err
 }
 
-// criticality bounds what a move of some length gains to first order, only as exactly as it takes to compare with enough.
-func (p *problem) criticality(length, enough float64) (float64, error) {
-	if p.model == nil {
+// optimal tests the current shape, after some gain. Unless it is thorough, it may miss that the shape is optimal.
+func (p *problem) optimal(gain float64, thorough bool) (bool, error) {
+	length, enough := p.setup.Filter.Radius/2, optimalityTolerance*gain
+	if p.model == nil || !p.costly() {
 		if err := p.returnToCurrent(); err != nil {
-			return 0, err
+			return false, err
 		}
 		p.setFunctions()
-		if !p.costly() {
-			bound, err := model.NodeByNode(p.current, p.functions, p.latestValues(), length, p.upkeep.Smooth, p.movable)
-			if err != nil || bound <= enough {
-				return bound, err
-			}
+	}
+	if !p.costly() {
+		bound, err := model.NodeByNode(p.current, p.functions, p.latestValues(), length, p.upkeep.Smooth, p.movable)
+		if err != nil || bound <= enough {
+			return err == nil, err
 		}
+	}
+	if !thorough {
+		return false, nil
+	}
+	if p.model == nil {
 		memory := &model.Memory{}
 		memory.Renew(p.modelSpace())
 		if _, err := p.newModel(memory); err != nil {
-			return 0, err
+			return false, err
 		}
 	}
-	return p.model.Criticality(length, enough)
+	left, err := p.model.Criticality(length, enough)
+	return err == nil && left <= enough, err
 }
-
 // mostHeldArea is the share of the surface that may be held before that counts as the cause of a stall.
 const mostHeldArea = 0.02
 

@@ -110,7 +110,7 @@ type Optimizer struct {
 	// of the part's extent. For the others it is half the filter radius, at most a tenth of the
 	// surface's diameter, and for a solid at most volume/(4·area), an eighth of a plate's thickness.
 	Step float64
-	// Tolerance is the share of the gain so far that is not worth a step; default 1e-4, and 1e-3 for sqp with a solver.
+	// Tolerance is the share of the gain so far that is not worth a step; default 1e-4, and 1e-3 for sqp.
 	Tolerance float64
 	// MaxIterations defaults to 500.
 	MaxIterations int
@@ -154,9 +154,9 @@ func (s *Setup) fillDefaults(g *mesh.Geometry, radius, step float64) {
 	o.MaxIterations = cmp.Or(o.MaxIterations, 500)
 }
 
-// defaultTolerance lets the default method stop earlier where each step costs a solver run.
-func (o Optimizer) defaultTolerance(costly bool) float64 {
-	if costly && o.Method == "sqp" {
+// defaultTolerance is larger for sqp, which takes fewer and longer steps.
+func (o Optimizer) defaultTolerance() float64 {
+	if o.Method == "sqp" {
 		return 1e-3
 	}
 	return 1e-4

@@ -84,18 +84,25 @@ func (s *sqp) accuracy() float64 {
 	return s.Options.Tolerance * worth(s.First, s.Current.Objective)
 }
 
+// Ended ends a run after one step of little gain if the shape is optimal, and else after a few.
 func (s *sqp) Ended() error {
 	const window = 3
 	n := len(s.Recent)
-	if n <= window || s.Recent[n-1-window]-s.Recent[n-1] > window*s.accuracy() {
-		return nil
-	} else if s.model.Narrow() {
-		s.Recent = s.Recent[n-1:]
-		return nil
+	idle := func(steps int) bool { return n > steps && s.Recent[n-1-steps]-s.Recent[n-1] <= float64(steps)*s.accuracy() }
+	if idle(1) && !s.Restoring {
+		if optimal, err := s.problem.optimal(worth(s.First, s.Current.Objective), s.model.Finest()); err != nil {
+			return err
+		} else if optimal {
+			return s.end(fmt.Sprintf("the last step gained less than the tolerance of %g", s.Options.Tolerance))
+		}
 	}
-	return s.end(fmt.Sprintf("the last %d steps each gained less than the tolerance of %g", window, s.Options.Tolerance))
+	if idle(1) && s.model.Narrow() {
+		s.Recent = s.Recent[n-1:]
+	} else if idle(window) {
+		return s.end(fmt.Sprintf("the last %d steps each gained less than the tolerance of %g", window, s.Options.Tolerance))
+	}
+	return nil
 }
-
 // Advance tries steps until one is feasible and better. Each that is not teaches the model.
 func (s *sqp) Advance() error {
 	const mostRefusals = 6

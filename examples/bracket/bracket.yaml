@@ -17,6 +17,4 @@ constraints:
   - {type: thickness, min: 5, name: wall}
   - {type: shrinkage, max: 3}
 
-optimizer: {method: accelerated}
-
 output: {every: 5}

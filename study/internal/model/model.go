@@ -17,7 +17,6 @@ import (
 	"github.com/shapeopt/shapeopt/internal/optim/convex"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
-	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/study/internal/param"
 )
@@ -265,10 +264,3 @@ func (m *Model) stiffening(t int) float64 {
 	return math.Pow(min(1, max(0.05, kept)), -K("stiffq", 2)) * math.Pow(m.level.start.FaceAreas[t]/m.morph.FaceAreas[t], K("stiffa", 0.5))
 }
 func notFinite(f *Function) error { return fmt.Errorf("the gradient of %q is not finite", f.Name) }
-
-// violated reports whether the base breaks a constraint.
-func (m *Model) violated() bool {
-	return slices.ContainsFunc(m.blocks[1:len(m.functions)], func(b *block) bool {
-		return nlp.Block{Equality: b.equality, Scale: b.scale}.Worst(b.base) > 0
-	})
-}

@@ -74,7 +74,7 @@ func (m *Model) fitControls(g *mesh.Geometry) {
 	m.finest = max(K("finest", 0.2)*m.FilterRadius, K("meshfine", 0.6)*edge)
 	m.Width = max(m.Width, m.finest)
 	// The count of control nodes is about area/(2·spacing²).
-	count := min(K("most", 4000), max(K("fewest", 300), area/(2*math.Pow(K("spacing", 0.5)*m.Width, 2))))
+	count := min(K("most", 1000), max(K("fewest", 300), area/(2*math.Pow(K("spacing", 0.5)*m.Width, 2))))
 	count = min(count, float64(len(g.Nodes)))
 	if m.Layout == nil || count > 2*m.Count || count > m.Count && m.Width == m.finest && count > 1.2*m.Count {
 		spacing := math.Sqrt(area / (2 * count))

@@ -11,6 +11,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/optim"
+	"github.com/shapeopt/shapeopt/nlp"
 )
 
 // Step is a move that the model takes to be feasible.
@@ -66,6 +67,11 @@ func (m *Model) Step(accuracy float64) (*Step, error) {
 			if err := s.addRows(); err != nil {
 				return nil, err
 			}
+			if met, err = s.backtrack(s.rounds + 1 - s.patience()); err != nil {
+				return nil, err
+			} else if met {
+				return s.finish(), nil
+			}
 		}
 		s.rounds++
 		if !solved || s.rounds%mostRounds == 0 {
@@ -82,6 +88,7 @@ func (m *Model) newSearch(radius, accuracy float64) *search {
 	s := &search{Model: m, radius: radius, subproblem: subproblem{box: min(radius, m.Longest/boxToLength), damping: 1, share: 1, accuracy: accuracy}}
 	s.rewind()
 	s.setGradient()
+	s.farOff = s.isFarOff()
 	return s
 }
 
@@ -101,7 +108,7 @@ func (s *search) restrain(length float64) bool {
 	switch {
 	case length <= min(1.5*s.radius, s.Longest):
 		return false
-	case s.violated():
+	case s.farOff:
 		// A box could contradict the way back to the constraints, so only a share of that way is asked for.
 		cut := min(s.radius, 0.9*s.Longest) / length
 		s.damping, s.share = s.damping/cut, s.share*max(cut, 0.3)
@@ -121,12 +128,12 @@ func (s *search) restrain(length float64) bool {
 // correct evaluates the model after a move, and corrects the solution for what the linearization
 // has missed, for as long as that helps. It reports whether all constraints are met.
 func (s *search) correct(move []r3.Vec) (met bool, err error) {
-	const mostCorrections, backtrack = 8, 0.7
+	const mostCorrections = 8
 	for count, before := 0, math.Inf(1); ; count++ {
 		if err := s.evaluate(move); err != nil {
 			return false, err
 		}
-		v, length := s.judge(), vec.Longest(move)
+		v, length := s.judge(true), vec.Longest(move)
 		Trace(2, "      length %.3g %.3g %d %s", length, v.worst, v.count, s.culprit)
 		switch {
 		case v.worst == 0 && !v.unsound:
@@ -134,10 +141,10 @@ func (s *search) correct(move []r3.Vec) (met bool, err error) {
 		case v.rowless && s.rounds < int(K("rounds", 3)) || count == mostCorrections:
 			return false, nil
 		case v.unsound:
-			floats.Scale(backtrack, s.solver.X)
+			floats.Scale(cutback, s.solver.X)
 			move, s.shortened = s.morph.Move(s.solver.X), true
 			continue
-		case v.rowless || v.worst > backtrack*before:
+		case v.rowless || v.worst > cutback*before:
 			return false, nil
 		}
 		s.updateConstants()
@@ -224,8 +231,8 @@ type verdict struct {
 	unsound, rowless bool
 }
 
-// judge also widens the margins of what is exceeded.
-func (s *search) judge() (v verdict) {
+// judge may also widen the margins of what is exceeded.
+func (s *search) judge(widen bool) (v verdict) {
 	for _, b := range s.blocks {
 		allowance, between := s.allowance(b), 0.0
 		for entry := 0; entry < len(b.latest) && b.constrains(); entry++ {
@@ -249,6 +256,7 @@ func (s *search) judge() (v verdict) {
 				v.worst = max(v.worst, (excess-allowance)/b.scale)
 			}
 			switch k := b.place[entry]; {
+			case !widen:
 			case k >= 0 && b.isExact():
 				b.rows[k].margin += K("margin", 0.3) * excess
 			case k >= 0:
@@ -318,3 +326,53 @@ func (s *search) addWorstRows(b *block, source globalSource) error {
 
 // leverage is how far a control may move for its faces to move by 1, within reason.
 func (s *search) leverage(k int) float64 { return math.Sqrt(min(3, s.morph.NodeAreas[k/3]/s.areas[k])) }
+
+// isFarOff reports whether a constraint is broken by more than a share of what a step can change.
+func (s *search) isFarOff() bool {
+	for _, b := range s.blocks[1:len(s.functions)] {
+		for _, r := range b.rows {
+			if excess := (nlp.Block{Equality: b.equality, Scale: b.scale}).Worst(b.base[r.entry:][:1]); excess > K("faroff", 0.2)*floats.Norm(r.Value, 1)*s.box {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+
+// cutback is the factor by which a move is shortened that the constraints do not allow.
+const cutback = 0.7
+
+// patience is the number of solutions that are tried at their full length only. A long step is worth more of them if a solver run follows.
+func (s *search) patience() int {
+	if slices.ContainsFunc(s.blocks, func(b *block) bool { return b.costly }) {
+		return int(K("patience", 3))
+	}
+	return int(K("patience0", 1))
+}
+
+// backtrack shortens the latest trial up to some times, and reports whether it then meets all constraints. If not, that trial stays the latest.
+func (s *search) backtrack(times int) (met bool, err error) {
+	controls, latest := s.controls, make([][]float64, len(s.blocks))
+	for k, b := range s.blocks {
+		latest[k] = b.latest
+	}
+	for range times {
+		floats.ScaleTo(s.solver.X, cutback, s.controls)
+		move := s.morph.Move(s.solver.X)
+		if err := s.evaluate(move); err != nil {
+			return false, err
+		}
+		v := s.judge(false)
+		Trace(2, "      length back %.3g %.3g %d %s", vec.Longest(move), v.worst, v.count, s.culprit)
+		if v.worst == 0 && !v.unsound && vec.Longest(move) <= s.Longest {
+			s.shortened = true
+			return true, nil
+		}
+	}
+	s.controls = controls
+	for k, b := range s.blocks {
+		b.latest = latest[k]
+	}
+	return false, nil
+}

@@ -22,6 +22,8 @@ type subproblem struct {
 	damping, share float64
 	// box bounds the motion of each face, if the memory says so.
 	box, accuracy float64
+	// farOff says that the box could be too small for the way back to the constraints.
+	farOff bool
 	// curvature is what the costly blocks have added to the Hessian. Linear leaves it out.
 	curvature, resistance float64
 	linear                bool
@@ -80,6 +82,9 @@ func (s *search) setHessian() {
 			h.Diagonal[k] = 1 // it is locked, and in no row
 		} else if s.Blended {
 			h.Diagonal[k] += resistance[k/3] * area * (1/(share*share) - 1)
+		}
+		if !s.morph.Changes(k) { // no box holds it, and the noise of the mesh would drive it far
+			h.Diagonal[k] += K("slide", 0.05) * pressure / s.radius * s.morph.NodeAreas[k/3]
 		}
 	}
 	weighted := func(square convex.Square, factor float64) convex.Square {
@@ -226,6 +231,9 @@ func (s *search) solve() (move []r3.Vec, solved bool) {
 			if b.objective {
 				r.Row = withPeak(r.Row, s.morph.Size(), -s.peakSlope)
 			}
+			if b.safeguard { // it stiffens as it is exceeded
+				softness = K("soft", 0.3) * math.Exp(-K("harden", 3)*min(1, max(0, b.base[r.entry])/b.scale/0.2))
+			}
 			r.Equality, r.Weight, r.Softness, r.Unit = b.equality, weight, softness, min(floats.Norm(r.Value, 1)*s.radius, b.scale)
 			r.Constant = s.constant(b, k)
 			if r.Unit > 0 {
@@ -233,7 +241,7 @@ func (s *search) solve() (move []r3.Vec, solved bool) {
 			}
 		}
 	}
-	if s.Boxed && !s.violated() {
+	if s.Boxed && !s.farOff {
 		constraints = append(constraints, s.boxConstraints()...)
 	}
 	s.solver.Scale, s.solver.Floor = s.force()*s.radius/s.damping, s.accuracy/s.damping

@@ -65,9 +65,12 @@ func (m *Model) Retreat(step *Step) {
 	m.Radius /= 2
 }
 
+// Finest reports whether the finest features have had their turn.
+func (m *Model) Finest() bool { return m.Narrowed || m.Width <= m.finest }
+
 // Narrow gives the finest features their turn, and reports whether they had not had it.
 func (m *Model) Narrow() bool {
-	if m.Narrowed || m.Width <= m.finest {
+	if m.Finest() {
 		return false
 	}
 	m.Width, m.Radius, m.Narrowed = m.finest, max(m.Radius, m.First/4), true
