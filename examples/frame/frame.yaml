@@ -11,8 +11,4 @@ objective: {type: mass}
 constraints:
   - {type: displacement, max: 150%}
 
-filter: {radius: 24}
-
-optimizer: {method: gdam, zeta: 0.95, step: 0.5, max_iterations: 100}
-
 output: {every: 10}

@@ -157,7 +157,8 @@ const mostOffset = 0.1
 // addLocalRows linearizes the entries that want it, at the trial of some controls. Earlier
 // rows stay, since an entry with a kink needs one for each side.
 func (m *Model) addLocalRows(b *block, source localSource, t trial, controls []float64, radius float64, wants func(entry int) bool) {
-	bulging := K("bulge", 0) > 0
+	watched, ok := source.(interface{ controls() bool })
+	controlled := ok && watched.controls()
 	for _, rows := range parallel.Map(len(b.latest), 1024, func(lo, hi int) (rows []row) {
 		var room param.Rows
 		for entry := lo; entry < hi; entry++ {
@@ -166,10 +167,10 @@ func (m *Model) addLocalRows(b *block, source localSource, t trial, controls []f
 			}
 			open := room.Begin()
 			source.addRow(t, entry, func(i int32, v r3.Vec) {
-				if b.safeguard {
+				if controlled {
 					m.morph.Add(open, i, v)
 				} else {
-					m.morph.AddAt(open, i, v, bulging)
+					m.morph.AddAt(open, i, v, b.safeguard)
 				}
 			})
 			r := row{entry: entry, Constraint: convex.Constraint{Row: room.End()}}
@@ -218,19 +219,29 @@ func (m *Model) addGlobalRows(b *block, s globalSource, t trial, entries []int) 
 	return nil
 }
 
-// spreadOut adds to some entries the highest of the candidates that lie apart from them and from each other.
-func (b *block) spreadOut(s globalSource, picked, candidates []int, apart float64) []int {
-	most := len(picked) + max(4, min(2*len(b.rows), int(K("newrows", 24))))
+// spreadOut adds to some entries the highest of the candidates that lie apart from them and from
+// each other. If those are too many, they are picked farther apart, so that all places get some.
+func (b *block) spreadOut(s globalSource, first, candidates []int, apart float64) []int {
+	most := len(first) + max(4, min(2*len(b.rows), int(K("newrows", 24))))
+	if b.safeguard {
+		most = len(first) + int(K("newrows", 24))
+	}
 	slices.SortStableFunc(candidates, func(i, j int) int { return cmp.Compare(b.latest[j], b.latest[i]) })
-	for _, entry := range candidates {
-		near := func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < apart }
-		if len(picked) < most && !slices.ContainsFunc(picked, near) {
+	for tries := 0; ; tries, apart = tries+1, 1.5*apart {
+		picked, crowded := slices.Clone(first), false
+		for _, entry := range candidates {
+			if slices.ContainsFunc(picked, func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < apart }) {
+				continue
+			} else if crowded = len(picked) == most; crowded {
+				break
+			}
 			picked = append(picked, entry)
 		}
+		if !crowded || tries == int(K("sparser", 4)) {
+			return picked
+		}
 	}
-	return picked
 }
-
 // setShape spreads the curvature as the gradient is spread: a response that follows a
 // power of the thickness bends most where it changes most.
 func (m *Model) setShape(b *block) {
@@ -249,7 +260,7 @@ func (m *Model) setShape(b *block) {
 	}
 	floats.Scale(1/floats.Sum(b.shape), b.shape)
 	if !b.Fitted && !b.equality {
-		b.Curvature = K("k0", 1) * min(slope*slope/b.scale, b.scale/(4*m.Radius*m.Radius)) // that of c ∝ 1/thickness
+		b.Curvature = K("k0", 1.6) * min(slope*slope/b.scale, b.scale/(4*m.Radius*m.Radius)) // that of c ∝ 1/thickness
 	}
 }
 

@@ -69,9 +69,9 @@ type Model struct {
 	finest float64
 	// areas holds that of each control, and roughness the controls that would make the shape fair.
 	areas, roughness []float64
-	// These are the energies of a move, and heights is how far the shape is from its symmetries.
+	// These are the energies of a move, with how far the shape is from its symmetries and its triangles from their first shape.
 	bending, strain, asymmetry []convex.Square
-	heights                    []float64
+	heights, shear             []float64
 	secants                    optim.Secants
 }
 
@@ -83,6 +83,7 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 	m.areas, m.roughness = m.morph.Areas(K("sliding", 0.15)), append(m.morph.Roughness(), 0, 0, 0)
 	m.bending = m.morph.Bending(m.level.hinges)
 	m.strain = append(m.morph.Strain(m.stiffening, K("dil", 0.3), K("rot", 0.3)), m.morph.Centring(m.level.midsides, K("mid", 20))...)
+	m.shear = m.morph.Shear(m.level.start)
 	m.asymmetry, m.heights = m.morph.Asymmetry(space.Symmetries, K("symbulge", 0) > 0)
 	if m.Blocks == nil {
 		m.Blocks = make([]Learnt, len(functions))

@@ -26,13 +26,32 @@ func (m *Model) safeguards() (blocks []*block) {
 	}
 	add("bends", SmallestFeature, m.newBends(), 30*degree, 8*degree)
 	add("walls", SmallestFeature, m.newWalls(), m.Feature, math.Inf(1))
-	add("triangles", MeshQuality, triangles{m.level.start, m.morph.Geometry}, 0.3, 0.15)
+	add("triangles", MeshQuality, triangles{onControls, m.level.start, m.morph.Geometry}, 0.3, 0.15)
+	if len(m.morph.Nodes) < len(m.morph.Surface.Nodes) { // these are the limits beyond which a trial is refused
+		add("folds", MeshQuality, m.newFolds(), 30*degree, 8*degree)
+		add("slivers", MeshQuality, triangles{onSurface, m.start, m.morph.Surface}, 0.3, 0.03)
+	}
 	add("elements", MeshQuality, elements{m.Space, m.morph.Surface, m.Domain.Follow(m.morph.Surface.Nodes)}, 0.3, 0)
 	return blocks
 }
 
+// layer is the mesh that a safeguard watches.
+type layer bool
+
+const onSurface, onControls layer = false, true
+
+func (l layer) controls() bool { return l == onControls }
+
+func (l layer) of(t trial) *mesh.Geometry {
+	if l == onControls {
+		return t.controls
+	}
+	return t.Geometry
+}
+
 // bends limits the angle at each hinge, from both sides.
 type bends struct {
+	layer
 	base   *mesh.Geometry
 	hinges []param.Hinge
 	// The angle should lie within width of middle. Sides holds the side on which it was last.
@@ -44,7 +63,7 @@ func (m *Model) newBends() *bends {
 	if len(m.morph.Nodes) < len(m.morph.Surface.Nodes) {
 		coarse = K("coarse", 1.6) // the surface shares the angle among several hinges
 	}
-	b := &bends{m.morph.Geometry, hinges, make([]float64, n), make([]float64, n), make([]float64, n)}
+	b := &bends{onControls, m.morph.Geometry, hinges, make([]float64, n), make([]float64, n), make([]float64, n)}
 	for k, h := range hinges {
 		start, first, crease := h.Angle(m.level.start), h.Angle(m.level.origin), m.Layout.Creases[h.Triangle][h.Corner]
 		valley, ridge := min(coarse*K("valley", 25)*degree, h.Width(m.morph.Geometry)/(K("rvalley", 2)*m.Feature)), -K("ridge", 110)*degree
@@ -62,13 +81,28 @@ func (m *Model) newBends() *bends {
 	return b
 }
 
+// newFolds keeps each hinge of the surface a little short of the angle at which it counts as folded.
+func (m *Model) newFolds() *bends {
+	const spare = 15 * degree
+	if m.folds == nil {
+		hinges := param.Hinges(m.start)
+		m.folds = &bends{onSurface, nil, hinges, make([]float64, len(hinges)), make([]float64, len(hinges)), make([]float64, len(hinges))}
+		for k, h := range hinges {
+			start := math.Abs(h.Angle(m.start))
+			m.folds.width[k] = max(start, max(100*degree, (math.Pi+start)/2)-spare)
+		}
+	}
+	m.folds.base = m.morph.Surface
+	return m.folds
+}
+
 func (b *bends) place(k int) r3.Vec { return b.base.Center(int(b.hinges[k].Triangle)) }
 
 func (b *bends) values(t trial) ([]float64, error) {
 	values := make([]float64, len(b.hinges))
 	parallel.For(len(values), parallel.Light, func(lo, hi int) {
 		for k := lo; k < hi; k++ {
-			off := b.hinges[k].Angle(t.controls) - b.middle[k]
+			off := b.hinges[k].Angle(b.of(t)) - b.middle[k]
 			values[k], b.sides[k] = math.Abs(off)-b.width[k], math.Copysign(1, off)
 		}
 	})
@@ -76,8 +110,8 @@ func (b *bends) values(t trial) ([]float64, error) {
 }
 
 func (b *bends) addRow(t trial, k int, add func(int32, r3.Vec)) {
-	b.hinges[k].EachSlope(t.controls, func(i, triangle int32, slope float64) {
-		add(i, r3.Scale(b.sides[k]*slope, t.controls.FaceNormals[triangle]))
+	b.hinges[k].EachSlope(b.of(t), func(i, triangle int32, slope float64) {
+		add(i, r3.Scale(b.sides[k]*slope, b.of(t).FaceNormals[triangle]))
 	})
 }
 
@@ -86,8 +120,11 @@ func triangleQuality(g *mesh.Geometry, t int) float64 {
 	return param.Quality(a, b, c, g.FaceAreas[t])
 }
 
-// triangles keeps the quality of each of the control mesh.
-type triangles struct{ start, base *mesh.Geometry }
+// triangles keeps the quality of each.
+type triangles struct {
+	layer
+	start, base *mesh.Geometry
+}
 
 var leastQuality = K("tri", 0.3)
 
@@ -95,19 +132,22 @@ func (s triangles) place(t int) r3.Vec { return s.base.Center(t) }
 
 // factor is that on the quality of a triangle, which lets one that starts poor lose as much as a fair one.
 func (s triangles) factor(t int) float64 {
-	return max(1, leastQuality/(0.6*triangleQuality(s.start, t)+1e-300))
+	return max(1, leastQuality/(0.7*triangleQuality(s.start, t)+1e-300))
 }
 
 func (s triangles) values(t trial) ([]float64, error) {
-	values := make([]float64, len(t.controls.Triangles))
-	for k := range values {
-		values[k] = leastQuality - s.factor(k)*math.Copysign(triangleQuality(t.controls, k), r3.Dot(t.controls.FaceNormals[k], s.base.FaceNormals[k]))
-	}
+	g := s.of(t)
+	values := make([]float64, len(g.Triangles))
+	parallel.For(len(values), parallel.Light, func(lo, hi int) {
+		for k := lo; k < hi; k++ {
+			values[k] = leastQuality - s.factor(k)*math.Copysign(triangleQuality(g, k), r3.Dot(g.FaceNormals[k], s.base.FaceNormals[k]))
+		}
+	})
 	return values, nil
 }
 
 func (s triangles) addRow(at trial, t int, add func(int32, r3.Vec)) {
-	g := at.controls
+	g := s.of(at)
 	if r3.Dot(g.FaceNormals[t], s.base.FaceNormals[t]) <= 0 {
 		g = s.base
 	}

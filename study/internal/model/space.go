@@ -37,6 +37,7 @@ type Space struct {
 	// Widest is the Width to begin with.
 	Widest float64
 	level  *level
+	folds  *bends
 }
 
 // level is what the models with one control mesh share.

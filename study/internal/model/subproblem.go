@@ -84,7 +84,7 @@ func (s *search) setHessian() {
 			h.Diagonal[k] += resistance[k/3] * area * (1/(share*share) - 1)
 		}
 		if !s.morph.Changes(k) { // no box holds it, and the noise of the mesh would drive it far
-			h.Diagonal[k] += K("slide", 0.05) * pressure / s.radius * s.morph.NodeAreas[k/3]
+			h.Diagonal[k] += K("slide", 0.3) * pressure / s.radius * s.morph.NodeAreas[k/3]
 		}
 	}
 	weighted := func(square convex.Square, factor float64) convex.Square {
@@ -105,8 +105,18 @@ func (s *search) setHessian() {
 	if !s.linear {
 		s.bias = h.Sparse(floats.ScaleTo(s.bias, -K("fair", 0.7)*min(1, s.radius/s.First), s.roughness))
 	}
-	for _, square := range s.strain {
-		h.Squares = append(h.Squares, weighted(square, K("strain", 1)*s.Width*s.Width))
+	relaxing := make([]float64, len(s.bias))
+	for k, square := range s.strain {
+		square = weighted(square, K("strain", 1)*s.Width*s.Width)
+		h.Squares = append(h.Squares, square)
+		if k < len(s.shear) && !s.linear {
+			square.AddTo(relaxing, square.Weight*K("unshear", 0.3)*min(1, s.radius/s.First)*s.shear[k])
+		}
+	}
+	for k := range s.areas {
+		if !s.morph.Changes(k) {
+			s.bias[k] += relaxing[k]
+		}
 	}
 	for k, square := range s.asymmetry {
 		square = weighted(square, K("sym", 100))

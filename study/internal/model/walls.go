@@ -103,6 +103,7 @@ func (w *walls) search(g *mesh.Geometry, c, i int32, normal r3.Vec, nearest *[2]
 
 // contacts keeps walls and gaps from getting thinner than the smallest feature, or than they started.
 type contacts struct {
+	layer
 	all  []contact
 	base *mesh.Geometry
 }
@@ -120,7 +121,7 @@ func (m *Model) newWalls() contacts {
 	for k := range all {
 		all[k].least = m.level.walls.start[all[k].node][all[k].before]
 	}
-	return contacts{all, m.morph.Geometry}
+	return contacts{onControls, all, m.morph.Geometry}
 }
 
 func (s contacts) addRow(_ trial, k int, add func(int32, r3.Vec)) {
