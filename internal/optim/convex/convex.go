@@ -83,15 +83,10 @@ type Constraint struct {
 	slack, give, solved float64
 	// residual is aᵀx + c + slack − give·λ, and the changes are those of the Newton step.
 	residual, slackChange, multiplierChange float64
-	column                                  *column
-}
-
-// compliance is how far the constraint's value follows its multiplier in a Newton step.
-func (c *Constraint) compliance() float64 {
-	if c.Equality {
-		return c.give
-	}
-	return c.slack/c.Multiplier + c.give
+	// compliance is how far its value follows its multiplier in a Newton step. It is that
+	// of the factor, which serves again after the slack and the multiplier have moved on.
+	compliance float64
+	column     *column
 }
 
 // Solver solves problems with one Hessian.
@@ -192,12 +187,18 @@ func (s *Solver) Solve(gradient []float64, constraints []*Constraint) (solved bo
 }
 
 func (s *Solver) refactorize() error {
+	for _, c := range s.all {
+		c.compliance = c.give
+		if !c.Equality {
+			c.compliance += c.slack / c.Multiplier
+		}
+	}
 	var diagonal []float64
 	for _, t := range s.hessian.Terms {
 		diagonal = append(diagonal, t.Sign)
 	}
 	for _, c := range s.dense {
-		diagonal = append(diagonal, c.compliance())
+		diagonal = append(diagonal, c.compliance)
 	}
 	if !s.plain || len(s.sparse) > 0 {
 		s.Factorizations++
@@ -213,7 +214,7 @@ func (s *Solver) newton(residual []float64, right func(*Constraint) float64) []f
 		q = append(q, right(c))
 	}
 	for _, c := range s.sparse {
-		c.multiplierChange = right(c) / c.compliance()
+		c.multiplierChange = right(c) / c.compliance
 		c.AddTo(step, -c.multiplierChange)
 	}
 	s.solve(step, q)
@@ -221,7 +222,7 @@ func (s *Solver) newton(residual []float64, right func(*Constraint) float64) []f
 		c.multiplierChange = q[len(s.terms)+k]
 	}
 	for _, c := range s.sparse {
-		c.multiplierChange += c.Dot(step) / c.compliance()
+		c.multiplierChange += c.Dot(step) / c.compliance
 	}
 	for _, c := range s.all {
 		if !c.Equality {

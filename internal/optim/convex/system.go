@@ -83,7 +83,7 @@ func (s *system) assemble() {
 	values, places := s.pattern.matrix.Values(), s.places
 	copy(values, s.base)
 	for _, c := range s.sparse {
-		places = addOuter(values, places, 1/c.compliance(), c.Value)
+		places = addOuter(values, places, 1/c.compliance, c.Value)
 	}
 }
 
