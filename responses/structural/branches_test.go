@@ -1,0 +1,64 @@
+package structural
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/responses"
+)
+
+func TestBranchesAndTheirGradientsAgreeWithCentralDifferences(t *testing.T) {
+	for _, kind := range []mesh.Kind{mesh.Tet4, mesh.Tet10} {
+		m, motion, g := beam(t, kind)
+		a, err := New(m, motion)
+		ok(t, err)
+		random, direction := rand.New(rand.NewPCG(7, 8)), make([]float64, 3*len(g.Nodes))
+		for i := range direction {
+			direction[i] = random.NormFloat64()
+		}
+		for name, response := range map[string]responses.Response{"displacement": a.Displacement(), "stress": a.Stress(), "stress in one case": a.Stress(1)} {
+			r, name := response.(*static), kind.String()+", "+name
+			_, err := r.Bind(g)
+			ok(t, err)
+			branchesAt := func(h float64, move []r3.Vec) []float64 {
+				moved, envelope := g.Clone(), make([]float64, len(g.Nodes))
+				moved.MoveTo(vec.Triples(floats.AddScaledTo(make([]float64, len(direction)), vec.Flat(g.Nodes), h, direction)))
+				ok(t, r.Evaluate(moved, envelope))
+				values, err := r.Branches(moved, move)
+				ok(t, err)
+				for i := 0; i < len(envelope) && move == nil; i++ {
+					if most := max(values[i], values[len(values)-len(envelope)+i]); most != envelope[i] {
+						t.Fatalf("%s: node %d has the value %v, and its largest branch %v", name, i, envelope[i], most)
+					}
+				}
+				return values
+			}
+			const h = 1e-4
+			slopes, behind := branchesAt(h, nil), branchesAt(-h, nil)
+			floats.Sub(slopes, behind)
+			floats.Scale(0.5/h, slopes)
+			base, predicted, steepest := branchesAt(0, nil), branchesAt(0, vec.Triples(direction)), floats.Norm(slopes, math.Inf(1))
+			floats.Sub(predicted, base)
+			// Branches takes a one-sided difference itself.
+			if miss := floats.Distance(predicted, slopes, math.Inf(1)) / steepest; !r.Linearizes() || !(miss < 2e-3) {
+				t.Errorf("%s: the change after a move is off by %.2g of the largest", name, miss)
+			}
+			for _, count := range []int{3, 40} { // many take another way
+				picked := random.Perm(len(base))[:count]
+				gradients, err := r.BranchGradients(g, picked)
+				ok(t, err)
+				for k, branch := range picked {
+					if got := floats.Dot(vec.Flat(gradients[k]), direction); !(math.Abs(got-slopes[branch]) < 1e-5*steepest) {
+						t.Errorf("%s: branch %d has the slope %g, and by its gradient %g", name, branch, slopes[branch], got)
+					}
+				}
+			}
+		}
+	}
+}
