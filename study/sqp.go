@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
@@ -105,7 +106,10 @@ func (s *sqp) Ended() error {
 }
 // Advance tries steps until one is feasible and better. Each that is not teaches the model.
 func (s *sqp) Advance() error {
-	const mostRefusals = 6
+	mostRefusals := 6
+	if slices.ContainsFunc(s.problem.limits, func(l *limit) bool { return l.Costly && l.Equality }) {
+		mostRefusals *= 2
+	}
 	why := "the model sees no gain"
 	for refusals, solved := 0, 0; refusals < mostRefusals || s.model.Narrow(); {
 		step, err := s.try()

@@ -237,7 +237,7 @@ func (b *block) spreadOut(s globalSource, first, candidates []int, apart float64
 			}
 			picked = append(picked, entry)
 		}
-		if !crowded || tries == int(K("sparser", 4)) {
+		if !crowded || tries == int(K("sparser", 0)) {
 			return picked
 		}
 	}

@@ -56,6 +56,9 @@ func (m *Memory) Renew(space *Space) {
 
 // Model is the problem near one shape.
 type Model struct {
+	// misses counts the steps from this shape that have missed a costly equality.
+	misses int
+
 	*Space
 	*Memory
 	// ObjectiveGradient is that at the base; of a peak, at its highest node.

@@ -30,6 +30,13 @@ func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
 	}
 	gain := -slices.Max(values[0])
 	Trace(1, "%v f %.5g length %.3g radius %.3g width %.3g stiffness %.3g mean %.3g gain %.3g model %.3g slope %.3g", outcome.Accepted, m.functions[0].Level-m.functions[0].Sign*gain, step.Length, m.Radius, m.Width, m.Stiffness, step.Mean, gain, step.Gain, step.Slope)
+	// A costly equality is seldom met at the first try. Its new curvature corrects the same step, which need not be shorter.
+	const mostMisses = 8
+	if !outcome.Accepted && !outcome.Restoring && gain > 0 && m.misses < mostMisses && slices.ContainsFunc(m.blocks, func(b *block) bool { return b.equality && b.costly }) {
+		m.misses++
+		return
+	}
+	outcome.FirstTry = outcome.FirstTry || m.misses == 1 || m.misses == 2
 	if !outcome.Accepted {
 		m.Radius, m.Width = K("shrink", 0.8)*min(m.Radius, step.Length), min(m.Widest, K("widen", 1.2)*m.Width)
 		return

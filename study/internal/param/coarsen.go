@@ -128,7 +128,7 @@ func (c *coarsener) appendRing(ring []int32, v int32) []int32 {
 }
 
 // A control triangle has this quality, and leans from the surface by no more than the angle with this cosine.
-const leastQuality, leastCosine = 0.55, 0.96
+const leastQuality, leastCosine = 0.4, 0.96
 
 // bestHeir returns the neighbour that leaves the best triangles, or −1 if none will do.
 func (c *coarsener) bestHeir(v int32, ring []int32, spacing float64) int32 {
