@@ -1,6 +1,10 @@
 package main
 
-import "gonum.org/v1/gonum/spatial/r3"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
 
 // yardstickCase is a case file with settings, and how its result is judged.
 type yardstickCase struct {
@@ -40,12 +44,11 @@ var cases = []yardstickCase{
 	{name: "bracket", file: "examples/bracket/bracket.yaml", eye: r3.Vec{X: -1, Y: -1.4, Z: 0.9}, mirror: y, center: r3.Vec{Y: 20}},
 	{name: "external", file: "examples/external/case.yaml", eye: oblique},
 	{name: "frame", file: frame, eye: oblique},
-	{name: "frame-defaults", file: frame, settings: []string{"optimizer={}", "filter={}", "remesh="}, eye: oblique},
 }
 
 // Each structural case comes again with remeshing.
 func init() {
-	for _, c := range cases[:7] {
+	for _, c := range slices.Concat(cases[:7], cases[len(cases)-1:]) {
 		c.name, c.settings = c.name+"-remesh", []string{"remesh.during=true"}
 		cases = append(cases, c)
 	}

@@ -87,7 +87,7 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 	m.bending = m.morph.Bending(m.level.hinges)
 	m.strain = append(m.morph.Strain(m.stiffening, K("dil", 0.3), K("rot", 0.3)), m.morph.Centring(m.level.midsides, K("mid", 20))...)
 	m.shear = m.morph.Shear(m.level.start)
-	m.asymmetry, m.heights = m.morph.Asymmetry(space.Symmetries, K("symbulge", 0) > 0)
+	m.asymmetry, m.heights = m.morph.Asymmetry(space.Symmetries)
 	if m.Blocks == nil {
 		m.Blocks = make([]Learnt, len(functions))
 	}

@@ -71,11 +71,10 @@ func (m *Model) newBends() *bends {
 			valley = -ridge
 		} else if !crease && m.Domain.Elastic() {
 			ridge = -coarse * K("softridge", 35) * degree
+		} else if m.Domain.Elastic() {
+			ridge = -K("solidridge", 95) * degree
 		}
 		valley, ridge = max(valley, min(start, first)), min(ridge, start)
-		if least := min(math.Abs(start), K("keepsharp", 50)*degree); m.Domain.Elastic() && crease && start < 0 {
-			valley = -least
-		}
 		b.middle[k], b.width[k] = (valley+ridge)/2, (valley-ridge)/2
 	}
 	return b
