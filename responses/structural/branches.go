@@ -1,6 +1,8 @@
 package structural
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -70,14 +72,44 @@ func (r *static) BranchGradients(g *mesh.Geometry, branches []int) ([][]r3.Vec, 
 	}
 	skin := r.model.Solid.SurfaceNodes
 	r.branches(s) // so that the stresses are there
-	cases, fields := make([]int, len(branches)), make([][]r3.Vec, len(branches))
-	adjoints := parallel.Map(len(branches), 1, func(k, _ int) *adjoint {
+	return r.gradientsOf(g, s, parallel.Map(len(branches), 1, func(k, _ int) *adjoint {
 		a, weights := &adjoint{solution: s, byX: make([]r3.Vec, len(s.x))}, make([]float64, len(s.x))
 		weights[skin[branches[k]%len(skin)]] = 1
 		r.quantity.(envelope).inCase(r.model, a, r.cases[branches[k]/len(skin)], weights)
-		cases[k], fields[k] = a.cases[0], a.fields[0]
 		return a
-	})
+	}))
+}
+
+// Sideways returns the vectors v for which a branch grows by Σ (v·move)² beyond its first order, as far as
+// that is known. A displacement grows so as it turns: |u + δu| ≈ |u| + δu∥ + δu⊥²/2|u|.
+func (r *static) Sideways(g *mesh.Geometry, branch int) ([][]r3.Vec, error) {
+	s, err := r.accepted(g)
+	if err != nil || r.quantity.(envelope).what != displacements {
+		return nil, err
+	}
+	skin := r.model.Solid.SurfaceNodes
+	c, node := r.cases[branch/len(skin)], skin[branch%len(skin)]
+	length := vec.Norm(s.u[c][node])
+	if length == 0 {
+		return nil, nil
+	}
+	var adjoints []*adjoint
+	first, second := vec.Frame(vec.Unit(s.u[c][node]))
+	for _, across := range []r3.Vec{first, second} {
+		a, byU := &adjoint{solution: s, byX: make([]r3.Vec, len(s.x))}, make([]r3.Vec, len(s.x))
+		byU[node] = r3.Scale(1/math.Sqrt(2*length), across)
+		a.add(c, byU)
+		adjoints = append(adjoints, a)
+	}
+	return r.gradientsOf(g, s, adjoints)
+}
+
+// gradientsOf solves adjoints that have one load case each.
+func (r *static) gradientsOf(g *mesh.Geometry, s *solution, adjoints []*adjoint) ([][]r3.Vec, error) {
+	cases, fields := make([]int, len(adjoints)), make([][]r3.Vec, len(adjoints))
+	for k, a := range adjoints {
+		cases[k], fields[k] = a.cases[0], a.fields[0]
+	}
 	if err := r.solver.respond(g, s.x, cases, fields); err != nil {
 		return nil, err
 	}
@@ -87,8 +119,8 @@ func (r *static) BranchGradients(g *mesh.Geometry, branches []int) ([][]r3.Vec, 
 			s.prepared[c] = r.model.StiffnessGradients(s.x, s.u[c])
 		}
 	}
-	return parallel.Map(len(branches), 1, func(k, _ int) []r3.Vec {
-		gradient := make([]r3.Vec, len(skin))
+	return parallel.Map(len(adjoints), 1, func(k, _ int) []r3.Vec {
+		gradient := make([]r3.Vec, len(g.Nodes))
 		r.addGradient(adjoints[k], gradient)
 		return gradient
 	}), nil

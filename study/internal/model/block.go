@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/study/internal/param"
 
 	"gonum.org/v1/gonum/floats"
@@ -242,6 +243,7 @@ func (b *block) spreadOut(s globalSource, first, candidates []int, apart float64
 		}
 	}
 }
+
 // setShape spreads the curvature as the gradient is spread: a response that follows a
 // power of the thickness bends most where it changes most.
 func (m *Model) setShape(b *block) {
@@ -257,6 +259,9 @@ func (m *Model) setShape(b *block) {
 	b.shape = make([]float64, len(m.areas))
 	for k, area := range m.areas {
 		b.shape[k] = area * (min(density[k/3], K("clip", 30)*typical) + even*typical)
+		if m.thinness != nil {
+			b.shape[k] *= m.thinness[k/3]
+		}
 	}
 	floats.Scale(1/floats.Sum(b.shape), b.shape)
 	if !b.Fitted && !b.equality {
@@ -296,3 +301,8 @@ func (m *Model) perArea(forces []float64) []float64 {
 
 // weight estimates a row's multiplier, before there is one, by how near its limit it is.
 func (b *block) weight(r *row) float64 { return math.Exp(max(-20, 30*(b.base[r.entry]-b.top)/b.scale)) }
+
+// violation returns the worst of some values, which is positive if it breaks the block's limit.
+func (b *block) violation(values ...float64) float64 {
+	return nlp.Block{Equality: b.equality, Scale: b.scale}.Worst(values)
+}

@@ -72,6 +72,8 @@ type Model struct {
 	finest float64
 	// areas holds that of each control, and roughness the controls that would make the shape fair.
 	areas, roughness []float64
+	// thinness is how many times thinner than a thick one the wall of a solid is at each control node.
+	thinness []float64
 	// These are the energies of a move, with how far the shape is from its symmetries and its triangles from their first shape.
 	bending, strain, asymmetry []convex.Square
 	heights, shear             []float64
@@ -220,6 +222,13 @@ func (m *Model) prepare(b *block) error {
 		for _, bump := range b.Bumps {
 			b.bumps = append(b.bumps, m.bumpVector(bump))
 		}
+	}
+	if s, ok := b.source.(branched); ok && K("sideways", 1) > 0 {
+		vectors, err := s.Sideways(s.base, s.branch(floats.MaxIdx(b.base)))
+		for _, v := range vectors {
+			b.bumps = append(b.bumps, append(m.morph.Pull(v), 0, 0, 0))
+		}
+		return err
 	}
 	return nil
 }

@@ -21,7 +21,7 @@ func (m *Model) Criticality(length, enough float64) (gain float64, err error) {
 	if test.blocks, err = m.atBase(length); err != nil {
 		return 0, err
 	}
-	s := test.newSearch(length, enough/10)
+	s := test.newSearch(length, enough/10, 0)
 	s.linear, s.box = true, length
 	s.setHessian()
 	for round := range mostRounds {

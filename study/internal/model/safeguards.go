@@ -72,9 +72,16 @@ func (m *Model) newBends() *bends {
 		} else if !crease && m.Domain.Elastic() {
 			ridge = -coarse * K("softridge", 35) * degree
 		} else if m.Domain.Elastic() {
-			ridge = -K("solidridge", 95) * degree
+			ridge = -K("solidridge", 100) * degree
 		}
 		valley, ridge = max(valley, min(start, first)), min(ridge, start)
+		// A long edge that flattens turns ragged, while a short one that may not would grow into a cusp.
+		if m.Domain.Elastic() && crease && start < 0 {
+			valley = -min(-start, K("keepsharp", 50)*degree)
+			if m.morph.ShortEdge(h, K("short", 1)*m.FilterRadius) {
+				valley = 0
+			}
+		}
 		b.middle[k], b.width[k] = (valley+ridge)/2, (valley-ridge)/2
 	}
 	return b

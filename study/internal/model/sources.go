@@ -185,6 +185,8 @@ type linearizer interface {
 	// Branches returns their values at g, to first order after a move, which may be nil.
 	Branches(g *mesh.Geometry, move []r3.Vec) ([]float64, error)
 	BranchGradients(g *mesh.Geometry, branches []int) ([][]r3.Vec, error)
+	// Sideways returns the vectors v for which a branch is known to grow by Σ (v·move)² more.
+	Sideways(g *mesh.Geometry, branch int) ([][]r3.Vec, error)
 }
 
 // branched is the upper limit of such a response. Its entries are those of the function, once for each branch.
@@ -209,10 +211,14 @@ func (b branched) values(t trial) (values []float64, err error) {
 	return values, err
 }
 
+func (b branched) branch(entry int) int {
+	return entry/len(b.Entries)*len(b.base.Nodes) + int(b.Entries[entry%len(b.Entries)])
+}
+
 func (b branched) gradients(_ trial, entries []int) ([][]r3.Vec, error) {
 	branches := make([]int, len(entries))
 	for k, entry := range entries {
-		branches[k] = entry/len(b.Entries)*len(b.base.Nodes) + int(b.Entries[entry%len(b.Entries)])
+		branches[k] = b.branch(entry)
 	}
 	return b.BranchGradients(b.base, branches)
 }

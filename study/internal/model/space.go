@@ -35,9 +35,10 @@ type Space struct {
 	start, scratch *mesh.Geometry
 	creases        param.Sharp
 	// Widest is the Width to begin with.
-	Widest float64
-	level  *level
-	folds  *bends
+	Widest   float64
+	level    *level
+	midsides [][3]int32
+	folds    *bends
 }
 
 // level is what the models with one control mesh share.
@@ -54,7 +55,7 @@ type level struct {
 
 // NewSpace takes the mesh as it starts.
 func NewSpace(start *mesh.Geometry, settings Settings) *Space {
-	s := &Space{Settings: settings, start: start, scratch: start.Clone(), creases: param.Creases(start)}
+	s := &Space{Settings: settings, start: start, scratch: start.Clone(), creases: param.Creases(start), midsides: settings.Domain.MidsideNodes()}
 	movable := vec.EmptyBox()
 	for i, p := range start.Nodes {
 		if s.Share[i] > 0 {
@@ -83,7 +84,7 @@ func (m *Model) fitControls(g *mesh.Geometry) {
 			spacing, count = 0, float64(len(g.Nodes))
 		}
 		class := func(i int32) int { return len(m.Locked(i, g.Nodes[i])) }
-		m.Layout, m.Count = param.NewLayout(g, m.creases, m.Domain.MidsideNodes(), class, spacing), count
+		m.Layout, m.Count = param.NewLayout(g, m.creases, m.midsides, class, spacing), count
 		Trace(1, "controls %d of %d for %.0f", len(m.Layout.Nodes), len(g.Nodes), count)
 	}
 	if m.level == nil || m.level.layout != m.Layout {
@@ -97,7 +98,7 @@ func (m *Model) fitControls(g *mesh.Geometry) {
 func (s *Space) newLevel(layout *param.Layout) *level {
 	l := &level{layout: layout, start: mesh.NewGeometry(&mesh.Surface{Nodes: layout.Pick(s.start.Nodes), Triangles: layout.Triangles})}
 	l.origin, l.scratch, l.hinges = l.at(s.Origin), l.start.Clone(), param.Hinges(l.start)
-	for _, m := range s.Domain.MidsideNodes() {
+	for _, m := range s.midsides {
 		if cells := layout.Cells; cells[m[0]] < 0 {
 			l.midsides = append(l.midsides, [3]int32{-1 - cells[m[0]], -1 - cells[m[1]], -1 - cells[m[2]]})
 		}
@@ -140,6 +141,7 @@ func (m *Model) baseTrial() trial {
 
 // place returns the trial after a move. A node that does not move keeps its bits.
 func (m *Model) place(move []r3.Vec) trial {
+	m.morph.Centre(move, m.midsides)
 	for i, p := range m.morph.Surface.Nodes {
 		if move[i] != (r3.Vec{}) {
 			to := m.Settle(int32(i), p, r3.Add(p, move[i]))

@@ -11,7 +11,6 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/optim"
-	"github.com/shapeopt/shapeopt/nlp"
 )
 
 // Step is a move that the model takes to be feasible.
@@ -45,8 +44,21 @@ type search struct {
 // Step returns the best move within the Radius. It need not be found more exactly than to
 // the given change of the objective. The error wraps nlp.ErrRefused if a shorter one may do.
 func (m *Model) Step(accuracy float64) (*Step, error) {
+	// A step also mends the surface, unless that takes all of its gain, or it is to mend a violation.
+	if m.feasible() {
+		if step, err := m.newSearch(m.Radius, accuracy, 1).run(); err != nil || step.Gain > 0 {
+			return step, err
+		}
+	}
+	return m.newSearch(m.Radius, accuracy, 0).run()
+}
+
+func (m *Model) feasible() bool {
+	return !slices.ContainsFunc(m.blocks[1:len(m.functions)], func(b *block) bool { return b.violation(b.base...) > 0 })
+}
+
+func (s *search) run() (*Step, error) {
 	const mostSolves, mostRounds = 12, 5
-	s := m.newSearch(m.Radius, accuracy)
 	s.setHessian()
 	for solves := range mostSolves {
 		move, solved := s.solve()
@@ -84,8 +96,8 @@ func (m *Model) Step(accuracy float64) (*Step, error) {
 	return nil, optim.Reject("the constraints bend too much")
 }
 
-func (m *Model) newSearch(radius, accuracy float64) *search {
-	s := &search{Model: m, radius: radius, subproblem: subproblem{box: min(radius, m.Longest/boxToLength), damping: 1, share: 1, accuracy: accuracy}}
+func (m *Model) newSearch(radius, accuracy, mending float64) *search {
+	s := &search{Model: m, radius: radius, subproblem: subproblem{box: min(radius, m.Longest/boxToLength), damping: 1, share: 1, mending: mending * min(1, radius/m.First), accuracy: accuracy}}
 	s.rewind()
 	s.setGradient()
 	s.farOff = s.isFarOff()
@@ -190,7 +202,7 @@ func (s *search) target(b *block, entry int) float64 {
 	case b.objective:
 		return 0
 	case b.safeguard:
-		return (1 - K("pullback", 0.3)*s.share*min(1, s.radius/s.First/4)) * max(0, base)
+		return (1 - K("pullback", 0.3)*s.mending*min(1, max(1, s.radius/s.First)/4)) * max(0, base)
 	case base > 0 || b.equality:
 		return (1 - s.share) * base
 	}
@@ -331,14 +343,13 @@ func (s *search) leverage(k int) float64 { return math.Sqrt(min(3, s.morph.NodeA
 func (s *search) isFarOff() bool {
 	for _, b := range s.blocks[1:len(s.functions)] {
 		for _, r := range b.rows {
-			if excess := (nlp.Block{Equality: b.equality, Scale: b.scale}).Worst(b.base[r.entry:][:1]); excess > K("faroff", 0.2)*floats.Norm(r.Value, 1)*s.box {
+			if b.violation(b.base[r.entry]) > K("faroff", 0.2)*floats.Norm(r.Value, 1)*s.box {
 				return true
 			}
 		}
 	}
 	return false
 }
-
 
 // cutback is the factor by which a move is shortened that the constraints do not allow.
 const cutback = 0.7

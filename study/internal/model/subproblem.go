@@ -20,6 +20,8 @@ type subproblem struct {
 	peakSlope      float64
 	// damping divides the gradient, and share is how much of each violation at the base the step is to remove.
 	damping, share float64
+	// mending, from 0 to 1, is how much the step is to mend what earlier ones have done to the surface.
+	mending float64
 	// box bounds the motion of each face, if the memory says so.
 	box, accuracy float64
 	// farOff says that the box could be too small for the way back to the constraints.
@@ -102,15 +104,13 @@ func (s *search) setHessian() {
 	}
 	s.resistance = floats.Dot(resistance, perNode(s.areas))
 	s.bendingSquares, s.bias = h.Squares, make([]float64, len(h.Diagonal))
-	if !s.linear {
-		s.bias = h.Sparse(floats.ScaleTo(s.bias, -K("fair", 0.7)*min(1, s.radius/s.First), s.roughness))
-	}
+	s.bias = h.Sparse(floats.ScaleTo(s.bias, -K("fair", 0.7)*s.mending, s.roughness))
 	relaxing := make([]float64, len(s.bias))
 	for k, square := range s.strain {
 		square = weighted(square, K("strain", 1)*s.Width*s.Width)
 		h.Squares = append(h.Squares, square)
-		if k < len(s.shear) && !s.linear {
-			square.AddTo(relaxing, square.Weight*K("unshear", 0.3)*min(1, s.radius/s.First)*s.shear[k])
+		if k < len(s.shear) {
+			square.AddTo(relaxing, square.Weight*K("unshear", 0.3)*s.mending*s.shear[k])
 		}
 	}
 	for k := range s.areas {
@@ -121,9 +121,7 @@ func (s *search) setHessian() {
 	for k, square := range s.asymmetry {
 		square = weighted(square, K("sym", 100))
 		h.Squares = append(h.Squares, square)
-		if !s.linear {
-			square.AddTo(s.bias, square.Weight*max(-0.2*s.radius, min(0.2*s.radius, K("drift", 0.5)*s.heights[k])))
-		}
+		square.AddTo(s.bias, square.Weight*s.mending*max(-0.2*s.radius, min(0.2*s.radius, K("drift", 0.5)*s.heights[k])))
 	}
 	if !s.linear {
 		h.Terms = s.dampedSecants(h).Unroll(h.Sparse)

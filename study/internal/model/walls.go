@@ -117,9 +117,18 @@ func (m *Model) newWalls() contacts {
 			m.level.walls.start[c.node][c.before] = min(m.level.walls.start[c.node][c.before], K("thin", 0.5)*c.distance)
 		}
 	}
-	all := m.level.walls.find(m.morph.Basis, m.Feature+2*min(1.5*m.Radius, m.Longest))
+	reach, thickest := m.Feature+2*min(1.5*m.Radius, m.Longest), 0.0
+	if g := m.morph.Surface; m.Domain.Elastic() {
+		thickest = K("thickest", 3) * 2 * g.Volume() / g.Area()
+		m.thinness = slices.Repeat([]float64{1}, len(m.morph.Nodes))
+	}
+	all := m.level.walls.find(m.morph.Basis, max(reach, thickest))
 	for k := range all {
-		all[k].least = m.level.walls.start[all[k].node][all[k].before]
+		c := &all[k]
+		c.least = m.level.walls.start[c.node][c.before]
+		if m.thinness != nil && c.before == 0 {
+			m.thinness[c.node] = max(m.thinness[c.node], thickest/max(c.distance, m.Feature))
+		}
 	}
 	return contacts{onControls, all, m.morph.Geometry}
 }

@@ -166,3 +166,17 @@ func (b *Basis) Areas(sliding float64) []float64 {
 	}
 	return areas
 }
+
+// ShortEdge reports whether the sharp edge through a hinge runs from corner to corner in less than some length.
+func (b *Basis) ShortEdge(h Hinge, length float64) bool {
+	i, j := b.Triangles[h.Triangle][h.Corner], b.Triangles[h.Triangle][(h.Corner+1)%3]
+	length -= vec.Distance(b.Nodes[i], b.Nodes[j])
+	for _, way := range [][2]int32{{i, j}, {j, i}} {
+		for from, at := way[0], way[1]; length > 0 && slices.Contains(b.nodes[at].line[:], from); {
+			next := b.nodes[at].line[0] + b.nodes[at].line[1] - from
+			length -= max(tiny, vec.Distance(b.Nodes[at], b.Nodes[next]))
+			from, at = at, next
+		}
+	}
+	return length > 0
+}

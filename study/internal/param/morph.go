@@ -209,3 +209,15 @@ func (m *Morph) AddAt(row *convex.Row, i int32, v r3.Vec, bulging bool) {
 		}
 	}
 }
+
+// Centre changes a move so that each mid-side node, given with its corners, keeps its place between them.
+func (m *Morph) Centre(move []r3.Vec, midsides [][3]int32) {
+	for _, nodes := range midsides {
+		i, a, b := nodes[0], nodes[1], nodes[2]
+		edge := r3.Sub(m.Surface.Nodes[b], m.Surface.Nodes[a])
+		share := r3.Dot(r3.Sub(m.Surface.Nodes[i], m.Surface.Nodes[a]), edge) / (r3.Norm2(edge) + tiny)
+		edge = r3.Add(edge, r3.Sub(move[b], move[a]))
+		now := r3.Dot(r3.Sub(r3.Add(m.Surface.Nodes[i], move[i]), r3.Add(m.Surface.Nodes[a], move[a])), edge) / (r3.Norm2(edge) + tiny)
+		move[i] = vec.AddScaled(move[i], share-now, without(edge, m.locked[i]))
+	}
+}
