@@ -135,7 +135,7 @@ func (s *Setup) fillDefaults(g *mesh.Geometry, radius, step float64) {
 	s.Filter.Kernel = cmp.Or(s.Filter.Kernel, vertexmorph.Linear)
 	s.blended, s.Design.Blend = s.Design.Blend > 0, cmp.Or(s.Design.Blend, s.Filter.Radius)
 	// A user's radius may be far larger than the part.
-	s.Design.MinFeature = cmp.Or(s.Design.MinFeature, model.K("feature", 0.16)*min(s.Filter.Radius, 2*radius))
+	s.Design.MinFeature = cmp.Or(s.Design.MinFeature, max(model.K("feature", 0.16)*min(s.Filter.Radius, 2*radius), s.meshFeature(g)))
 	o := &s.Optimizer
 	if o.Method == "" && (o.Zeta > 0 || o.FinalZeta > 0 || s.Filter.ThroughSpace) {
 		o.Method = "gdam"
@@ -213,4 +213,13 @@ func (s *Setup) checkSurface() error {
 		return errors.New("the triangles do not all face outward; call Orient on the surface first")
 	}
 	return nil
+}
+
+// meshFeature is the thinnest wall that the elements of a solid can follow.
+func (s *Setup) meshFeature(g *mesh.Geometry) float64 {
+	if s.Interior == nil {
+		return 0
+	}
+	model.Trace(1, "controls edge %.3g", domain.ResolvedEdge(g))
+	return model.K("fe", 1) * domain.ResolvedEdge(g)
 }

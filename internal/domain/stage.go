@@ -68,6 +68,7 @@ func Renew(ctx context.Context, d Domain, r Renewal) (*Stage, error) {
 	s := d.(*solid)
 	old := s.Follow(r.Nodes)
 	c := physics.NewCarrier(old)
+	c.KeepEdges(s.Origin())
 	lists := map[*[]int32]func() []int32{r.Fixed: c.Held(pick(old.SurfaceNodes, *r.Fixed))}
 	for _, list := range r.Lists {
 		if list != r.Fixed {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/tetmesh"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -65,6 +66,30 @@ func (c *Carrier) Zone(nodes []int32) func() []int32 {
 	name := hidden + fmt.Sprint(nodes)
 	c.old.NodeSets[name] = nodes
 	return func() []int32 { return c.sets[name] }
+}
+
+// KeepEdges keeps as lines the edges that are sharp when the nodes are at x.
+func (c *Carrier) KeepEdges(x []r3.Vec) {
+	faces, surface := c.old.Skin(), &mesh.Surface{Nodes: x}
+	for _, f := range faces {
+		surface.Triangles = append(surface.Triangles, [3]int32(nodesOf(&c.old, f)))
+	}
+	g, seen := mesh.NewGeometry(surface), make([]bool, len(faces))
+	for first := range faces {
+		if seen[first] {
+			continue
+		}
+		seen[first] = true
+		smooth := []int{first}
+		for next := 0; next < len(smooth); next++ {
+			for _, other := range g.Across[smooth[next]] {
+				if other >= 0 && !seen[other] && vec.Angle(g.FaceNormals[smooth[next]], g.FaceNormals[other]) <= geom.FeatureAngle {
+					seen[other], smooth = true, append(smooth, int(other))
+				}
+			}
+		}
+		c.patch(faces, smooth)
+	}
 }
 
 // Held carries nodes whose faces keep their outline, whatever other nodes are among them.

@@ -233,7 +233,9 @@ func (b *block) spreadOut(s globalSource, first, candidates []int, apart float64
 		for _, entry := range candidates {
 			if slices.ContainsFunc(picked, func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < apart }) {
 				continue
-			} else if crowded = len(picked) == most; crowded {
+			}
+			crowded = len(picked) == most
+			if crowded {
 				break
 			}
 			picked = append(picked, entry)

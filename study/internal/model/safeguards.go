@@ -67,7 +67,7 @@ func (m *Model) newBends() *bends {
 	for k, h := range hinges {
 		start, first, crease := h.Angle(m.level.start), h.Angle(m.level.origin), m.Layout.Creases[h.Triangle][h.Corner]
 		valley, ridge := min(coarse*K("valley", 25)*degree, h.Width(m.morph.Geometry)/(K("rvalley", 2)*m.Feature)), -K("ridge", 110)*degree
-		if crease && start > 0 {
+		if crease && first > 0 {
 			valley = -ridge
 		} else if !crease && m.Domain.Elastic() {
 			ridge = -coarse * K("softridge", 35) * degree
@@ -76,8 +76,8 @@ func (m *Model) newBends() *bends {
 		}
 		valley, ridge = max(valley, min(start, first)), min(ridge, start)
 		// A long edge that flattens turns ragged, while a short one that may not would grow into a cusp.
-		if m.Domain.Elastic() && crease && start < 0 {
-			valley = -min(-start, K("keepsharp", 50)*degree)
+		if m.Domain.Elastic() && crease && first < 0 {
+			valley = max(min(start, 0), -K("keepsharp", 50)*degree)
 			if m.morph.ShortEdge(h, K("short", 1)*m.FilterRadius) {
 				valley = 0
 			}

@@ -56,6 +56,10 @@ type level struct {
 // NewSpace takes the mesh as it starts.
 func NewSpace(start *mesh.Geometry, settings Settings) *Space {
 	s := &Space{Settings: settings, start: start, scratch: start.Clone(), creases: param.Creases(start), midsides: settings.Domain.MidsideNodes()}
+	if s.Domain.Elastic() { // a new mesh keeps the edges of the first, however blunt they have become
+		s.scratch.MoveTo(s.Origin)
+		s.creases = param.Creases(s.scratch)
+	}
 	movable := vec.EmptyBox()
 	for i, p := range start.Nodes {
 		if s.Share[i] > 0 {
@@ -77,11 +81,12 @@ func (m *Model) fitControls(g *mesh.Geometry) {
 	m.Width = max(m.Width, m.finest)
 	// The count of control nodes is about area/(2·spacing²).
 	count := min(K("most", 1000), max(K("fewest", 300), area/(2*math.Pow(K("spacing", 0.5)*m.Width, 2))))
-	count = min(count, float64(len(g.Nodes)))
+	corners := float64(len(g.Nodes) - len(m.midsides))
+	count = min(count, corners)
 	if m.Layout == nil || count > 2*m.Count || count > m.Count && m.Width == m.finest && count > 1.2*m.Count {
 		spacing := math.Sqrt(area / (2 * count))
-		if 2*count > float64(len(g.Nodes)) {
-			spacing, count = 0, float64(len(g.Nodes))
+		if 2*count > corners || m.Domain.Elastic() && corners < K("allcorners", 2500) {
+			spacing, count = 0, corners
 		}
 		class := func(i int32) int { return len(m.Locked(i, g.Nodes[i])) }
 		m.Layout, m.Count = param.NewLayout(g, m.creases, m.midsides, class, spacing), count

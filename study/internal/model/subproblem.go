@@ -104,7 +104,7 @@ func (s *search) setHessian() {
 	}
 	s.resistance = floats.Dot(resistance, perNode(s.areas))
 	s.bendingSquares, s.bias = h.Squares, make([]float64, len(h.Diagonal))
-	s.bias = h.Sparse(floats.ScaleTo(s.bias, -K("fair", 0.7)*s.mending, s.roughness))
+	s.bias = h.Sparse(floats.ScaleTo(s.bias, -K("fair", 1)*s.mending, s.roughness))
 	relaxing := make([]float64, len(s.bias))
 	for k, square := range s.strain {
 		square = weighted(square, K("strain", 1)*s.Width*s.Width)
