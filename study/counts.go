@@ -27,7 +27,7 @@ func (p *problem) solverRun(evaluate func() error) error {
 	}
 	switch most := p.optimizer.MaxEvaluations; {
 	case most > 0 && p.counts.Evaluations >= most:
-		return optim.End(nlp.IterationLimit, "the limit of %d solver runs was reached", most)
+		return optim.End(nlp.IterationLimit, "the limit of %d evaluations was reached", most)
 	case p.refused >= trials && p.costly():
 		return optim.End(nlp.Stalled, "%d solver runs in a row gave no better design", p.refused)
 	}
@@ -57,4 +57,20 @@ func (p *problem) countAdjoints(sums []nlp.Sum) {
 	if p.costly() {
 		p.counts.Adjoints += max(1, runs)
 	}
+}
+
+// adjointsPerModel is 1 if there is a solver, and more if a costly pointwise response takes several sets of weights.
+func (p *problem) adjointsPerModel() (runs int) {
+	uses := map[*term]int{p.objective: 1}
+	for _, l := range p.limits {
+		uses[l.term]++
+	}
+	for t, count := range uses {
+		if t.Costly && t.Pointwise {
+			runs = max(runs, count)
+		} else if t.Costly {
+			runs = max(runs, 1)
+		}
+	}
+	return runs
 }

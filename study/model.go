@@ -3,6 +3,7 @@ package study
 import (
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -45,13 +46,12 @@ func (p *problem) newModel(memory *model.Memory) (m *model.Model, err error) {
 	if err := p.returnToCurrent(); err != nil {
 		return nil, err
 	}
+	defer p.clock.since("model", time.Now())
 	p.setFunctions()
 	if p.model, err = model.New(p.modelSpace(), memory, p.current, p.functions, p.latestValues()); err != nil {
 		return nil, err
 	}
-	if p.costly() {
-		p.counts.Adjoints++
-	}
+	p.counts.Adjoints += p.adjointsPerModel()
 	floats.ScaleTo(vec.Flat(p.objectiveGradient), p.sign, vec.Flat(p.model.ObjectiveGradient))
 	return p.model, nil
 }

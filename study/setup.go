@@ -134,8 +134,7 @@ func (s *Setup) fillDefaults(g *mesh.Geometry, radius, step float64) {
 	s.origin = s.Surface.Nodes
 	s.Filter.Kernel = cmp.Or(s.Filter.Kernel, vertexmorph.Linear)
 	s.blended, s.Design.Blend = s.Design.Blend > 0, cmp.Or(s.Design.Blend, s.Filter.Radius)
-	// A user's radius may be far larger than the part.
-	s.Design.MinFeature = cmp.Or(s.Design.MinFeature, max(model.K("feature", 0.16)*min(s.Filter.Radius, 2*radius), s.meshFeature(g)))
+	s.Design.MinFeature = cmp.Or(s.Design.MinFeature, s.defaultFeature(g, min(s.Filter.Radius, 2*radius))) // a user's radius may be far larger than the part
 	o := &s.Optimizer
 	if o.Method == "" && (o.Zeta > 0 || o.FinalZeta > 0 || s.Filter.ThroughSpace) {
 		o.Method = "gdam"
@@ -215,11 +214,16 @@ func (s *Setup) checkSurface() error {
 	return nil
 }
 
-// meshFeature is the thinnest wall that the elements of a solid can follow.
-func (s *Setup) meshFeature(g *mesh.Geometry) float64 {
-	if s.Interior == nil {
-		return 0
+// defaultFeature is a sixth of the radius, and no thinner than the elements of a solid can follow. It yields to a limit on the thickness.
+func (s *Setup) defaultFeature(g *mesh.Geometry, radius float64) float64 {
+	feature := radius / 6
+	if s.Interior != nil {
+		feature = max(feature, domain.ResolvedEdge(g))
 	}
-	model.Trace(1, "controls edge %.3g", domain.ResolvedEdge(g))
-	return model.K("fe", 1) * domain.ResolvedEdge(g)
+	for _, c := range s.Constraints {
+		if _, wall := c.Response.(model.Wall); wall && c.Min != nil && !c.Min.Relative && c.Min.Value > 0 {
+			feature = min(feature, c.Min.Value/2)
+		}
+	}
+	return feature
 }

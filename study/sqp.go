@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/optim"
@@ -89,7 +90,9 @@ func (s *sqp) accuracy() float64 {
 func (s *sqp) Ended() error {
 	const window = 3
 	n := len(s.Recent)
-	idle := func(steps int) bool { return n > steps && s.Recent[n-1-steps]-s.Recent[n-1] <= float64(steps)*s.accuracy() }
+	idle := func(steps int) bool {
+		return n > steps && s.Recent[n-1-steps]-s.Recent[n-1] <= float64(steps)*s.accuracy()
+	}
 	if idle(1) && !s.Restoring {
 		if optimal, err := s.problem.optimal(worth(s.First, s.Current.Objective), s.model.Finest()); err != nil {
 			return err
@@ -104,6 +107,7 @@ func (s *sqp) Ended() error {
 	}
 	return nil
 }
+
 // Advance tries steps until one is feasible and better. Each that is not teaches the model.
 func (s *sqp) Advance() error {
 	mostRefusals := 6
@@ -153,7 +157,9 @@ func (s *sqp) try() (*model.Step, error) {
 	if err := s.Interrupted(); err != nil {
 		return nil, err
 	}
+	began := time.Now()
 	step, err := s.model.Step(s.Options.Tolerance * worth(s.First, s.Current.Objective) / 10)
+	s.problem.clock.since("model", began)
 	if err != nil {
 		return nil, err
 	} else if step.Length == 0 || !s.Restoring && step.Gain <= 0 {

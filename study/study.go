@@ -9,6 +9,7 @@ package study
 import (
 	"cmp"
 	"maps"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -62,7 +63,7 @@ func (s *Study) prepare() error {
 			return &SetupError{"design", err}
 		}
 	}
-	s.warnings = append(s.meshWarnings(), s.limitWarnings()...)
+	s.warnings = slices.Concat(s.meshWarnings(), s.methodWarnings(), s.limitWarnings())
 	return nil
 }
 

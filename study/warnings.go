@@ -28,6 +28,18 @@ func (s *Study) meshWarnings() (warnings []string) {
 	return warnings
 }
 
+// methodWarnings tells of settings that the method has no use for.
+func (s *Study) methodWarnings() []string {
+	given := &s.given
+	switch sqp := s.setup.Optimizer.Method == "sqp"; {
+	case sqp && (given.Optimizer.Zeta > 0 || given.Optimizer.FinalZeta > 0 || given.Filter.ThroughSpace):
+		return []string{"the method sqp has no use for zeta, final_zeta or through_space; choose the method gdam for them"}
+	case !sqp && given.Design.MinFeature > 0:
+		return []string{"only the method sqp keeps to min_feature; use that, or a limit on the thickness"}
+	}
+	return nil
+}
+
 // limitWarnings tells of fixed nodes that break a limit which leaves them out.
 func (s *Study) limitWarnings() (warnings []string) {
 	for _, l := range s.problem.limits {

@@ -62,15 +62,23 @@ func describe(w io.Writer, job *casefile.Job) {
 	for _, c := range s.Constraints {
 		line("constraint", "%s", describeConstraint(&c))
 	}
+	method, most := s.Optimizer.Method, fmt.Sprintf("at most %d iterations", s.Optimizer.MaxIterations)
+	if s.Optimizer.MaxEvaluations > 0 {
+		most += fmt.Sprintf(" and %d evaluations", s.Optimizer.MaxEvaluations)
+	}
+	if method == "sqp" {
+		line("filter", "radius %.4g, smallest feature %.3g", s.Filter.Radius, s.Design.MinFeature)
+		line("optimizer", "sqp, %s", most)
+		return
+	}
 	line("filter", "%s, radius %.4g", s.Filter.Kernel, s.Filter.Radius)
-	method := s.Optimizer.Method
 	if job.HasZeta() {
 		method += fmt.Sprintf(", zeta %g", s.Optimizer.Zeta)
 		if s.Optimizer.FinalZeta > s.Optimizer.Zeta {
 			method += fmt.Sprintf(" rising to %g", s.Optimizer.FinalZeta)
 		}
 	}
-	line("optimizer", "%s, step %.4g, at most %d iterations", method, s.Optimizer.Step, s.Optimizer.MaxIterations)
+	line("optimizer", "%s, step %.4g, %s", method, s.Optimizer.Step, most)
 }
 
 func describeConstraint(c *study.Constraint) string {

@@ -160,7 +160,9 @@ func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
 		reason = strings.TrimPrefix(reason, failures+"; ")
 	}
 	fmt.Fprintf(w, "%s after %d iterations and %d evaluations", s.Status, s.Iterations, s.Evaluations)
-	if s.Adjoints > 0 {
+	if s.Adjoints == 1 {
+		fmt.Fprint(w, " with 1 adjoint")
+	} else if s.Adjoints > 1 {
 		fmt.Fprintf(w, " with %d adjoints", s.Adjoints)
 	}
 	fmt.Fprintf(w, ", in %.1f s", s.Seconds["total"])

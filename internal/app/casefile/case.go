@@ -114,7 +114,7 @@ type Symmetry struct {
 // Filter tunes Vertex Morphing.
 type Filter struct {
 	Source
-	Radius       float64 `key:"radius" range:"positive" doc:"about the size of the smallest feature that can form"`
+	Radius       float64 `key:"radius" range:"positive" doc:"about the width of the finest bumps that can form"`
 	Kernel       string  `key:"kernel" choices:"linear gaussian cosine quartic constant helmholtz" doc:"how a neighbour's weight falls with its distance"`
 	AreaWeights  *bool   `key:"area_weights" default:"true" doc:"weigh each node by its area"`
 	ThroughSpace bool    `key:"through_space" default:"false" doc:"let the filter reach across thin walls and gaps"`

@@ -47,7 +47,7 @@ func Starter(path string, file *meshfile.File) string {
 	default:
 		s.writeGeometric()
 	}
-	s.write("## The radius is about the size of the smallest feature that can form.\n# filter: {radius: %.2g}\n", s.box.Diagonal()/10)
+	s.write("## The radius is about the width of the finest bumps that can form.\n# filter: {radius: %.2g}\n", s.box.Diagonal()/10)
 	s.write("optimizer: {method: sqp, max_iterations: 500}\n")
 	s.write("output: {dir: out, every: 5, formats: [vtu]}")
 	return s.String()

@@ -53,5 +53,5 @@ func (s *Summary) Failures() string {
 }
 
 func (l *LeftOut) String() string {
-	return fmt.Sprintf("%d nodes are left out, and the worst of them has %.5g", l.Count, l.Value)
+	return fmt.Sprintf("%d nodes are left out, and the worst of them has %.5g", l.Count, l.Value+0) // −0 + 0 = 0
 }

@@ -103,6 +103,8 @@ func (b *block) isExact() bool { return !b.equality && !b.costly && !b.objective
 // many nodes keep well off, which keeps the surface smooth where it comes to rest on them.
 func (b *block) share() float64 {
 	switch {
+	case b.costly && !b.objective && b.isGlobal():
+		return K("wcostly", 0.01)
 	case b.isGlobal() || b.objective:
 		return K("wglobal", 0.01)
 	case b.safeguard:

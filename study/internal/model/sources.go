@@ -85,8 +85,8 @@ type rower interface {
 	AddRow(g *mesh.Geometry, node int32, add func(node int32, v r3.Vec))
 }
 
-// reciprocal marks a response, such as a thickness, whose reciprocal is far more linear than itself.
-type reciprocal interface{ Reciprocal() }
+// Wall marks a response that is the thickness of one. Its reciprocal is far more linear than itself.
+type Wall interface{ Reciprocal() }
 
 // cheapRows is a cheap function with such a response.
 type cheapRows struct {
@@ -99,7 +99,7 @@ type cheapRows struct {
 }
 
 func newCheapRows(f *Function, g *mesh.Geometry, rows rower, values []float64) *cheapRows {
-	_, marked := f.Response.(reciprocal)
+	_, marked := f.Response.(Wall)
 	return &cheapRows{cheap{f, g}, rows, values, marked && f.Sign < 0 && f.Level > 0}
 }
 

@@ -75,7 +75,7 @@ func (s *search) setHessian() {
 		}
 	}
 	// A rough move is resisted by the diagonal, and by the forces over some steps, half as they are here and half as they typically are.
-	floats.AddScaledTo(forces, h.Diagonal, K("bendforce", 0.3)/s.radius, forces)
+	floats.AddScaledTo(forces, h.Diagonal, K("bendforce", 1)/s.radius, forces)
 	resistance := s.perArea(forces)
 	floats.AddConst(s.typical(forces), resistance)
 	floats.Scale(0.5, resistance)
