@@ -104,7 +104,7 @@ func (b *block) isExact() bool { return !b.equality && !b.costly && !b.objective
 func (b *block) share() float64 {
 	switch {
 	case b.costly && !b.objective && b.isGlobal():
-		return K("wcostly", 0.01)
+		return K("wcostly", 0.03)
 	case b.isGlobal() || b.objective:
 		return K("wglobal", 0.01)
 	case b.safeguard:

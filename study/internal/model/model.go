@@ -27,6 +27,8 @@ type Memory struct {
 	Radius, Width float64
 	// Stiffness is the curvature of the objective, per area, that nothing else accounts for.
 	Stiffness float64
+	// Highest is the highest that the objective has been.
+	Highest float64
 	// Boxed says that the last step came up against the Radius.
 	Boxed bool
 	// Narrowed says that the finest features have had their turn.
@@ -84,6 +86,7 @@ type Model struct {
 // values. The first is the objective. It changes the memory, as its methods do.
 func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, values [][]float64) (*Model, error) {
 	m := &Model{Space: space, Memory: memory, functions: functions}
+	m.Highest = max(m.Highest, functions[0].Level)
 	m.fitControls(g)
 	m.areas, m.roughness = m.morph.Areas(K("sliding", 0.15)), append(m.morph.Roughness(), 0, 0, 0)
 	m.bending = m.morph.Bending(m.level.hinges)

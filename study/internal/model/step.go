@@ -66,7 +66,7 @@ func (s *search) run() (*Step, error) {
 			s.setHessian()
 			continue
 		}
-		if solved && s.restrain(vec.Longest(move)) {
+		if solved && (s.temper() || s.restrain(vec.Longest(move))) {
 			continue
 		}
 		if solved {
@@ -90,6 +90,9 @@ func (s *search) run() (*Step, error) {
 			Trace(2, "    halved")
 			s.radius, s.shortened, s.Boxed = s.radius/2, true, true
 			s.box = min(s.box, s.radius)
+			if !s.feasible() {
+				s.share /= 3
+			}
 			s.rewind()
 		}
 	}
@@ -100,7 +103,9 @@ func (m *Model) newSearch(radius, accuracy, mending float64) *search {
 	s := &search{Model: m, radius: radius, subproblem: subproblem{box: min(radius, m.Longest/boxToLength), damping: 1, share: 1, mending: mending * min(1, radius/m.First), accuracy: accuracy}}
 	s.rewind()
 	s.setGradient()
-	s.farOff = s.isFarOff()
+	const nearby = 0.2
+	way := s.wayBack()
+	s.farOff, s.share = way > nearby, 1/max(1, way)
 	return s
 }
 
@@ -339,18 +344,17 @@ func (s *search) addWorstRows(b *block, source globalSource) error {
 // leverage is how far a control may move for its faces to move by 1, within reason.
 func (s *search) leverage(k int) float64 { return math.Sqrt(min(3, s.morph.NodeAreas[k/3]/s.areas[k])) }
 
-// isFarOff reports whether a constraint is broken by more than a share of what a step can change.
-func (s *search) isFarOff() bool {
+// wayBack is the largest violation of a constraint, over what a move of all nodes by the box can change.
+func (s *search) wayBack() (way float64) {
 	for _, b := range s.blocks[1:len(s.functions)] {
 		for _, r := range b.rows {
-			if b.violation(b.base[r.entry]) > K("faroff", 0.2)*floats.Norm(r.Value, 1)*s.box {
-				return true
+			if change := floats.Norm(r.Value, 1) * s.box; change > 0 {
+				way = max(way, b.violation(b.base[r.entry])/change)
 			}
 		}
 	}
-	return false
+	return way
 }
-
 // cutback is the factor by which a move is shortened that the constraints do not allow.
 const cutback = 0.7
 
@@ -386,4 +390,17 @@ func (s *search) backtrack(times int) (met bool, err error) {
 		b.latest = latest[k]
 	}
 	return false, nil
+}
+
+
+// temper reports whether a solution promises too much, and damps the next. A costly objective such as a
+// drag levels off before it reaches 0, so a step may count on most of its value only, and on a little beyond.
+func (s *search) temper() bool {
+	f, slope := s.functions[0], -floats.Dot(s.gradient, s.solver.X)
+	most := K("polyak", 0.6)*f.Level + K("beyond", 0.01)*s.Highest
+	if !f.Costly || f.Sign < 0 || f.Level <= 0 || slope <= 1.2*most {
+		return false
+	}
+	s.damping *= slope / most
+	return true
 }

@@ -75,7 +75,11 @@ func (s *search) setHessian() {
 		}
 	}
 	// A rough move is resisted by the diagonal, and by the forces over some steps, half as they are here and half as they typically are.
-	floats.AddScaledTo(forces, h.Diagonal, K("bendforce", 1)/s.radius, forces)
+	steps := K("bendforce", 0.2)
+	if s.Domain.Elastic() {
+		steps = 1
+	}
+	floats.AddScaledTo(forces, h.Diagonal, steps/s.radius, forces)
 	resistance := s.perArea(forces)
 	floats.AddConst(s.typical(forces), resistance)
 	floats.Scale(0.5, resistance)
