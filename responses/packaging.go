@@ -3,6 +3,8 @@ package responses
 import (
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -28,6 +30,8 @@ type packaging struct {
 	shape           Shape
 	sign, clearance float64
 
+	// at holds the point at which each node was evaluated last, which need not be done again.
+	at    []r3.Vec
 	hints []int32
 	// The walls of the forbidden space as each node sees them, with normals
 	// that point into it: at the latest evaluation, and at the latest gradient.
@@ -38,6 +42,7 @@ func (p *packaging) Bind(g *mesh.Geometry) (Traits, error) {
 	if p.shape.sheet && p.sign > 0 {
 		return Traits{}, errors.New("a sheet has no inside; give a closed shape")
 	}
+	p.at = slices.Repeat([]r3.Vec{{X: math.NaN()}}, len(g.Nodes))
 	p.hints, p.latest, p.current = make([]int32, len(g.Nodes)), make([]wall, len(g.Nodes)), make([]wall, len(g.Nodes))
 	return Traits{Pointwise: true, Local: true, Scale: geom.Diameter(g)}, p.shape.check()
 }
@@ -45,9 +50,11 @@ func (p *packaging) Bind(g *mesh.Geometry) (Traits, error) {
 func (p *packaging) Evaluate(g *mesh.Geometry, values []float64) error {
 	parallel.For(len(g.Nodes), 512, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
-			d, normal := p.shape.distance(g.Nodes[i], &p.hints[i])
-			p.latest[i] = wall{p.sign * d, r3.Scale(p.sign, normal)}
-			values[i] = p.sign*d + p.clearance
+			if p.at[i] != g.Nodes[i] {
+				d, normal := p.shape.distance(g.Nodes[i], &p.hints[i])
+				p.at[i], p.latest[i] = g.Nodes[i], wall{p.sign * d, r3.Scale(p.sign, normal)}
+			}
+			values[i] = p.latest[i].distance + p.clearance
 		}
 	})
 	return nil

@@ -25,7 +25,7 @@ func TestEveryCheckpointResumesToTheBit(t *testing.T) {
 			return setup
 		},
 	}
-	for _, method := range methods[1:] {
+	for _, method := range methods {
 		setups[method] = func() Setup {
 			setup := filling(offCenterSphere(150), ballAt(r3.Vec{}, 1), 0)
 			setup.Optimizer.Method = method
@@ -35,20 +35,24 @@ func TestEveryCheckpointResumesToTheBit(t *testing.T) {
 	for name, makeSetup := range setups {
 		start := func() *Study {
 			setup := makeSetup()
-			setup.Optimizer.MaxIterations = 16
+			setup.Optimizer.MaxIterations = map[bool]int{true: 7, false: 16}[setup.Optimizer.Method == ""]
 			return sure(New(setup))
 		}
 		var checkpoints []*bytes.Buffer
+		var iterations []int // the last comes again if it had to be brought back within its limits
 		unbroken := start()
-		want := unbroken.Run(context.Background(), func(*Design) error {
-			checkpoints = append(checkpoints, &bytes.Buffer{})
+		want := unbroken.Run(context.Background(), func(d *Design) error {
+			checkpoints, iterations = append(checkpoints, &bytes.Buffer{}), append(iterations, d.Iteration)
 			return unbroken.Checkpoint(checkpoints[len(checkpoints)-1])
 		})
+		if makeSetup().Remeshing != nil && want.Design.Remeshings == 0 {
+			t.Errorf("%s: the run kept its mesh", name)
+		}
 		for k, checkpoint := range checkpoints {
 			resumed := start()
 			from := sure(resumed.Restore(checkpoint))
 			got := resumed.Run(context.Background(), nil)
-			if from != k || got.Evaluations != want.Evaluations || !slices.Equal(got.Design.Surface.Nodes, want.Design.Surface.Nodes) {
+			if from != iterations[k] || got.Evaluations != want.Evaluations || !slices.Equal(got.Design.Surface.Nodes, want.Design.Surface.Nodes) {
 				t.Errorf("%s: from iteration %d, the run ends at %v, want %v", name, k, got.Design.Objective, want.Design.Objective)
 			}
 		}

@@ -46,7 +46,7 @@ func TestMotionFadesInWithoutAKink(t *testing.T) {
 	const cells = 60
 	plate := primitive.Plate(cells)
 	d := optimize(t, Setup{
-		Surface: plate, Filter: vertexmorph.Options{Radius: 0.3}, Optimizer: Optimizer{MaxIterations: 1},
+		Surface: plate, Filter: vertexmorph.Options{Radius: 0.3}, Optimizer: Optimizer{Method: "gdam", MaxIterations: 1},
 		Design:    DesignSpace{Fixed: nodesWhere(plate, func(p r3.Vec) bool { return p.X == 0 })},
 		Objective: Objective{Response: sure(responses.Centroid(r3.Vec{Z: 1})), Maximize: true},
 	}).Design
