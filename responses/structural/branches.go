@@ -125,3 +125,34 @@ func (r *static) gradientsOf(g *mesh.Geometry, s *solution, adjoints []*adjoint)
 		return gradient
 	}), nil
 }
+
+// Doubts estimates by how much each branch may be higher on a finer mesh, or returns nil. For a
+// stress that is the root mean square of what the elements at a node differ from their mean.
+func (r *static) Doubts(g *mesh.Geometry) (doubts []float64, err error) {
+	s, err := r.accepted(g)
+	if err != nil || r.quantity.(envelope).what != stresses {
+		return nil, err
+	}
+	// apart is the solid with nodes of its own for each element, which nodes lists.
+	solid, apart, nodes := r.model.Solid, &mesh.Solid{}, []int32{}
+	for _, e := range solid.Elements {
+		own := make([]int32, len(e.Nodes))
+		for k, i := range e.Nodes {
+			own[k], nodes = int32(len(nodes)), append(nodes, i)
+		}
+		apart.Elements = append(apart.Elements, mesh.Element{Kind: e.Kind, Nodes: own})
+	}
+	apart.Nodes = make([]r3.Vec, len(nodes))
+	for _, c := range r.cases {
+		squares, counts := make([]float64, len(s.x)), make([]float64, len(s.x))
+		for k, stress := range (&fem.Model{Solid: apart}).NodalStresses(r.model.PointStresses(s.x, s.u[c])) {
+			off := stress.VonMises() - stressAt(r.model, s, c, nodes[k])
+			squares[nodes[k]] += off * off
+			counts[nodes[k]]++
+		}
+		for _, i := range solid.SurfaceNodes {
+			doubts = append(doubts, math.Sqrt(squares[i]/counts[i]))
+		}
+	}
+	return doubts, nil
+}

@@ -51,6 +51,8 @@ type block struct {
 
 	// base and latest hold the values at the base and at the latest trial.
 	base, latest []float64
+	// doubts, if not nil, holds by how much each entry should stay off its limit to hold on a finer mesh too.
+	doubts []float64
 	// margin keeps all rows off the limit, for the entries between them that have none.
 	// first counts the rows that were made at the base.
 	first int

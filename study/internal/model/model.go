@@ -226,14 +226,26 @@ func (m *Model) prepare(b *block) error {
 			b.bumps = append(b.bumps, m.bumpVector(bump))
 		}
 	}
-	if s, ok := b.source.(branched); ok && K("sideways", 1) > 0 {
-		vectors, err := s.Sideways(s.base, s.branch(floats.MaxIdx(b.base)))
-		for _, v := range vectors {
-			b.bumps = append(b.bumps, append(m.morph.Pull(v), 0, 0, 0))
-		}
-		return err
+	if s, ok := b.source.(branched); ok {
+		return m.prepareBranches(b, s)
 	}
 	return nil
+}
+
+// prepareBranches takes what the built-in solver knows beyond the gradients.
+func (m *Model) prepareBranches(b *block, s branched) error {
+	vectors, err := s.Sideways(s.base, s.branch(floats.MaxIdx(b.base)))
+	if err != nil {
+		return err
+	}
+	for _, v := range vectors {
+		b.bumps = append(b.bumps, append(m.morph.Pull(v), 0, 0, 0))
+	}
+	doubts, err := s.Doubts(s.base)
+	for entry := 0; entry < len(b.base) && doubts != nil; entry++ {
+		b.doubts = append(b.doubts, min(K("mostdoubt", 0.12)*b.scale, max(0, K("doubt", 2)*doubts[s.branch(entry)]-K("freedoubt", 0.02)*b.scale)))
+	}
+	return err
 }
 
 // lagrangian returns its gradient for the multipliers in the memory, less the pointwise functions.

@@ -185,6 +185,8 @@ type linearizer interface {
 	// Branches returns their values at g, to first order after a move, which may be nil.
 	Branches(g *mesh.Geometry, move []r3.Vec) ([]float64, error)
 	BranchGradients(g *mesh.Geometry, branches []int) ([][]r3.Vec, error)
+	// Doubts estimates by how much each may be higher on a finer mesh, or returns nil.
+	Doubts(g *mesh.Geometry) ([]float64, error)
 	// Sideways returns the vectors v for which a branch is known to grow by Σ (v·move)² more.
 	Sideways(g *mesh.Geometry, branch int) ([][]r3.Vec, error)
 }

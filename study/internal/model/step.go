@@ -210,6 +210,8 @@ func (s *search) target(b *block, entry int) float64 {
 		return (1 - K("pullback", 0.3)*s.mending*min(1, max(1, s.radius/s.First)/4)) * max(0, base)
 	case base > 0 || b.equality:
 		return (1 - s.share) * base
+	case b.doubts != nil && !s.linear:
+		return max(-b.doubts[entry], base-K("dpull", 0.03)*s.mending*b.scale)
 	}
 	return 0
 }
@@ -355,6 +357,7 @@ func (s *search) wayBack() (way float64) {
 	}
 	return way
 }
+
 // cutback is the factor by which a move is shortened that the constraints do not allow.
 const cutback = 0.7
 
@@ -391,7 +394,6 @@ func (s *search) backtrack(times int) (met bool, err error) {
 	}
 	return false, nil
 }
-
 
 // temper reports whether a solution promises too much, and damps the next. A costly objective such as a
 // drag levels off before it reaches 0, so a step may count on most of its value only, and on a little beyond.
