@@ -16,19 +16,20 @@ type prober interface {
 	Probes() int
 }
 
-// mostTrials is the number of solver runs that one step may take. A costly equality takes some more to get back onto.
-const mostTrials = 6
+// mostTrials returns the number that one step may take. A costly equality takes some more to get back onto.
+func (p *problem) mostTrials() int {
+	if slices.ContainsFunc(p.limits, func(l *limit) bool { return l.Costly && l.Equality }) {
+		return 12
+	}
+	return 6
+}
 
 // solverRun counts an evaluation, unless it is one too many.
 func (p *problem) solverRun(evaluate func() error) error {
-	trials := mostTrials
-	if slices.ContainsFunc(p.limits, func(l *limit) bool { return l.Costly && l.Equality }) {
-		trials *= 2
-	}
 	switch most := p.optimizer.MaxEvaluations; {
 	case most > 0 && p.counts.Evaluations >= most:
 		return optim.End(nlp.IterationLimit, "the limit of %d evaluations was reached", most)
-	case p.refused >= trials && p.costly():
+	case p.refused >= p.mostTrials() && p.costly():
 		return optim.End(nlp.Stalled, "%d solver runs in a row gave no better design", p.refused)
 	}
 	err := evaluate()

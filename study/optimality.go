@@ -44,7 +44,11 @@ func failure(err error) error {
 }
 
 // optimal tests the current shape, after some gain. Unless it is thorough, it may miss that the shape is optimal.
-func (p *problem) optimal(gain float64, thorough bool) (bool, error) {
+func (p *problem) optimal(gain float64, thorough bool) (passed bool, err error) {
+	if p.shownOptimal {
+		return true, nil
+	}
+	defer func() { p.shownOptimal = passed }()
 	length, enough := p.setup.Filter.Radius/2, optimalityTolerance*gain
 	if p.model == nil || !p.costly() {
 		if err := p.returnToCurrent(); err != nil {
@@ -71,6 +75,7 @@ func (p *problem) optimal(gain float64, thorough bool) (bool, error) {
 	left, err := p.model.Criticality(length, enough)
 	return err == nil && left <= enough, err
 }
+
 // mostHeldArea is the share of the surface that may be held before that counts as the cause of a stall.
 const mostHeldArea = 0.02
 

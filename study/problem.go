@@ -31,6 +31,8 @@ type problem struct {
 	// candidates are the values of the objective among which the worst counts.
 	candidates        []int32
 	objectiveGradient []r3.Vec
+	// shownOptimal says that the current shape has passed the test.
+	shownOptimal bool
 	// refused counts the solver runs since the last commit.
 	refused int
 
@@ -182,7 +184,7 @@ func (p *problem) Commit() error {
 		copy(t.current, t.latest)
 		clear(t.slope)
 	}
-	p.model, p.refused = nil, 0
+	p.model, p.refused, p.shownOptimal = nil, 0, false
 	return p.commit()
 }
 

@@ -137,7 +137,7 @@ func (s *Study) CheckGradients() ([]nlp.GradientCheck, error) {
 	if err := s.settle(); err != nil {
 		return nil, err
 	}
-	length := min(s.setup.Optimizer.Step, s.setup.firstStep/1.5)
+	length := min(s.setup.Optimizer.Step, s.setup.firstStep/firstSteps)
 	step := 1e-5 * length // short, as limits have kinks
 	if s.Costly() {
 		step *= 1e3 // long, as solvers have noise

@@ -128,6 +128,9 @@ type SetupError struct {
 func (e *SetupError) Error() string { return e.Part + ": " + e.Err.Error() }
 func (e *SetupError) Unwrap() error { return e.Err }
 
+// firstSteps is how many safe steps the first of sqp may be long.
+const firstSteps = 1.5
+
 // fillDefaults takes the radius to default to, and the length of a safe step.
 func (s *Setup) fillDefaults(g *mesh.Geometry, radius, step float64) {
 	s.Filter.Radius = cmp.Or(s.Filter.Radius, radius)
@@ -140,7 +143,7 @@ func (s *Setup) fillDefaults(g *mesh.Geometry, radius, step float64) {
 		o.Method = "gdam"
 	}
 	o.Method, step = cmp.Or(o.Method, "sqp"), min(s.Filter.Radius/2, step)
-	s.firstStep = model.K("first", 1.5) * step
+	s.firstStep = firstSteps * step
 	if o.Method == "sqp" {
 		step = new(vec.Bounds(g.Nodes)).Diagonal() / 3
 	}

@@ -90,19 +90,23 @@ func (s *sqp) accuracy() float64 {
 func (s *sqp) Ended() error {
 	const window = 3
 	n := len(s.Recent)
-	idle := func(steps int) bool {
-		return n > steps && s.Recent[n-1-steps]-s.Recent[n-1] <= float64(steps)*s.accuracy()
+	idle := func(steps int, gain float64) bool {
+		return n > steps && s.Recent[n-1-steps]-s.Recent[n-1] <= float64(steps)*gain
 	}
-	if idle(1) && !s.Restoring {
+	little, futile := idle(1, s.accuracy()), s.accuracy()
+	if p := s.problem; !s.Restoring && !p.costly() && !slices.ContainsFunc(p.allTerms(), func(t *term) bool { return t.Pointwise }) {
+		futile /= 100 // its steps cost next to nothing
+	}
+	if little && !s.Restoring {
 		if optimal, err := s.problem.optimal(worth(s.First, s.Current.Objective), s.model.Finest()); err != nil {
 			return err
 		} else if optimal {
 			return s.end(fmt.Sprintf("the last step gained less than the tolerance of %g", s.Options.Tolerance))
 		}
 	}
-	if idle(1) && s.model.Narrow() {
+	if little && s.model.Narrow() {
 		s.Recent = s.Recent[n-1:]
-	} else if idle(window) {
+	} else if idle(window, futile) {
 		return s.end(fmt.Sprintf("the last %d steps each gained less than the tolerance of %g", window, s.Options.Tolerance))
 	}
 	return nil
@@ -110,10 +114,7 @@ func (s *sqp) Ended() error {
 
 // Advance tries steps until one is feasible and better. Each that is not teaches the model.
 func (s *sqp) Advance() error {
-	mostRefusals := 6
-	if slices.ContainsFunc(s.problem.limits, func(l *limit) bool { return l.Costly && l.Equality }) {
-		mostRefusals *= 2
-	}
+	mostRefusals := s.problem.mostTrials()
 	why := "the model sees no gain"
 	for refusals, solved := 0, 0; refusals < mostRefusals || s.model.Narrow(); {
 		step, err := s.try()

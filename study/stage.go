@@ -19,7 +19,6 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/spatial"
 	"github.com/shapeopt/shapeopt/responses"
-	"github.com/shapeopt/shapeopt/study/internal/model"
 )
 
 // stage is what a new mesh changes in the setup.
@@ -108,9 +107,9 @@ func (s *Study) newStage(ctx context.Context) (*stage, error) {
 }
 
 // resolution returns the longest edge at each node over which no solved value
-// that is near its limit, or its peak, changes by more than a set share.
+// that is within a quarter of its limit, or of its peak, changes by more than a quarter of that.
 func (p *problem) resolution() []float64 {
-	near, change := model.K("hot", 0.25), model.K("change", 0.25)
+	const near, change = 0.25, 0.25
 	g := p.current
 	sizes := slices.Repeat([]float64{math.Inf(1)}, len(g.Nodes))
 	resolve := func(t *term, nodes []int32, level float64) {

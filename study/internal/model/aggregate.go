@@ -27,7 +27,7 @@ const probeSpacing, probeWeight, leastWeight = 8, 1e-8, 1e-4
 
 // aggregateWeights are those of the Kreisselmeier–Steinhauser function, and add up to 1.
 func aggregateWeights(values []float64, unit float64) []float64 {
-	sharpness := K("ks", 30)
+	const sharpness = 30
 	top, weights := slices.Max(values), make([]float64, len(values))
 	for k, value := range values {
 		weights[k] = max(leastWeight, math.Exp(sharpness*(value-top)/unit))
@@ -54,7 +54,7 @@ func (f *Function) ownSlopes(weights []float64, gradient []r3.Vec) []r3.Vec {
 
 // withCut returns the earlier cuts and the one of these weights.
 func withCut(cuts []Cut, weights []float64, gradient []r3.Vec) []Cut {
-	mostCuts := int(K("cuts", 6))
+	const mostCuts = 6
 	const member = 0.3 // of the largest weight
 	cut, least := Cut{Gradient: vec.Flat(gradient)}, member*slices.Max(weights)
 	for k, weight := range weights {

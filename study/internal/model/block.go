@@ -101,18 +101,17 @@ func (b *block) isGlobal() bool {
 // isExact reports whether the block is an inequality that a step must meet to the last digit.
 func (b *block) isExact() bool { return !b.equality && !b.costly && !b.objective && !b.safeguard }
 
-// share is the part of a step's gain that the block gives up to stay off its limits. Those at
-// many nodes keep well off, which keeps the surface smooth where it comes to rest on them.
+// share is the part of a step's gain that the block gives up to stay off its limits.
 func (b *block) share() float64 {
 	switch {
 	case b.costly && !b.objective && b.isGlobal():
-		return K("wcostly", 0.03)
+		return costlyShare
 	case b.isGlobal() || b.objective:
-		return K("wglobal", 0.01)
+		return globalShare
 	case b.safeguard:
-		return K("wsafe", 0.03)
+		return safeguardShare
 	}
-	return K("wlocal", 0.2)
+	return localShare
 }
 
 // curvature is the block's share of that of the Lagrangian.
@@ -120,12 +119,13 @@ func (b *block) curvature() float64 { return math.Abs(b.Multiplier * b.Curvature
 
 // noteMultipliers takes those of the latest solution, times a factor.
 func (b *block) noteMultipliers(factor float64) {
+	const leastActive = 5e-3 // of the block's multiplier
 	b.Multiplier, b.Active = 0, nil
 	for _, r := range b.rows {
 		b.Multiplier += factor * r.Multiplier
 	}
 	for _, r := range b.rows {
-		if r.gradient != nil && factor*r.Multiplier > K("active", 5e-3)*b.Multiplier {
+		if r.gradient != nil && factor*r.Multiplier > leastActive*b.Multiplier {
 			b.Active = append(b.Active, r.entry)
 		}
 	}
@@ -224,36 +224,25 @@ func (m *Model) addGlobalRows(b *block, s globalSource, t trial, entries []int) 
 	return nil
 }
 
-// spreadOut adds to some entries the highest of the candidates that lie apart from them and from
-// each other. If those are too many, they are picked farther apart, so that all places get some.
-func (b *block) spreadOut(s globalSource, first, candidates []int, apart float64) []int {
-	most := len(first) + max(4, min(2*len(b.rows), int(K("newrows", 24))))
-	if b.safeguard {
-		most = len(first) + int(K("newrows", 24))
+// spreadOut adds to some entries the highest of the candidates that lie apart from them and from each other.
+func (b *block) spreadOut(s globalSource, picked, candidates []int, apart float64) []int {
+	most := len(picked) + mostNewRows
+	if !b.safeguard { // one row often stands for all
+		most = min(most, len(picked)+max(4, 2*len(b.rows)))
 	}
 	slices.SortStableFunc(candidates, func(i, j int) int { return cmp.Compare(b.latest[j], b.latest[i]) })
-	for tries := 0; ; tries, apart = tries+1, 1.5*apart {
-		picked, crowded := slices.Clone(first), false
-		for _, entry := range candidates {
-			if slices.ContainsFunc(picked, func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < apart }) {
-				continue
-			}
-			crowded = len(picked) == most
-			if crowded {
-				break
-			}
+	for _, entry := range candidates {
+		near := func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < apart }
+		if len(picked) < most && !slices.ContainsFunc(picked, near) {
 			picked = append(picked, entry)
 		}
-		if !crowded || tries == int(K("sparser", 0)) {
-			return picked
-		}
 	}
+	return picked
 }
 
 // setShape spreads the curvature as the gradient is spread: a response that follows a
-// power of the thickness bends most where it changes most.
+// power of the thickness bends most where it changes most, and where the wall is thinnest.
 func (m *Model) setShape(b *block) {
-	even := K("even", 0.3) // the share that all nodes have, whatever their gradient
 	forces, slope := make([]float64, len(m.areas)), 0.0
 	for _, r := range b.rows {
 		slope = max(slope, floats.Norm(r.Value, 1))
@@ -264,14 +253,14 @@ func (m *Model) setShape(b *block) {
 	density, typical := m.perArea(forces), cmp.Or(m.typical(forces), 1)
 	b.shape = make([]float64, len(m.areas))
 	for k, area := range m.areas {
-		b.shape[k] = area * (min(density[k/3], K("clip", 30)*typical) + even*typical)
+		b.shape[k] = area * (min(density[k/3], mostCurvature*typical) + evenCurvature*typical)
 		if m.thinness != nil {
 			b.shape[k] *= m.thinness[k/3]
 		}
 	}
 	floats.Scale(1/floats.Sum(b.shape), b.shape)
 	if !b.Fitted && !b.equality {
-		b.Curvature = K("k0", 1.6) * min(slope*slope/b.scale, b.scale/(4*m.Radius*m.Radius)) // that of c ∝ 1/thickness
+		b.Curvature = m.either(firstCurvature, firstSolidCurvature) * min(slope*slope/b.scale, b.scale/(4*m.Radius*m.Radius))
 	}
 }
 
@@ -287,16 +276,13 @@ func perNode(controls []float64) []float64 {
 // perArea returns forces at the controls per area of each node, evened out among neighbours.
 func (m *Model) perArea(forces []float64) []float64 {
 	spread := func(field []float64) []float64 {
-		for range int(K("spread", 1)) {
-			wider := slices.Clone(field)
-			for i := range int32(len(field)) {
-				for _, j := range m.morph.Neighbours(i) {
-					wider[i] += field[j]
-				}
+		wider := slices.Clone(field)
+		for i := range int32(len(field)) {
+			for _, j := range m.morph.Neighbours(i) {
+				wider[i] += field[j]
 			}
-			field = wider
 		}
-		return field
+		return wider
 	}
 	density := spread(perNode(forces))
 	for i, area := range spread(perNode(m.areas)) {

@@ -58,14 +58,13 @@ func (m *Memory) Renew(space *Space) {
 
 // Model is the problem near one shape.
 type Model struct {
-	// misses counts the steps from this shape that have missed a costly equality.
-	misses int
-
 	*Space
 	*Memory
 	// ObjectiveGradient is that at the base; of a peak, at its highest node.
 	ObjectiveGradient []r3.Vec
 
+	// misses counts the steps from this shape that have missed a costly equality.
+	misses    int
 	morph     *param.Morph
 	functions []*Function
 	// blocks holds the objective, the constraints, and then the safeguards.
@@ -88,9 +87,9 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 	m := &Model{Space: space, Memory: memory, functions: functions}
 	m.Highest = max(m.Highest, functions[0].Level)
 	m.fitControls(g)
-	m.areas, m.roughness = m.morph.Areas(K("sliding", 0.15)), append(m.morph.Roughness(), 0, 0, 0)
+	m.areas, m.roughness = m.morph.Areas(slidingArea), append(m.morph.Roughness(), 0, 0, 0)
 	m.bending = m.morph.Bending(m.level.hinges)
-	m.strain = append(m.morph.Strain(m.stiffening, K("dil", 0.3), K("rot", 0.3)), m.morph.Centring(m.level.midsides, K("mid", 20))...)
+	m.strain = append(m.morph.Strain(m.stiffening, swellingWeight, tiltWeight), m.morph.Centring(m.level.midsides, centringWeight)...)
 	m.shear = m.morph.Shear(m.level.start)
 	m.asymmetry, m.heights = m.morph.Asymmetry(space.Symmetries)
 	if m.Blocks == nil {
@@ -189,6 +188,7 @@ func (m *Model) sourceOf(k int, values, weights []float64, gradient []r3.Vec) so
 
 // prepare gives a global block the rows that were active, and those of its highest entries.
 func (m *Model) prepare(b *block) error {
+	const nearLimit = 0.05
 	b.top = slices.Max(b.base)
 	b.latest, b.place = b.base, slices.Repeat([]int32{-1}, len(b.base))
 	base := m.baseTrial()
@@ -202,18 +202,18 @@ func (m *Model) prepare(b *block) error {
 		for entry, value := range b.base {
 			if few || value == b.top && !b.safeguard && first == nil {
 				first = append(first, entry)
-			} else if value > -K("near", 0.05)*b.scale {
+			} else if value > -nearLimit*b.scale {
 				near = append(near, entry)
 			}
 		}
 		if !few {
 			for _, entry := range b.Active {
-				if !slices.ContainsFunc(first, func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < K("apart0", 0.5)*m.finest }) {
+				if !slices.ContainsFunc(first, func(other int) bool { return vec.Distance(s.place(entry), s.place(other)) < activeApart*m.finest }) {
 					first = append(first, entry)
 				}
 			}
 		}
-		if err := m.addGlobalRows(b, s, base, b.spreadOut(s, first, near, K("apart1", 2)*m.finest)); err != nil {
+		if err := m.addGlobalRows(b, s, base, b.spreadOut(s, first, near, nearApart*m.finest)); err != nil {
 			return err
 		}
 		if b.objective && m.ObjectiveGradient == nil {
@@ -243,7 +243,7 @@ func (m *Model) prepareBranches(b *block, s branched) error {
 	}
 	doubts, err := s.Doubts(s.base)
 	for entry := 0; entry < len(b.base) && doubts != nil; entry++ {
-		b.doubts = append(b.doubts, min(K("mostdoubt", 0.12)*b.scale, max(0, K("doubt", 2)*doubts[s.branch(entry)]-K("freedoubt", 0.02)*b.scale)))
+		b.doubts = append(b.doubts, min(mostDoubt*b.scale, max(0, doubtFactor*doubts[s.branch(entry)]-toleratedDoubt*b.scale)))
 	}
 	return err
 }
@@ -264,8 +264,8 @@ func (m *Model) lagrangian() []float64 {
 
 // learnSecant adds the pair of the move that led here, and takes all pairs to the controls.
 func (m *Model) learnSecant() {
-	mostPairs := int(K("pairs", 8))
-	if change := m.lagrangian(); m.Lagrangian != nil && change != nil && mostPairs > 0 {
+	const mostPairs, leastCosine = 8, 0.01
+	if change := m.lagrangian(); m.Lagrangian != nil && change != nil {
 		floats.Sub(change, m.Lagrangian)
 		if floats.Dot(m.Move, change) > 0 {
 			m.Secants = slices.Clone(m.Secants).With(m.Move, change, mostPairs)
@@ -275,7 +275,7 @@ func (m *Model) learnSecant() {
 	for _, pair := range parallel.Map(len(m.Secants), 2, func(k, _ int) optim.Secants {
 		return optim.Secants{m.restrict(m.Secants[k]), m.morph.Pull(vec.Triples(m.Secants[k+1]))}
 	}) {
-		if optim.Convex(pair[0], pair[1], K("convex", 0.01)) {
+		if optim.Convex(pair[0], pair[1], leastCosine) {
 			m.secants = append(m.secants, pair...)
 		}
 	}
@@ -289,6 +289,7 @@ func (m *Model) restrict(move []float64) []float64 {
 // stiffening is that of a control triangle which has lost shape or size.
 func (m *Model) stiffening(t int) float64 {
 	kept := triangleQuality(m.morph.Geometry, t) / triangleQuality(m.level.start, t)
-	return math.Pow(min(1, max(0.05, kept)), -K("stiffq", 2)) * math.Pow(m.level.start.FaceAreas[t]/m.morph.FaceAreas[t], K("stiffa", 0.5))
+	return math.Pow(min(1, max(0.05, kept)), -2) * math.Sqrt(m.level.start.FaceAreas[t]/m.morph.FaceAreas[t])
 }
+
 func notFinite(f *Function) error { return fmt.Errorf("the gradient of %q is not finite", f.Name) }

@@ -34,26 +34,40 @@ func (m *Model) Criticality(length, enough float64) (gain float64, err error) {
 		if gain <= enough || round == mostRounds-1 {
 			break
 		}
-		// Entries without a row may yet stand in the way.
-		added := false
-		s.controls = slices.Clone(s.solver.X)
-		for _, b := range s.blocks {
-			if source, ok := b.source.(branched); ok {
-				if b.latest, err = b.values(trial{move: move}); err != nil {
-					return 0, err
-				}
-				before := len(b.rows)
-				if err := s.addWorstRows(b, source); err != nil {
-					return 0, err
-				}
-				added = added || len(b.rows) > before
-			}
-		}
-		if !added {
-			break
+		if added, err := s.addRowsInTheWay(move); err != nil || !added {
+			return gain, err
 		}
 	}
 	return gain, nil
+}
+
+// addRowsInTheWay adds those that a linear move would break, and reports whether there were any.
+// A cheap function is looked at a short way along it, which shows the other sides of its kinks.
+func (s *search) addRowsInTheWay(move []r3.Vec) (added bool, err error) {
+	const short = 0.05
+	s.controls = slices.Clone(s.solver.X)
+	controls := floats.ScaleTo(make([]float64, len(s.controls)), short, s.controls)
+	near := s.place(s.morph.Move(controls))
+	for _, b := range s.blocks {
+		before := len(b.rows)
+		switch source := b.source.(type) {
+		case branched:
+			if b.latest, err = b.values(trial{move: move}); err == nil {
+				err = s.addWorstRows(b, source)
+			}
+		case localSource:
+			b.latest, err = b.values(near)
+			if err == nil && b.isExact() {
+				s.addLocalRows(b, source, near, controls, s.radius, func(entry int) bool { return b.latest[entry] > 0 })
+			}
+			b.latest = b.base
+		}
+		if err != nil {
+			return false, err
+		}
+		added = added || len(b.rows) > before
+	}
+	return added, nil
 }
 
 // atBase returns copies of the functions' blocks, with the local rows that a move of some length needs.
@@ -119,9 +133,8 @@ const (
 
 // Obstacle returns the kind of safeguard that bore most in the last step, if any bore a tenth of the load, and where.
 func (m *Memory) Obstacle() (Obstacle, r3.Vec) {
-	const least = 0.1
 	kind := floats.MaxIdx(m.Loads[:])
-	if m.Loads[kind] < least {
+	if m.Loads[kind] < notableLoad {
 		return None, r3.Vec{}
 	}
 	return Obstacle(kind), r3.Vec{X: m.Places[kind][0], Y: m.Places[kind][1], Z: m.Places[kind][2]}
@@ -150,4 +163,4 @@ func (m *Model) Resists(k int) bool {
 }
 
 // Worn reports whether the quality of the mesh bore a part of the last step's load.
-func (m *Memory) Worn() bool { return m.Loads[MeshQuality] > K("worn", 0.1) }
+func (m *Memory) Worn() bool { return m.Loads[MeshQuality] > notableLoad }

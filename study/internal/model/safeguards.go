@@ -13,8 +13,6 @@ import (
 	"github.com/shapeopt/shapeopt/study/internal/param"
 )
 
-const degree = math.Pi / 180
-
 // safeguards returns the blocks that keep the part and its mesh sound. They steer the whole
 // step as constraints do, but may be exceeded a little, and never count against feasibility.
 func (m *Model) safeguards() (blocks []*block) {
@@ -61,24 +59,24 @@ type bends struct {
 func (m *Model) newBends() *bends {
 	hinges, n, coarse := m.level.hinges, len(m.level.hinges), 1.0
 	if len(m.morph.Nodes) < len(m.morph.Surface.Nodes) {
-		coarse = K("coarse", 1.6) // the surface shares the angle among several hinges
+		coarse = coarseBend
 	}
 	b := &bends{onControls, m.morph.Geometry, hinges, make([]float64, n), make([]float64, n), make([]float64, n)}
 	for k, h := range hinges {
 		start, first, crease := h.Angle(m.level.start), h.Angle(m.level.origin), m.Layout.Creases[h.Triangle][h.Corner]
-		valley, ridge := min(coarse*K("valley", 25)*degree, h.Width(m.morph.Geometry)/(K("rvalley", 2)*m.Feature)), -K("ridge", 110)*degree
+		valley, ridge := min(coarse*steepestValley, h.Width(m.morph.Geometry)/(valleyRadius*m.Feature)), -sharpestCrease
 		if crease && first > 0 {
 			valley = -ridge
 		} else if !crease && m.Domain.Elastic() {
-			ridge = -coarse * K("softridge", 35) * degree
+			ridge = -coarse * steepestRidge
 		} else if m.Domain.Elastic() {
-			ridge = -K("solidridge", 100) * degree
+			ridge = -sharpestSolidCrease
 		}
 		valley, ridge = max(valley, min(start, first)), min(ridge, start)
 		// A long edge that flattens turns ragged, while a short one that may not would grow into a cusp.
 		if m.Domain.Elastic() && crease && first < 0 {
-			valley = max(min(start, 0), -K("keepsharp", 50)*degree)
-			if m.morph.ShortEdge(h, K("short", 1)*m.FilterRadius) {
+			valley = max(min(start, 0), -bluntestCrease)
+			if m.morph.ShortEdge(h, m.FilterRadius) {
 				valley = 0
 			}
 		}
@@ -132,8 +130,6 @@ type triangles struct {
 	start, base *mesh.Geometry
 }
 
-var leastQuality = K("tri", 0.3)
-
 func (s triangles) place(t int) r3.Vec { return s.base.Center(t) }
 
 // factor is that on the quality of a triangle, which lets one that starts poor lose as much as a fair one.
@@ -183,7 +179,7 @@ func (s elements) place(e int) (center r3.Vec) {
 func (s elements) values(t trial) ([]float64, error) {
 	values := s.Domain.Qualities(t.Nodes)
 	for e, quality := range values {
-		values[e] = K("elem", 0.22) - quality
+		values[e] = leastElementQuality - quality
 	}
 	return values, nil
 }

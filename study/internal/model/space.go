@@ -66,26 +66,30 @@ func NewSpace(start *mesh.Geometry, settings Settings) *Space {
 			movable.Include(p)
 		}
 	}
-	s.Widest = K("widest", 0.25) * movable.Diagonal()
-	if s.Domain.Elastic() {
-		s.Widest *= K("solidwide", 0.15)
-	}
-	s.Widest = max(s.Widest, K("finest", 0.2)*s.FilterRadius)
+	s.Widest = max(s.either(widestShare, widestSolidShare)*movable.Diagonal(), finestOfRadius*s.FilterRadius)
 	return s
+}
+
+// either returns the second value for a solid under load, and else the first.
+func (s *Space) either(other, solid float64) float64 {
+	if s.Domain.Elastic() {
+		return solid
+	}
+	return other
 }
 
 // fitControls gives the memory a control mesh whose spacing suits its Width, and the model its Morph.
 func (m *Model) fitControls(g *mesh.Geometry) {
 	edge, area := domain.ResolvedEdge(g), floats.Sum(g.FaceAreas)
-	m.finest = max(K("finest", 0.2)*m.FilterRadius, K("meshfine", 0.6)*edge)
+	m.finest = max(finestOfRadius*m.FilterRadius, finestOfEdge*edge)
 	m.Width = max(m.Width, m.finest)
-	// The count of control nodes is about area/(2·spacing²).
-	count := min(K("most", 1000), max(K("fewest", 300), area/(2*math.Pow(K("spacing", 0.5)*m.Width, 2))))
+	// The count of control nodes is about area/(2·spacing²), and two spacings make a Width.
+	count := min(mostControls, max(fewestControls, 2*area/(m.Width*m.Width)))
 	corners := float64(len(g.Nodes) - len(m.midsides))
 	count = min(count, corners)
 	if m.Layout == nil || count > 2*m.Count || count > m.Count && m.Width == m.finest && count > 1.2*m.Count {
 		spacing := math.Sqrt(area / (2 * count))
-		if 2*count > corners || m.Domain.Elastic() && corners < K("allcorners", 2500) {
+		if 2*count > corners || m.Domain.Elastic() && corners < mostSolidCorners {
 			spacing, count = 0, corners
 		}
 		class := func(i int32) int { return len(m.Locked(i, g.Nodes[i])) }
@@ -117,9 +121,6 @@ func (l *level) at(nodes []r3.Vec) *mesh.Geometry {
 	g.MoveTo(l.layout.Pick(nodes))
 	return g
 }
-
-// flatAngle is that under which an edge that was sharp joins its faces.
-var flatAngle = K("flat", 20) * degree
 
 // sharpAt returns the creases of a control mesh that are not flat yet.
 func (l *level) sharpAt(g *mesh.Geometry) param.Sharp {

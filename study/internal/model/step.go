@@ -145,7 +145,7 @@ func (s *search) restrain(length float64) bool {
 // correct evaluates the model after a move, and corrects the solution for what the linearization
 // has missed, for as long as that helps. It reports whether all constraints are met.
 func (s *search) correct(move []r3.Vec) (met bool, err error) {
-	const mostCorrections = 8
+	const mostCorrections, roundsWithRows = 8, 3 // later, a safeguard shortens the move instead
 	for count, before := 0, math.Inf(1); ; count++ {
 		if err := s.evaluate(move); err != nil {
 			return false, err
@@ -155,7 +155,7 @@ func (s *search) correct(move []r3.Vec) (met bool, err error) {
 		switch {
 		case v.worst == 0 && !v.unsound:
 			return length <= s.Longest, nil
-		case v.rowless && s.rounds < int(K("rounds", 3)) || count == mostCorrections:
+		case v.rowless && s.rounds < roundsWithRows || count == mostCorrections:
 			return false, nil
 		case v.unsound:
 			floats.Scale(cutback, s.solver.X)
@@ -181,7 +181,7 @@ func (s *search) evaluate(move []r3.Vec) (err error) {
 			kink := square.Dot(s.controls)
 			sum += square.Weight * kink * kink
 		}
-		return K("kinks", 1) * sum / s.resistance
+		return sum / s.resistance
 	})
 	for _, b := range s.blocks {
 		if b.latest, err = b.values(s.trial); err != nil {
@@ -207,11 +207,11 @@ func (s *search) target(b *block, entry int) float64 {
 	case b.objective:
 		return 0
 	case b.safeguard:
-		return (1 - K("pullback", 0.3)*s.mending*min(1, max(1, s.radius/s.First)/4)) * max(0, base)
+		return (1 - pullBack*s.mending*min(1, max(1, s.radius/s.First)/4)) * max(0, base)
 	case base > 0 || b.equality:
 		return (1 - s.share) * base
 	case b.doubts != nil && !s.linear:
-		return max(-b.doubts[entry], base-K("dpull", 0.03)*s.mending*b.scale)
+		return max(-b.doubts[entry], base-doubtPull*s.mending*b.scale)
 	}
 	return 0
 }
@@ -228,15 +228,16 @@ func (s *search) peak() float64 { return s.peakSlope * s.controls[s.morph.Size()
 
 // allowance is by how much an entry may be over. An estimate need not be met more exactly than it is known.
 func (s *search) allowance(b *block) float64 {
+	const ofScale, ofPeak, ofBend = 0.1, 0.15, 0.1
 	switch {
 	case b.safeguard:
-		return K("allow", 0.1) * b.scale
+		return ofScale * b.scale
 	case b.objective:
-		return K("peakallow", 0.15) * float64(min(4, 1+s.rounds)) * math.Abs(s.peak())
+		return ofPeak * float64(min(4, 1+s.rounds)) * math.Abs(s.peak())
 	case b.equality:
 		return 1e-7 * b.scale
 	case b.costly:
-		return K("costallow", 0.1) * math.Abs(b.bend)
+		return ofBend * math.Abs(b.bend)
 	}
 	return 0
 }
@@ -252,6 +253,7 @@ type verdict struct {
 
 // judge may also widen the margins of what is exceeded.
 func (s *search) judge(widen bool) (v verdict) {
+	const marginShare, roundsWithRows = 0.3, 2
 	for _, b := range s.blocks {
 		allowance, between := s.allowance(b), 0.0
 		for entry := 0; entry < len(b.latest) && b.constrains(); entry++ {
@@ -277,9 +279,9 @@ func (s *search) judge(widen bool) (v verdict) {
 			switch k := b.place[entry]; {
 			case !widen:
 			case k >= 0 && b.isExact():
-				b.rows[k].margin += K("margin", 0.3) * excess
+				b.rows[k].margin += marginShare * excess
 			case k >= 0:
-			case b.costly && !b.objective && b.isGlobal() && s.rounds >= int(K("late", 2)):
+			case b.costly && !b.objective && b.isGlobal() && s.rounds >= roundsWithRows:
 				between = max(between, excess) // ever more rows would cost more than this little does
 			default:
 				v.rowless = true
@@ -340,7 +342,7 @@ func (s *search) addWorstRows(b *block, source globalSource) error {
 			wanting = append(wanting, entry)
 		}
 	}
-	return s.addGlobalRows(b, source, s.trial, b.spreadOut(source, nil, wanting, K("apart", 1.2)*s.finest))
+	return s.addGlobalRows(b, source, s.trial, b.spreadOut(source, nil, wanting, trialApart*s.finest))
 }
 
 // leverage is how far a control may move for its faces to move by 1, within reason.
@@ -364,9 +366,9 @@ const cutback = 0.7
 // patience is the number of solutions that are tried at their full length only. A long step is worth more of them if a solver run follows.
 func (s *search) patience() int {
 	if slices.ContainsFunc(s.blocks, func(b *block) bool { return b.costly }) {
-		return int(K("patience", 3))
+		return 3
 	}
-	return int(K("patience0", 1))
+	return 1
 }
 
 // backtrack shortens the latest trial up to some times, and reports whether it then meets all constraints. If not, that trial stays the latest.
@@ -399,7 +401,8 @@ func (s *search) backtrack(times int) (met bool, err error) {
 // drag levels off before it reaches 0, so a step may count on most of its value only, and on a little beyond.
 func (s *search) temper() bool {
 	f, slope := s.functions[0], -floats.Dot(s.gradient, s.solver.X)
-	most := K("polyak", 0.6)*f.Level + K("beyond", 0.01)*s.Highest
+	const share, beyond = 0.6, 0.01
+	most := share*f.Level + beyond*s.Highest
 	if !f.Costly || f.Sign < 0 || f.Level <= 0 || slope <= 1.2*most {
 		return false
 	}

@@ -63,9 +63,9 @@ func (s *search) setHessian() {
 		pressure = s.force() / floats.Sum(s.areas)
 	}
 	if s.Stiffness == 0 {
-		s.Stiffness = K("s0", 0.3) * pressure / s.radius
+		s.Stiffness = firstStiffness * pressure / s.radius
 	}
-	s.Stiffness = max(s.Stiffness, K("sfloor", 0.01)*pressure/s.radius)
+	s.Stiffness = max(s.Stiffness, leastStiffness*pressure/s.radius)
 	h := &convex.Hessian{Diagonal: floats.ScaleTo(make([]float64, len(s.areas)), s.Stiffness, s.areas)}
 	s.curvature = 0
 	for _, b := range s.blocks {
@@ -75,11 +75,7 @@ func (s *search) setHessian() {
 		}
 	}
 	// A rough move is resisted by the diagonal, and by the forces over some steps, half as they are here and half as they typically are.
-	steps := K("bendforce", 0.2)
-	if s.Domain.Elastic() {
-		steps = 1
-	}
-	floats.AddScaledTo(forces, h.Diagonal, steps/s.radius, forces)
+	floats.AddScaledTo(forces, h.Diagonal, s.either(bendingStiffness, solidBendingStiffness)/s.radius, forces)
 	resistance := s.perArea(forces)
 	floats.AddConst(s.typical(forces), resistance)
 	floats.Scale(0.5, resistance)
@@ -89,8 +85,8 @@ func (s *search) setHessian() {
 		} else if s.Blended {
 			h.Diagonal[k] += resistance[k/3] * area * (1/(share*share) - 1)
 		}
-		if !s.morph.Changes(k) { // no box holds it, and the noise of the mesh would drive it far
-			h.Diagonal[k] += K("slide", 0.3) * pressure / s.radius * s.morph.NodeAreas[k/3]
+		if !s.morph.Changes(k) {
+			h.Diagonal[k] += slidingStiffness * pressure / s.radius * s.morph.NodeAreas[k/3]
 		}
 	}
 	weighted := func(square convex.Square, factor float64) convex.Square {
@@ -101,20 +97,20 @@ func (s *search) setHessian() {
 		square.Weight *= factor * sum / float64(max(1, len(square.Index)))
 		return square
 	}
-	h.Diagonal = append(h.Diagonal, s.force()/(K("peakprox", 10)*s.radius), 1, 1)
+	h.Diagonal = append(h.Diagonal, s.force()/(10*s.radius), 1, 1) // the peak is next to free
 	h.Squares = make([]convex.Square, 0, len(s.bending)+len(s.strain)+len(s.asymmetry))
 	for _, square := range s.bending {
 		h.Squares = append(h.Squares, weighted(square, math.Pow(s.Width, 4)))
 	}
 	s.resistance = floats.Dot(resistance, perNode(s.areas))
 	s.bendingSquares, s.bias = h.Squares, make([]float64, len(h.Diagonal))
-	s.bias = h.Sparse(floats.ScaleTo(s.bias, -K("fair", 1)*s.mending, s.roughness))
+	s.bias = h.Sparse(floats.ScaleTo(s.bias, -s.mending, s.roughness))
 	relaxing := make([]float64, len(s.bias))
 	for k, square := range s.strain {
-		square = weighted(square, K("strain", 1)*s.Width*s.Width)
+		square = weighted(square, s.Width*s.Width)
 		h.Squares = append(h.Squares, square)
 		if k < len(s.shear) {
-			square.AddTo(relaxing, square.Weight*K("unshear", 0.3)*s.mending*s.shear[k])
+			square.AddTo(relaxing, square.Weight*unshearing*s.mending*s.shear[k])
 		}
 	}
 	for k := range s.areas {
@@ -123,9 +119,9 @@ func (s *search) setHessian() {
 		}
 	}
 	for k, square := range s.asymmetry {
-		square = weighted(square, K("sym", 100))
+		square = weighted(square, asymmetryWeight)
 		h.Squares = append(h.Squares, square)
-		square.AddTo(s.bias, square.Weight*s.mending*max(-0.2*s.radius, min(0.2*s.radius, K("drift", 0.5)*s.heights[k])))
+		square.AddTo(s.bias, square.Weight*s.mending*max(-0.2*s.radius, min(0.2*s.radius, symmetrizing*s.heights[k])))
 	}
 	if !s.linear {
 		h.Terms = s.dampedSecants(h).Unroll(h.Sparse)
@@ -145,7 +141,7 @@ func (s *search) setHessian() {
 
 // dampedSecants keeps a share of the curvature that h has along each (Powell).
 func (s *search) dampedSecants(h *convex.Hessian) (secants optim.Secants) {
-	least := K("powell", 0.2)
+	const least = 0.2
 	for pair := range slices.Chunk(s.secants, 2) {
 		move, change := append(slices.Clone(pair[0]), 0, 0, 0), append(slices.Clone(pair[1]), 0, 0, 0)
 		expected := h.Sparse(move)
@@ -205,8 +201,8 @@ func (s *search) noteMultipliers() bool {
 func (s *search) constant(b *block, k int) float64 {
 	r := b.rows[k]
 	if base := b.base[r.entry]; b.safeguard && b.isGlobal() {
-		// Mesh quality bends too much to be corrected for, so it may use only a part of its slack.
-		return min(K("fraction", 0.5)*base, K("qpull", 0.05)*r.Unit)
+		// Mesh quality bends too much to be corrected for, so it may use only half of its slack, and gives back little.
+		return min(base/2, r.Unit/20)
 	}
 	offset := b.latest[r.entry] + b.margin + r.margin - r.Dot(s.controls)
 	if b.objective {
@@ -235,16 +231,13 @@ func (s *search) solve() (move []r3.Vec, solved bool) {
 	var constraints []*convex.Constraint
 	for _, b := range s.blocks {
 		weight, softness := b.share()/float64(len(b.rows)), hard
-		if b.safeguard {
-			softness = K("soft", 0.3)
-		}
 		for k := 0; k < len(b.rows) && b.constrains(); k++ {
 			r := b.rows[k]
 			if b.objective {
 				r.Row = withPeak(r.Row, s.morph.Size(), -s.peakSlope)
 			}
-			if b.safeguard { // it stiffens as it is exceeded
-				softness = K("soft", 0.3) * math.Exp(-K("harden", 3)*min(1, max(0, b.base[r.entry])/b.scale/0.2))
+			if b.safeguard { // it stiffens twentyfold on its way to the largest excess that is allowed
+				softness = safeguardSoftness * math.Exp(-min(3, 15*max(0, b.base[r.entry])/b.scale))
 			}
 			r.Equality, r.Weight, r.Softness, r.Unit = b.equality, weight, softness, min(floats.Norm(r.Value, 1)*s.radius, b.scale)
 			r.Constant = s.constant(b, k)
@@ -275,7 +268,7 @@ func (s *search) boxConstraints() (bounds []*convex.Constraint) {
 	for k := range s.areas {
 		for side := 0; side < 2 && s.morph.Changes(k); side++ {
 			row := convex.Row{Index: []int32{int32(k / 3)}, Value: signs[2+3*side-k%3:][:3]}
-			bounds = append(bounds, &convex.Constraint{Row: row, Constant: -s.box * s.leverage(k), Weight: K("wbox", 0.03) / float64(len(s.morph.Nodes)), Unit: s.box, Softness: hard})
+			bounds = append(bounds, &convex.Constraint{Row: row, Constant: -s.box * s.leverage(k), Weight: boxShare / float64(len(s.morph.Nodes)), Unit: s.box, Softness: hard})
 		}
 	}
 	return bounds

@@ -16,6 +16,19 @@ type Outcome struct {
 	Accepted, Restoring, FirstTry bool
 }
 
+// The Radius and the Width follow these factors.
+const (
+	// After a refusal, steps are shorter and wider. The curvature that it has taught does most.
+	refusedRadius, refusedWidth = 0.8, 1.2
+	// A step that gains under a share of its slope has gone too far.
+	poorGain, poorRadius = 0.25, 0.7
+	// The Radius stays within a multiple of the last step, and the Stiffness falls by no more than the other.
+	radiusPerStep, leastRelaxation = 3, 0.3
+	// Steps narrow, by no more than the first, while the responses bend by less than a share of the
+	// slope, and until their roughness counts for a share of it.
+	narrowing, mildShare, roughShare = 0.6, 0.12, 0.05
+)
+
 // Learn takes the values of the functions after the latest step. It fits the curvatures
 // to them, and sets the Radius and the Width of the next.
 func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
@@ -38,25 +51,25 @@ func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
 	}
 	outcome.FirstTry = outcome.FirstTry || m.misses == 1 || m.misses == 2
 	if !outcome.Accepted {
-		m.Radius, m.Width = K("shrink", 0.8)*min(m.Radius, step.Length), min(m.Widest, K("widen", 1.2)*m.Width)
+		m.Radius, m.Width = refusedRadius*min(m.Radius, step.Length), min(m.Widest, refusedWidth*m.Width)
 		return
 	}
 	m.Move, m.Lagrangian = floats.SubTo(make([]float64, 3*len(step.Nodes)), vec.Flat(step.Nodes), vec.Flat(m.morph.Surface.Nodes)), m.lagrangian()
 	switch {
-	case gain < 0.25*step.Slope && !outcome.Restoring:
-		m.Radius, m.Stiffness = 0.7*min(m.Radius, step.Length), 2*m.Stiffness
+	case gain < poorGain*step.Slope && !outcome.Restoring:
+		m.Radius, m.Stiffness = poorRadius*min(m.Radius, step.Length), 2*m.Stiffness
 	case step.Shortened:
 		m.Radius = min(m.Radius, max(m.Radius/2, step.Length))
 	case outcome.FirstTry:
 		if step.Length > 0.7*m.Radius {
-			m.Radius = min(m.Longest/boxToLength, K("rmax", 100)*m.First, K("grow", 2)*m.Radius)
+			m.Radius = min(m.Longest/boxToLength, 2*m.Radius)
 		}
-		m.Stiffness *= max(K("relax", 0.3), min(2, step.Mean/(K("mean", 0.5)*m.Radius)))
+		m.Stiffness *= max(leastRelaxation, min(2, 2*step.Mean/m.Radius))
 	}
-	m.Radius = min(m.Radius, K("follow", 3)*step.Length)
+	m.Radius = min(m.Radius, radiusPerStep*step.Length)
 	// Finer features get their turn when the responses have proved mild, and the wide ones have little left to give.
-	if slope := math.Abs(step.Slope); outcome.FirstTry && nonlinear < K("nratio", 0.12)*slope {
-		m.Width *= max(K("narrow", 0.5), min(1, math.Sqrt(K("bshare", 0.05)*slope/(step.Bending+math.SmallestNonzeroFloat64))))
+	if slope := math.Abs(step.Slope); outcome.FirstTry && nonlinear < mildShare*slope {
+		m.Width *= max(narrowing, min(1, math.Sqrt(roughShare*slope/(step.Bending+math.SmallestNonzeroFloat64))))
 	}
 	m.Width = max(m.finest, m.Width)
 	for k := range m.Blocks {
@@ -90,11 +103,11 @@ func (m *Model) fitCurvature(b *block, value float64, step *Step) (bend float64)
 	miss := value - slices.Max(b.latest)
 	found := b.Curvature + miss/b.square
 	Trace(1, "  %s: rows %d curvature %.3g found %.3g bend %.3g value %.3g", b.name, len(b.rows), b.Curvature, found, b.bend/b.scale, value/b.scale)
-	safety := K("safety", 1.3)
+	safety := curvatureSafety
 	if b.objective {
 		safety = 1
 	}
-	switch most := K("jump", 3) * b.Curvature; {
+	switch most := curvatureRise * b.Curvature; {
 	case !optim.Finite(found):
 	case b.equality:
 		b.Curvature = found
@@ -103,7 +116,7 @@ func (m *Model) fitCurvature(b *block, value float64, step *Step) (bend float64)
 		m.addBump(b, step, (safety*found-most)*b.square)
 		b.Curvature = most
 	default:
-		b.Curvature = max(safety*found, K("decay", 0.5)*b.Curvature)
+		b.Curvature = max(safety*found, curvatureFall*b.Curvature)
 	}
 	b.Fitted = true
 	return b.bend + miss
@@ -134,6 +147,6 @@ func (l *Learnt) ageBumps() {
 	const most = 4
 	l.Bumps = slices.Clone(l.Bumps[max(0, len(l.Bumps)-most):])
 	for k := range l.Bumps {
-		l.Bumps[k].Height *= K("age", 0.5)
+		l.Bumps[k].Height *= curvatureFall
 	}
 }

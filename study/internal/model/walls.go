@@ -113,13 +113,13 @@ func (m *Model) newWalls() contacts {
 		g := m.level.origin
 		m.level.walls = &walls{tree: bvh.OverTriangles(g.Nodes, g.Triangles, 4), start: slices.Repeat([][2]float64{{m.Feature, m.Feature}}, len(g.Nodes))}
 		m.level.walls.normals = make([]vec.Box, len(m.level.walls.tree.Cells))
-		for _, c := range m.level.walls.find(param.NewBasis(g, m.Layout.Creases, func(int32) []r3.Vec { return nil }), m.Feature/K("thin", 0.5)) {
-			m.level.walls.start[c.node][c.before] = min(m.level.walls.start[c.node][c.before], K("thin", 0.5)*c.distance)
+		for _, c := range m.level.walls.find(param.NewBasis(g, m.Layout.Creases, func(int32) []r3.Vec { return nil }), m.Feature/keptThickness) {
+			m.level.walls.start[c.node][c.before] = min(m.level.walls.start[c.node][c.before], keptThickness*c.distance)
 		}
 	}
 	reach, thickest := m.Feature+2*min(1.5*m.Radius, m.Longest), 0.0
 	if g := m.morph.Surface; m.Domain.Elastic() {
-		thickest = K("thickest", 3) * 2 * g.Volume() / g.Area()
+		thickest = 6 * g.Volume() / g.Area() // that of a cube, or three times that of a plate
 		m.thinness = slices.Repeat([]float64{1}, len(m.morph.Nodes))
 	}
 	all := m.level.walls.find(m.morph.Basis, max(reach, thickest))
