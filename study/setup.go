@@ -221,7 +221,7 @@ func (s *Setup) checkSurface() error {
 func (s *Setup) defaultFeature(g *mesh.Geometry, radius float64) float64 {
 	feature := radius / 6
 	if s.Interior != nil {
-		feature = max(feature, domain.ResolvedEdge(g))
+		feature = max(feature, g.TypicalEdge())
 	}
 	for _, c := range s.Constraints {
 		if _, wall := c.Response.(model.Wall); wall && c.Min != nil && !c.Min.Relative && c.Min.Value > 0 {

@@ -97,6 +97,9 @@ func (s *sqp) Ended() error {
 	if p := s.problem; !s.Restoring && !p.costly() && !slices.ContainsFunc(p.allTerms(), func(t *term) bool { return t.Pointwise }) {
 		futile /= 100 // its steps cost next to nothing
 	}
+	if !s.Restoring && s.problem.setup.Remeshing == nil && s.model.WornOut() {
+		return s.end("more steps would spoil the surface")
+	}
 	if little && !s.Restoring {
 		if optimal, err := s.problem.optimal(worth(s.First, s.Current.Objective), s.model.Finest()); err != nil {
 			return err

@@ -218,6 +218,12 @@ func (m *Model) addGlobalRows(b *block, s globalSource, t trial, entries []int) 
 		return err
 	}
 	for k, pulled := range parallel.Map(len(entries), 1, func(k, _ int) []float64 { return m.morph.Pull(gradients[k]) }) {
+		// Sliding changes only the error of a solid's elements, which is no gain to go for.
+		for control := 0; control < len(pulled) && b.costly && m.Domain.Elastic(); control++ {
+			if !m.morph.Changes(control) {
+				pulled[control] = 0
+			}
+		}
 		b.place[entries[k]] = int32(len(b.rows))
 		b.rows = append(b.rows, &row{entry: entries[k], gradient: gradients[k], Constraint: convex.Constraint{Row: convex.Row{Value: pulled}}})
 	}

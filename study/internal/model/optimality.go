@@ -164,3 +164,6 @@ func (m *Model) Resists(k int) bool {
 
 // Worn reports whether the quality of the mesh bore a part of the last step's load.
 func (m *Memory) Worn() bool { return m.Loads[MeshQuality] > notableLoad }
+
+// WornOut reports whether the elements of a solid bore so much of it that further steps would follow the mesh, and turn lumpy.
+func (m *Model) WornOut() bool { return m.Domain.Elastic() && m.Loads[MeshQuality] > spoilingLoad }

@@ -64,7 +64,8 @@ func (m *Model) newBends() *bends {
 	b := &bends{onControls, m.morph.Geometry, hinges, make([]float64, n), make([]float64, n), make([]float64, n)}
 	for k, h := range hinges {
 		start, first, crease := h.Angle(m.level.start), h.Angle(m.level.origin), m.Layout.Creases[h.Triangle][h.Corner]
-		valley, ridge := min(coarse*steepestValley, h.Width(m.morph.Geometry)/(valleyRadius*m.Feature)), -sharpestCrease
+		// The radius of a valley is no less than the smallest feature.
+		valley, ridge := min(coarse*steepestValley, h.Width(m.morph.Geometry)/m.Feature), -sharpestCrease
 		if crease && first > 0 {
 			valley = -ridge
 		} else if !crease && m.Domain.Elastic() {

@@ -59,8 +59,6 @@ const (
 	// A hinge that is no crease may bend so far into a valley, and on a solid into a ridge. It may
 	// bend coarseBend times as far on a control mesh, whose angle the surface shares among several.
 	steepestValley, steepestRidge, coarseBend = 25 * degree, 35 * degree, 1.6
-	// A valley has at least this radius, in smallest features.
-	valleyRadius = 2
 	// A crease gets no sharper than these. On a solid a long one gets no blunter than the last.
 	sharpestCrease, sharpestSolidCrease, bluntestCrease = 110 * degree, 100 * degree, 50 * degree
 	// flatAngle is that under which an edge that was sharp joins its faces.
@@ -71,8 +69,8 @@ const (
 	keptThickness = 0.5
 	// Under the whole load of a step, a safeguard gives way by this share of what the step can change.
 	safeguardSoftness = 0.3
-	// A mesh is worn, or an obstacle, once its safeguards bear this share of the load.
-	notableLoad = 0.1
+	// A mesh is worn, or an obstacle, once its safeguards bear the first share of the load, and worn out at the second.
+	notableLoad, spoilingLoad = 0.1, 0.4
 )
 
 // Rows of a global block lie apart by these multiples of the finest Width: those that
