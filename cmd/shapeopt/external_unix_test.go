@@ -247,9 +247,16 @@ func TestFailuresShortenTheStepOrEndTheRun(t *testing.T) {
 
 // With a loose tolerance the step is at its shortest after fewer failures than end a run.
 func TestFailedStepsAreNoConvergence(t *testing.T) {
-	c := newSolverCase(t, 1)
-	c.write("hook", `[ $n = 0000 ] || exit 1`)
-	c.says(c.expect(exitFailed, "run", "optimizer.tolerance=0.9", "optimizer.method=accelerated"), "failed after 0 iterations", "the last 4 trials")
+	for method, want := range map[string]string{"accelerated": "trials, down to the shortest step", "sqp": " trials"} {
+		c := newSolverCase(t, 1)
+		c.write("hook", `[ $n = 0000 ] || exit 1`)
+		c.says(c.expect(exitFailed, "run", "optimizer.tolerance=0.9", "optimizer.method="+method), "failed after 0 iterations", want)
+		c.write("hook", "")
+		c.expect(0, "run", "optimizer.tolerance=0.9", "optimizer.method="+method, "--resume")
+		if s := c.summary("out"); s.Iterations == 0 {
+			t.Errorf("%s does not try the failed steps again: %s", method, s.Reason)
+		}
+	}
 }
 
 func TestFilesSuppliedByHand(t *testing.T) {

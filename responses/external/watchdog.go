@@ -26,6 +26,8 @@ type watch struct {
 	response *response
 	// base is nil unless the gradient at the present iterate is known.
 	base *base
+	// doubted holds the nodes of the Last trial, if that was a step from this base.
+	doubted []r3.Vec
 	tally
 }
 
@@ -75,7 +77,7 @@ func (w *Workspace) arrive(p *point) error {
 	}
 	tallies := make([]*tally, len(w.watches))
 	for k, watch := range w.watches {
-		tallies[k], watch.base = &watch.tally, nil
+		tallies[k], watch.base, watch.doubted = &watch.tally, nil, nil
 	}
 	path := filepath.Join(p.dir, ".watchdog")
 	data, err := os.ReadFile(path)
@@ -85,7 +87,7 @@ func (w *Workspace) arrive(p *point) error {
 		}
 		err = evaluation.WriteFile(path, data)
 	}
-	w.iterate = p.dir
+	w.iterate, w.failures = p.dir, nil
 	return err
 }
 
@@ -126,7 +128,7 @@ func (w *watch) compare(g *mesh.Geometry) error {
 	}
 	slope := math.Abs(t.Predicted) / t.Length / floats.Norm(w.base.weights, 1)
 	w.Steepest = max(w.Steepest, slope)
-	before := w.Last
+	before, earlier := w.Last, w.doubted
 	switch {
 	case t.agrees(t.Real):
 		w.Doubts = 0
@@ -137,31 +139,35 @@ func (w *watch) compare(g *mesh.Geometry) error {
 	case w.Agreed >= 2 && slope < w.Steepest/4:
 		return nil // near an optimum, little is left of a good gradient but its error
 	}
-	w.Last, w.Doubts = t, w.Doubts+1
+	w.Last, w.doubted, w.Doubts = t, slices.Clone(g.Nodes), w.Doubts+1
 	if w.Doubts < 2<<min(w.Probes+w.Agreed, 10) {
 		return nil
 	}
 	w.Doubts, w.Probes = 0, w.Probes+1
+	// A method that fits a curvature to a miss may shorten its next step until noise drowns it.
+	if earlier != nil && before.Length > 4*t.Length {
+		return w.investigate(withNodes(g, earlier), before, t)
+	}
 	return w.investigate(g, t, before)
 }
 
 // investigate fits a parabola, odd·s + even·s², to the change at s = −1, 0 and 1
 // times the step. The gradient is wrong if the parabola's slope disagrees with it,
-// and if the parabola also foretells s = ½ and the trial before, which neither
+// and if the parabola also foretells s = ½ and the other trial in doubt, which neither
 // noise nor a kink would allow.
-func (w *watch) investigate(g *mesh.Geometry, t, before trial) error {
+func (w *watch) investigate(g *mesh.Geometry, t, other trial) error {
 	back, ok, err := w.probe(g, -1)
 	odd, even := (t.Real-back)/2, (t.Real+back)/2
 	if !ok || t.agrees(odd) {
 		return err
 	}
-	// The trial before may be from another base, so it is scaled by its own prediction.
-	reach := before.Length / t.Length
+	// The other trial may be from another base, so it is scaled by its own prediction.
+	reach := other.Length / t.Length
 	bend := even * reach * reach
 	if t.Predicted != 0 {
-		reach = before.Predicted / t.Predicted
+		reach = other.Predicted / t.Predicted
 	}
-	if math.Abs(before.Real-reach*odd-bend) > 0.3*math.Abs(reach*odd)+0.5*math.Abs(bend) {
+	if math.Abs(other.Real-reach*odd-bend) > max(0.3*math.Abs(reach), 0.05)*math.Abs(odd)+0.5*math.Abs(bend) {
 		return nil
 	}
 	half, ok, err := w.probe(g, 0.5)
@@ -178,12 +184,7 @@ func (w *watch) probe(g *mesh.Geometry, s float64) (change float64, ok bool, err
 	for i, p := range w.base.Nodes {
 		nodes[i] = vec.AddScaled(p, s, r3.Sub(g.Nodes[i], p))
 	}
-	shape := *g
-	shape.Nodes = nodes
-	if len(g.Triangles) > 0 {
-		shape = *g.Clone()
-		shape.MoveTo(nodes)
-	}
+	shape := withNodes(g, nodes)
 	dir, err := space.store.Folder(nodes)
 	if err != nil {
 		return 0, false, err
@@ -191,8 +192,8 @@ func (w *watch) probe(g *mesh.Geometry, s float64) (change float64, ok bool, err
 	space.notify(fmt.Sprintf("%s does not change as its gradient predicts, so evaluation %s tests the gradient", r.label(), filepath.Base(dir)))
 	r.probes++
 	values, f := make([]float64, len(r.values)), r.analysis.in(dir)
-	if err = f.solve(&shape); err == nil {
-		err = f.read(0, r.valueFile(), r.valueReader(&shape, values))
+	if err = f.solve(shape); err == nil {
+		err = f.read(0, r.valueFile(), r.valueReader(shape, values))
 	}
 	if f, isFault := errors.AsType[*fault](err); isFault {
 		if err = evaluation.CheckSpace(dir); err != nil {
@@ -202,6 +203,17 @@ func (w *watch) probe(g *mesh.Geometry, s float64) (change float64, ok bool, err
 	}
 	change, _ = w.base.change(values)
 	return change, err == nil, err
+}
+
+// withNodes returns a copy of g, which may be a mere list of nodes, at other positions.
+func withNodes(g *mesh.Geometry, nodes []r3.Vec) *mesh.Geometry {
+	shape := *g
+	shape.Nodes = nodes
+	if len(g.Triangles) > 0 {
+		shape = *g.Clone()
+		shape.MoveTo(nodes)
+	}
+	return &shape
 }
 
 func (r *response) label() string { return strconv.Quote(cmp.Or(r.Name, r.valueFile())) }

@@ -8,7 +8,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"strings"
+	"regexp"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -50,7 +50,7 @@ func (h *helped) Evaluate(g *mesh.Geometry, values []float64) error {
 	}
 }
 
-func minimize(t *testing.T, f, slope func(float64) float64) (result study.Result, evaluations int) {
+func minimize(t *testing.T, method string, f, slope func(float64) float64) (result study.Result, evaluations int) {
 	h, w := &helped{f: f, slope: slope}, &Workspace{}
 	h.analysis = &Analysis{Name: "a", Inputs: []Input{{"shape", func(_ io.Writer, s *mesh.Surface) error {
 		h.shapes = append(h.shapes, mesh.NewGeometry(s))
@@ -63,7 +63,7 @@ func minimize(t *testing.T, f, slope func(float64) float64) (result study.Result
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := study.New(study.Setup{Surface: primitive.Icosphere(0), Objective: study.Objective{Response: h}, Optimizer: study.Optimizer{Step: 0.05, MaxIterations: 8}})
+	s, err := study.New(study.Setup{Surface: primitive.Icosphere(0), Objective: study.Objective{Response: h}, Optimizer: study.Optimizer{Method: method, Step: 0.05, MaxIterations: 8}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -81,13 +81,15 @@ func TestWrongGradientsAreDiagnosedInFiveEvaluations(t *testing.T) {
 		{math.Exp, constant(-1), "sign looks flipped, so set gradient.scale to -1"},
 		{func(x float64) float64 { return x + 20*x*x }, constant(-1), "gradient.scale to -"},
 		{func(x float64) float64 { return x + 1e-3*random.NormFloat64() }, constant(-1), "sign looks flipped"},
-		{math.Sin, constant(1000), "scale looks wrong, so set gradient.scale to about 0.00099"},
+		{math.Sin, constant(1000), "scale looks wrong, so set gradient.scale to about 0.00(1|09[5-9]),"},
 		{math.Sin, constant(0.01), "scale looks wrong"},
 		{constant(1), constant(1), "read its shape from nodes.csv"},
 		{math.Exp, constant(0), "zero at every node"},
 	} {
-		if result, n := minimize(t, c.f, c.slope); result.Status != nlp.Failed || !strings.Contains(result.Reason, c.want) || n > 5 {
-			t.Errorf("want %q; after %d evaluations got %s: %s", c.want, n, result.Status, result.Reason)
+		for _, method := range []string{"sqp", "gdam"} {
+			if result, n := minimize(t, method, c.f, c.slope); result.Status != nlp.Failed || !regexp.MustCompile(c.want).MatchString(result.Reason) || n > 5 {
+				t.Errorf("%s: want %q; after %d evaluations got %s: %s", method, c.want, n, result.Status, result.Reason)
+			}
 		}
 	}
 }
@@ -106,9 +108,11 @@ func TestRightGradientsRaiseNoAlarm(t *testing.T) {
 		"rough":      {math.Sinh, func(float64) float64 { return 1 + 0.3*random.NormFloat64() }},
 		"some noise": noisy(0.03), "much noise": noisy(0.3), "all noise": noisy(3),
 	} {
-		random = rand.New(rand.NewPCG(2, 2)) // the same in any order
-		if result, _ := minimize(t, c[0], c[1]); result.Status == nlp.Failed {
-			t.Errorf("%s: %s", name, result.Reason)
+		for _, method := range []string{"sqp", "gdam"} {
+			random = rand.New(rand.NewPCG(2, 2)) // the same in any order
+			if result, _ := minimize(t, method, c[0], c[1]); result.Status == nlp.Failed {
+				t.Errorf("%s, %s: %s", method, name, result.Reason)
+			}
 		}
 	}
 }

@@ -55,8 +55,9 @@ type Workspace struct {
 	// start, and iterate that of the latest gradient.
 	latest         *point
 	first, iterate string
-	// failures holds the way to try again for each trial in a row that failed.
-	failures []func() error
+	// failures holds the way to try again for each trial in a row that failed, and lastFailed the last one's folder.
+	failures   []func() error
+	lastFailed string
 
 	writing sync.Mutex // lets one Input write at a time
 	mutex   sync.Mutex // guards Notify and said
@@ -96,10 +97,10 @@ func (w *Workspace) Prune(keep int) error {
 // Conclude is for a run that found no further step. It returns an error if that
 // is because its last trials failed, and lets a resumed run try those again.
 func (w *Workspace) Conclude() error {
-	if w.latest == nil || !w.latest.failed {
+	if w.failures == nil || !w.latest.failed && w.latest.dir != w.iterate {
 		return nil
 	}
-	return errors.Join(fmt.Errorf("the solver failed in the last %d trials, down to the shortest step; see the logs in %s", len(w.failures), w.latest.dir), callAll(w.failures))
+	return errors.Join(fmt.Errorf("the solver failed in the last %d trials, down to the shortest step; see the logs in %s", len(w.failures), w.lastFailed), callAll(w.failures))
 }
 
 func (w *Workspace) notify(message string) { w.notifyOnce("", message) }
@@ -133,7 +134,8 @@ func (w *Workspace) visit(g *mesh.Geometry) (*point, error) {
 	if err != nil {
 		return nil, err
 	}
-	if w.latest != nil && !w.latest.failed {
+	// Going back to the iterate, as the test of optimality does, is no trial that succeeded.
+	if w.latest != nil && !w.latest.failed && w.latest.dir != w.iterate {
 		w.failures = nil
 	}
 	w.latest = (&point{nodes: slices.Clone(g.Nodes), dir: dir, solved: map[*Analysis]error{}})
@@ -203,7 +205,7 @@ func (w *Workspace) judge(p *point, err error) error {
 		return errors.Join(full, f.retry())
 	}
 	if !p.failed {
-		p.failed, w.failures = true, append(w.failures, f.retry)
+		p.failed, w.failures, w.lastFailed = true, append(w.failures, f.retry), p.dir
 	}
 	if len(w.failures) >= mostFailures {
 		return errors.Join(fmt.Errorf("%d trials in a row failed, each with a shorter step; in the last, %w", mostFailures, f), callAll(w.failures))
