@@ -62,3 +62,58 @@ func TestBranchesAndTheirGradientsAgreeWithCentralDifferences(t *testing.T) {
 		}
 	}
 }
+
+func TestSidewaysHasTheGradientsOfADisplacementAcrossItself(t *testing.T) {
+	for _, kind := range []mesh.Kind{mesh.Tet4, mesh.Tet10} {
+		m, motion, g := beam(t, kind)
+		a, err := New(m, motion)
+		ok(t, err)
+		random, direction := rand.New(rand.NewPCG(9, 10)), make([]float64, 3*len(g.Nodes))
+		for i := range direction {
+			direction[i] = random.NormFloat64()
+		}
+		r, stress, skin := a.Displacement().(*static), a.Stress().(*static), m.Solid.SurfaceNodes
+		_, err = r.Bind(g)
+		ok(t, err)
+		// displacementsAt returns one for each branch.
+		displacementsAt := func(h float64) (u []r3.Vec) {
+			moved := g.Clone()
+			moved.MoveTo(vec.Triples(floats.AddScaledTo(make([]float64, len(direction)), vec.Flat(g.Nodes), h, direction)))
+			ok(t, r.Evaluate(moved, make([]float64, len(skin))))
+			s, err := r.accepted(moved)
+			ok(t, err)
+			for _, c := range r.cases {
+				for _, i := range skin {
+					u = append(u, s.u[c][i])
+				}
+			}
+			return u
+		}
+		const h = 1e-4
+		ahead, behind, base := displacementsAt(h), displacementsAt(-h), displacementsAt(0)
+		for branch := 0; branch < len(base); branch += 7 {
+			vectors, err := r.Sideways(g, branch)
+			ok(t, err)
+			length := vec.Norm(base[branch])
+			if length == 0 && len(vectors) == 0 {
+				continue // a support has no direction
+			} else if length == 0 || len(vectors) != 2 {
+				t.Fatalf("%s: branch %d moves by %g, and has %d vectors", kind, branch, length, len(vectors))
+			}
+			slope := r3.Scale(0.5/h, r3.Sub(ahead[branch], behind[branch]))
+			first, second := vec.Frame(vec.Unit(base[branch]))
+			for k, across := range []r3.Vec{first, second} {
+				got, want := math.Sqrt(2*length)*floats.Dot(vec.Flat(vectors[k]), direction), r3.Dot(slope, across)
+				if !(math.Abs(got-want) < 1e-5*vec.Norm(slope)) {
+					t.Errorf("%s: branch %d turns with the slope %g, and by its vector %d with %g", kind, branch, want, k, got)
+				}
+			}
+		}
+		_, err = stress.Bind(g)
+		ok(t, err)
+		ok(t, stress.Evaluate(g, make([]float64, len(skin))))
+		if vectors, err := stress.Sideways(g, 0); vectors != nil || err != nil {
+			t.Errorf("%s: a stress has %d vectors, and the error %v", kind, len(vectors), err)
+		}
+	}
+}

@@ -107,7 +107,7 @@ func TestSchemaRejectsWhatTheProgramDoes(t *testing.T) {
 func TestCaseAsItRanMeansTheSameAndLeavesNothingOut(t *testing.T) {
 	validate := validator(t)
 	workshop(t)
-	for _, text := range []string{fullCase, leastCase + "constraints: {type: area, max: 7}\noptimizer: {method: mma}\nfilter:", leastCase + "optimizer: {zeta: 0.7}"} {
+	for _, text := range []string{fullCase, leastCase, leastCase + "constraints: {type: area, max: 7}\noptimizer: {method: mma}\nfilter:", leastCase + "optimizer: {zeta: 0.7}"} {
 		job, err := buildText(text, "optimizer.max_iterations=9")
 		if err != nil {
 			t.Fatal(err)
@@ -129,7 +129,11 @@ func TestCaseAsItRanMeansTheSameAndLeavesNothingOut(t *testing.T) {
 			job.HasZeta() && (a.Optimizer.Zeta != b.Optimizer.Zeta || a.Optimizer.FinalZeta != b.Optimizer.FinalZeta) {
 			t.Errorf("%+v\nbecomes\n%+v", a, b)
 		}
-		for _, key := range slices.Concat(keysOf[Filter](), []string{"min_feature", "goal", "step", "tolerance", "every", "formats"}) {
+		ofMethod := "blend"
+		if a.Optimizer.Method == "sqp" {
+			ofMethod = "min_feature"
+		}
+		for _, key := range slices.Concat(keysOf[Filter](), []string{ofMethod, "goal", "step", "tolerance", "every", "formats"}) {
 			if !strings.Contains(job.AsRun, " "+key+": ") {
 				t.Errorf("%s is not in\n%s", key, job.AsRun)
 			}
@@ -159,5 +163,31 @@ func TestSettingsAreCompleted(t *testing.T) {
 	}
 	if got := Complete("missing.yaml", "optimizer.max_i"); len(got) != 1 || got[0].Meaning == "" {
 		t.Errorf("without a case: %v", got)
+	}
+}
+
+func TestKeysThatAMethodIgnoresDrawAWarning(t *testing.T) {
+	workshop(t)
+	const ofGDAM, ofSQP = "sqp has no use for zeta", "only the method sqp keeps to min_feature"
+	for keys, want := range map[string]string{
+		"optimizer: {method: sqp, zeta: 0.9}":                     ofGDAM,
+		"optimizer: {method: sqp, final_zeta: 0.9}":               ofGDAM,
+		"optimizer: {method: sqp}\nfilter: {through_space: true}": ofGDAM,
+		"optimizer: {method: gdam}\ndesign: {min_feature: 0.1}":   ofSQP,
+		"optimizer: {method: mma}\ndesign: {min_feature: 0.1}":    ofSQP,
+		"optimizer: {zeta: 0.9}\ndesign: {min_feature: 0.1}":      ofSQP,
+		"optimizer: {zeta: 0.9}":                                  "",
+		"optimizer: {method: gdam}":                               "",
+		"filter: {through_space: true}":                           "",
+		"design: {min_feature: 0.1}":                              "",
+	} {
+		job := built(t, leastCase+keys)
+		// The defaults that a case ran with are given ones when it runs again.
+		for _, warnings := range [][]string{job.Warnings, built(t, job.AsRun).Warnings} {
+			got := strings.Join(slices.DeleteFunc(warnings, func(w string) bool { return !strings.Contains(w, "method") }), "\n")
+			if !strings.Contains(got, want) || want == "" && got != "" {
+				t.Errorf("%q draws the warning %q, want %q", keys, got, want)
+			}
+		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
 	"github.com/shapeopt/shapeopt/internal/testkit/lattice"
 	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
@@ -70,7 +71,9 @@ func built(t *testing.T, text string, settings ...string) *Job {
 func solidOf(job *Job) *mesh.Solid { return job.Study.Setup().Interior.Solid() }
 
 func startOf(job *Job) *study.Design {
-	return &study.Design{Surface: job.Study.Setup().Surface, Solid: solidOf(job)}
+	d := &study.Design{Surface: job.Study.Setup().Surface, Solid: solidOf(job)}
+	*domain.In(d) = job.Domain
+	return d
 }
 
 func checkNodes(t *testing.T, what string, x []r3.Vec, set []int32, holds func(p r3.Vec) bool) {
@@ -242,7 +245,8 @@ func TestASolidThatIsNotTheInputsIsWrittenAnew(t *testing.T) {
 	other := *solidOf(job)
 	other.IDs, other.NodeSets = slices.Clone(other.IDs), map[string][]int32{"shown": {1}, "\x00hidden": {2}}
 	other.IDs[0] = 9000
-	design := &study.Design{Surface: tetmesh.Skin(&other), Solid: &other}
+	design := startOf(job)
+	design.Surface, design.Solid = tetmesh.Skin(&other), &other
 	putText(t, "final.inp", finalDeck(t, job, design))
 	names := []string{"final.inp", "final.msh", "final.vtu", "final.ply"}
 	for _, name := range names[1:] {
