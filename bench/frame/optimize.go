@@ -70,10 +70,12 @@ func optimize(lab benchrun.Lab) error {
 	)
 }
 
+// agree uses GDAM, which takes the same steps with either solver; sqp asks more of the built-in one.
 func agree(lab benchrun.Lab) error {
+	const vanilla = "optimizer={method: gdam, zeta: 0.95, step: 0.5, max_iterations: 100}"
 	var masses []float64
 	for _, solver := range []string{"structural", "calculix"} {
-		cost, s, err := lab.Run(benchrun.FrameCase, "analyses.frame.type="+solver, "output.keep_evaluations=1")
+		cost, s, err := lab.Run(benchrun.FrameCase, benchrun.FrameForGDAM(vanilla, "analyses.frame.type="+solver, "output.keep_evaluations=1")...)
 		if err != nil {
 			return err
 		}

@@ -50,7 +50,7 @@ func trials(lab benchrun.Lab) ([]trial, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, _, err := lab.Run(benchrun.FrameCase, "optimizer.max_iterations=1"); err != nil {
+	if _, _, err := lab.Run(benchrun.FrameCase, benchrun.FrameForGDAM("optimizer.max_iterations=1")...); err != nil {
 		return nil, err
 	}
 	slack, err := lab.History("worst_constraint") // at the start, a third of the limit
@@ -60,7 +60,7 @@ func trials(lab benchrun.Lab) ([]trial, error) {
 	return []trial{
 		{"ellipsoid", lab.Path("ellipsoid.yaml"), nil, math.Cbrt(36 * math.Pi * volume * volume), volume},
 		{"sphere", benchrun.SphereCase, []string{benchrun.ExactSphere, "mesh='" + lab.Path("sphere.ply") + "'", "optimizer={}"}, 4 * math.Pi / 3, 1},
-		{"frame", benchrun.FrameCase, []string{"optimizer={max_iterations: 100}"}, 0, -3 * slack[0]},
+		{"frame", benchrun.FrameCase, benchrun.FrameForGDAM("optimizer={max_iterations: 100}"), 0, -3 * slack[0]},
 	}, nil
 }
 

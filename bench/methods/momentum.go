@@ -35,7 +35,7 @@ func momentum(lab benchrun.Lab) error {
 	others := []string{"method: accelerated, zeta: 0.95", "method: accelerated", "method: accelerated, step: 2.5", "method: accelerated, step: 4"}
 	var runs []descent
 	for _, settings := range slices.Concat(vanilla, others) {
-		_, _, runErr := lab.Run(benchrun.FrameCase, "output.every=0", "optimizer={max_iterations: 200, "+settings+"}")
+		_, _, runErr := lab.Run(benchrun.FrameCase, benchrun.FrameForGDAM("output.every=0", "optimizer={max_iterations: 200, "+settings+"}")...)
 		masses, massErr := lab.History("objective")
 		evaluations, countErr := lab.History("evaluations")
 		if err := errors.Join(runErr, massErr, countErr); err != nil {

@@ -43,7 +43,7 @@ var cases = []yardstickCase{
 	{name: "envelope", file: "examples/envelope/envelope.yaml", eye: oblique},
 	{name: "bracket", file: "examples/bracket/bracket.yaml", eye: r3.Vec{X: -1, Y: -1.4, Z: 0.9}, mirror: y, center: r3.Vec{Y: 20}},
 	{name: "external", file: "examples/external/case.yaml", eye: oblique},
-	{name: "frame", file: frame, eye: oblique},
+	{name: "frame", file: frame, settings: []string{"remesh.during=false"}, eye: oblique},
 }
 
 // Each structural case comes again with remeshing.

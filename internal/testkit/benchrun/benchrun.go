@@ -115,6 +115,11 @@ func Columns(path string, names ...string) ([][]float64, error) {
 // FrameCase is the frame example, as seen from the repository's root.
 const FrameCase = "examples/frame/frame.yaml"
 
+// FrameForGDAM returns the settings on which the methods with a filter are measured there, followed by more.
+func FrameForGDAM(more ...string) []string {
+	return append([]string{"remesh.during=false", "verify=false", "filter.radius=24"}, more...)
+}
+
 // SphereCase is the sphere example, as seen from the repository's root, and
 // ExactSphere the setting that replaces its meshed enclosure by the exact one.
 const (
