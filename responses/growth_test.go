@@ -1,6 +1,7 @@
 package responses
 
 import (
+	"math"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -35,4 +36,29 @@ func TestGrowthHasAGradientAtAndNearTheStart(t *testing.T) {
 			t.Errorf("the remainder has order %.2f", order)
 		}
 	}
+}
+
+// A node that slides off an edge stays on the surface, while its triangles cut the edge off.
+func TestShrinkageSeesANodeLeaveItsEdge(t *testing.T) {
+	cube := primitive.Box(r3.Vec{X: 1, Y: 1, Z: 1}, [3]int{2, 2, 2})
+	moved := primitive.Mapped(cube, func(p r3.Vec) r3.Vec {
+		if p.X == 1 && p.Z == 1 {
+			p.Z = 0.8
+		}
+		return p
+	})
+	for i, got := range valuesAt(Shrinkage(), cube, moved) {
+		if want := cube.Nodes[i].Z - moved.Nodes[i].Z; math.Abs(got-want) > 1e-12 {
+			t.Errorf("the node from %v has %g, want %g", cube.Nodes[i], got, want)
+		}
+	}
+	inner := primitive.Placed(cube, 0.8, r3.Vec{X: 0.1, Y: 0.1, Z: 0.1})
+	wantAll(t, valuesAt(Shrinkage(), cube, inner), 0.1, 1e-12)
+	if order := taylorOrder(Shrinkage(), cube, warped(inner)); !(order > 1.9) {
+		t.Errorf("the remainder has order %.2f", order)
+	}
+
+	r := Shrinkage() // a new mesh keeps its values
+	valuesOf(r, cube)
+	wantAll(t, valuesOf(r, primitive.Placed(primitive.Box(r3.Vec{X: 1, Y: 1, Z: 1}, [3]int{3, 3, 3}), 0.8, r3.Vec{X: 0.1, Y: 0.1, Z: 0.1})), 0.1, 1e-12)
 }

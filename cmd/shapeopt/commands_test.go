@@ -40,7 +40,8 @@ func TestFromACADExportToAResult(t *testing.T) {
 		t.Errorf("check wrote results, or printed\n%s", stdout)
 	}
 	typed(t, exitOK, "run", "case.yaml", "--set", "optimizer.max_iterations=20")
-	if f, _ := infoOn(t, "out/final.ply"); *f.Volume > 36 || *f.Volume < 30 {
+	// With every face moved in by the limit of 0.065, the bar has a volume of 32.33.
+	if f, _ := infoOn(t, "out/final.ply"); *f.Volume > 36 || *f.Volume < 32.3 {
 		t.Errorf("the starter case ends at a volume of %g", *f.Volume)
 	}
 }
