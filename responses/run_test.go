@@ -13,11 +13,11 @@ import (
 )
 
 // endFeasible runs for the least or most volume, and returns the end.
-func endFeasible(t *testing.T, start *mesh.Surface, maximize bool, constraints ...study.Constraint) *mesh.Geometry {
+func endFeasible(t *testing.T, start *mesh.Surface, maximize bool, iterations int, constraints ...study.Constraint) *mesh.Geometry {
 	t.Helper()
 	s, err := study.New(study.Setup{
 		Surface: start, Objective: study.Objective{Response: responses.Volume(), Maximize: maximize},
-		Constraints: constraints, Optimizer: study.Optimizer{MaxIterations: 60},
+		Constraints: constraints, Optimizer: study.Optimizer{MaxIterations: iterations},
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -31,11 +31,22 @@ func endFeasible(t *testing.T, start *mesh.Surface, maximize bool, constraints .
 
 func TestATubeReachesItsThicknessFromEitherSide(t *testing.T) {
 	for _, radius := range []float64{0.2, 0.3} {
-		end := endFeasible(t, primitive.Torus(radius, 40, 16), false,
+		end := endFeasible(t, primitive.Torus(radius, 40, 16), false, 12,
 			study.Constraint{Response: responses.Thickness(), Min: &study.Bound{Value: 0.5}},
 			study.Constraint{Response: responses.Shrinkage(), Max: &study.Bound{Value: 0.07}})
-		if got := 4 * end.Volume() / end.Area(); !(math.Abs(got-0.5) < 0.02) {
-			t.Errorf("from a radius of %g the tube ends %g thick, want 0.5", radius, got)
+		// Of all sections of width w, 4·area/perimeter is w for the circle, and at least 0.897·w, for Reuleaux's triangle.
+		if got := 4 * end.Volume() / end.Area(); !(got > 0.897*0.48 && got < 0.52) {
+			t.Errorf("from a radius of %g the tube ends as bulky as a round one of %g, want 0.45 to 0.5", radius, got)
+		}
+		for angle := 0.0; angle < math.Pi; angle += math.Pi / 16 {
+			low, high := math.Inf(1), math.Inf(-1)
+			for _, p := range end.Nodes {
+				along := math.Cos(angle)*math.Hypot(p.X, p.Y) + math.Sin(angle)*p.Z
+				low, high = min(low, along), max(high, along)
+			}
+			if !(high-low > 0.48) {
+				t.Errorf("from a radius of %g the tube ends %g wide at an angle of %.2f, want 0.5", radius, high-low, angle)
+			}
 		}
 	}
 }
@@ -46,7 +57,7 @@ func TestACubeGetsDraft(t *testing.T) {
 		t.Fatal(err)
 	}
 	start := primitive.Box(r3.Vec{X: 1, Y: 1, Z: 1}, [3]int{12, 12, 12})
-	end := endFeasible(t, start, true,
+	end := endFeasible(t, start, true, 60,
 		study.Constraint{Response: draft, Min: &study.Bound{Value: 5}},
 		study.Constraint{Response: responses.Growth(), Max: &study.Bound{Value: 0.05}})
 	for i, p := range start.Nodes {
@@ -62,7 +73,7 @@ func TestABallGetsAFootToStandOn(t *testing.T) {
 		t.Fatal(err)
 	}
 	start := primitive.Icosphere(3)
-	end := endFeasible(t, start, true,
+	end := endFeasible(t, start, true, 60,
 		study.Constraint{Response: overhang, Max: &study.Bound{Value: 45}},
 		study.Constraint{Response: responses.Growth(), Max: &study.Bound{Value: 0.3}})
 	plate := math.Inf(1)

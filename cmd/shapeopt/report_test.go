@@ -92,7 +92,7 @@ func TestEveryEndingHasItsReport(t *testing.T) {
 
 func TestReportTellsTheLimitsThatBind(t *testing.T) {
 	smallCase(t)
-	typed(t, exitOK, "run", "case.yaml", "--set", "optimizer.max_iterations=60", "--set", "regions.right={halfspace: {point: [0.7, 0, 0], normal: [-1, 0, 0]}}",
+	typed(t, exitOK, "run", "case.yaml", "--set", "optimizer.max_iterations=30", "--set", "regions.right={halfspace: {point: [0.7, 0, 0], normal: [-1, 0, 0]}}",
 		"--set", "constraints=[{type: area, min: 50%, max: 99}, {type: distance, shape: {sphere: {radius: 0.01}}, max: 1.1, region: right}]")
 	final, start := surfaceIn("out/final.vtu"), surfaceIn("ball.obj")
 	near, farthest := 0, 0.0

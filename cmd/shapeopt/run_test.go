@@ -61,14 +61,14 @@ func refused(t *testing.T, want string, args ...string) {
 	}
 }
 
-// smallCase makes a folder with a quick case the working directory.
+// smallCase makes a folder with a quick case the working directory. Its steps are too short for any method to finish.
 func smallCase(t *testing.T) {
 	t.Chdir(t.TempDir())
 	putMesh(t, "ball.obj", primitive.Placed(primitive.Sphere(300), 0.3, r3.Vec{X: 0.65}))
 	putFile(t, "case.yaml", `mesh: ball.obj
 objective: {type: volume, goal: maximize}
 constraints: [{type: inside, shape: {sphere: {radius: 1}}, name: '=a, "b" <c> & é'}]
-optimizer: {max_iterations: 12}
+optimizer: {max_iterations: 12, step: 0.05}
 output: {every: 5, formats: [vtu, stl, vtk]}
 `)
 }
