@@ -10,8 +10,9 @@ import (
 func TestOtherMethodsExposeAnUnfinishedResult(t *testing.T) {
 	err := benchrun.With(func(lab benchrun.Lab) error {
 		r := runner{binary: lab.Path("shapeopt.exe"), settings: []string{"optimizer.max_iterations=1"}, timeout: time.Hour, methods: "gdam", iterations: 10}
-		for family, draw := range families {
-			j, err := draw(newDice(4))
+		// Both have smooth objectives, as GDAM may find no step on a peak.
+		for family, seed := range map[string]int{"surface": 4, "solid": 0} {
+			j, err := families[family](newDice(seed))
 			if err != nil {
 				return err
 			}

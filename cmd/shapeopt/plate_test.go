@@ -50,7 +50,7 @@ func TestPlateKeepsItsHolesAndItsThickness(t *testing.T) {
 	plate := testenv.Data(t, "meshes", "plate_holes.STL")
 	t.Chdir(t.TempDir())
 	putFile(t, "case.yaml", fmt.Sprintf(plateCase, plate))
-	typed(t, exitOK, "run", "case.yaml")
+	typed(t, exitOK, "run", "case.yaml", "--set", "optimizer.max_evaluations=7")
 	start, final := surfaceIn("out/iterations/shape_0000.vtu"), surfaceIn("out/final.vtu")
 	for _, hole := range []string{"a", "b", "c", "d", "e"} {
 		if len(start.Sets[hole]) < 50 {

@@ -75,7 +75,7 @@ func TestEveryEndingHasItsReport(t *testing.T) {
 		t.Errorf("the page may load something: %s", outside)
 	}
 
-	typed(t, exitFailed, "run", "case.yaml", "--overwrite", "--set", "constraints.1={type: volume, min: 9}", "--set", "optimizer.max_iterations=200")
+	typed(t, exitFailed, "run", "case.yaml", "--overwrite", "--set", "constraints.1={type: volume, min: 9}", "--set", "optimizer={max_iterations: 200}")
 	wantReport(t, "out", "The result is not feasible The run ended as infeasible", "conflict",
 		fmt.Sprintf("volume broken ≥ 9 %.7g ", surfaceIn("out/final.vtu").Volume()))
 

@@ -219,7 +219,7 @@ func TestStoppedRunsResumeToTheSameFiles(t *testing.T) {
 
 func TestInfeasibleRunExitsWithOne(t *testing.T) {
 	smallCase(t)
-	_, stderr := typed(t, exitFailed, "run", "case.yaml", "--set", "constraints.1={type: volume, min: 9}", "--set", "optimizer.max_iterations=200")
+	_, stderr := typed(t, exitFailed, "run", "case.yaml", "--set", "constraints.1={type: volume, min: 9}", "--set", "optimizer={max_iterations: 200}")
 	if s := summaryIn(t, "out"); s.Status != "infeasible" || s.Feasible || !strings.Contains(stderr, "conflict") {
 		t.Errorf("%+v\n%s", s, stderr)
 	}

@@ -111,7 +111,14 @@ func resumeStoredRun(t *testing.T) {
 		}
 	}
 	typed(t, exitOK, "report", "out")
-	wantReport(t, "out", "The result is feasible")
+	// The solid is too coarse to pass the verification that its version did not have.
+	if s := summaryIn(t, "out"); !s.Feasible {
+		t.Errorf("the resumed run ends beyond its limits: %s", s.Reason)
+	} else if s.Failures() != "" {
+		wantReport(t, "out", "The result fails on a finer mesh")
+	} else {
+		wantReport(t, "out", "The result is feasible")
+	}
 
 	// The methods may have improved since, so the two runs need only gain about as much.
 	finishRun(t, "fresh")

@@ -197,7 +197,7 @@ func TestBadStructuralCasesAreBadInput(t *testing.T) {
 		"mesh=bare.inp":     "has no material",
 		"mesh=inverted.inp": "inverted or flat, first element 1",
 		"mesh=skin.obj":     "needs a solid",
-		"remesh={edge: 1}":  "is a solid",
+		"remesh={edge: 1}":  "add during: true",
 		"analyses.beam.material={young: 1, poisson: 0.5}":        "Poisson ratio",
 		"analyses.beam.material={young: 1, poisson: 0.3}":        "no density",
 		"analyses.beam.supports={region: root, axes: [x, z]}":    "free to translate along y",
@@ -215,8 +215,9 @@ func TestFrameExample(t *testing.T) {
 	c := solverCase{t, t.TempDir()}
 	c.must(os.CopyFS(c.dir, os.DirFS("../../examples/frame")))
 	c.write("case.yaml", c.read("frame.yaml"))
-	c.expect(0, "run", "--overwrite", iterationLimit(10))
-	if s := c.summary("out"); *s.Objective.Final > 0.94**s.Objective.Initial || s.Constraints[0].Count != 5646 || s.Evaluations > 13 {
+	c.expect(0, "run", "--overwrite", "optimizer.max_evaluations=8")
+	s := c.summary("out")
+	if count := s.Constraints[0].Count; *s.Objective.Final > 0.8**s.Objective.Initial || s.Evaluations > 8 || len(s.Verification) == 0 || s.Mesh.Remeshings == 0 && count != 5646 {
 		t.Errorf("%+v", s)
 	}
 	c.auditedAs("displacement")
