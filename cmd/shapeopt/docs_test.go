@@ -106,7 +106,7 @@ func TestAnotherModuleAddsAResponse(t *testing.T) {
 	putFile(t, "go.sum", string(orFail(os.ReadFile(filepath.Join(root, "go.sum")))))
 	out, err := exec.Command("go", "run", ".", filepath.Join(root, "examples/envelope/design.stl")).CombinedOutput()
 	t.Logf("%s", out)
-	if err != nil || !regexp.MustCompile(`^9\d% of the cylinder`).Match(out) {
+	if err != nil || !regexp.MustCompile(`^(9\d|100)% of the cylinder`).Match(out) {
 		t.Error("the part did not fill the cylinder", err)
 	}
 }

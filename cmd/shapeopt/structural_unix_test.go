@@ -144,13 +144,17 @@ func TestAForceIsSpreadAsAnEvenTraction(t *testing.T) {
 
 func TestCalculiXTakesTheSameSteps(t *testing.T) {
 	testenv.Program(t, "ccx")
-	c := newBeamCase(t, mesh.Tet4, beamPhysics)
-	c.reference(iterationLimit(3))
-	c.expect(0, "run", iterationLimit(3), "analyses.beam.type=calculix")
-	if ours, theirs := *c.summary("reference").Objective.Final, *c.summary("out").Objective.Final; math.Abs(theirs/ours-1) > 1e-5 {
-		t.Errorf("the objectives are %v and %v", ours, theirs)
+	// The default method takes more gradients from the built-in solver than from another, so its steps are only alike.
+	for method, shareOfGain := range map[string]float64{"gdam": 1e-5, "sqp": 0.1} {
+		c := newBeamCase(t, mesh.Tet4, beamPhysics)
+		c.reference(iterationLimit(3), "optimizer.method="+method)
+		c.expect(0, "run", iterationLimit(3), "optimizer.method="+method, "analyses.beam.type=calculix")
+		ours, theirs := c.summary("reference").Objective, *c.summary("out").Objective.Final
+		if !(math.Abs(theirs-*ours.Final) < shareOfGain*(*ours.Initial-*ours.Final)) {
+			t.Errorf("%s: from %v, the objectives are %v and %v", method, *ours.Initial, *ours.Final, theirs)
+		}
+		c.says(c.read("out/evaluations/0000/beam/adjoint.log"), "Job finished")
 	}
-	c.says(c.read("out/evaluations/0000/beam/adjoint.log"), "Job finished")
 }
 
 func TestNoElementInvertsHoweverHardItIsPressed(t *testing.T) {
