@@ -22,12 +22,13 @@ func Interpolate(change, predicted float64) float64 {
 func (r *Run) Backtrack(shortest float64, try func(length float64) error) (accepted bool, refusal, err error) {
 	for before := r.Evaluations; r.NextStep >= shortest; r.NextStep /= 2 {
 		refusal = try(r.NextStep)
-		if refusal == nil {
+		switch {
+		case refusal == nil:
 			r.Accept()
 			return true, nil, nil
-		} else if !errors.Is(refusal, nlp.ErrRefused) {
+		case !errors.Is(refusal, nlp.ErrRefused):
 			return false, nil, refusal
-		} else if r.shape != nil && r.shape.Costly() && r.Evaluations > before+1 {
+		case r.shape != nil && r.shape.Costly() && r.Evaluations > before+1:
 			r.NextStep /= 2 // solver runs are too dear for a slow search
 		}
 	}

@@ -68,12 +68,13 @@ func parse(text string) (*Results, error) {
 	for line := range strings.Lines(text) {
 		number++
 		line = strings.TrimSpace(line)
-		if line == "" {
+		switch {
+		case line == "":
 			continue
-		} else if line[0] < '0' || line[0] > '9' {
+		case line[0] < '0' || line[0] > '9':
 			present = r.begin(line, present)
 			continue
-		} else if present.add == nil {
+		case present.add == nil:
 			continue
 		}
 		row = row[:0]
