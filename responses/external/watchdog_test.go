@@ -80,7 +80,8 @@ func TestWrongGradientsAreDiagnosedInFiveEvaluations(t *testing.T) {
 	}{
 		{math.Exp, constant(-1), "sign looks flipped, so set gradient.scale to -1"},
 		{func(x float64) float64 { return x + 20*x*x }, constant(-1), "gradient.scale to -"},
-		{func(x float64) float64 { return x + 1e-3*random.NormFloat64() }, constant(-1), "sign looks flipped"},
+		// The first step of sqp aims at a share of the value, so that must be more than its noise.
+		{func(x float64) float64 { return 1 + x + 1e-3*random.NormFloat64() }, constant(-1), "sign looks flipped"},
 		{math.Sin, constant(1000), "scale looks wrong, so set gradient.scale to about 0.00(1|09[5-9]),"},
 		{math.Sin, constant(0.01), "scale looks wrong"},
 		{constant(1), constant(1), "read its shape from nodes.csv"},
