@@ -39,10 +39,15 @@ func (b *builder) buildDomain() (err error) {
 			break
 		}
 	}
-	if err == nil && b.Remesh != nil && (b.filled == nil || b.Remesh.During) { // filling has used the edge
+	if err == nil && b.Remesh != nil && (b.filled == nil || b.Remesh.During) && !b.solidRemeshingIsOff() { // filling has used the edge
 		err = b.at("remesh").locate(cmp.Or(b.job.Domain.Remeshable(), b.checkSolidRemeshing()))
 	}
 	return err
+}
+
+// solidRemeshingIsOff reports whether the case of a solid says during: false, and no more.
+func (b *builder) solidRemeshingIsOff() bool {
+	return b.motion != nil && !b.Remesh.During && b.Remesh.Edge == 0 && Source{b.at("remesh")}.has("during")
 }
 
 func (b *builder) checkSolidRemeshing() error {

@@ -260,3 +260,17 @@ func TestASolidThatIsNotTheInputsIsWrittenAnew(t *testing.T) {
 		}
 	}
 }
+
+func TestTheRemeshingOfASolidCanBeTurnedOff(t *testing.T) {
+	bars(t)
+	const text = deckCase + "remesh: {during: true}\n"
+	job := built(t, text, "remesh.during=false")
+	if job.Study.Setup().Remeshing != nil || built(t, job.AsRun).Study.Setup().Remeshing != nil || built(t, text).Study.Setup().Remeshing == nil {
+		t.Error("during does not decide whether the solid is remeshed")
+	}
+	for _, setting := range []string{"remesh={}", "remesh={edge: 1, during: false}"} {
+		if _, err := buildText(text, setting); err == nil || !strings.Contains(err.Error(), "add during: true") {
+			t.Errorf("%s gives the error %v", setting, err)
+		}
+	}
+}
