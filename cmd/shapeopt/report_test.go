@@ -75,7 +75,7 @@ func TestEveryEndingHasItsReport(t *testing.T) {
 		t.Errorf("the page may load something: %s", outside)
 	}
 
-	typed(t, exitFailed, "run", "case.yaml", "--overwrite", "--set", "constraints.1={type: volume, min: 9}", "--set", "optimizer.max_iterations=200")
+	typed(t, exitFailed, "run", "case.yaml", "--overwrite", "--set", "constraints.1={type: volume, min: 9}", "--set", "optimizer={max_iterations: 200}")
 	wantReport(t, "out", "The result is not feasible The run ended as infeasible", "conflict",
 		fmt.Sprintf("volume broken ≥ 9 %.7g ", surfaceIn("out/final.vtu").Volume()))
 
@@ -92,7 +92,7 @@ func TestEveryEndingHasItsReport(t *testing.T) {
 
 func TestReportTellsTheLimitsThatBind(t *testing.T) {
 	smallCase(t)
-	typed(t, exitOK, "run", "case.yaml", "--set", "optimizer.max_iterations=60", "--set", "regions.right={halfspace: {point: [0.7, 0, 0], normal: [-1, 0, 0]}}",
+	typed(t, exitOK, "run", "case.yaml", "--set", "optimizer.max_iterations=30", "--set", "regions.right={halfspace: {point: [0.7, 0, 0], normal: [-1, 0, 0]}}",
 		"--set", "constraints=[{type: area, min: 50%, max: 99}, {type: distance, shape: {sphere: {radius: 0.01}}, max: 1.1, region: right}]")
 	final, start := surfaceIn("out/final.vtu"), surfaceIn("ball.obj")
 	near, farthest := 0, 0.0

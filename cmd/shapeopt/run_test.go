@@ -61,14 +61,14 @@ func refused(t *testing.T, want string, args ...string) {
 	}
 }
 
-// smallCase makes a folder with a quick case the working directory.
+// smallCase makes a folder with a quick case the working directory. Its steps are too short for any method to finish.
 func smallCase(t *testing.T) {
 	t.Chdir(t.TempDir())
 	putMesh(t, "ball.obj", primitive.Placed(primitive.Sphere(300), 0.3, r3.Vec{X: 0.65}))
 	putFile(t, "case.yaml", `mesh: ball.obj
 objective: {type: volume, goal: maximize}
 constraints: [{type: inside, shape: {sphere: {radius: 1}}, name: '=a, "b" <c> & é'}]
-optimizer: {max_iterations: 12}
+optimizer: {max_iterations: 12, step: 0.05}
 output: {every: 5, formats: [vtu, stl, vtk]}
 `)
 }
@@ -219,7 +219,7 @@ func TestStoppedRunsResumeToTheSameFiles(t *testing.T) {
 
 func TestInfeasibleRunExitsWithOne(t *testing.T) {
 	smallCase(t)
-	_, stderr := typed(t, exitFailed, "run", "case.yaml", "--set", "constraints.1={type: volume, min: 9}", "--set", "optimizer.max_iterations=200")
+	_, stderr := typed(t, exitFailed, "run", "case.yaml", "--set", "constraints.1={type: volume, min: 9}", "--set", "optimizer={max_iterations: 200}")
 	if s := summaryIn(t, "out"); s.Status != "infeasible" || s.Feasible || !strings.Contains(stderr, "conflict") {
 		t.Errorf("%+v\n%s", s, stderr)
 	}

@@ -144,13 +144,17 @@ func TestAForceIsSpreadAsAnEvenTraction(t *testing.T) {
 
 func TestCalculiXTakesTheSameSteps(t *testing.T) {
 	testenv.Program(t, "ccx")
-	c := newBeamCase(t, mesh.Tet4, beamPhysics)
-	c.reference(iterationLimit(3))
-	c.expect(0, "run", iterationLimit(3), "analyses.beam.type=calculix")
-	if ours, theirs := *c.summary("reference").Objective.Final, *c.summary("out").Objective.Final; math.Abs(theirs/ours-1) > 1e-5 {
-		t.Errorf("the objectives are %v and %v", ours, theirs)
+	// The default method takes more gradients from the built-in solver than from another, so its steps are only alike.
+	for method, shareOfGain := range map[string]float64{"gdam": 1e-5, "sqp": 0.1} {
+		c := newBeamCase(t, mesh.Tet4, beamPhysics)
+		c.reference(iterationLimit(3), "optimizer.method="+method)
+		c.expect(0, "run", iterationLimit(3), "optimizer.method="+method, "analyses.beam.type=calculix")
+		ours, theirs := c.summary("reference").Objective, *c.summary("out").Objective.Final
+		if !(math.Abs(theirs-*ours.Final) < shareOfGain*(*ours.Initial-*ours.Final)) {
+			t.Errorf("%s: from %v, the objectives are %v and %v", method, *ours.Initial, *ours.Final, theirs)
+		}
+		c.says(c.read("out/evaluations/0000/beam/adjoint.log"), "Job finished")
 	}
-	c.says(c.read("out/evaluations/0000/beam/adjoint.log"), "Job finished")
 }
 
 func TestNoElementInvertsHoweverHardItIsPressed(t *testing.T) {
@@ -197,7 +201,7 @@ func TestBadStructuralCasesAreBadInput(t *testing.T) {
 		"mesh=bare.inp":     "has no material",
 		"mesh=inverted.inp": "inverted or flat, first element 1",
 		"mesh=skin.obj":     "needs a solid",
-		"remesh={edge: 1}":  "is a solid",
+		"remesh={edge: 1}":  "add during: true",
 		"analyses.beam.material={young: 1, poisson: 0.5}":        "Poisson ratio",
 		"analyses.beam.material={young: 1, poisson: 0.3}":        "no density",
 		"analyses.beam.supports={region: root, axes: [x, z]}":    "free to translate along y",
@@ -215,8 +219,9 @@ func TestFrameExample(t *testing.T) {
 	c := solverCase{t, t.TempDir()}
 	c.must(os.CopyFS(c.dir, os.DirFS("../../examples/frame")))
 	c.write("case.yaml", c.read("frame.yaml"))
-	c.expect(0, "run", "--overwrite", iterationLimit(10))
-	if s := c.summary("out"); *s.Objective.Final > 0.94**s.Objective.Initial || s.Constraints[0].Count != 5646 || s.Evaluations > 13 {
+	c.expect(0, "run", "--overwrite", "optimizer.max_evaluations=8")
+	s := c.summary("out")
+	if count := s.Constraints[0].Count; *s.Objective.Final > 0.8**s.Objective.Initial || s.Evaluations > 8 || len(s.Verification) == 0 || s.Mesh.Remeshings == 0 && count != 5646 {
 		t.Errorf("%+v", s)
 	}
 	c.auditedAs("displacement")

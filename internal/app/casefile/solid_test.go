@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
 	"github.com/shapeopt/shapeopt/internal/testkit/lattice"
 	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
@@ -70,7 +71,9 @@ func built(t *testing.T, text string, settings ...string) *Job {
 func solidOf(job *Job) *mesh.Solid { return job.Study.Setup().Interior.Solid() }
 
 func startOf(job *Job) *study.Design {
-	return &study.Design{Surface: job.Study.Setup().Surface, Solid: solidOf(job)}
+	d := &study.Design{Surface: job.Study.Setup().Surface, Solid: solidOf(job)}
+	*domain.In(d) = job.Domain
+	return d
 }
 
 func checkNodes(t *testing.T, what string, x []r3.Vec, set []int32, holds func(p r3.Vec) bool) {
@@ -242,7 +245,8 @@ func TestASolidThatIsNotTheInputsIsWrittenAnew(t *testing.T) {
 	other := *solidOf(job)
 	other.IDs, other.NodeSets = slices.Clone(other.IDs), map[string][]int32{"shown": {1}, "\x00hidden": {2}}
 	other.IDs[0] = 9000
-	design := &study.Design{Surface: tetmesh.Skin(&other), Solid: &other}
+	design := startOf(job)
+	design.Surface, design.Solid = tetmesh.Skin(&other), &other
 	putText(t, "final.inp", finalDeck(t, job, design))
 	names := []string{"final.inp", "final.msh", "final.vtu", "final.ply"}
 	for _, name := range names[1:] {
@@ -253,6 +257,20 @@ func TestASolidThatIsNotTheInputsIsWrittenAnew(t *testing.T) {
 		text, _ := os.ReadFile(name)
 		if err != nil || file.Surface.IDs[0] != 9000 || len(file.Surface.Sets["shown"]) != 1 || bytes.Contains(text, []byte("hidden")) || (file.Solid == nil) != (name == "final.ply") {
 			t.Errorf("%s is not the design: %v", name, err)
+		}
+	}
+}
+
+func TestTheRemeshingOfASolidCanBeTurnedOff(t *testing.T) {
+	bars(t)
+	const text = deckCase + "remesh: {during: true}\n"
+	job := built(t, text, "remesh.during=false")
+	if job.Study.Setup().Remeshing != nil || built(t, job.AsRun).Study.Setup().Remeshing != nil || built(t, text).Study.Setup().Remeshing == nil {
+		t.Error("during does not decide whether the solid is remeshed")
+	}
+	for _, setting := range []string{"remesh={}", "remesh={edge: 1, during: false}"} {
+		if _, err := buildText(text, setting); err == nil || !strings.Contains(err.Error(), "add during: true") {
+			t.Errorf("%s gives the error %v", setting, err)
 		}
 	}
 }
