@@ -218,8 +218,8 @@ func (m *Model) addGlobalRows(b *block, s globalSource, t trial, entries []int) 
 		return err
 	}
 	for k, pulled := range parallel.Map(len(entries), 1, func(k, _ int) []float64 { return m.morph.Pull(gradients[k]) }) {
-		// Sliding changes only the error of a solid's elements, which is no gain to go for.
-		for control := 0; control < len(pulled) && b.costly && m.Domain.Elastic(); control++ {
+		// Sliding lowers the peak of a solid only by making its elements coarser there.
+		for control := 0; control < len(pulled) && b.costly && b.objective && b.constrains() && m.Domain.Elastic(); control++ {
 			if !m.morph.Changes(control) {
 				pulled[control] = 0
 			}

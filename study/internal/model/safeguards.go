@@ -2,11 +2,13 @@ package model
 
 import (
 	"math"
+	"os"
 
 	"gonum.org/v1/gonum/floats"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -64,8 +66,7 @@ func (m *Model) newBends() *bends {
 	b := &bends{onControls, m.morph.Geometry, hinges, make([]float64, n), make([]float64, n), make([]float64, n)}
 	for k, h := range hinges {
 		start, first, crease := h.Angle(m.level.start), h.Angle(m.level.origin), m.Layout.Creases[h.Triangle][h.Corner]
-		// The radius of a valley is no less than the smallest feature.
-		valley, ridge := min(coarse*steepestValley, h.Width(m.morph.Geometry)/m.Feature), -sharpestCrease
+		valley, ridge := min(coarse*steepestValley, max(h.Width(m.morph.Geometry)/(valleyRadius*m.Feature), tightening*first)), -sharpestCrease
 		if crease && first > 0 {
 			valley = -ridge
 		} else if !crease && m.Domain.Elastic() {
@@ -86,15 +87,21 @@ func (m *Model) newBends() *bends {
 	return b
 }
 
-// newFolds keeps each hinge of the surface a little short of the angle at which it counts as folded.
+// newFolds keeps each hinge of the surface a little short of the angle at which it counts as folded,
+// and on a solid short of a valley that would be a notch.
 func (m *Model) newFolds() *bends {
 	const spare = 15 * degree
 	if m.folds == nil {
 		hinges := param.Hinges(m.start)
 		m.folds = &bends{onSurface, nil, hinges, make([]float64, len(hinges)), make([]float64, len(hinges)), make([]float64, len(hinges))}
 		for k, h := range hinges {
-			start := math.Abs(h.Angle(m.start))
-			m.folds.width[k] = max(start, max(100*degree, (math.Pi+start)/2)-spare)
+			start := h.Angle(m.start)
+			ridge := max(math.Abs(start), max(100*degree, (math.Pi+math.Abs(start))/2)-spare)
+			valley := ridge
+			if m.Domain.Elastic() && (start < 0 || !m.creases[h.Triangle][h.Corner]) {
+				valley = max(start, geom.FeatureAngle-5*degree)
+			}
+			m.folds.middle[k], m.folds.width[k] = (valley-ridge)/2, (valley+ridge)/2
 		}
 	}
 	m.folds.base = m.morph.Surface

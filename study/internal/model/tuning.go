@@ -59,6 +59,8 @@ const (
 	// A hinge that is no crease may bend so far into a valley, and on a solid into a ridge. It may
 	// bend coarseBend times as far on a control mesh, whose angle the surface shares among several.
 	steepestValley, steepestRidge, coarseBend = 25 * degree, 35 * degree, 1.6
+	// A valley has this radius at least, in smallest features. A hole or fillet that was there may tighten by the factor.
+	valleyRadius, tightening = 2, 3
 	// A crease gets no sharper than these. On a solid a long one gets no blunter than the last.
 	sharpestCrease, sharpestSolidCrease, bluntestCrease = 110 * degree, 100 * degree, 50 * degree
 	// flatAngle is that under which an edge that was sharp joins its faces.
