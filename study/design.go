@@ -40,7 +40,7 @@ type Design struct {
 	// ObjectiveGradient is the unfiltered gradient of Objective.
 	ObjectiveGradient []r3.Vec
 
-	slot
+	slot //nolint:unused // domain.In reaches it
 }
 
 // ConstraintState is how one constraint stands at a design.

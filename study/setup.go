@@ -34,7 +34,7 @@ type Setup struct {
 	Constraints []Constraint
 	Optimizer   Optimizer
 
-	slot
+	slot //nolint:unused // domain.In reaches it
 	// firstStep is where the trust region starts, and blended says that Design.Blend was given.
 	firstStep float64
 	blended   bool
@@ -43,7 +43,7 @@ type Setup struct {
 }
 
 // slot holds the domain. It follows from Surface and Interior, unless the case file has put one there.
-type slot = domain.Slot
+type slot = domain.Slot //nolint:unused // as above
 
 func (s *Setup) domain() domain.Domain { return *domain.In(s) }
 

@@ -128,7 +128,6 @@ func (s *sqp) Advance() error {
 	for refusals, solved := 0, 0; refusals < mostRefusals || s.model.Narrow(); {
 		step, err := s.try()
 		if errors.Is(err, nlp.ErrRefused) {
-			model.Trace(1, "  %v", err)
 			s.model.Retreat(step)
 			why, refusals = fmt.Sprintf("there is no room for another step (%v)", err), refusals%mostRefusals+1
 			continue

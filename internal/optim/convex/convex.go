@@ -96,8 +96,6 @@ type Solver struct {
 	Scale, Floor float64
 	// X is the latest solution.
 	X []float64
-	// Factorizations counts those of the sparse matrix.
-	Factorizations int
 
 	system
 	all, dense []*Constraint
@@ -199,9 +197,6 @@ func (s *Solver) refactorize() error {
 	}
 	for _, c := range s.dense {
 		diagonal = append(diagonal, c.compliance)
-	}
-	if !s.plain || len(s.sparse) > 0 {
-		s.Factorizations++
 	}
 	return s.factorize(diagonal)
 }

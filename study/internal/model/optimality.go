@@ -30,7 +30,6 @@ func (m *Model) Criticality(length, enough float64) (gain float64, err error) {
 			return math.Inf(1), nil
 		}
 		gain = s.solver.Gap() - floats.Dot(s.gradient, s.solver.X)
-		Trace(1, "criticality %.3g of enough", gain/enough)
 		if gain <= enough || round == mostRounds-1 {
 			break
 		}

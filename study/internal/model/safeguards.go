@@ -2,7 +2,6 @@ package model
 
 import (
 	"math"
-	"os"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -67,11 +66,12 @@ func (m *Model) newBends() *bends {
 	for k, h := range hinges {
 		start, first, crease := h.Angle(m.level.start), h.Angle(m.level.origin), m.Layout.Creases[h.Triangle][h.Corner]
 		valley, ridge := min(coarse*steepestValley, max(h.Width(m.morph.Geometry)/(valleyRadius*m.Feature), tightening*first)), -sharpestCrease
-		if crease && first > 0 {
+		switch {
+		case crease && first > 0:
 			valley = -ridge
-		} else if !crease && m.Domain.Elastic() {
+		case !crease && m.Domain.Elastic():
 			ridge = -coarse * steepestRidge
-		} else if m.Domain.Elastic() {
+		case m.Domain.Elastic():
 			ridge = -sharpestSolidCrease
 		}
 		valley, ridge = max(valley, min(start, first)), min(ridge, start)

@@ -94,7 +94,6 @@ func (m *Model) fitControls(g *mesh.Geometry) {
 		}
 		class := func(i int32) int { return len(m.Locked(i, g.Nodes[i])) }
 		m.Layout, m.Count = param.NewLayout(g, m.creases, m.midsides, class, spacing), count
-		Trace(1, "controls %d of %d for %.0f", len(m.Layout.Nodes), len(g.Nodes), count)
 	}
 	if m.level == nil || m.level.layout != m.Layout {
 		m.level = m.newLevel(m.Layout)

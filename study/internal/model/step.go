@@ -1,7 +1,6 @@
 package model
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -38,7 +37,6 @@ type search struct {
 	// rounds counts the solutions that did not meet the constraints.
 	rounds    int
 	shortened bool
-	culprit   string
 }
 
 // Step returns the best move within the Radius. It need not be found more exactly than to
@@ -87,7 +85,6 @@ func (s *search) run() (*Step, error) {
 		}
 		s.rounds++
 		if !solved || s.rounds%mostRounds == 0 {
-			Trace(2, "    halved")
 			s.radius, s.shortened, s.Boxed = s.radius/2, true, true
 			s.box = min(s.box, s.radius)
 			if !s.feasible() {
@@ -138,7 +135,6 @@ func (s *search) restrain(length float64) bool {
 		s.box *= 0.9 * min(2*s.radius, s.Longest) / length
 		s.rewind()
 	}
-	Trace(2, "    too long %.3g", length)
 	return true
 }
 
@@ -151,7 +147,6 @@ func (s *search) correct(move []r3.Vec) (met bool, err error) {
 			return false, err
 		}
 		v, length := s.judge(true), vec.Longest(move)
-		Trace(2, "      length %.3g %.3g %d %s", length, v.worst, v.count, s.culprit)
 		switch {
 		case v.worst == 0 && !v.unsound:
 			return length <= s.Longest, nil
@@ -199,97 +194,6 @@ func (s *search) evaluate(move []r3.Vec) (err error) {
 		}
 	}
 	return nil
-}
-
-// target is the value that an entry should not exceed after the step. A violation at the base need only shrink.
-func (s *search) target(b *block, entry int) float64 {
-	switch base := b.base[entry]; {
-	case b.objective:
-		return 0
-	case b.safeguard:
-		return (1 - pullBack*s.mending*min(1, max(1, s.radius/s.First)/4)) * max(0, base)
-	case base > 0 || b.equality:
-		return (1 - s.share) * base
-	case b.doubts != nil && !s.linear:
-		return max(-b.doubts[entry], base-doubtPull*s.mending*b.scale)
-	}
-	return 0
-}
-
-// excess is by how much an entry is over its target at the latest trial, or over the peak that the solution counts on.
-func (s *search) excess(b *block, entry int) float64 {
-	if b.objective {
-		return b.latest[entry] - s.peak()
-	}
-	return b.latest[entry] - s.target(b, entry)
-}
-
-func (s *search) peak() float64 { return s.peakSlope * s.controls[s.morph.Size()] }
-
-// allowance is by how much an entry may be over. An estimate need not be met more exactly than it is known.
-func (s *search) allowance(b *block) float64 {
-	const ofScale, ofPeak, ofBend = 0.1, 0.15, 0.1
-	switch {
-	case b.safeguard:
-		return ofScale * b.scale
-	case b.objective:
-		return ofPeak * float64(min(4, 1+s.rounds)) * math.Abs(s.peak())
-	case b.equality:
-		return 1e-7 * b.scale
-	case b.costly:
-		return ofBend * math.Abs(b.bend)
-	}
-	return 0
-}
-
-// verdict is how a trial stands.
-type verdict struct {
-	// worst is the largest excess of a function beyond its allowance, in its scale.
-	worst float64
-	count int
-	// unsound says that a safeguard is far exceeded, and rowless that an entry without a row is to blame for either.
-	unsound, rowless bool
-}
-
-// judge may also widen the margins of what is exceeded.
-func (s *search) judge(widen bool) (v verdict) {
-	const marginShare, roundsWithRows = 0.3, 2
-	for _, b := range s.blocks {
-		allowance, between := s.allowance(b), 0.0
-		for entry := 0; entry < len(b.latest) && b.constrains(); entry++ {
-			excess, base := s.excess(b, entry), b.base[entry]
-			if b.equality {
-				excess = math.Abs(excess)
-			}
-			if s.share < 1 && (base > 0 || b.equality) { // on the way back, most of the progress will do
-				excess -= 0.3 * s.share * math.Abs(base)
-			}
-			if excess <= allowance || b.safeguard && b.latest[entry] <= max(2*allowance, base+0.1*allowance) {
-				continue
-			}
-			if (excess-allowance)/b.scale > v.worst {
-				s.culprit = fmt.Sprint(b.name, entry, " ", base/b.scale)
-			}
-			v.count++
-			if b.safeguard {
-				v.unsound = true
-			} else {
-				v.worst = max(v.worst, (excess-allowance)/b.scale)
-			}
-			switch k := b.place[entry]; {
-			case !widen:
-			case k >= 0 && b.isExact():
-				b.rows[k].margin += marginShare * excess
-			case k >= 0:
-			case b.costly && !b.objective && b.isGlobal() && s.rounds >= roundsWithRows:
-				between = max(between, excess) // ever more rows would cost more than this little does
-			default:
-				v.rowless = true
-			}
-		}
-		b.margin += 1.2 * between
-	}
-	return v
 }
 
 // addRows linearizes what the latest trial has brought to its limit.
@@ -384,7 +288,6 @@ func (s *search) backtrack(times int) (met bool, err error) {
 			return false, err
 		}
 		v := s.judge(false)
-		Trace(2, "      length back %.3g %.3g %d %s", vec.Longest(move), v.worst, v.count, s.culprit)
 		if v.worst == 0 && !v.unsound && vec.Longest(move) <= s.Longest {
 			s.shortened = true
 			return true, nil
@@ -398,12 +301,12 @@ func (s *search) backtrack(times int) (met bool, err error) {
 }
 
 // temper reports whether a solution promises too much, and damps the next. A costly objective such as a
-// drag levels off before it reaches 0, so a step may count on most of its value only, and on a little beyond.
+// drag levels off before it reaches 0, so a step may count on most of its value only, and on a little beyond. The first is free, for one that starts near 0.
 func (s *search) temper() bool {
 	f, slope := s.functions[0], -floats.Dot(s.gradient, s.solver.X)
 	const share, beyond = 0.6, 0.01
 	most := share*f.Level + beyond*s.Highest
-	if !f.Costly || f.Sign < 0 || f.Level <= 0 || slope <= 1.2*most {
+	if !f.Costly || f.Sign < 0 || f.Level <= 0 || f.Level == s.Highest || slope <= 1.2*most {
 		return false
 	}
 	s.damping *= slope / most

@@ -32,9 +32,6 @@ const (
 // Learn takes the values of the functions after the latest step. It fits the curvatures
 // to them, and sets the Radius and the Width of the next.
 func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
-	for _, b := range m.blocks[len(values):] {
-		Trace(1, "  %s: rows %d load %.3f worst %.2f", b.name, len(b.rows), m.Loads[b.obstacle], slices.Max(b.latest)/b.scale)
-	}
 	nonlinear := 0.0
 	for k, b := range m.blocks[:len(values)] {
 		if b.costly {
@@ -42,7 +39,6 @@ func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
 		}
 	}
 	gain := -slices.Max(values[0])
-	Trace(1, "%v f %.5g length %.3g radius %.3g width %.3g stiffness %.3g mean %.3g gain %.3g model %.3g slope %.3g", outcome.Accepted, m.functions[0].Level-m.functions[0].Sign*gain, step.Length, m.Radius, m.Width, m.Stiffness, step.Mean, gain, step.Gain, step.Slope)
 	// A costly equality is seldom met at the first try. Its new curvature corrects the same step, which need not be shorter.
 	const mostMisses = 8
 	if !outcome.Accepted && !outcome.Restoring && gain > 0 && m.misses < mostMisses && slices.ContainsFunc(m.blocks, func(b *block) bool { return b.equality && b.costly }) {
@@ -102,7 +98,6 @@ func (m *Model) Narrow() bool {
 func (m *Model) fitCurvature(b *block, value float64, step *Step) (bend float64) {
 	miss := value - slices.Max(b.latest)
 	found := b.Curvature + miss/b.square
-	Trace(1, "  %s: rows %d curvature %.3g found %.3g bend %.3g value %.3g", b.name, len(b.rows), b.Curvature, found, b.bend/b.scale, value/b.scale)
 	safety := curvatureSafety
 	if b.objective {
 		safety = 1

@@ -27,7 +27,8 @@ type Layout struct {
 // edge shorter than spacing, as far as the shape allows. Nodes beside another class stay.
 func NewLayout(g *mesh.Geometry, creases Sharp, midsides [][3]int32, class func(node int32) int, spacing float64) *Layout {
 	c := newCoarsener(g, creases, midsides, class)
-	for spacing > 0 && c.pass(spacing) {
+	for coarser := spacing > 0; coarser; {
+		coarser = c.pass(spacing)
 	}
 	l := &Layout{Cells: make([]int32, len(g.Nodes)), Weights: make([][3]float64, len(g.Nodes))}
 	for i, heir := range c.heirs {
