@@ -31,6 +31,6 @@ func Example() {
 		log.Fatal(err)
 	}
 	result := s.Run(context.Background(), nil)
-	fmt.Printf("%s at a volume of %.1f\n", result.Status, result.Design.Objective)
-	// Output: converged at a volume of 4.2
+	fmt.Printf("%s at a volume of %.2f\n", result.Status, result.Design.Objective)
+	// Output: converged at a volume of 4.15
 }

@@ -39,7 +39,9 @@ func TestCoarseSpheresFillWithOnlyARadiusGiven(t *testing.T) {
 func TestUnitsAndPositionDoNotMatter(t *testing.T) {
 	share := func(scale float64, shift r3.Vec) float64 {
 		start := primitive.Placed(offCenterSphere(1000), scale, shift)
-		return optimize(t, filling(start, ballAt(shift, scale), 0)).Design.Objective / (unitBall * scale * scale * scale)
+		setup := filling(start, ballAt(shift, scale), 0)
+		setup.Optimizer.Tolerance = 1e-4 // well under the change that is looked for
+		return optimize(t, setup).Design.Objective / (unitBall * scale * scale * scale)
 	}
 	want := share(1, r3.Vec{})
 	for _, got := range []float64{share(1e-3, r3.Vec{}), share(1e3, r3.Vec{}), share(1, r3.Vec{X: 1e4, Z: -3e3})} {
@@ -53,7 +55,9 @@ func TestUnitsAndPositionDoNotMatter(t *testing.T) {
 func TestRefiningChangesOnlyThePolyhedronsDeficit(t *testing.T) {
 	// The same triangles with all nodes on the wall hold what that mesh can.
 	share := func(nodes int) float64 {
-		d := optimize(t, filling(offCenterSphere(nodes), ballAt(r3.Vec{}, 1), 0.1)).Design
+		setup := filling(offCenterSphere(nodes), ballAt(r3.Vec{}, 1), 0.1)
+		setup.Optimizer.Tolerance = 1e-4 // well under the change that is looked for
+		d := optimize(t, setup).Design
 		return d.Objective / primitive.Mapped(d.Surface, vec.Unit).Volume()
 	}
 	coarse, fine := share(2562), share(10242)

@@ -128,7 +128,9 @@ func (s *sqp) Advance() error {
 	for refusals, solved := 0, 0; refusals < mostRefusals || s.model.Narrow(); {
 		step, err := s.try()
 		if errors.Is(err, nlp.ErrRefused) {
-			s.model.Retreat(step)
+			if err := s.retreat(step); err != nil {
+				return err
+			}
 			why, refusals = fmt.Sprintf("there is no room for another step (%v)", err), refusals%mostRefusals+1
 			continue
 		} else if err != nil {
@@ -144,6 +146,15 @@ func (s *sqp) Advance() error {
 		why, refusals, solved = "no trial was both feasible and better", refusals%mostRefusals+1, solved+1
 	}
 	return s.end(why)
+}
+
+// retreat follows a step that was not found, or was refused before a solver gave its values.
+func (s *sqp) retreat(step *model.Step) error {
+	if p := s.problem; step != nil && p.fault != nil && slices.Equal(step.Nodes, p.trial.Nodes) {
+		return s.model.Avoid(step, p.upkeep.Spoilt())
+	}
+	s.model.Retreat(step)
+	return nil
 }
 
 // catchUp goes on from a step that a new mesh has left beyond a limit, which is no iterate once another was within.

@@ -100,9 +100,11 @@ func (s *search) addSquares(h *convex.Hessian, resistance []float64) {
 		}
 	}
 	for k, square := range s.asymmetry {
-		square = weighted(square, asymmetryWeight)
+		square = weighted(square, asymmetryWeight/s.either(bendingStiffness, solidBendingStiffness))
 		h.Squares = append(h.Squares, square)
-		square.AddTo(s.bias, square.Weight*s.mending*max(-0.2*s.radius, min(0.2*s.radius, symmetrizing*s.heights[k])))
+		if !s.linear { // even a step that mends nothing else, or asymmetry would add up
+			square.AddTo(s.bias, square.Weight*max(-0.2*s.radius, min(0.2*s.radius, symmetrizing*s.heights[k])))
+		}
 	}
 }
 

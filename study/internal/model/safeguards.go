@@ -26,8 +26,8 @@ func (m *Model) safeguards() (blocks []*block) {
 	add("bends", SmallestFeature, m.newBends(), 30*degree, 8*degree)
 	add("walls", SmallestFeature, m.newWalls(), m.Feature, math.Inf(1))
 	add("triangles", MeshQuality, triangles{onControls, m.level.start, m.morph.Geometry}, 0.3, 0.15)
-	if len(m.morph.Nodes) < len(m.morph.Surface.Nodes) { // these are the limits beyond which a trial is refused
-		add("folds", MeshQuality, m.newFolds(), 30*degree, 8*degree)
+	add("folds", MeshQuality, m.newFolds(), 30*degree, 8*degree)
+	if len(m.morph.Nodes) < len(m.morph.Surface.Nodes) {
 		add("slivers", MeshQuality, triangles{onSurface, m.start, m.morph.Surface}, 0.3, 0.03)
 	}
 	add("elements", MeshQuality, elements{m.Space, m.morph.Surface, m.Domain.Follow(m.morph.Surface.Nodes)}, 0.3, 0)

@@ -30,9 +30,9 @@ type Upkeep struct {
 	guard   *guard
 	ripples *ripples
 	maxStep float64
-	// strained are the nodes of the triangles that are on their way to spoil.
-	strained     []int32
-	steps, nodes []r3.Vec
+	// strained are the nodes of the triangles that are on their way to spoil, and spoilt those triangles of the latest trial.
+	strained, spoilt []int32
+	steps, nodes     []r3.Vec
 }
 
 // New takes the mesh as it starts, and refuses one that crosses itself. Commit comes next.
@@ -53,11 +53,14 @@ func New(start *mesh.Surface, g *mesh.Geometry, d domain.Domain, damping *param.
 }
 
 // Check returns why a trial that did not come from Move is unsound, or nil.
-func (s *Upkeep) Check(trial *mesh.Geometry) error {
+func (s *Upkeep) Check(trial *mesh.Geometry) (err error) {
 	s.held = nil
-	_, _, err := s.faults(trial)
+	s.spoilt, _, err = s.faults(trial)
 	return err
 }
+
+// Spoilt returns the triangles that the latest Check found fault with.
+func (s *Upkeep) Spoilt() []int32 { return s.spoilt }
 
 // faults returns the triangles that the trial spoils, and whether smoothing may mend them.
 func (s *Upkeep) faults(trial *mesh.Geometry) (triangles []int32, local bool, err error) {
