@@ -2,7 +2,8 @@
 // From the repository's root:
 //
 //	go run ./bench/frame optimize    # the large frame, checked by ccx
-//	go run ./bench/frame agree       # the small frame by both solvers
+//	go run ./bench/frame race        # the same to half its mass, beside an older shapeopt
+//	go run ./bench/frame agree # the small frame by both solvers
 //	go run ./bench/frame solve       # one solve with sensitivities
 //
 // Flags come before the word, and GOMAXPROCS sets the threads of both programs.
@@ -22,6 +23,7 @@ import (
 
 var (
 	order  = flag.Int("order", 1, "for solve: the order of the tetrahedra, 1 or 2")
+	older  = flag.String("beside", "", "for race: the older shapeopt")
 	shapes = flag.Int("shapes", 1, "for solve-here DECK, our side of solve: how many shapes to solve")
 )
 
@@ -37,9 +39,9 @@ func run(word string) error {
 	if word == "solve-here" {
 		return solveHere(flag.Arg(1))
 	}
-	task := map[string]func(benchrun.Lab) error{"optimize": optimize, "agree": agree, "solve": solve}[word]
+	task := map[string]func(benchrun.Lab) error{"optimize": optimize, "race": race, "agree": agree, "solve": solve}[word]
 	if task == nil {
-		return fmt.Errorf("got %q; say optimize, agree or solve", word)
+		return fmt.Errorf("got %q; say optimize, race, agree or solve", word)
 	}
 	if err := os.Setenv("OMP_NUM_THREADS", fmt.Sprint(runtime.GOMAXPROCS(0))); err != nil {
 		return err

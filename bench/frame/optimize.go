@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/app/runfolder"
 	"github.com/shapeopt/shapeopt/internal/coupling/ccx"
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
@@ -35,12 +36,38 @@ func describe(s runfolder.Summary, cost benchrun.Cost) string {
 		*s.Objective.Initial, *s.Objective.Final, 100*loss(s), s.Status, s.Iterations, s.Evaluations, cost)
 }
 
-func optimize(lab benchrun.Lab) error {
+func writeLarge(lab benchrun.Lab) (*fem.Model, error) {
 	frame := lattice.Frame(9, 3)
 	deck := func(w io.Writer) error {
 		return frame.WriteDeck(w, frame.Solid.Nodes, ccx.PrintDisplacements+ccx.PrintMass)
 	}
-	if err := errors.Join(atomicfile.Write(lab.Path("frame.inp"), deck), os.WriteFile(lab.Path("frame.yaml"), []byte(largeCase), 0o666)); err != nil {
+	return frame, errors.Join(atomicfile.Write(lab.Path("frame.inp"), deck), os.WriteFile(lab.Path("frame.yaml"), []byte(largeCase), 0o666))
+}
+
+// race runs both on their defaults.
+func race(lab benchrun.Lab) error {
+	if _, err := writeLarge(lab); err != nil {
+		return err
+	}
+	halved := func(seen []benchrun.Iterate) float64 { return benchrun.Reached(seen, seen[0].Objective/2) }
+	var seconds []float64
+	for _, binary := range []string{*older, lab.Path("shapeopt.exe")} {
+		seen, err := benchrun.Watch(binary, []string{"run", lab.Path("frame.yaml"), "--overwrite", "--set", "optimizer={}"}, func(seen []benchrun.Iterate) bool { return halved(seen) > 0 })
+		if err == nil {
+			err = require(halved(seen) > 0, "a loss of 50%")
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", binary, err)
+		}
+		seconds = append(seconds, halved(seen))
+	}
+	fmt.Printf("half the mass is lost after %.0f s by the older and after %.0f s by ours: %.2f of the time\n", seconds[0], seconds[1], seconds[1]/seconds[0])
+	return nil
+}
+
+func optimize(lab benchrun.Lab) error {
+	frame, err := writeLarge(lab)
+	if err != nil {
 		return err
 	}
 	cost, s, err := lab.Run(lab.Path("frame.yaml"))

@@ -52,6 +52,8 @@ func compare(lab benchrun.Lab, python, script string, rounds int) error {
 			return o, err
 		}},
 		{"exact sphere, every: 0", func() (outcome, error) { return ours(benchrun.ExactSphere, "output.every=0") }},
+		{"the same by default", func() (outcome, error) { return ours(benchrun.ExactSphere, "output.every=0", "optimizer={}") }},
+		{"meshed, by default", func() (outcome, error) { return ours("output.every=0", "optimizer={}") }},
 		{"example as shipped", func() (outcome, error) { return ours() }},
 	}
 	outcomes := make([][]outcome, len(contenders))

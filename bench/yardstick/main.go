@@ -19,6 +19,7 @@ import (
 func main() {
 	out := flag.String("out", "bench/yardstick/out", "the folder of the results and their pictures")
 	binary := flag.String("binary", "", "the shapeopt to run; by default a fresh build")
+	older := flag.String("beside", "", "an older shapeopt; the table then gives the seconds to nine tenths of its gain")
 	var settings []string
 	flag.Func("set", "a setting for all cases, as key.path=value; may be repeated", func(s string) error {
 		settings = append(settings, s)
@@ -35,10 +36,14 @@ func main() {
 			*binary = lab.Path("shapeopt.exe")
 		}
 		table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-		fmt.Fprintln(table, "case\t10 runs\t25 runs\tend\tvalue\truns\tseconds\tstatus\tcreases\tfoil\tmirror\trefined")
+		header, row := "case\t10 runs\t25 runs\tend\tvalue\truns\tseconds\tstatus\tcreases\tfoil\tmirror\trefined", measure
+		if *older != "" {
+			header, row = "case\tolder, s\tours, s\tratio", func(c yardstickCase, binary, dir string) ([]string, error) { return c.race(*older, binary, dir) }
+		}
+		fmt.Fprintln(table, header)
 		for _, c := range chosen {
 			c.settings = slices.Concat(c.settings, settings)
-			cells, err := measure(c, *binary, filepath.Join(*out, c.name))
+			cells, err := row(c, *binary, filepath.Join(*out, c.name))
 			if err != nil {
 				cause, _, _ := strings.Cut(err.Error(), "\n")
 				cells = []string{"-", "-", "-", "-", "-", "-", "cannot run", "-", "-", "-", fmt.Sprintf("%.100s", cause)}
