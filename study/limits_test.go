@@ -70,6 +70,15 @@ func TestConflictingLimitsAreNamed(t *testing.T) {
 	}
 }
 
+func TestShortStepsStillReachAFarLimit(t *testing.T) {
+	// No step removes as much as 1% of the violation at first.
+	setup := rounding(primitive.Icosphere(1))
+	setup.Constraints[0].Equal, setup.Constraints[0].Min, setup.Optimizer.Step = nil, &Bound{20, true}, 0.03
+	if r := optimize(t, setup); r.Design.Worst > 0 {
+		t.Errorf("ended %s: %s", r.Status, r.Reason)
+	}
+}
+
 // skewed is a response whose gradient is 1% too large.
 type skewed struct{ responses.Response }
 

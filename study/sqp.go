@@ -24,8 +24,6 @@ type sqpMemory struct {
 	// First is the objective at the first feasible shape, once Feasible.
 	First    float64
 	Feasible bool
-	// FirstViolation is that from which the way back to the limits began.
-	FirstViolation float64
 }
 
 type sqp struct {
@@ -50,9 +48,6 @@ func (sqpMethod) Minimize(ctx context.Context, shape nlp.Problem, start []float6
 func (s *sqp) Plan() (err error) {
 	if restoring := !s.Record().Feasible(); restoring != s.Restoring {
 		s.Restoring, s.Recent = restoring, nil
-	}
-	if s.Restoring && s.Recent == nil {
-		s.FirstViolation = s.violation(s.Current)
 	}
 	if !s.Restoring && !s.Feasible {
 		s.First, s.Feasible = s.Current.Objective, true
@@ -85,9 +80,8 @@ func (s *sqp) violation(p optim.Point) (sum float64) {
 
 // accuracy is the change of the merit that is not worth a step.
 func (s *sqp) accuracy() float64 {
-	if s.Restoring { // far from the limits, even a full step removes little of what is left
-		left := s.violation(s.Current)
-		return min(left, s.FirstViolation-left) / 100
+	if s.Restoring {
+		return s.violation(s.Current) / 1000
 	}
 	return s.Options.Tolerance * worth(s.First, s.Current.Objective)
 }

@@ -3,6 +3,7 @@ package structural
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -115,5 +116,32 @@ func TestSidewaysHasTheGradientsOfADisplacementAcrossItself(t *testing.T) {
 		if vectors, err := stress.Sideways(g, 0); vectors != nil || err != nil {
 			t.Errorf("%s: a stress has %d vectors, and the error %v", kind, len(vectors), err)
 		}
+	}
+}
+
+func TestDoubtsFallWithTheOrderOfTheElements(t *testing.T) {
+	// median returns that of the doubts, over the highest stress.
+	median := func(kind mesh.Kind) float64 {
+		m, motion, g := beam(t, kind)
+		a, err := New(m, motion)
+		ok(t, err)
+		values := make([]float64, len(g.Nodes))
+		stress, displacement := a.Stress(0).(*static), a.Displacement().(*static)
+		for _, r := range []*static{displacement, stress} {
+			_, err = r.Bind(g)
+			ok(t, err)
+		}
+		ok(t, displacement.Evaluate(g, values))
+		ok(t, stress.Evaluate(g, values))
+		if doubts, err := displacement.Doubts(g); doubts != nil || err != nil {
+			t.Errorf("a displacement has doubts, or the error %v", err)
+		}
+		doubts, err := stress.Doubts(g)
+		ok(t, err)
+		slices.Sort(doubts)
+		return doubts[len(g.Nodes)/2] / slices.Max(values)
+	}
+	if linear, quadratic := median(mesh.Tet4), median(mesh.Tet10); !(0 < quadratic && quadratic < linear/2 && linear < 1) {
+		t.Errorf("the doubts are %.3g of the peak with 4 nodes, and %.3g with 10", linear, quadratic)
 	}
 }
