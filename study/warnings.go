@@ -20,7 +20,7 @@ func (s *Study) meshWarnings() (warnings []string) {
 			"the filter radius %.3g is under two edge lengths (%.3g), so the shape may turn rough; use a larger radius or a finer mesh",
 			radius, 2*edge))
 	}
-	if controls := s.problem.space.Filter.Controls(); controls < len(g.Nodes) {
+	if controls := s.problem.space.Filter.Controls(); controls < len(g.Nodes) && s.setup.Optimizer.Method != "sqp" {
 		warnings = append(warnings, fmt.Sprintf(
 			"the filter radius spans too many nodes to store, so the %d controls act in %d patches; the shape stays as smooth",
 			len(g.Nodes), controls))

@@ -4,7 +4,6 @@
 package model
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -20,41 +19,6 @@ import (
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/study/internal/param"
 )
-
-// Memory is what the models of a run hand on. It is stored in checkpoints, by the names of its fields.
-type Memory struct {
-	// Radius is the length that a step should have at most, and Width that of the finest features which it moves freely.
-	Radius, Width float64
-	// Stiffness is the curvature of the objective, per area, that nothing else accounts for.
-	Stiffness float64
-	// Highest is the highest that the objective has been.
-	Highest float64
-	// Boxed says that the last step came up against the Radius.
-	Boxed bool
-	// Narrowed says that the finest features have had their turn.
-	Narrowed bool
-	// Loads holds the share of the force that each kind of Obstacle bore, and Places where it bore most.
-	Loads  [3]float64
-	Places [3][3]float64
-	// Layout is the control mesh, which was to have about Count nodes.
-	Layout *param.Layout
-	Count  float64
-	// Blocks has the objective first.
-	Blocks []Learnt
-	// Secants, and the Move that led here with the gradient of the Lagrangian before it, belong to the nodes.
-	Secants          optim.Secants
-	Move, Lagrangian []float64
-}
-
-// Renew drops all that belongs to the nodes of another mesh, or starts a run.
-func (m *Memory) Renew(space *Space) {
-	m.Radius, m.Width = min(space.Longest/boxToLength, max(m.Radius, space.First)), cmp.Or(m.Width, space.Widest)
-	m.Layout, m.Secants, m.Move, m.Lagrangian, m.Loads = nil, nil, nil, nil, [3]float64{}
-	for k := range m.Blocks {
-		b := &m.Blocks[k]
-		b.Active, b.Cuts, b.Bumps = nil, nil, nil
-	}
-}
 
 // Model is the problem near one shape.
 type Model struct {
@@ -268,7 +232,7 @@ func (m *Model) learnSecant() {
 	if change := m.lagrangian(); m.Lagrangian != nil && change != nil {
 		floats.Sub(change, m.Lagrangian)
 		if floats.Dot(m.Move, change) > 0 {
-			m.Secants = slices.Clone(m.Secants).With(m.Move, change, mostPairs)
+			m.Secants = Fields(slices.Clone(optim.Secants(m.Secants)).With(m.Move, change, mostPairs))
 		}
 	}
 	m.Move, m.Lagrangian = nil, nil
