@@ -17,4 +17,7 @@ constraints:
   - {type: thickness, min: 5, name: wall}
   - {type: shrinkage, max: 3}
 
+# With no solver, and walls that come to rest on their limit, this is faster than the default.
+optimizer: {method: accelerated}
+
 output: {every: 5}

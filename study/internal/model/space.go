@@ -66,7 +66,11 @@ func NewSpace(start *mesh.Geometry, settings Settings) *Space {
 			movable.Include(p)
 		}
 	}
-	s.Widest = max(s.either(widestShare, widestSolidShare)*movable.Diagonal(), finestOfRadius*s.FilterRadius)
+	s.Widest = s.either(widestShare, widestSolidShare) * movable.Diagonal()
+	if s.Domain.Elastic() {
+		s.Widest = min(s.Widest, widestSection*start.Volume()/start.Area())
+	}
+	s.Widest = max(s.Widest, finestOfRadius*s.FilterRadius)
 	return s
 }
 
@@ -84,7 +88,7 @@ func (m *Model) fitControls(g *mesh.Geometry) {
 	m.finest = max(finestOfRadius*m.FilterRadius, finestOfEdge*edge)
 	m.Width = max(m.Width, m.finest)
 	// The count of control nodes is about area/(2·spacing²), and two spacings make a Width.
-	count := min(mostControls, max(fewestControls, 2*area/(m.Width*m.Width)))
+	count := min(m.either(mostControls, math.Inf(1)), max(fewestControls, 2*area/(m.Width*m.Width)))
 	corners := float64(len(g.Nodes) - len(m.midsides))
 	count = min(count, corners)
 	if m.Layout == nil || count > 2*m.Count || count > m.Count && m.Width == m.finest && count > 1.2*m.Count {

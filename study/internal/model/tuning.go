@@ -9,9 +9,11 @@ const (
 	// The first Width is this share of the extent of what may move. A solid starts
 	// narrower, since it gains by the cross-sections of its members.
 	widestShare, widestSolidShare = 0.25, 0.0375
+	// It also starts within this multiple of its volume per area, however long its members are.
+	widestSection = 1.3
 	// The finest Width is the larger of these shares of the filter radius and of an edge.
 	finestOfRadius, finestOfEdge = 0.2, 0.6
-	// More controls than the most gain little, and each factorization costs more than a solver run.
+	// A plain surface gains little from more controls than the most. A solid has as many as its Width calls for.
 	fewestControls, mostControls = 300, 1000
 	// A solid with fewer corners than this moves them all, as only controls are faired.
 	mostSolidCorners = 2500

@@ -1,0 +1,8 @@
+mesh: ball.obj
+objective: {type: volume, goal: maximize}
+constraints:
+  - {type: inside, shape: {sphere: {radius: 1}}}
+  - {type: area, max: 500%}
+filter: {radius: 0.6}
+optimizer: {max_iterations: 5}
+output: {every: 5}
