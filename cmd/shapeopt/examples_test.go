@@ -71,7 +71,7 @@ func TestEnvelopeExample(t *testing.T) {
 }
 
 func TestBracketExample(t *testing.T) {
-	out, final := runExample(t, "bracket", "output.every=100", "optimizer.max_evaluations=5")
+	out, final := runExample(t, "bracket", "output.every=100", "optimizer.max_iterations=25")
 	start := surfaceIn(out, "iterations/shape_0000.vtu")
 	for _, i := range start.Sets["foot_hole"] {
 		if final.Nodes[i] != start.Nodes[i] {

@@ -32,8 +32,8 @@ constraints:
   - {type: inside, shape: {sphere: {radius: 1}}}
   - {type: area, max: 500%}
 filter: {radius: 0.6}
-optimizer: {max_iterations: 5}
-output: {every: 5}
+optimizer: {max_iterations: 3, step: 0.1}
+output: {every: 3}
 `
 
 func storeRun(t *testing.T, dir string) {
