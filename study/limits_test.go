@@ -110,7 +110,7 @@ func TestFaultsInASetupNameTheirPart(t *testing.T) {
 		"mesh: the triangles do not all":    func(s *Setup) { s.Surface = primitive.Placed(sphere, -1, r3.Vec{}) },
 		"mesh: a list of nodes":             func(s *Setup) { s.Design.Fixed = []int32{100} },
 		"objective: a volume needs":         func(s *Setup) { s.Surface = primitive.Plate(3) },
-		"objective: this response has":      func(s *Setup) { s.Objective.Nodes = []int32{1} },
+		"objective: this response has":      func(s *Setup) { s.ObjectiveNodes = []int32{1} },
 		"filter: the filter radius":         func(s *Setup) { s.Filter.Radius = -1 },
 		"constraints.0: equal does not":     func(s *Setup) { s.Constraints[0].Equal = &Bound{} },
 		"constraints.0: min is not below":   func(s *Setup) { s.Constraints[0].Min, s.Constraints[0].Max = &Bound{Value: 1}, &Bound{} },

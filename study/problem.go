@@ -54,7 +54,7 @@ func newProblem(setup *Setup, g *mesh.Geometry, clock clock, counts *counts) (*p
 	if p.shape, err = newShape(setup, g, clock); err != nil {
 		return nil, err
 	}
-	if p.candidates, err = p.objective.candidates(setup.Objective.Nodes, p.movable); err != nil {
+	if p.candidates, err = p.objective.candidates(setup.ObjectiveNodes, p.movable); err != nil {
 		return nil, &SetupError{"objective", err}
 	}
 	for k, c := range setup.Constraints {

@@ -33,6 +33,8 @@ type Setup struct {
 	Objective   Objective
 	Constraints []Constraint
 	Optimizer   Optimizer
+	// ObjectiveNodes, if not nil, are the only nodes at which a pointwise objective counts.
+	ObjectiveNodes []int32
 
 	slot //nolint:unused // domain.In reaches it
 	// firstStep is where the trust region starts, and blended says that Design.Blend was given.
@@ -74,8 +76,6 @@ type Objective struct {
 	Name     string
 	Response responses.Response
 	Maximize bool
-	// Nodes, if not nil, are the only nodes at which a pointwise response counts.
-	Nodes []int32
 }
 
 // Constraint limits a response. With no bound, the response must be at most 0.
@@ -175,7 +175,7 @@ func (s *Setup) nodeLists() []*[]int32 {
 	for k := range s.Constraints {
 		lists = append(lists, &s.Constraints[k].Nodes)
 	}
-	lists = append(lists, &s.Objective.Nodes, &s.Design.Faces)
+	lists = append(lists, &s.ObjectiveNodes, &s.Design.Faces)
 	return slices.DeleteFunc(lists, func(list *[]int32) bool { return *list == nil })
 }
 

@@ -131,7 +131,7 @@ func (b *builder) setup() (study.Setup, error) {
 	var errs [3]error
 	setup.Design, errs[0] = b.design()
 	*domain.In(&setup) = b.job.Domain
-	setup.Objective, errs[1] = b.objective()
+	setup.Objective, setup.ObjectiveNodes, errs[1] = b.objective()
 	setup.Constraints, errs[2] = b.constraints()
 	return setup, errors.Join(errs[:]...)
 }

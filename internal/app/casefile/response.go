@@ -60,15 +60,15 @@ func (b *builder) singleResponse(r *Response) (responses.Response, error) {
 	return k.build(b, r)
 }
 
-func (b *builder) objective() (study.Objective, error) {
+func (b *builder) objective() (study.Objective, []int32, error) {
 	o := &b.Objective
 	nodes, err := b.surface.nodesIn(o.Source, "region", o.Region)
 	if err != nil {
-		return study.Objective{}, err
+		return study.Objective{}, nil, err
 	}
 	b.subject = subject{name: o.name(), nodes: nodes}
 	response, err := b.singleResponse(&o.Response)
-	return study.Objective{Name: o.name(), Response: response, Maximize: o.Goal == "maximize", Nodes: nodes}, err
+	return study.Objective{Name: o.name(), Response: response, Maximize: o.Goal == "maximize"}, nodes, err
 }
 
 func (b *builder) constraints() ([]study.Constraint, error) {
