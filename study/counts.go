@@ -29,7 +29,7 @@ func (p *problem) solverRun(evaluate func() error) error {
 	switch most := p.optimizer.MaxEvaluations; {
 	case most > 0 && p.counts.Evaluations >= most:
 		return optim.End(nlp.IterationLimit, "the limit of %d evaluations was reached", most)
-	case p.refused >= p.mostTrials() && p.costly():
+	case p.refused >= p.mostTrials() && p.costly() && p.optimizer.Method != "mma": // its inner iterations are part of a step
 		return optim.End(nlp.Stalled, "%d solver runs in a row gave no better design", p.refused)
 	}
 	err := evaluate()

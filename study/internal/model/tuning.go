@@ -53,7 +53,7 @@ const (
 
 // A stress stays off its limit by a multiple of its doubt, less a share of the limit that
 // is always tolerated and up to the most. A step draws it back by doubtPull at most.
-const doubtFactor, toleratedDoubt, mostDoubt, doubtPull = 2, 0.02, 0.12, 0.03
+const doubtFactor, toleratedDoubt, mostDoubt, doubtPull = 2, 0.02, 0.5, 0.1
 
 // The safeguards.
 const (
