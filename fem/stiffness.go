@@ -57,6 +57,8 @@ func (m *Material) workChange(du, su, dv element.Tensor) element.Tensor {
 
 // StiffnessGradients returns AddStiffnessGradient for one x and u. That costs as much as some eight calls of
 // it, and each call of the result, which may run side by side, about an eighth of one.
+//
+// Deprecated: for shapeopt's own use.
 func (m *Model) StiffnessGradients(x, u []r3.Vec) func(v []r3.Vec, weight float64, gradient []r3.Vec) {
 	matrix := sparse.NewMatrix(len(x), 3, len(m.Solid.Elements), func(e int) []int32 { return m.Solid.Elements[e].Nodes })
 	matrix.Assemble(func(e int, local []float64) {
@@ -83,6 +85,8 @@ func (m *Model) StiffnessGradients(x, u []r3.Vec) func(v []r3.Vec, weight float6
 }
 
 // AddElasticForces adds weight·K(x)·u to forces.
+//
+// Deprecated: for shapeopt's own use.
 func (m *Model) AddElasticForces(x, u []r3.Vec, weight float64, forces []r3.Vec) {
 	scatter(m.Solid, x, forces, func(s *site, local []r3.Vec) {
 		s.spread(weight*s.volume, m.Materials[s.element].stress(s.gradient(u)), local)

@@ -49,6 +49,8 @@ func (s Symmetry) Validate() error {
 }
 
 // Image returns where one mirroring or one turn takes the point p.
+//
+// Deprecated: for shapeopt's own use.
 func (s Symmetry) Image(p r3.Vec) r3.Vec { return motion{to: p}.then(s).to }
 
 // motion is the rigid map x ↦ to + R·(x − from), which may mirror. All motions

@@ -22,8 +22,6 @@ type Step struct {
 	Gain, Slope, Bending float64
 	// Shortened says that the constraints bent too much for the whole Radius.
 	Shortened bool
-
-	controls []float64
 }
 
 // search is the work on one step.
@@ -184,7 +182,7 @@ func (s *search) evaluate(move []r3.Vec) (err error) {
 		} else if !optim.Finite(floats.Sum(b.latest)) {
 			return optim.Reject("a value of %q is not finite", b.name)
 		}
-		if b.costly && !s.linear {
+		if b.costly {
 			b.square = b.meanSquare(s.controls, kinks())
 			b.bend = b.Curvature * b.square
 			for _, v := range b.bumps {
@@ -222,7 +220,7 @@ func (s *search) finish() *Step {
 	s.noteLoads()
 	objective, n := s.blocks[0], len(s.areas)
 	step := &Step{
-		Nodes: slices.Clone(s.trial.Nodes), Length: vec.Longest(s.trial.move), Shortened: s.shortened, controls: s.controls,
+		Nodes: slices.Clone(s.trial.Nodes), Length: vec.Longest(s.trial.move), Shortened: s.shortened,
 		Gain: objective.top - slices.Max(objective.latest), Slope: -floats.Dot(s.gradient, s.controls),
 	}
 	s.Boxed = false
@@ -301,7 +299,8 @@ func (s *search) backtrack(times int) (met bool, err error) {
 }
 
 // temper reports whether a solution promises too much, and damps the next. A costly objective such as a
-// drag levels off before it reaches 0, so a step may count on most of its value only, and on a little beyond. The first is free, for one that starts near 0.
+// drag levels off before it reaches 0, so a step may count on most of its value only, and on a little
+// beyond. The first is free, for one that starts near 0.
 func (s *search) temper() bool {
 	f, slope := s.functions[0], -floats.Dot(s.gradient, s.solver.X)
 	const share, beyond = 0.6, 0.01
