@@ -32,7 +32,7 @@ type record struct {
 	State          *nlp.State
 	Nodes, Freedom []float64
 	Anchors        []int32
-	// Interior holds all nodes of the solid at that iterate, if there is one.
+	// Interior holds all nodes of the solid or the flow mesh at that iterate, if there is one.
 	Interior []float64
 
 	// Counts are those at that iterate. Version 1 has none.
@@ -54,9 +54,7 @@ func (s *Study) remember(state nlp.State) {
 	r, p := &s.record, s.problem
 	r.State, r.Anchors, r.Counts = &state, p.space.Anchors, s.counts
 	r.Nodes, r.Freedom = append(r.Nodes[:0], vec.Flat(p.current.Nodes)...), append(r.Freedom[:0], p.upkeep.Freedom...)
-	if solid := p.domain.Follow(p.current.Nodes); solid != nil {
-		r.Interior = vec.Flat(solid.Nodes)
-	}
+	r.Interior = vec.Flat(p.domain.Inner(p.current.Nodes))
 }
 
 // Checkpoint writes what Restore needs to go on from the iterate that was

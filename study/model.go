@@ -16,7 +16,7 @@ import (
 func (p *problem) modelSpace() *model.Space {
 	if p.models == nil {
 		setup := p.setup
-		_, symmetries := p.domain.Restrictions()
+		symmetries := p.domain.Restrictions().Symmetries
 		p.models = model.NewSpace(mesh.NewGeometry(p.start), model.Settings{
 			Domain: p.domain, Damping: p.space.Damping, Blended: setup.blended, Origin: setup.origin, Symmetries: slices.Concat(setup.Design.Symmetries, symmetries),
 			FilterRadius: setup.Filter.Radius, First: setup.firstStep, Longest: setup.Optimizer.Step, Feature: setup.Design.MinFeature,

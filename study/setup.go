@@ -62,7 +62,7 @@ func (s *Setup) findDomain() error {
 		}
 	}
 	if s.domain() == nil && s.Interior != nil {
-		d = domain.Solid(s.Surface, s.Interior, false)
+		d = domain.Solid(s.Surface, s.Interior)
 	}
 	*domain.In(s) = cmp.Or(s.domain(), d)
 	if s.Remeshing != nil {

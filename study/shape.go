@@ -32,17 +32,18 @@ type shape struct {
 
 func newShape(setup *Setup, g *mesh.Geometry, clock clock) (s *shape, err error) {
 	s = &shape{start: setup.Surface, domain: setup.domain(), space: &param.Space{}, clock: clock, current: g, trial: g, spare: g.Clone()}
-	locked, symmetries := s.domain.Restrictions()
+	own := s.domain.Restrictions()
 	var locks []param.Lock
 	for _, lock := range setup.Design.Locks {
 		locks = append(locks, param.Lock(lock))
 	}
-	if locked != nil {
-		locks = append(locks, param.Lock{Directions: locked})
+	for _, lock := range own.Locks {
+		locks = append(locks, param.Lock(lock))
 	}
-	if s.space.Damping, err = param.NewDamping(g, withCorners(setup.Design.Fixed, s.domain.MidsideNodes()), locks, setup.Design.Blend); err != nil {
+	if s.space.Damping, err = param.NewDamping(g, withCorners(slices.Concat(setup.Design.Fixed, own.Fixed), s.domain.MidsideNodes()), locks, setup.Design.Blend); err != nil {
 		return nil, &SetupError{"design", err}
 	}
+	s.space.Ties = own.Ties
 	if setup.Design.Faces != nil {
 		s.space.Keep(g, setup.Design.Faces)
 	}
@@ -52,7 +53,7 @@ func newShape(setup *Setup, g *mesh.Geometry, clock clock) (s *shape, err error)
 	if s.space.Filter, err = vertexmorph.New(g, setup.Filter); err != nil {
 		return nil, &SetupError{"filter", err}
 	}
-	if all := slices.Concat(setup.Design.Symmetries, symmetries); len(all) > 0 {
+	if all := slices.Concat(setup.Design.Symmetries, own.Symmetries); len(all) > 0 {
 		if s.space.Symmetry, err = vertexmorph.NewSymmetrizer(g, all...); err != nil {
 			return nil, &SetupError{"design", err}
 		}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
 	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
@@ -22,14 +23,18 @@ type Domain interface {
 	Start() *mesh.Surface
 	// Lengths returns the filter radius and the longest step to default to.
 	Lengths(g *mesh.Geometry) (radius, step float64)
-	// Restrictions returns the directions in which no node may move, and symmetries to keep.
-	Restrictions() (locked []r3.Vec, symmetries []vertexmorph.Symmetry)
+	// Restrictions returns what the mesh itself asks of every move.
+	Restrictions() Restrictions
+	// Gaps returns how far the nodes may go toward the walls that are not part of the design surface.
+	Gaps(nodes []r3.Vec) []Gap
 
-	// Elastic reports whether there is a solid behind the surface that is not a fluid.
+	// Elastic reports whether there is a solid behind the surface.
 	Elastic() bool
 	// Follow returns the solid behind the nodes, or nil if there is none.
 	Follow(nodes []r3.Vec) *mesh.Solid
-	// Pull adds to the surface's gradient what a solver's vectors at inner nodes contribute.
+	// Inner returns all nodes of that solid or of a flow's mesh, or nil.
+	Inner(nodes []r3.Vec) []r3.Vec
+	// Pull adds to the gradient on the surface, as solvers see it, what a solver's vectors at inner nodes contribute.
 	Pull(ids []int64, vectors, gradient []r3.Vec)
 	// Midsides visits each mid-side node with the way to its place between its corners.
 	Midsides(position func(node int32) r3.Vec, visit func(node int32, way r3.Vec))
@@ -42,7 +47,7 @@ type Domain interface {
 	// Check returns the triangles above what the trial g would spoil, and says what the first is.
 	Check(g *mesh.Geometry) (triangles []int32, err error)
 	// Commit makes the nodes the base of the next move. Restore returns to the base
-	// at which Follow gave these inner nodes.
+	// at which Inner gave these.
 	Commit(nodes []r3.Vec) error
 	Restore(inner []r3.Vec) error
 
@@ -59,6 +64,8 @@ type Domain interface {
 	// Volume and Area are those responses as users mean them here.
 	Volume() responses.Response
 	Area() responses.Response
+	// Enclosed is the volume within the sets of these names.
+	Enclosed(sets []string) (responses.Response, error)
 	// ForSolver returns the part of a surface that outside solvers see, Lift makes a
 	// response of that part one of the surface, and FluidInside tells the nodes
 	// whose normal points out of a flow solver's mesh.
@@ -67,6 +74,28 @@ type Domain interface {
 	FluidInside(id int64) bool
 	// Write writes a shape in the format of the input, a file of this name.
 	Write(w io.Writer, input *meshfile.File, name string, s *mesh.Surface) error
+}
+
+// Restrictions are what a mesh asks of every move.
+type Restrictions struct {
+	// Fixed nodes do not move, and those of a group of Ties move alike.
+	Fixed      []int32
+	Ties       flowmesh.Ties
+	Locks      []Lock
+	Symmetries []vertexmorph.Symmetry
+}
+
+// Lock keeps some nodes, or all if they are nil, from moving along some directions.
+type Lock struct {
+	Nodes      []int32
+	Directions []r3.Vec
+}
+
+// Gap is the Room that a node has to move Toward a wall. The vector's length is 1 over their distance at the start, which is also the unit of the room.
+type Gap struct {
+	Node   int32
+	Toward r3.Vec
+	Room   float64
 }
 
 // Slot carries a Domain in the struct that embeds it, and adds no name to its API.

@@ -26,18 +26,17 @@ type solid struct {
 	standards []standard
 	// inner finds the nodes that are not on the skin by their ids, once it is needed.
 	inner map[int64]int
-	fluid bool
 	// first is the solid as it came. The others are nil while this is its mesh.
 	first *mesh.Solid
 	stage *Stage
 	body  *physics.Body
 }
 
-// Solid returns the domain of a skin and the motion behind it. Fluid says that its elements are a flow's.
-func Solid(skin *mesh.Surface, motion *fem.Motion, fluid bool) Domain {
+// Solid returns the domain of a skin and the motion behind it.
+func Solid(skin *mesh.Surface, motion *fem.Motion) Domain {
 	nearest := nearestOnSkin(motion.Solid())
 	return &solid{
-		Domain: Surface(skin), motion: motion, first: motion.Solid(), fluid: fluid,
+		Domain: Surface(skin), motion: motion, first: motion.Solid(),
 		nearest: nearest, midsides: findMidsides(motion.Solid(), nearest), standards: newStandards(motion.Solid()),
 	}
 }
@@ -115,10 +114,10 @@ func (s *solid) Check(g *mesh.Geometry) (triangles []int32, err error) {
 	return triangles, err
 }
 
-func (s *solid) Commit(nodes []r3.Vec) error { return s.motion.Rebase(s.motion.Follow(nodes)) }
-func (s *solid) Volume() responses.Response  { return physics.Volume(s.motion) }
-func (s *solid) Elastic() bool               { return !s.fluid }
-func (s *solid) FluidInside(int64) bool      { return s.fluid }
+func (s *solid) Commit(nodes []r3.Vec) error   { return s.motion.Rebase(s.motion.Follow(nodes)) }
+func (s *solid) Volume() responses.Response    { return physics.Volume(s.motion) }
+func (s *solid) Elastic() bool                 { return true }
+func (s *solid) Inner(nodes []r3.Vec) []r3.Vec { return s.motion.Follow(nodes) }
 
 func (s *solid) Restore(inner []r3.Vec) error {
 	if len(inner) != len(s.nearest) {

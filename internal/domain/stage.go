@@ -158,7 +158,7 @@ func (st *Stage) Domain(first *mesh.Solid, models []*fem.Model) (Domain, error) 
 	if err != nil {
 		return nil, err
 	}
-	s := Solid(skin, body.Motion, false).(*solid)
+	s := Solid(skin, body.Motion).(*solid)
 	s.first, s.stage, s.body = first, st, body
 	return s, nil
 }

@@ -38,7 +38,7 @@ func domainOf(t *testing.T, m *fem.Model) Domain {
 	m.Solid = file.Solid
 	motion, err := fem.NewMotion(m.Solid, m.Anchors())
 	ok(t, err)
-	return Solid(file.Surface, motion, false)
+	return Solid(file.Surface, motion)
 }
 
 func indicesWhere(nodes []r3.Vec, holds func(r3.Vec) bool) (found []int32) {

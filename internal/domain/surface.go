@@ -14,7 +14,6 @@ import (
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
 	"github.com/shapeopt/shapeopt/responses"
-	"github.com/shapeopt/shapeopt/vertexmorph"
 )
 
 // surface is the domain with nothing behind its triangles.
@@ -24,7 +23,9 @@ type surface struct{ start *mesh.Surface }
 func Surface(s *mesh.Surface) Domain { return surface{s} }
 
 func (s surface) Start() *mesh.Surface                           { return s.start }
-func (surface) Restrictions() ([]r3.Vec, []vertexmorph.Symmetry) { return nil, nil }
+func (surface) Restrictions() Restrictions                       { return Restrictions{} }
+func (surface) Gaps([]r3.Vec) []Gap                              { return nil }
+func (surface) Inner([]r3.Vec) []r3.Vec                          { return nil }
 func (surface) Elastic() bool                                    { return false }
 func (surface) Follow([]r3.Vec) *mesh.Solid                      { return nil }
 func (surface) Pull([]int64, []r3.Vec, []r3.Vec)                 {}
@@ -44,6 +45,8 @@ func (surface) Area() responses.Response                         { return respon
 func (surface) ForSolver(s *mesh.Surface) *mesh.Surface          { return s }
 func (surface) Lift(r responses.Response) responses.Response     { return r }
 func (surface) FluidInside(int64) bool                           { return false }
+
+func (surface) Enclosed(sets []string) (responses.Response, error) { return &ofSets{sets: sets}, nil }
 
 func (surface) Lengths(g *mesh.Geometry) (radius, step float64) {
 	return max(geom.Diameter(g)/6, 3*ResolvedEdge(g)), geom.Diameter(g) / 10

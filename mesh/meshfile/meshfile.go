@@ -18,6 +18,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
+	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/gmsh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
@@ -52,11 +53,13 @@ type File struct {
 	original grid.Original
 	heldCards
 	heldSets
+	heldFlow
 }
 
 type (
 	heldCards = deck.Holder
 	heldSets  = cellsets.Holder
+	heldFlow  = flowmesh.Holder
 )
 
 // Field holds the same number of values for each node in turn: 1 for a scalar,
@@ -151,11 +154,13 @@ func newFile(path string, g *grid.Grid) (*File, error) {
 	if err != nil {
 		return nil, locate(path, err)
 	}
-	return &File{
+	file := &File{
 		Surface: m.Surface, Solid: m.Solid, Cells: m.Cells, Planar: g.Planar, Notices: g.Notices,
 		Fields: convertFields[Field](m.Fields), CellFields: convertFields[Field](m.CellFields),
 		original: m.Original, heldCards: deck.Hold(g.Deck), heldSets: cellsets.Hold(m.Cells, m.CellSets),
-	}, nil
+	}
+	flowmesh.Give(file, g.Flow)
+	return file, nil
 }
 
 func convertFields[To, From Field | grid.Field](fields []From) (converted []To) {

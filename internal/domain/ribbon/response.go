@@ -47,29 +47,9 @@ func (l *lifted) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.
 	flat := make([]r3.Vec, l.ribbon.Len())
 	err := l.inner.AddGradient(l.ribbon.Curve(g.Nodes), l.fold(weights), flat)
 	for i := range gradient {
-		v := flat[i%len(flat)]
-		gradient[i] = vec.AddScaled(gradient[i], 0.5, r3.Vec{X: v.X, Y: v.Y})
+		gradient[i] = vec.AddScaled(gradient[i], 0.5, l.ribbon.inPlane(flat[i%len(flat)], r3.Vec{}))
 	}
 	return err
-}
-
-// Enclosed returns the area that the curves enclose, which is their volume.
-func (r *Ribbon) Enclosed() responses.Response { return r.Lift(enclosure{}) }
-
-type enclosure struct{}
-
-func (enclosure) Bind(g *mesh.Geometry) (responses.Traits, error) {
-	return responses.Traits{Scale: enclosed(g)}, nil
-}
-
-func (enclosure) Evaluate(g *mesh.Geometry, values []float64) error {
-	values[0] = enclosed(g)
-	return nil
-}
-
-func (enclosure) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
-	floats.AddScaled(vec.Flat(gradient), weights[0], vec.Flat(g.NodeAreaVectors))
-	return nil
 }
 
 func (l *lifted) Probes() int {

@@ -1,11 +1,10 @@
 // Package ribbon lets a study of surfaces move the rim of a two-dimensional mesh,
-// such as an airfoil. The rim's curves are extruded along z into a ribbon, whose
+// such as an airfoil. The rim's curves are extruded into a ribbon, whose
 // two rows of nodes stay in their planes and move as one.
 package ribbon
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -14,28 +13,29 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// Ribbon is the closed curves of a rim that can move, extruded.
+// Ribbon is the curves of a rim that can move, extruded.
 type Ribbon struct {
-	// Surface has the curves' nodes at z = 0, and then their twins at z = Height.
-	// It faces away from what each curve encloses.
+	// Surface has the curves' nodes, and then their twins, which lie Height from them along the axis Across.
 	Surface *mesh.Surface
+	Across  r3.Vec
 	Height  float64
-	// Outer tells the ids of the nodes whose curve encloses the mesh, and not a hole in it.
+	// Outer tells the ids of the nodes at which the surface faces out of the mesh.
 	Outer map[int64]bool
 
-	// edges run anticlockwise around each curve.
+	// edges have the front of the surface to their right.
 	edges [][2]int32
 }
 
-// New extrudes the curves of a flat mesh's rim that have a node which is not fixed.
+// New extrudes the closed curves of a mesh in the plane z = 0 that have a node which is not fixed.
+// The surface faces away from what each encloses.
 func New(flat *mesh.Surface, fixed []int32) (*Ribbon, error) {
-	r := &Ribbon{Outer: map[int64]bool{}}
+	r := &Ribbon{Across: r3.Vec{Z: 1}, Outer: map[int64]bool{}}
 	var from []int32 // the mesh's node for each of the curves'
 	facing := 0.0
 	for t := range flat.Triangles {
 		facing += flat.AreaVector(t).Z
 	}
-	for _, loop := range loops(mesh.NewTopology(flat).OpenEdges()) {
+	for _, loop := range Chains(mesh.NewTopology(flat).OpenEdges()) {
 		if !slices.ContainsFunc(loop, func(i int32) bool { _, isFixed := slices.BinarySearch(fixed, i); return !isFixed }) {
 			continue
 		}
@@ -63,8 +63,25 @@ func New(flat *mesh.Surface, fixed []int32) (*Ribbon, error) {
 	return r, nil
 }
 
-// loops joins directed edges into closed chains.
-func loops(edges [][2]int32) (all [][]int32) {
+// Along extrudes some edges between the nodes of a flat mesh, which have the mesh to their right.
+func Along(flat *mesh.Surface, edges [][2]int32, across r3.Vec) *Ribbon {
+	r := &Ribbon{Across: across}
+	var from []int32
+	for _, e := range edges {
+		from = append(from, e[:]...)
+	}
+	from = slices.Compact(slices.Sorted(slices.Values(from)))
+	for _, e := range edges {
+		a, _ := slices.BinarySearch(from, e[0])
+		b, _ := slices.BinarySearch(from, e[1])
+		r.edges = append(r.edges, [2]int32{int32(a), int32(b)})
+	}
+	r.extrude(flat, from)
+	return r
+}
+
+// Chains joins directed edges, as many of which enter each node as leave it, into closed chains of nodes.
+func Chains(edges [][2]int32) (all [][]int32) {
 	next := map[int32][]int32{}
 	for _, e := range edges {
 		next[e[0]] = append(next[e[0]], e[1])
@@ -94,7 +111,7 @@ func (r *Ribbon) extrude(flat *mesh.Surface, from []int32) {
 	for row := range 2 {
 		for _, i := range from {
 			const twin = 1 << 40 // beyond any id of a mesh
-			s.Nodes = append(s.Nodes, vec.AddScaled(flat.Nodes[i], float64(row), r3.Vec{Z: r.Height}))
+			s.Nodes = append(s.Nodes, vec.AddScaled(flat.Nodes[i], float64(row), r3.Scale(r.Height, r.Across)))
 			s.IDs = append(s.IDs, flat.ID(i)+int64(row)*twin)
 		}
 	}
@@ -109,7 +126,7 @@ func (r *Ribbon) extrude(flat *mesh.Surface, from []int32) {
 }
 
 // Len returns the number of nodes on the curves.
-func (r *Ribbon) Len() int { return len(r.edges) }
+func (r *Ribbon) Len() int { return len(r.Surface.Nodes) / 2 }
 
 // Curve returns the curves of a moved ribbon, midway between its rows, as a
 // geometry without triangles. Its node areas are lengths.
@@ -120,13 +137,13 @@ func (r *Ribbon) Curve(nodes []r3.Vec) *mesh.Geometry {
 		NodeAreas: make([]float64, n), NodeAreaVectors: make([]r3.Vec, n), Normals: make([]r3.Vec, n),
 	}
 	for i := range n {
-		g.Nodes[i] = r3.Vec{X: (nodes[i].X + nodes[i+n].X) / 2, Y: (nodes[i].Y + nodes[i+n].Y) / 2}
+		g.Nodes[i] = r.inPlane(r3.Scale(0.5, r3.Add(nodes[i], nodes[i+n])), r.Surface.Nodes[i])
 	}
 	for _, e := range r.edges {
 		along := r3.Sub(g.Nodes[e[1]], g.Nodes[e[0]])
 		for _, i := range e {
 			g.NodeAreas[i] += vec.Norm(along) / 2
-			g.NodeAreaVectors[i] = r3.Add(g.NodeAreaVectors[i], r3.Vec{X: along.Y / 2, Y: -along.X / 2})
+			g.NodeAreaVectors[i] = vec.AddScaled(g.NodeAreaVectors[i], 0.5, r3.Cross(along, r.Across))
 		}
 	}
 	for i, v := range g.NodeAreaVectors {
@@ -135,18 +152,25 @@ func (r *Ribbon) Curve(nodes []r3.Vec) *mesh.Geometry {
 	return g
 }
 
-// Lengths returns a filter radius and a step to default to. The radius is a sixth
-// of the diameter of the circle as long as the curves, and at least three edges.
-// The step is at most a tenth of 4·area/length, which is about their thickness.
-func (r *Ribbon) Lengths() (radius, step float64) {
-	length := r.Surface.Area() / r.Height
-	return max(length/math.Pi/6, 3*r.Height), 0.4 * enclosed(r.Curve(r.Surface.Nodes)) / length
+// inPlane returns p with the coordinate along the axis that another point has.
+func (r *Ribbon) inPlane(p, other r3.Vec) r3.Vec {
+	switch {
+	case r.Across.X != 0:
+		p.X = other.X
+	case r.Across.Y != 0:
+		p.Y = other.Y
+	default:
+		p.Z = other.Z
+	}
+	return p
 }
 
-// enclosed returns the area Σ (xᵢ − x₀)·Nᵢ/2, with Nᵢ the node's normal times its length.
-func enclosed(curve *mesh.Geometry) (area float64) {
-	for i, p := range curve.Nodes {
-		area += r3.Dot(r3.Sub(p, curve.Nodes[0]), curve.NodeAreaVectors[i]) / 2
+// Extruded returns the ribbon of curves with these nodes.
+func (r *Ribbon) Extruded(curve []r3.Vec) *mesh.Surface {
+	s := *r.Surface
+	s.Nodes = slices.Clone(curve)
+	for _, p := range curve {
+		s.Nodes = append(s.Nodes, vec.AddScaled(p, r.Height, r.Across))
 	}
-	return area
+	return &s
 }

@@ -25,6 +25,7 @@ func (m *Model) safeguards() (blocks []*block) {
 	}
 	add("bends", SmallestFeature, m.newBends(), 30*degree, 8*degree)
 	add("walls", SmallestFeature, m.newWalls(), m.Feature, math.Inf(1))
+	add("gaps", SmallestFeature, gaps{m.Domain.Gaps(base.Nodes), m.morph.Surface}, 0.5, math.Inf(1))
 	add("triangles", MeshQuality, triangles{onControls, m.level.start, m.morph.Geometry}, 0.3, 0.15)
 	add("folds", MeshQuality, m.newFolds(), 30*degree, 8*degree)
 	if len(m.morph.Nodes) < len(m.morph.Surface.Nodes) {

@@ -151,6 +151,7 @@ func (m *Model) baseTrial() trial {
 // place returns the trial after a move. A node that does not move keeps its bits.
 func (m *Model) place(move []r3.Vec) trial {
 	m.morph.Centre(move, m.midsides)
+	m.Ties.Apply(move)
 	for i, p := range m.morph.Surface.Nodes {
 		if move[i] != (r3.Vec{}) {
 			to := m.Settle(int32(i), p, r3.Add(p, move[i]))

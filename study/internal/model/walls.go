@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/geom/bvh"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
@@ -151,3 +152,20 @@ func (s contacts) values(t trial) ([]float64, error) {
 }
 
 func (s contacts) place(k int) r3.Vec { return s.base.Nodes[s.all[k].node] }
+
+// gaps keeps the nodes off the walls that only the domain knows.
+type gaps struct {
+	all  []domain.Gap
+	base *mesh.Geometry
+}
+
+func (s gaps) addRow(_ trial, k int, add func(int32, r3.Vec)) { add(s.all[k].Node, s.all[k].Toward) }
+func (s gaps) place(k int) r3.Vec                             { return s.base.Nodes[s.all[k].Node] }
+
+func (s gaps) values(t trial) ([]float64, error) {
+	values := make([]float64, len(s.all))
+	for k, gap := range s.all {
+		values[k] = r3.Dot(t.move[gap.Node], gap.Toward) - gap.Room
+	}
+	return values, nil
+}

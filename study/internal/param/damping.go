@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
 	"github.com/shapeopt/shapeopt/internal/geom/geodesic"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -23,6 +24,8 @@ type Lock struct {
 type Damping struct {
 	// Share is 0 at fixed nodes, and rises to 1 away from them.
 	Share []float64
+	// Ties are the nodes that move alike.
+	Ties flowmesh.Ties
 	// mobility is Share, less what Slow has taken.
 	mobility []float64
 	// allowed[i] is the symmetric matrix that takes the locked parts out of a

@@ -37,7 +37,7 @@ func specimens(t *testing.T) map[string]specimen {
 	if err != nil {
 		t.Fatal(err)
 	}
-	midsides := domain.Solid(skin, motion, false).MidsideNodes()
+	midsides := domain.Solid(skin, motion).MidsideNodes()
 	return map[string]specimen{
 		"ball":               {mesh.NewGeometry(primitive.Sphere(1500)), nil, 0.2, false},
 		"ring":               {mesh.NewGeometry(primitive.Torus(0.4, 80, 36)), nil, 0.15, false},

@@ -12,7 +12,7 @@ import (
 	"github.com/shapeopt/shapeopt/vertexmorph"
 )
 
-// Space is the map L = D·S·A·R⁻ᵀ at one shape: D is the damping, S makes a field
+// Space is the map L = T·D·S·A·R⁻ᵀ at one shape: T ties nodes, D is the damping, S makes a field
 // symmetric, A is the filter, and R·Rᵀ is the metric.
 type Space struct {
 	*Damping
@@ -56,6 +56,9 @@ func (s *Space) each(replace func(i int, v r3.Vec) r3.Vec, fields ...[]float64) 
 
 // Pull replaces each gradient g by Lᵀg.
 func (s *Space) Pull(gradients ...[]float64) {
+	for _, gradient := range gradients {
+		s.Ties.Apply(vec.Triples(gradient))
+	}
 	s.each(s.Damp, gradients...)
 	if s.Symmetry != nil {
 		s.Symmetry.Backward(gradients...)
@@ -82,6 +85,7 @@ func (s *Space) Push(c []float64) {
 		s.Symmetry.Forward(c)
 	}
 	s.each(s.Damp, c)
+	s.Ties.Apply(vec.Triples(c))
 }
 
 // measure stores the nodes' parts of the metric. On a sharp edge each side counts with its own normal.

@@ -3,6 +3,7 @@ package param
 import (
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/optim/convex"
 	"github.com/shapeopt/shapeopt/internal/parallel"
@@ -37,4 +38,21 @@ func (m *Morph) Asymmetry(symmetries []vertexmorph.Symmetry) (changes []convex.S
 		}
 	})
 	return changes, offsets
+}
+
+// Mismatch returns by how much a move parts each tied node from the first of its group, along three axes.
+func (m *Morph) Mismatch(ties flowmesh.Ties) (squares []convex.Square) {
+	const stiffness = 100 // one row of nodes has to carry along all that lie within a Width
+	var rows Rows
+	for _, group := range ties {
+		for _, tie := range group[1:] {
+			for _, axis := range axes {
+				row := rows.Begin()
+				m.AddAt(row, group[0].Point, axis, true)
+				m.AddAt(row, tie.Point, r3.Scale(-1, tie.Turn.Rotate(axis)), true)
+				squares = append(squares, convex.Square{Row: rows.End(), Weight: stiffness * m.Surface.NodeAreas[tie.Point]})
+			}
+		}
+	}
+	return squares
 }

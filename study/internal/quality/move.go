@@ -47,6 +47,16 @@ func (s *Upkeep) after(i int32) r3.Vec { return r3.Add(s.current.Nodes[i], s.ste
 
 // takeSteps moves the trial. A node that does not move keeps its bits.
 func (s *Upkeep) takeSteps(trial *mesh.Geometry) {
+	s.damping.Ties.Apply(s.steps)
+	for k := 0; k < len(s.damping.Ties) && s.held != nil; k++ {
+		least := 1.0
+		for _, tie := range s.damping.Ties[k] {
+			least = min(least, s.held[tie.Point])
+		}
+		for _, tie := range s.damping.Ties[k] {
+			s.held[tie.Point] = least
+		}
+	}
 	parallel.For(len(s.nodes), 2*parallel.Light, func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			share := 1.0

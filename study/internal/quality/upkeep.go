@@ -39,7 +39,7 @@ type Upkeep struct {
 func New(start *mesh.Surface, g *mesh.Geometry, d domain.Domain, damping *param.Damping, maxStep float64) (s *Upkeep, err error) {
 	n := len(g.Nodes)
 	s = &Upkeep{
-		initial: start, domain: d, solid: d.Follow(g.Nodes) != nil, damping: damping, maxStep: maxStep,
+		initial: start, domain: d, solid: d.Inner(g.Nodes) != nil, damping: damping, maxStep: maxStep,
 		Freedom: slices.Repeat([]float64{1}, n), steps: make([]r3.Vec, n), nodes: make([]r3.Vec, n),
 	}
 	parallel.Do(

@@ -11,6 +11,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
@@ -79,7 +80,8 @@ type Grid struct {
 	RepeatsFaces bool
 	Planar       bool
 	Notices      []string
-	Deck         []deck.Card // the cards of an Abaqus or CalculiX deck
+	Deck         []deck.Card           // the cards of an Abaqus or CalculiX deck
+	Flow         func() *flowmesh.Mesh // nil unless the file is that of a flow solver
 	Rewrite      Rewriter
 	// RewriteSoup stands for Rewrite under WeldAll, where nodes are those of the surface.
 	RewriteSoup func(triangles [][3]int32, cells []int64) Rewriter

@@ -20,7 +20,7 @@ func (m *Mesh) addSkin() (mismatches, turned int) {
 	outlines := make([][]int32, len(skin))
 	for k, side := range skin {
 		nodes, corners := m.Solid.Elements[side.Element].Side(int(side.Side))
-		outlines[k] = withoutRepeats(nodes[:corners])
+		outlines[k] = vec.WithoutRepeats(nodes[:corners])
 		if len(outlines[k]) == 3 {
 			key := sortedTriple(outlines[k][0], outlines[k][1], outlines[k][2])
 			matcher.triangles[key], matcher.tips[[2]int32(key[:2])] = k, append(matcher.tips[[2]int32(key[:2])], key[2])

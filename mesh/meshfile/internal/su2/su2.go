@@ -56,6 +56,7 @@ func Read(in grid.Input, g *grid.Grid) error {
 	}
 	if r.Err == nil {
 		g.OrientWedges()
+		g.Flow = r.flowMesh()
 	}
 	g.RepeatsFaces = r.dim == 3 // without a volume, markers repeat faces
 	g.Planar, g.Rewrite = r.dim == 2, g.Patch(r.Text, grid.MoveWords)

@@ -1,0 +1,163 @@
+package flowmesh
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/parallel"
+)
+
+// interpolant gives some points the mean of the moves of others, by inverse distance (Shepard):
+//
+//	u(x) = Σ wⱼ·uⱼ / Σ wⱼ,    wⱼ = areaⱼ / |x − xⱼ|^(dimension + 1).
+//
+// With that power, u has no slope at a wall, so the layers on it keep their thickness.
+// A cluster of far sources acts as one (Barnes and Hut), which makes the cost n·log n. It fades into
+// its halves as it comes near, since a jump, however small, would invert the thin cells of a wake.
+type interpolant struct {
+	targets []int32
+	// points are those of the mesh, and clusters the tree of the sources, each parent before its children.
+	points   []r3.Vec
+	clusters []cluster
+	flat     bool
+}
+
+type cluster struct {
+	centre r3.Vec
+	area   float64
+	// near and far are the squared distances between which it fades.
+	near, far float64
+	// right is its second half, and the first follows it. A single source has 0, and its point instead.
+	right, point int32
+}
+
+// A cluster fades between these multiples of its radius.
+const nearRadii, farRadii = 1.5, 2.5
+
+// newInterpolant takes the area of each point of the mesh.
+func newInterpolant(points []r3.Vec, areas []float64, sources, targets []int32, flat bool) *interpolant {
+	places := make([]r3.Vec, len(sources))
+	for k, i := range sources {
+		places[k] = points[i]
+	}
+	order, cells := vec.Partition(places, 1)
+	t := &interpolant{targets, points, make([]cluster, len(cells)), flat}
+	for k, cell := range slices.Backward(cells) {
+		c := &t.clusters[k]
+		if cell.Right == 0 {
+			c.point = sources[order[cell.Lo]]
+			c.centre, c.area = points[c.point], areas[c.point]+tiny
+			continue
+		}
+		first, second := &t.clusters[k+1], &t.clusters[cell.Right]
+		c.right, c.area = cell.Right, first.area+second.area
+		c.centre = vec.AddScaled(first.centre, second.area/c.area, r3.Sub(second.centre, first.centre))
+		radius2 := 0.0
+		for _, s := range order[cell.Lo:cell.Hi] {
+			radius2 = max(radius2, r3.Norm2(r3.Sub(places[s], c.centre)))
+		}
+		c.near, c.far = nearRadii*nearRadii*radius2, farRadii*farRadii*radius2
+	}
+	return t
+}
+
+// tiny keeps a weight finite, and above 0.
+const tiny = 1e-60
+
+type term struct {
+	cluster int32
+	weight  float64
+}
+
+// terms appends the clusters that act on p with their weights, and returns the sum of those.
+func (t *interpolant) terms(p r3.Vec, terms []term) (_ []term, total float64) {
+	var stack [40]term // each with the share of it that its parents have left
+	stack[0].weight = 1
+	for top := 1; top > 0; {
+		top--
+		for k, left := stack[top].cluster, stack[top].weight; ; k++ {
+			c := &t.clusters[k]
+			distance2, share := r3.Norm2(r3.Sub(p, c.centre))+tiny, left
+			if distance2 > c.near {
+				if distance2 < c.far {
+					s := (distance2 - c.near) / (c.far - c.near)
+					share *= s * s * (3 - 2*s)
+				}
+				power := distance2 * distance2
+				if t.flat {
+					power = distance2 * math.Sqrt(distance2)
+				}
+				weight := share * c.area / power
+				terms, total, left = append(terms, term{k, weight}), total+weight, left-share
+			}
+			if distance2 >= c.far {
+				break
+			}
+			stack[top] = term{c.right, left}
+			top++
+		}
+	}
+	return terms, total
+}
+
+// spread sets the moves of the targets from those of the sources.
+func (t *interpolant) spread(moves []r3.Vec) {
+	means := make([]r3.Vec, len(t.clusters))
+	for k, c := range slices.Backward(t.clusters) {
+		if c.right == 0 {
+			means[k] = moves[c.point]
+		} else {
+			means[k] = vec.AddScaled(means[k+1], t.clusters[c.right].area/c.area, r3.Sub(means[c.right], means[k+1]))
+		}
+	}
+	parallel.For(len(t.targets), 512, func(lo, hi int) {
+		var terms []term
+		for _, i := range t.targets[lo:hi] {
+			var sum r3.Vec
+			var total float64
+			terms, total = t.terms(t.points[i], terms[:0])
+			for _, term := range terms {
+				sum = vec.AddScaled(sum, term.weight, means[term.cluster])
+			}
+			moves[i] = r3.Scale(1/total, sum)
+		}
+	})
+}
+
+// gather is the transpose of spread: it adds to the sources what the vectors at the targets contribute.
+func (t *interpolant) gather(vectors []r3.Vec) {
+	const mostChunks = 16 // each has its own sums
+	sums := make([]r3.Vec, len(t.clusters))
+	for _, part := range parallel.Map(len(t.targets), len(t.targets)/mostChunks+1, func(lo, hi int) []r3.Vec {
+		part := make([]r3.Vec, len(t.clusters))
+		var terms []term
+		for _, i := range t.targets[lo:hi] {
+			if vectors[i] == (r3.Vec{}) {
+				continue
+			}
+			var total float64
+			terms, total = t.terms(t.points[i], terms[:0])
+			v := r3.Scale(1/total, vectors[i])
+			for _, term := range terms {
+				part[term.cluster] = vec.AddScaled(part[term.cluster], term.weight, v)
+			}
+		}
+		return part
+	}) {
+		for k, v := range part {
+			sums[k] = r3.Add(sums[k], v)
+		}
+	}
+	for k, c := range t.clusters {
+		if c.right == 0 {
+			vectors[c.point] = r3.Add(vectors[c.point], sums[k])
+			continue
+		}
+		for _, half := range [2]int32{int32(k + 1), c.right} {
+			sums[half] = vec.AddScaled(sums[half], t.clusters[half].area/c.area, sums[k])
+		}
+	}
+}
