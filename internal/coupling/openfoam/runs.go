@@ -132,28 +132,31 @@ const (
 
 // command returns that which solves the case in a folder. AtStart says that its results are at time 0.
 func (s *Solver) command(folder string, atStart bool) []string {
-	script, args := solveScript, []string{"-case", folder}
+	root := projectDir()
+	script, solve := solveScript, []string{program, "-case", folder}
 	if s.mpi.Parallel() {
 		option := ""
 		if atStart {
 			option = "-withZero"
 		}
-		script, args = fmt.Sprintf(parallelScript, option), append(args, "-parallel")
+		starter := s.mpi.Command(program)
+		script = fmt.Sprintf(parallelScript, option)
+		solve = slices.Concat(starter[:len(starter)-1], preloadMPI(root), solve, []string{"-parallel"})
 	}
-	command := append([]string{"sh", "-c", script, "sh", folder}, s.mpi.Command(program, args...)...)
-	if root := projectDir(); root != "" {
+	command := append([]string{"sh", "-c", script, "sh", folder}, solve...)
+	if root != "" && os.Getenv("WM_PROJECT_DIR") == "" {
 		return append([]string{"env", "WM_PROJECT_DIR=" + root}, command...)
 	}
 	return command
 }
 
-// projectDir returns the folder of the OpenFOAM on the PATH, unless the environment names one.
+// projectDir returns the folder of the OpenFOAM on the PATH, or "".
 func projectDir() string {
 	path, err := exec.LookPath(program)
 	if err == nil {
 		path, err = filepath.EvalSymlinks(path)
 	}
-	if err != nil || os.Getenv("WM_PROJECT_DIR") != "" {
+	if err != nil {
 		return ""
 	}
 	for range 4 { // the program lies in bin, or in platforms/*/bin
@@ -163,4 +166,14 @@ func projectDir() string {
 		}
 	}
 	return ""
+}
+
+// preloadMPI returns what must stand before the program to run it in parallel. The build of
+// conda-forge seeks its MPI layer in lib/sys-mpich, has it in another folder, and so loads the serial stub.
+func preloadMPI(root string) []string {
+	layers, _ := filepath.Glob(filepath.Join(root, "lib", "mpich-*", "libPstream.so"))
+	if root == "" || len(layers) != 1 || isDir(filepath.Join(root, "lib", "sys-mpich")) {
+		return nil
+	}
+	return []string{"env", strings.TrimSpace("LD_PRELOAD=" + layers[0] + " " + os.Getenv("LD_PRELOAD"))}
 }
