@@ -4,7 +4,9 @@ import (
 	"slices"
 
 	"github.com/shapeopt/shapeopt/internal/optim"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/nlp"
+	"github.com/shapeopt/shapeopt/responses"
 )
 
 // counts are the runs of the solvers so far. Without a solver, Evaluations counts the shapes that were tried.
@@ -56,8 +58,22 @@ func (p *problem) countAdjoints(sums []nlp.Sum) {
 		}
 	}
 	if p.costly() {
-		p.counts.Adjoints += max(1, runs)
+		p.counts.Adjoints += max(1, runs, p.ownAdjoints())
 	}
+}
+
+// ownAdjoints counts the runs that responses have to themselves, as the functions of a flow do.
+func (p *problem) ownAdjoints() int {
+	var names []string
+	for _, t := range p.allTerms() {
+		physics.Replace(t.Response, func(part responses.Response) responses.Response {
+			if r, ok := part.(interface{ Adjoints() []string }); ok {
+				names = append(names, r.Adjoints()...)
+			}
+			return part
+		})
+	}
+	return len(slices.Compact(slices.Sorted(slices.Values(names))))
 }
 
 // adjointsPerModel is 1 if there is a solver, and more if a costly pointwise response takes several sets of weights.
@@ -73,5 +89,5 @@ func (p *problem) adjointsPerModel() (runs int) {
 			runs = max(runs, 1)
 		}
 	}
-	return runs
+	return max(runs, p.ownAdjoints())
 }

@@ -141,7 +141,7 @@ func interruptible(parent context.Context) (context.Context, context.CancelFunc)
 func outputPlan(path string, c *casefile.Case, job *casefile.Job, mode runfolder.Mode) runfolder.Plan {
 	plan := runfolder.Plan{
 		Mode: mode, Identity: job.Identity, Inputs: job.Files, Every: c.Output.Interval(), Formats: []string{"vtu"},
-		Final: job.WriteAsInput, Extension: job.Extension(), Companions: job.Companions(),
+		Final: job.WriteAsInput, Extension: job.Extension(), Companions: job.Companions,
 		Deck: job.WriteDeck, Fields: job.Fields, Case: reportedCase(path, job),
 	}
 	if c.Verify == nil || *c.Verify {

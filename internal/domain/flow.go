@@ -72,6 +72,16 @@ func (f *Flow) Pull(ids []int64, vectors, gradient []r3.Vec) {
 	}
 }
 
+// MovingPatches names those that do not slide, and have a point which moves.
+func (f *Flow) MovingPatches() (names []string) {
+	for _, p := range f.Mesh.Patches {
+		if !p.Kind.Slides() && slices.ContainsFunc(f.Mesh.PointsOf(&p), func(i int32) bool { return f.node[i] >= 0 && !f.fixed[i] }) {
+			names = append(names, p.Name)
+		}
+	}
+	return names
+}
+
 // Invalid says which cells cannot be solved on as they start, if any.
 func (f *Flow) Invalid() error {
 	cells := f.checker.Invalid()

@@ -28,8 +28,9 @@ func (f *Flow) Bodies() (names []string) {
 	if f.ribbon != nil || f.body() == nil {
 		return nil
 	}
+	faces := f.bodyFaces()
 	for _, p := range f.Mesh.Patches {
-		if slices.ContainsFunc(f.bodyFaces(), func(face int) bool { return face == p.Start && p.Count > 0 }) {
+		if p.Count > 0 && slices.Contains(faces, p.Start) {
 			names = append(names, p.Name)
 		}
 	}

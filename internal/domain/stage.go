@@ -52,9 +52,6 @@ const mostGrowth = 2
 
 func (s *solid) Remeshable() error {
 	elements := s.motion.Solid().Elements
-	if s.fluid {
-		return errors.New("the mesh is a flow solver's, whose layers at the walls a new one would lose; remove remesh")
-	}
 	kind := elements[0].Kind
 	if k := slices.IndexFunc(elements, func(e mesh.Element) bool { return e.Kind != kind || kind != mesh.Tet4 && kind != mesh.Tet10 }); k >= 0 {
 		return fmt.Errorf("only tetrahedra that all have 4 or all have 10 nodes can be remeshed, and element %d near %s has %d nodes; remove remesh",

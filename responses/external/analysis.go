@@ -32,6 +32,7 @@ type Analysis struct {
 	// Slurm, if not nil, makes each command a job on a cluster.
 	Slurm *Slurm
 
+	driven    //nolint:unused // flow.In reaches it
 	workspace *Workspace
 	uses      []Use
 	// expected says that a gradient is about to be asked for.
@@ -70,6 +71,9 @@ func (w *Workspace) Add(a *Analysis) error {
 		return errors.New("without a command the files are supplied by hand, which takes no adjoint, launcher or timeout; add the command, or remove these")
 	}
 	a.workspace, w.analyses = w, append(w.analyses, a)
+	if d := a.driver(); d != nil {
+		d.Find = a.find
+	}
 	return a.checkNames()
 }
 
@@ -179,10 +183,13 @@ func (a *Analysis) Gradient(g *mesh.Geometry, name string, read func(path string
 	if err != nil {
 		return err
 	}
-	wanted := slices.DeleteFunc(slices.Clone(w.analyses), func(b *Analysis) bool { return b != a && !b.expected })
+	wanted := slices.DeleteFunc(slices.Clone(w.analyses), func(b *Analysis) bool { return b != a && (!b.expected || b.driver() != nil) })
 	stage := 0
 	err = worst(each(wanted, func(b *Analysis) error {
 		b.expected = false
+		if b.driver() != nil {
+			return b.in(p.dir).differentiateFlow(g, name)
+		}
 		round, err := b.in(p.dir).differentiate(g)
 		if b == a {
 			stage = round
@@ -191,6 +198,9 @@ func (a *Analysis) Gradient(g *mesh.Geometry, name string, read func(path string
 	}))
 	if err == nil {
 		err = a.in(p.dir).read(stage, name, read)
+	}
+	if err == nil {
+		err = w.thin()
 	}
 	return fatal(p, err)
 }

@@ -34,13 +34,18 @@ func (f folder) path(name string) string { return filepath.Join(f.dir, name) }
 func (f folder) has(name string) bool    { return evaluation.Exists(f.path(name)) }
 
 func (f folder) job(stage int) launch.Job {
-	job := launch.Job{Dir: f.dir, Name: "command", Args: f.Command, Timeout: f.Timeout, Notify: f.workspace.notify}
+	job := f.named("command", f.Command)
 	if stage > 0 {
 		job.Name, job.Args = "adjoint", f.Adjoint
 	}
 	if stage > 1 {
 		job.Name += fmt.Sprint("-", stage)
 	}
+	return job
+}
+
+func (f folder) named(name string, args []string) launch.Job {
+	job := launch.Job{Dir: f.dir, Name: name, Args: args, Timeout: f.Timeout, Notify: f.workspace.notify}
 	if f.Slurm != nil {
 		job.Slurm, job.SlurmArgs = true, f.Slurm.Args
 	}
@@ -54,6 +59,9 @@ func (f folder) solve(g *mesh.Geometry) error {
 	}
 	if err := os.MkdirAll(f.dir, 0o777); err != nil {
 		return errors.Join(evaluation.CheckSpace(filepath.Dir(f.dir)), err)
+	}
+	if f.driver() != nil {
+		return f.solveFlow(g)
 	}
 	return f.run(0, func() error {
 		if err := evaluation.Empty(f.dir, f.job(0).Lock()); err != nil {
@@ -96,6 +104,10 @@ func (f folder) run(stage int, prepare func() error) error {
 	if err := f.settleDoubt(job); err != nil {
 		return err
 	}
+	return f.launch(job, prepare)
+}
+
+func (f folder) launch(job launch.Job, prepare func() error) error {
 	err := job.Run(f.workspace.ctx, prepare)
 	if failure, ok := errors.AsType[*launch.Failure](err); ok {
 		return &fault{fmt.Errorf("%s %w%s", f.describe(job), failure, logOf(job)), job.Forget}
@@ -121,7 +133,7 @@ func (f folder) read(stage int, name string, read func(path string) error) error
 		path = f.path(filepath.Join(keptFolder(stage), name))
 	}
 	err := read(path)
-	if err == nil || f.byHand() {
+	if err == nil || f.byHand() || f.driver() != nil {
 		return err
 	}
 	job := f.job(stage)

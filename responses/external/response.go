@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/coupling/evaluation"
 	"github.com/shapeopt/shapeopt/internal/coupling/sensitivity"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -126,7 +127,7 @@ func (r *response) files() (use Use, err error) {
 }
 
 func (r *response) writeWeights(w io.Writer, s *mesh.Surface) error {
-	return writeRows(w, "id,weight\n", ',', s, r.weights, 1)
+	return evaluation.WriteRows(w, "id,weight\n", ',', s, r.weights, 1)
 }
 
 func (r *response) Bind(g *mesh.Geometry) (responses.Traits, error) {

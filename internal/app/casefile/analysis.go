@@ -19,6 +19,8 @@ var analysisTypes = map[string]func() analysis{
 	"command":    func() analysis { return &commandAnalysis{} },
 	"structural": func() analysis { return &structuralAnalysis{} },
 	"calculix":   func() analysis { return &calculixAnalysis{} },
+	"su2":        func() analysis { return &su2Analysis{} },
+	"openfoam":   func() analysis { return &openfoamAnalysis{} },
 }
 
 // analysis is a struct with the keys of one type, and with what is built of them.
@@ -27,7 +29,7 @@ type analysis interface {
 	prepare(b *builder) (anchors []int32, err error)
 	// bind attaches the analysis to the domain, and words it for users.
 	bind(b *builder, name string) (description string, err error)
-	// responses returns the types of response that it offers, and fields its results at all nodes of a solid.
+	// responses returns the types of response that it offers, and fields its results at all nodes of a solid, or else of the surface.
 	responses() map[string]kind
 	fields(d *study.Design) ([]meshfile.Field, error)
 }

@@ -13,8 +13,10 @@ import (
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/app/part"
 	"github.com/shapeopt/shapeopt/internal/coupling/cad"
+	"github.com/shapeopt/shapeopt/internal/coupling/openfoam"
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses/external"
@@ -44,8 +46,10 @@ type Job struct {
 	Analyses  []string
 	// Domain is the mesh with its motion.
 	Domain domain.Domain
-	// Fields returns solved results at all nodes of a design's solid.
+	// Fields returns solved results at all nodes of a design's solid, or else of its surface.
 	Fields func(d *study.Design) ([]meshfile.Field, error)
+	// Companions are the files that go with the result in the input's format.
+	Companions []external.Input
 	// WriteDeck, if not nil, writes a design for CalculiX, with its sets and its physics.
 	WriteDeck func(w io.Writer, d *study.Design) error
 }
@@ -59,9 +63,9 @@ func (j *Job) WriteAsInput(w io.Writer, name string, d *study.Design) error {
 	return j.Domain.Write(w, j.Input, name, d.Surface)
 }
 
-// Extension is that of the input's format, in lower case. A CAD file counts as STL.
+// Extension is that of the input's format, in lower case. A CAD file and an OpenFOAM case count as STL.
 func (j *Job) Extension() string {
-	if cad.Is(j.InputPath) {
+	if cad.Is(j.InputPath) || j.isOpenFOAM() {
 		return ".stl"
 	}
 	return strings.ToLower(filepath.Ext(j.InputPath))
@@ -80,6 +84,10 @@ type builder struct {
 	// motion is nil unless there is a solid. Supports and forces keep its anchors in place.
 	motion  *fem.Motion
 	anchors []int32
+	// cells and flow are nil unless the mesh is a flow's. Designed are the walls that its solvers' own settings move.
+	cells    *flowmesh.Mesh
+	flow     *domain.Flow
+	designed []string
 	// used tells the analyses that have a response.
 	used    map[string]bool
 	subject subject
@@ -99,6 +107,9 @@ func (c *Case) Build() (*Job, error) {
 		return nil, err
 	}
 	setup, err := b.setup()
+	if err == nil {
+		b.job.Companions, err = b.job.companions("final")
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -163,8 +174,17 @@ func (b *builder) readMesh(path *node) (*meshfile.File, error) {
 			b.job.Notices = append(b.job.Notices, notice)
 		}
 	}
-	_, err = b.readInput(path.text)
-	return file, err
+	if !openfoam.IsCase(resolved) {
+		_, err = b.readInput(path.text)
+		return file, err
+	}
+	for _, name := range openfoam.MeshFiles(resolved) {
+		name, _ = filepath.Rel(resolved, name) // it lies within
+		if _, err := b.readInput(filepath.ToSlash(filepath.Join(path.text, name))); err != nil {
+			return nil, err
+		}
+	}
+	return file, nil
 }
 
 // readInput reads a file that the case names, and makes it part of the job's identity.

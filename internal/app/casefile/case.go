@@ -86,6 +86,8 @@ type Design struct {
 	Moving     []string   `key:"moving" doc:"the only regions that move"`
 	Faces      []string   `key:"faces" doc:"the only faces that change their shape; the nodes of others slide within them"`
 	Locks      []Lock     `key:"locks" doc:"regions that move in a plane or along a line only"`
+	Sliding    []string   `key:"sliding" doc:"the markers of a flow's mesh that are symmetry planes, where no solver's settings say so"`
+	Periodic   []string   `key:"periodic" doc:"the markers of a flow's mesh that are periodic, in pairs, where no solver's settings say so"`
 	Blend      float64    `key:"blend" range:"positive" doc:"the distance over which motion fades in beside them"`
 	MinFeature float64    `key:"min_feature" range:"positive" doc:"the thinnest wall or gap that may form, and half the least radius of a valley"`
 	Symmetry   []Symmetry `key:"symmetry" doc:"the symmetries to keep"`
@@ -139,7 +141,7 @@ type Output struct {
 	Dir             string   `key:"dir" doc:"the output folder"`
 	Every           *int     `key:"every" range:"natural" doc:"write every nth iteration; 0 writes the final shape only"`
 	Formats         []string `key:"formats" choices:"vtu stl vtk" default:"[vtu]" doc:"the formats of the iterations"`
-	KeepEvaluations *int     `key:"keep_evaluations" range:"natural" doc:"how many old evaluation folders to keep, by default all"`
+	KeepEvaluations *int     `key:"keep_evaluations" range:"natural" doc:"how many old evaluation folders to keep; by default all, with those of flows thinned"`
 }
 
 // Interval returns how many iterations lie from one that is written to the next, or 0 for none.

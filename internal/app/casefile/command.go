@@ -69,16 +69,17 @@ func (a *commandAnalysis) responses() map[string]kind {
 func (a *commandAnalysis) bind(b *builder, name string) (string, error) {
 	shape := "shape" + b.job.Extension()
 	inputs := []external.Input{{Name: shape, Write: func(w io.Writer, s *mesh.Surface) error { return b.job.Domain.Write(w, b.job.Input, shape, s) }}}
-	return a.describe(), a.addTo(b, name, append(inputs, b.job.Companions()...)...)
+	companions, err := b.job.companions("shape")
+	return a.describe(), errors.Join(err, a.addTo(b, name, append(inputs, companions...)...))
 }
 
-// Companions returns the files that go with a shape in the input's format: for
-// SU2, the positions from which it moves its volume mesh.
-func (j *Job) Companions() []external.Input {
+// companions returns the files that go with a shape in the input's format: for SU2 the
+// positions of the surface's nodes, and for OpenFOAM the whole case, in a folder.
+func (j *Job) companions(folder string) ([]external.Input, error) {
 	if !j.isSU2() || j.Remeshed {
-		return nil
+		return j.caseFiles(folder)
 	}
-	return []external.Input{{Name: "surface_positions.dat", Write: func(w io.Writer, s *mesh.Surface) error { return external.SU2Positions(w, j.Domain.ForSolver(s)) }}}
+	return []external.Input{{Name: "surface_positions.dat", Write: func(w io.Writer, s *mesh.Surface) error { return external.SU2Positions(w, j.Domain.ForSolver(s)) }}}, nil
 }
 
 func (j *Job) isSU2() bool { return j.Extension() == ".su2" }
@@ -109,11 +110,15 @@ func (a *commandAnalysis) describe() string {
 	if len(a.Adjoint) > 0 {
 		text += ", adjoint " + strings.Join(a.Adjoint, " ")
 	}
-	if a.Launcher != nil && a.Launcher.Type == "slurm" {
-		text += ", through " + strings.Join(append([]string{"sbatch"}, a.Launcher.Args...), " ")
+	return text + describeLaunch(a.Launcher, a.Timeout)
+}
+
+func describeLaunch(l *Launcher, timeout Duration) (text string) {
+	if l != nil && l.Type == "slurm" {
+		text += ", through " + strings.Join(append([]string{"sbatch"}, l.Args...), " ")
 	}
-	if a.Timeout != 0 {
-		text += fmt.Sprint(", timeout ", a.Timeout)
+	if timeout != 0 {
+		text += fmt.Sprint(", timeout ", timeout)
 	}
 	return text
 }

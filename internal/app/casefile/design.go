@@ -16,7 +16,11 @@ import (
 func (b *builder) design() (study.DesignSpace, error) {
 	space := study.DesignSpace{Blend: b.Design.Blend, MinFeature: b.Design.MinFeature}
 	var err error
-	space.Fixed, err = b.fixedNodes()
+	if b.flow != nil {
+		space.Fixed = b.flow.Restrictions().Fixed
+	} else {
+		space.Fixed, err = b.fixedNodes()
+	}
 	space.Fixed = slices.Compact(slices.Sorted(slices.Values(append(space.Fixed, b.anchors...))))
 	errs := []error{err}
 	space.Faces, err = b.freeFaces()
@@ -52,13 +56,18 @@ func (b *builder) fixedNodes() ([]int32, error) {
 		return fixed, err
 	}
 	moving, err := b.surface.nodesIn(d.Source, "moving", d.Moving)
+	return b.withAllBut(fixed, moving), err
+}
+
+// withAllBut adds to some nodes all that are not among the moving ones. Both are in ascending order.
+func (b *builder) withAllBut(fixed, moving []int32) []int32 {
 	for i := range int32(len(b.surface.Nodes)) {
 		if _, moves := slices.BinarySearch(moving, i); !moves {
 			fixed = append(fixed, i)
 		}
 	}
 	slices.Sort(fixed)
-	return slices.Compact(fixed), err
+	return slices.Compact(fixed)
 }
 
 // A lock has one of these.

@@ -17,9 +17,9 @@ var domainTypes = []struct {
 	suits func(*builder) bool
 	build func(*builder) (domain.Domain, error)
 }{
+	{(*builder).isFlow, (*builder).flowDomain},
 	{func(b *builder) bool { return b.job.Input.Solid != nil }, (*builder).givenSolid},
 	{(*builder).needsSolid, (*builder).filledSurface},
-	{func(b *builder) bool { return b.job.Input.Planar }, (*builder).planar},
 	{func(*builder) bool { return true }, (*builder).plainSurface},
 }
 
@@ -39,6 +39,14 @@ func (b *builder) buildDomain() (err error) {
 			break
 		}
 	}
+	for _, key := range []string{"sliding", "periodic"} {
+		if err == nil && b.flow == nil && b.Design.has(key) {
+			return b.Design.at(key).errorf("%s names markers of a flow's mesh, and %s is none; use locks or symmetry", key, b.job.InputPath)
+		}
+	}
+	if err == nil && b.flow != nil {
+		b.job.Workspace.Inner = b.flow.Pull
+	}
 	if err == nil && b.Remesh != nil && (b.filled == nil || b.Remesh.During) && !b.solidRemeshingIsOff() { // filling has used the edge
 		err = b.at("remesh").locate(cmp.Or(b.job.Domain.Remeshable(), b.checkSolidRemeshing()))
 	}
@@ -47,7 +55,7 @@ func (b *builder) buildDomain() (err error) {
 
 // solidRemeshingIsOff reports whether the case of a solid says during: false, and no more.
 func (b *builder) solidRemeshingIsOff() bool {
-	return b.motion != nil && !b.Remesh.During && b.Remesh.Edge == 0 && Source{b.at("remesh")}.has("during")
+	return (b.motion != nil || b.flow != nil) && !b.Remesh.During && b.Remesh.Edge == 0 && Source{b.at("remesh")}.has("during")
 }
 
 func (b *builder) checkSolidRemeshing() error {
@@ -105,25 +113,4 @@ func (b *builder) remeshSurface(picked map[string][]int32) error {
 		b.surface.Sets[name] = faces.NodesOf(even, carried[name])
 	}
 	return nil
-}
-
-func (b *builder) planar() (domain.Domain, error) {
-	_, unpicked := b.addFaces(nil)
-	_, err := b.prepareAnalyses()
-	if err = errors.Join(unpicked, err, b.addRegions(b.surface, false)); err != nil {
-		return nil, err
-	}
-	fixed, err := b.fixedNodes()
-	if err != nil {
-		return nil, err
-	}
-	d, err := domain.Planar(b.surface.Surface, fixed)
-	if err != nil {
-		return nil, b.at("mesh").errorf("%s: %w", b.job.InputPath, err)
-	}
-	b.surface = regions{d.Start()}
-	// Curves that are wholly fixed have been left out, and with them their regions.
-	b.Design.Fixed = slices.DeleteFunc(b.Design.Fixed, func(name string) bool { _, err := b.surface.namedSet(name); return err != nil })
-	b.job.Notices = append(b.job.Notices, b.job.InputPath+": the mesh is two-dimensional, so its rim is the design; results show it as a ribbon")
-	return d, nil
 }

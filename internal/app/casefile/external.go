@@ -2,7 +2,6 @@ package casefile
 
 import (
 	"cmp"
-	"strings"
 
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/responses/external"
@@ -95,6 +94,8 @@ type subject struct {
 	name string
 	// nodes, if not nil, are those of its region.
 	nodes []int32
+	// sets name those that enclose a volume.
+	sets []string
 }
 
-func (o *Objective) name() string { return cmp.Or(o.Name, strings.ToLower(o.Type)) }
+func (o *Objective) name() string { return cmp.Or(o.Name, o.defaultName()) }

@@ -24,7 +24,7 @@ type kind struct {
 
 func kinds() map[string]kind {
 	all := map[string]kind{
-		"volume":    ofDomain(domain.Domain.Volume),
+		"volume":    {build: buildVolume},
 		"area":      ofDomain(domain.Domain.Area),
 		"inside":    packaging(responses.Inside),
 		"outside":   packaging(responses.Outside),
@@ -41,6 +41,19 @@ func kinds() map[string]kind {
 	}
 	maps.Copy(all, analysisKinds())
 	return all
+}
+
+func buildVolume(b *builder, r *Response) (responses.Response, error) {
+	if sets := b.subject.sets; sets != nil {
+		built, err := b.job.Domain.Enclosed(sets)
+		return built, r.at("region").locate(err)
+	}
+	if b.flow != nil {
+		if bodies := b.flow.Bodies(); bodies != nil {
+			b.job.Warnings = append(b.job.Warnings, r.node.errorf("this is the volume of the fluid, which grows as the body shrinks; for that of the body, add region: [%s]", strings.Join(bodies, ", ")).Error())
+		}
+	}
+	return b.job.Domain.Volume(), nil
 }
 
 func ofDomain(response func(domain.Domain) responses.Response) kind {

@@ -154,13 +154,22 @@ func (in regions) nodesIn(owner Source, key string, names []string) (nodes []int
 	return slices.Compact(nodes), nil
 }
 
-// namedSet ignores case where the exact name is unknown, as decks do.
+// spelling returns the name of the set that is meant. It ignores case where the exact name is unknown, as decks do.
+func (in regions) spelling(name string) string {
+	if _, exact := in.Sets[name]; exact || name == rimRegion {
+		return name
+	}
+	for _, known := range slices.Sorted(maps.Keys(in.Sets)) {
+		if strings.EqualFold(name, known) {
+			return known
+		}
+	}
+	return name
+}
+
 func (in regions) namedSet(name string) ([]int32, error) {
 	known := slices.Sorted(maps.Keys(in.Sets))
-	k := slices.Index(known, name)
-	if k < 0 && name != rimRegion {
-		k = slices.IndexFunc(known, func(other string) bool { return strings.EqualFold(name, other) })
-	}
+	k := slices.Index(known, in.spelling(name))
 	switch {
 	case k >= 0 && len(in.Sets[known[k]]) == 0:
 		return nil, fmt.Errorf("the set %q is empty: none of its nodes is on the surface; name another", known[k])

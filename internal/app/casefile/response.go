@@ -1,6 +1,7 @@
 package casefile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -20,6 +21,7 @@ type Response struct {
 	Terms     []Term   `key:"terms" doc:"the responses to add up"`
 	Analysis  string   `key:"analysis" doc:"the analysis that gives its values, if there are several"`
 	LoadCase  []string `key:"load_case" doc:"the load cases that count, by default all"`
+	Function  string   `key:"function" doc:"a function of SU2, or the name of an objective in optimisationDict"`
 	SolverFiles
 }
 
@@ -27,7 +29,7 @@ type Response struct {
 type Objective struct {
 	Response
 	Name   string   `key:"name" doc:"its name in the results, by default its type"`
-	Region []string `key:"region" doc:"the regions in which the worst value of a pointwise response counts, by default everywhere"`
+	Region []string `key:"region" doc:"the regions in which the worst value of a pointwise response counts, by default everywhere; or those that enclose a volume"`
 	Goal   string   `key:"goal" choices:"minimize maximize" default:"minimize" doc:"minimize, the default, or maximize"`
 }
 
@@ -38,7 +40,7 @@ type Constraint struct {
 	Min    *Bound   `key:"min" doc:"the least value, or a percentage of the starting value"`
 	Max    *Bound   `key:"max" doc:"the largest value, or a percentage of the starting value"`
 	Equal  *Bound   `key:"equal" doc:"the value to hold, or a percentage of the starting value"`
-	Region []string `key:"region" doc:"the regions in which a pointwise limit holds, by default everywhere"`
+	Region []string `key:"region" doc:"the regions in which a pointwise limit holds, by default everywhere; or those that enclose a volume"`
 }
 
 // Term is a response in a sum.
@@ -46,6 +48,9 @@ type Term struct {
 	Response
 	Weight *float64 `key:"weight" default:"1" doc:"the factor on its value, by default 1"`
 }
+
+// defaultName is the type, or for a flow the function.
+func (r *Response) defaultName() string { return cmp.Or(r.Function, strings.ToLower(r.Type)) }
 
 // singleResponse builds a response where one value is wanted. There, a distance
 // means its mean square.
@@ -62,13 +67,30 @@ func (b *builder) singleResponse(r *Response) (responses.Response, error) {
 
 func (b *builder) objective() (study.Objective, []int32, error) {
 	o := &b.Objective
-	nodes, err := b.surface.nodesIn(o.Source, "region", o.Region)
+	b.subject = subject{name: o.name()}
+	nodes, err := b.takeRegion(&o.Response, o.Region)
 	if err != nil {
 		return study.Objective{}, nil, err
 	}
-	b.subject = subject{name: o.name(), nodes: nodes}
 	response, err := b.singleResponse(&o.Response)
 	return study.Objective{Name: o.name(), Response: response, Maximize: o.Goal == "maximize"}, nodes, err
+}
+
+// takeRegion gives the subject its region, and returns the nodes at which its values count. That of a volume is what it measures.
+func (b *builder) takeRegion(r *Response, names []string) (nodes []int32, err error) {
+	if !strings.EqualFold(r.Type, "volume") {
+		b.subject.nodes, err = b.surface.nodesIn(r.Source, "region", names)
+		return b.subject.nodes, err
+	}
+	in := b.surface
+	if b.flow != nil {
+		in = b.whole
+	}
+	for _, name := range names {
+		b.subject.sets = append(b.subject.sets, in.spelling(name))
+	}
+	_, err = in.nodesIn(r.Source, "region", names)
+	return nil, err
 }
 
 func (b *builder) constraints() ([]study.Constraint, error) {
@@ -94,15 +116,14 @@ func (b *builder) constraint(c *Constraint) (study.Constraint, error) {
 	case !bounded && !k.selfLimiting:
 		return built, c.node.errorf("the constraint has no limit; add min, max or equal")
 	}
-	if built.Nodes, err = b.surface.nodesIn(c.Source, "region", c.Region); err != nil {
+	if built.Nodes, err = b.takeRegion(&c.Response, c.Region); err != nil {
 		return built, err
 	}
-	b.subject.nodes = built.Nodes
 	built.Response, err = k.build(b, &c.Response)
 	return built, err
 }
 
-// constraintNames calls an unnamed constraint by its type, with a number if that is taken.
+// constraintNames calls an unnamed constraint by its type or its function, with a number if that is taken.
 func (b *builder) constraintNames() ([]string, error) {
 	names, taken := make([]string, len(b.Constraints)), map[string]bool{}
 	taken["shape_change"], taken["objective_gradient"] = true, true // fields of the results
@@ -117,7 +138,7 @@ func (b *builder) constraintNames() ([]string, error) {
 	}
 	for k, c := range b.Constraints {
 		for n := 1; names[k] == ""; n++ {
-			name := strings.ToLower(c.Type)
+			name := c.defaultName()
 			if n > 1 {
 				name += fmt.Sprint("_", n)
 			}

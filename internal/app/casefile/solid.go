@@ -89,7 +89,7 @@ func (b *builder) solidDomain() (domain.Domain, error) {
 			b.anchors = append(b.anchors, int32(k))
 		}
 	}
-	d := domain.Solid(b.surface.Surface, b.motion, b.job.isSU2() && b.filled == nil)
+	d := domain.Solid(b.surface.Surface, b.motion)
 	b.job.Workspace.Inner = d.Pull
 	return d, nil
 }

@@ -8,13 +8,17 @@ import (
 	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/coupling/cad"
+	"github.com/shapeopt/shapeopt/internal/coupling/openfoam"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
 
-// Read is meshfile.Read, and takes STEP and IGES files too.
+// Read is meshfile.Read, and takes STEP and IGES files and OpenFOAM cases too.
 func Read(path string) (*meshfile.File, error) {
 	if cad.Is(path) {
 		return cad.Read(path)
+	}
+	if openfoam.IsCase(path) {
+		return readCase(path)
 	}
 	file, err := meshfile.Read(path)
 	if info, missing := os.Stat(path); err != nil && missing == nil && !info.IsDir() && !CanRead(path) {

@@ -7,9 +7,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/gofrs/flock"
 
@@ -66,7 +66,7 @@ type Plan struct {
 	Extension string
 	// Companions are further files of the result.
 	Companions []external.Input
-	// Deck, if not nil, writes final.inp. Fields, if not nil, adds to the VTU files of a solid.
+	// Deck, if not nil, writes final.inp. Fields, if not nil, adds to the VTU files.
 	Deck   func(w io.Writer, d *Design) error
 	Fields func(d *Design) ([]meshfile.Field, error)
 	// Verify, if not nil, solves the result on a finer mesh.
@@ -122,7 +122,11 @@ func (f *Folder) inspect() (err error) {
 	if len(f.manifest.names) > 0 && f.plan.Mode == Refuse {
 		return fmt.Errorf("%s: the folder holds results; go on with --resume, replace them with --overwrite, or choose another with --out", f.dir)
 	}
-	for _, name := range append(f.finalNames(), seriesFile, historyFile, summaryFile, identityFile, checkpointFile, reportFile, journalFile) {
+	names := append(f.finalNames(), seriesFile, historyFile, summaryFile, identityFile, checkpointFile, reportFile, journalFile)
+	for _, file := range f.plan.Companions {
+		names = append(names, file.Name)
+	}
+	for _, name := range names {
 		if err := f.mayWrite(name); err != nil {
 			return err
 		}
@@ -184,7 +188,11 @@ func (f *Folder) removeResults() error {
 	if err := f.clearEvaluations(); err != nil {
 		return err
 	}
-	_ = os.Remove(f.path(frameFolder)) // it stays if it holds the user's files
+	for _, name := range f.manifest.names {
+		for folder := path.Dir(name); folder != "."; folder = path.Dir(folder) {
+			_ = os.Remove(f.path(folder)) // it stays if it holds the user's files
+		}
+	}
 	return f.manifest.reset()
 }
 
@@ -193,9 +201,9 @@ func (f *Folder) remove(name string) error {
 	if !f.manifest.has(name) {
 		return nil
 	}
-	for _, path := range []string{f.path(name), f.path(name) + atomicfile.Suffix} {
-		if err := os.Remove(path); err != nil && !errors.Is(err, os.ErrNotExist) {
-			return atomicfile.Explain(path, err)
+	for _, file := range []string{f.path(name), f.path(name) + atomicfile.Suffix} {
+		if err := os.Remove(file); err != nil && !errors.Is(err, os.ErrNotExist) {
+			return atomicfile.Explain(file, err)
 		}
 	}
 	return nil
@@ -206,7 +214,7 @@ func (f *Folder) claim(name string) error {
 	if err := f.mayWrite(name); err != nil {
 		return err
 	}
-	if folder, _, nested := strings.Cut(name, "/"); nested {
+	if folder := path.Dir(name); folder != "." {
 		if err := os.MkdirAll(f.path(folder), 0o777); err != nil {
 			return atomicfile.Explain(f.path(folder), err)
 		}

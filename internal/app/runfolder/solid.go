@@ -16,14 +16,20 @@ import (
 
 // writeShape writes the whole solid, if there is one, to a VTU file, and the surface to any other.
 func (f *Folder) writeShape(w io.Writer, name string, d *Design, fields []meshfile.Field) (err error) {
-	if d.Solid == nil || filepath.Ext(name) != ".vtu" {
-		return solidfile.WriteSkin(w, name, d.Surface, fields...)
-	}
 	var solved []meshfile.Field
-	if f.plan.Fields != nil {
+	if f.plan.Fields != nil && filepath.Ext(name) == ".vtu" {
 		if solved, err = f.plan.Fields(d); err != nil {
 			return err
 		}
+	}
+	fields = slices.Clone(fields)
+	for k, field := range fields {
+		if slices.ContainsFunc(solved, func(other meshfile.Field) bool { return other.Name == field.Name }) {
+			fields[k].Name += "_constraint"
+		}
+	}
+	if d.Solid == nil || filepath.Ext(name) != ".vtu" {
+		return solidfile.WriteSkin(w, name, d.Surface, append(fields, solved...)...)
 	}
 	change := slices.Clone(d.Solid.Nodes)
 	for i, start := range (*domain.In(d)).Origin() {
@@ -31,9 +37,6 @@ func (f *Folder) writeShape(w io.Writer, name string, d *Design, fields []meshfi
 	}
 	all := append([]meshfile.Field{{Name: "shape_change", Values: vec.Flat(change)}}, solved...)
 	for _, field := range fields[1:] {
-		if slices.ContainsFunc(solved, func(other meshfile.Field) bool { return other.Name == field.Name }) {
-			field.Name += "_constraint"
-		}
 		all = append(all, onSolid(field, d.Solid))
 	}
 	return solidfile.Write(w, name, d.Solid, all...)

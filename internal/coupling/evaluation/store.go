@@ -68,8 +68,7 @@ func (s *Store) path(number int) string { return filepath.Join(s.dir, fmt.Sprint
 
 // Folder returns the folder of these nodes, and makes it if they are new.
 func (s *Store) Folder(nodes []r3.Vec) (string, error) {
-	bytes := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(nodes))), len(nodes)*int(unsafe.Sizeof(r3.Vec{})))
-	digest := Digest(bytes)
+	digest := digestOf(nodes)
 	if number, known := s.numbers[digest]; known {
 		return s.path(number), nil
 	}
@@ -80,6 +79,27 @@ func (s *Store) Folder(nodes []r3.Vec) (string, error) {
 	s.numbers[digest] = s.next
 	s.next++
 	return dir, nil
+}
+
+// Find returns the folder of these nodes, if there is one.
+func (s *Store) Find(nodes []r3.Vec) (dir string, found bool) {
+	number, found := s.numbers[digestOf(nodes)]
+	return s.path(number), found
+}
+
+func digestOf(nodes []r3.Vec) string {
+	return Digest(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(nodes))), len(nodes)*int(unsafe.Sizeof(r3.Vec{}))))
+}
+
+// Before returns the folders that are older than one.
+func (s *Store) Before(current string) (dirs []string) {
+	number, _ := strconv.Atoi(filepath.Base(current)) // the store has named it
+	for _, old := range slices.Sorted(maps.Values(s.numbers)) {
+		if old < number {
+			dirs = append(dirs, s.path(old))
+		}
+	}
+	return dirs
 }
 
 // Digest returns a text that differs for different data.

@@ -58,3 +58,8 @@ func (l *lifted) Probes() int {
 	}
 	return 0
 }
+
+// With returns the same lift of what replaces the response of the curves.
+func (l *lifted) With(replace func(responses.Response) responses.Response) responses.Response {
+	return &lifted{l.ribbon, replace(l.inner)}
+}

@@ -1,7 +1,6 @@
 package ribbon
 
 import (
-	"math"
 	"slices"
 	"testing"
 
@@ -34,25 +33,9 @@ func TestSquareWithAHole(t *testing.T) {
 	if err != nil || hole.Len() != 4 || hole.Outer[hole.Surface.IDs[0]] {
 		t.Fatalf("got %+v, %v", hole, err)
 	}
-
-	g, area, gradient := mesh.NewGeometry(hole.Surface), hole.Enclosed(), make([]r3.Vec, 8)
-	if err := area.AddGradient(g, []float64{1}, gradient); err != nil || r3.Dot(gradient[0], g.Normals[0]) <= 0 {
-		t.Fatalf("the area does not grow along the normal: %v, %v", gradient, err)
-	}
-	remainder := func(h float64) float64 {
-		moved, value := slices.Clone(hole.Surface.Nodes), []float64{0}
-		want := 0.04
-		for i := range moved {
-			way := r3.Vec{X: math.Sin(float64(i * i)), Y: math.Cos(float64(3 * i))}
-			moved[i], want = vec.AddScaled(moved[i], h, way), want+h*r3.Dot(gradient[i], way)
+	for i, normal := range hole.Curve(hole.Surface.Nodes).Normals {
+		if r3.Dot(normal, r3.Sub(hole.Surface.Nodes[i], r3.Vec{X: 0.5, Y: 0.5})) <= 0 {
+			t.Errorf("the normal %v points into the hole", normal)
 		}
-		g.MoveTo(moved)
-		if err := area.Evaluate(g, value); err != nil {
-			t.Fatal(err)
-		}
-		return math.Abs(value[0] - want)
-	}
-	if order := math.Log2(remainder(1e-3) / remainder(5e-4)); !(order > 1.9) {
-		t.Errorf("the remainder has order %.2f, want 2", order)
 	}
 }
