@@ -25,7 +25,7 @@ func (s *Solver) Flow(dir, warm string, points []r3.Vec) flow.Run {
 		Name: "flow",
 		Args: s.command(".", false),
 		Prepare: func() error {
-			if err := s.ready(); err != nil {
+			if err := errors.Join(s.ready(), checkFolder(dir)); err != nil {
 				return err
 			}
 			files := s.caseOf(s.used, false)
@@ -43,6 +43,15 @@ func (s *Solver) Flow(dir, warm string, points []r3.Vec) flow.Run {
 			return verdict, err
 		},
 	}
+}
+
+// checkFolder returns an error if OpenFOAM would refuse the path of a folder.
+func checkFolder(dir string) error {
+	dir, err := filepath.Abs(dir)
+	if err == nil && strings.ContainsAny(dir, " \t\n\"'") {
+		return fmt.Errorf("OpenFOAM cannot work in %q, as its path has a blank or a quote; choose another output folder", dir)
+	}
+	return err
 }
 
 func (s *Solver) ready() error {

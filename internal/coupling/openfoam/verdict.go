@@ -159,7 +159,7 @@ func (s *Solver) judgeFlow(log string) (flow.Verdict, error) {
 	for _, f := range s.used {
 		if err == nil && !judged[f.primal] {
 			judged[f.primal] = true
-			err = j.solver("flow", f.primal, s.primalDict(f).Sub("solutionControls"), 0)
+			err = j.solver("primal solver", f.primal, s.primalDict(f).Sub("solutionControls"), 0)
 		}
 	}
 	return j.verdict(), err
@@ -169,7 +169,7 @@ func (s *Solver) judgeAdjoint(log string, f *function) (flow.Verdict, error) {
 	stages, err := readLog(log)
 	j := judgement{stages: stages}
 	if err == nil && !isNull(s.adjointDict(f)) {
-		err = j.solver("adjoint", f.adjoint, s.adjointDict(f).Sub("solutionControls"), usableResidual)
+		err = j.solver("adjoint solver", f.adjoint, s.adjointDict(f).Sub("solutionControls"), usableResidual)
 	}
 	if err == nil && stages[motionStage] == nil {
 		err = fmt.Errorf("the log shows no %s; shapeopt needs the %s of OpenFOAM v2312 or later", motionStage, program)

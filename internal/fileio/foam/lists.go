@@ -144,7 +144,7 @@ func (f *File) Dicts() []*Entry {
 		e := &Entry{Key: f.token(), Dict: &Dict{parent: all}}
 		f.expect('{')
 		p.entries(e.Dict, '}')
-		all.put(e)
+		all.put(new(*e))
 		return e
 	}})
 }

@@ -121,7 +121,7 @@ SIMPLE { nNonOrthogonalCorrectors 0; }
 
 relaxationFactors
 {
-    equations { ".*" 0.85; }
+    equations { ".*" 0.85; "nu.*" 0.5; }
 }
 `
 

@@ -23,7 +23,8 @@ type Duct struct {
 	Reynolds            float64
 	// Grading, unless it is 0, crowds the cells at the walls: 1 mildly, 3 for a turbulent wall layer.
 	Grading float64
-	// Turbulent chooses the model of Spalart and Allmaras, without wall functions.
+	// Turbulent chooses the model of Spalart and Allmaras, without wall functions, and
+	// a bend that is wide enough for a steady flow.
 	Turbulent bool
 }
 
@@ -40,15 +41,15 @@ const (
 	Cyclic
 )
 
-// The centre line is a straight lead, a quarter circle, and a straight tail.
-const (
-	length = 8.0
-	lead   = 2.0
-	radius = 1.0
-)
+// length is that of the centre line: a straight lead, a quarter circle, and a straight tail.
+const length = 8.0
 
 // point returns that of some indices along, across and up.
 func (d Duct) point(at, cells [3]int) r3.Vec {
+	lead, radius := 2.0, 1.0
+	if d.Turbulent {
+		lead, radius = 1.5, 2
+	}
 	graded := func(t float64) float64 { // from -1 to 1
 		if d.Grading == 0 {
 			return t
