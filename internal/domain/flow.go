@@ -27,6 +27,8 @@ type Flow struct {
 	Mesh *flowmesh.Mesh
 	// Unmatched names the periodic patches that stay in place, as their points have no partners.
 	Unmatched []string
+	// Planform counts the nodes that were fixed to keep that of wings.
+	Planform int
 
 	// input is the whole boundary, or the flat mesh, with the regions. Its ids are the mesh's points.
 	input *mesh.Surface

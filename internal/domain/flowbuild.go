@@ -23,6 +23,8 @@ type FlowDesign struct {
 	// Whole makes the design surface all of the boundary, or each closed curve that has a free node. Otherwise
 	// it is the walls that have one, facing the fluid, and their nodes on other walls and openings are fixed.
 	Whole bool
+	// KeepPlanform also fixes the leading and trailing edges of wings.
+	KeepPlanform bool
 }
 
 // NewFlow returns the domain of a mesh, which it takes over. One with Empty patches must have been flattened.
@@ -46,12 +48,23 @@ func NewFlow(m *flowmesh.Mesh, design FlowDesign) (*Flow, error) {
 			f.driven, f.node[s.ID(k)] = append(f.driven, int32(s.ID(k))), k
 		}
 	}
+	if design.KeepPlanform {
+		f.keepPlanform()
+	}
 	f.restrict(slide)
 	if len(f.restrictions.Fixed) == len(s.Nodes) {
 		return nil, errAllFixed
 	}
 	f.motion, f.checker, f.obstacles = flowmesh.NewMotion(m, f.driven, slide), flowmesh.NewChecker(m), f.findObstacles()
 	return f, nil
+}
+
+func (f *Flow) keepPlanform() {
+	for _, i := range planform(f.Start()) {
+		if point := f.driven[int(i)%len(f.driven)]; !f.fixed[point] {
+			f.fixed[point], f.Planform = true, f.Planform+1
+		}
+	}
 }
 
 var errAllFixed = errors.New("no node of a wall can move; name a wall under design.moving, or fix fewer")

@@ -39,9 +39,9 @@ func (b *builder) buildDomain() (err error) {
 			break
 		}
 	}
-	for _, key := range []string{"sliding", "periodic"} {
+	for _, key := range []string{"sliding", "periodic", "planform"} {
 		if err == nil && b.flow == nil && b.Design.has(key) {
-			return b.Design.at(key).errorf("%s names markers of a flow's mesh, and %s is none; use locks or symmetry", key, b.job.InputPath)
+			return b.Design.at(key).errorf("%s is for the mesh of a flow, and %s is none; use fixed, locks or symmetry", key, b.job.InputPath)
 		}
 	}
 	if err == nil && b.flow != nil {

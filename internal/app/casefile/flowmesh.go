@@ -24,7 +24,10 @@ func (b *builder) flowDomain() (domain.Domain, error) {
 	if err = errors.Join(unpicked, err, b.addRegions(b.surface, false), b.nameSlidingPatches()); err != nil {
 		return nil, err
 	}
-	design := domain.FlowDesign{Input: b.surface.Surface, Whole: b.job.isSU2() && !b.solvesFlow() && !b.Design.has("sliding")}
+	design := domain.FlowDesign{
+		Input: b.surface.Surface, Whole: b.job.isSU2() && !b.solvesFlow() && !b.Design.has("sliding"),
+		KeepPlanform: b.solvesFlow() && b.Design.Planform != "free",
+	}
 	if design.Fixed, err = b.fixedNodes(); err != nil {
 		return nil, err
 	}
@@ -57,6 +60,9 @@ func (b *builder) describeFlowMesh() {
 	}
 	if b.flow.Mesh.Flat() {
 		notice("the mesh is two-dimensional, so its rim is the design; results show it as a ribbon")
+	}
+	if count := b.flow.Planform; count > 0 {
+		notice("%d nodes on leading and trailing edges stay, to keep the chord and the incidence; design.planform: free lets them move", count)
 	}
 	if names := b.flow.Unmatched; names != nil {
 		notice("the periodic patches %s stay in place, as their points do not match in pairs", strings.Join(names, " and "))

@@ -10,11 +10,11 @@ import (
 	"github.com/shapeopt/shapeopt/internal/parallel"
 )
 
-// interpolant gives some points the mean of the moves of others, by inverse distance (Shepard):
+// interpolant gives some points the mean of the rigid motions of others, by inverse distance (Luke, Collins and Blades):
 //
-//	u(x) = Σ wⱼ·uⱼ / Σ wⱼ,    wⱼ = areaⱼ / |x − xⱼ|^(dimension + 1).
+//	u(x) = Σ wⱼ·(uⱼ + ωⱼ×(x − xⱼ)) / Σ wⱼ,    wⱼ = areaⱼ / |x − xⱼ|^(dimension + 1).
 //
-// With that power, u has no slope at a wall, so the layers on it keep their thickness.
+// With that power, u is rigid at a wall, so the layers on it keep their thickness and their angle.
 // A cluster of far sources acts as one (Barnes and Hut), which makes the cost n·log n. It fades into
 // its halves as it comes near, since a jump, however small, would invert the thin cells of a wake.
 type interpolant struct {
@@ -103,36 +103,45 @@ func (t *interpolant) terms(p r3.Vec, terms []term) (_ []term, total float64) {
 	return terms, total
 }
 
-// spread sets the moves of the targets from those of the sources.
-func (t *interpolant) spread(moves []r3.Vec) {
-	means := make([]r3.Vec, len(t.clusters))
+// screw is the rigid motion shift + turn×x, or its transpose: a force and its moment about the origin.
+type screw struct{ shift, turn r3.Vec }
+
+func (s *screw) add(factor float64, other *screw) {
+	s.shift, s.turn = vec.AddScaled(s.shift, factor, other.shift), vec.AddScaled(s.turn, factor, other.turn)
+}
+
+// spread sets the moves of the targets from the moves and the turns of the sources.
+func (t *interpolant) spread(moves, turns []r3.Vec) {
+	means := make([]screw, len(t.clusters))
 	for k, c := range slices.Backward(t.clusters) {
 		if c.right == 0 {
-			means[k] = moves[c.point]
-		} else {
-			means[k] = vec.AddScaled(means[k+1], t.clusters[c.right].area/c.area, r3.Sub(means[c.right], means[k+1]))
+			means[k] = screw{r3.Sub(moves[c.point], r3.Cross(turns[c.point], c.centre)), turns[c.point]}
+			continue
+		}
+		for _, half := range [2]int32{int32(k + 1), c.right} {
+			means[k].add(t.clusters[half].area/c.area, &means[half])
 		}
 	}
 	parallel.For(len(t.targets), 512, func(lo, hi int) {
 		var terms []term
 		for _, i := range t.targets[lo:hi] {
-			var sum r3.Vec
+			var sum screw
 			var total float64
 			terms, total = t.terms(t.points[i], terms[:0])
 			for _, term := range terms {
-				sum = vec.AddScaled(sum, term.weight, means[term.cluster])
+				sum.add(term.weight, &means[term.cluster])
 			}
-			moves[i] = r3.Scale(1/total, sum)
+			moves[i] = r3.Scale(1/total, r3.Add(sum.shift, r3.Cross(sum.turn, t.points[i])))
 		}
 	})
 }
 
-// gather is the transpose of spread: it adds to the sources what the vectors at the targets contribute.
-func (t *interpolant) gather(vectors []r3.Vec) {
+// gather is the transpose of spread: it adds to the vectors and the moments at the sources what the vectors at the targets contribute.
+func (t *interpolant) gather(vectors, moments []r3.Vec) {
 	const mostChunks = 16 // each has its own sums
-	sums := make([]r3.Vec, len(t.clusters))
-	for _, part := range parallel.Map(len(t.targets), len(t.targets)/mostChunks+1, func(lo, hi int) []r3.Vec {
-		part := make([]r3.Vec, len(t.clusters))
+	sums := make([]screw, len(t.clusters))
+	for _, part := range parallel.Map(len(t.targets), len(t.targets)/mostChunks+1, func(lo, hi int) []screw {
+		part := make([]screw, len(t.clusters))
 		var terms []term
 		for _, i := range t.targets[lo:hi] {
 			if vectors[i] == (r3.Vec{}) {
@@ -140,24 +149,25 @@ func (t *interpolant) gather(vectors []r3.Vec) {
 			}
 			var total float64
 			terms, total = t.terms(t.points[i], terms[:0])
-			v := r3.Scale(1/total, vectors[i])
+			load := screw{vectors[i], r3.Cross(t.points[i], vectors[i])}
 			for _, term := range terms {
-				part[term.cluster] = vec.AddScaled(part[term.cluster], term.weight, v)
+				part[term.cluster].add(term.weight/total, &load)
 			}
 		}
 		return part
 	}) {
-		for k, v := range part {
-			sums[k] = r3.Add(sums[k], v)
+		for k := range part {
+			sums[k].add(1, &part[k])
 		}
 	}
 	for k, c := range t.clusters {
 		if c.right == 0 {
-			vectors[c.point] = r3.Add(vectors[c.point], sums[k])
+			vectors[c.point] = r3.Add(vectors[c.point], sums[k].shift)
+			moments[c.point] = r3.Add(moments[c.point], r3.Sub(sums[k].turn, r3.Cross(c.centre, sums[k].shift)))
 			continue
 		}
 		for _, half := range [2]int32{int32(k + 1), c.right} {
-			sums[half] = vec.AddScaled(sums[half], t.clusters[half].area/c.area, sums[k])
+			sums[half].add(t.clusters[half].area/c.area, &sums[k])
 		}
 	}
 }

@@ -19,8 +19,9 @@ type Motion struct {
 	held, sliding, inner []int32
 
 	base []r3.Vec
-	// stages belong to the base, and are made when they are needed. Latest is what Follow returned last.
+	// stages and tilts belong to the base, and are made when they are needed. Latest is what Follow returned last.
 	stages []*interpolant
+	tilts  tilts
 	latest []r3.Vec
 }
 
@@ -71,12 +72,24 @@ func (m *Motion) prepare() {
 	if m.stages != nil {
 		return
 	}
-	areas := make([]float64, len(m.base))
-	for f := len(m.mesh.Neighbour); f < m.mesh.Faces.Len(); f++ {
-		_, area := m.mesh.Measure(m.base, f)
-		points := m.mesh.Faces.At(f)
-		for _, i := range points {
-			areas[i] += vec.Norm(area) / float64(len(points))
+	areas, driven := make([]float64, len(m.base)), make([]bool, len(m.base))
+	for _, i := range m.driven {
+		driven[i] = true
+	}
+	m.tilts = tilts{mesh: m.mesh, x: m.base, areas: make([]float64, len(m.base))}
+	for _, p := range m.mesh.Patches {
+		for f := p.Start; f < p.Start+p.Count; f++ {
+			_, area := m.mesh.Measure(m.base, f)
+			points := m.mesh.Faces.At(f)
+			for _, i := range points {
+				areas[i] += vec.Norm(area) / float64(len(points))
+				if !p.Kind.Slides() {
+					m.tilts.areas[i] += vec.Norm(area) / float64(len(points))
+				}
+			}
+			if !p.Kind.Slides() && slices.ContainsFunc(points, func(i int32) bool { return driven[i] }) {
+				m.tilts.faces = append(m.tilts.faces, f)
+			}
 		}
 	}
 	m.stages = []*interpolant{
@@ -97,9 +110,10 @@ func (m *Motion) Follow(places []r3.Vec) []r3.Vec {
 	for k, i := range m.driven {
 		moves[i] = r3.Sub(places[k], m.base[i])
 	}
-	m.stages[0].spread(moves)
+	turns := m.tilts.of(moves)
+	m.stages[0].spread(moves, turns)
 	m.slide.restrict(moves, m.sliding)
-	m.stages[1].spread(moves)
+	m.stages[1].spread(moves, turns)
 	for _, pair := range m.mesh.Backs {
 		moves[pair[0]] = moves[pair[1]]
 	}
@@ -120,9 +134,11 @@ func (m *Motion) Pull(all []r3.Vec) []r3.Vec {
 	for _, pair := range m.mesh.Backs {
 		all[pair[1]] = r3.Add(all[pair[1]], all[pair[0]])
 	}
-	m.stages[1].gather(all)
+	moments := make([]r3.Vec, len(all))
+	m.stages[1].gather(all, moments)
 	m.slide.restrict(all, m.sliding)
-	m.stages[0].gather(all)
+	m.stages[0].gather(all, moments)
+	m.tilts.pull(moments, all)
 	pulled := make([]r3.Vec, len(m.driven))
 	for k, i := range m.driven {
 		pulled[k] = vec.Reject(all[i], m.mesh.Across)
