@@ -18,8 +18,8 @@ func initCommand() *cobra.Command {
 	var out string
 	c := &cobra.Command{
 		Use: "init MESH", Short: "Write a commented starter case for a mesh", Args: arguments(1),
-		Long:              "Write a commented case that runs as it is, with lengths that suit the mesh. It is\nstructural for a deck with loads, and for a STEP or IGES file. Beside it goes\n" + schemaFile + ", with which an editor completes and checks the case.",
-		Example:           "  shapeopt init part.stl\n  shapeopt init meshes/part.stl --out lighter.yaml",
+		Long:              "Write a commented case that runs as it is, with lengths that suit the mesh. It is\nstructural for a deck with loads, and for a STEP or IGES file. For an SU2 config or\nthe folder of an OpenFOAM case, it is that flow. Beside it goes\n" + schemaFile + ", with which an editor completes and checks the case.",
+		Example:           "  shapeopt init part.stl\n  shapeopt init meshes/part.stl --out lighter.yaml\n  shapeopt init flow.cfg",
 		ValidArgsFunction: upTo(1, meshFiles),
 		RunE: func(c *cobra.Command, args []string) error {
 			return initCase(args[0], out, c.OutOrStdout(), c.ErrOrStderr())
@@ -31,11 +31,10 @@ func initCommand() *cobra.Command {
 }
 
 func initCase(meshPath, out string, stdout, stderr io.Writer) error {
-	file, err := readMesh(meshPath, stderr)
+	text, err := starterFor(meshPath, out, stderr)
 	if err != nil {
 		return err
 	}
-	text := casefile.Starter(filepath.ToSlash(relativeTo(filepath.Dir(out), meshPath)), file)
 	if out == "-" {
 		_, err := io.WriteString(stdout, text)
 		return err
@@ -51,6 +50,18 @@ func initCase(meshPath, out string, stdout, stderr io.Writer) error {
 	}
 	fmt.Fprintf(stdout, "wrote %s; edit it, then run: shapeopt run %s\n", out, out)
 	return nil
+}
+
+func starterFor(path, out string, stderr io.Writer) (string, error) {
+	relative := func(path string) string { return filepath.ToSlash(relativeTo(filepath.Dir(out), path)) }
+	if casefile.IsFlowCase(path) {
+		return casefile.FlowStarter(path, out, relative)
+	}
+	file, err := readMesh(path, stderr)
+	if err != nil {
+		return "", err
+	}
+	return casefile.Starter(relative(path), file), nil
 }
 
 // placeSchema writes the schema, unless a file has its name.

@@ -37,6 +37,9 @@ func main() {
 	if err := atomicfile.Write(filepath.Join("examples", "frame", "frame.inp"), writeFrame); err != nil {
 		log.Fatal(err)
 	}
+	if err := atomicfile.Write(filepath.Join("examples", "airfoil", "airfoil.su2"), airfoil.Write); err != nil {
+		log.Fatal(err)
+	}
 	for name, surface := range meshes() {
 		err := atomicfile.Write(filepath.Join("examples", name), func(w io.Writer) error { return meshfile.Write(w, name, surface) })
 		if err != nil {

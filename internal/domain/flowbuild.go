@@ -60,7 +60,14 @@ func NewFlow(m *flowmesh.Mesh, design FlowDesign) (*Flow, error) {
 }
 
 func (f *Flow) keepPlanform() {
-	for _, i := range planform(f.Start()) {
+	walls := *f.Start()
+	walls.Triangles = slices.Clone(walls.Triangles)
+	for k, t := range walls.Triangles {
+		if f.outward[f.driven[int(t[0])%len(f.driven)]] {
+			walls.Triangles[k] = [3]int32{t[0], t[2], t[1]}
+		}
+	}
+	for _, i := range planform(&walls) {
 		if point := f.driven[int(i)%len(f.driven)]; !f.fixed[point] {
 			f.fixed[point], f.Planform = true, f.Planform+1
 		}

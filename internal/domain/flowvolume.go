@@ -23,9 +23,12 @@ func (f *Flow) Volume() responses.Response {
 	return f.Lift(f.fluid())
 }
 
+// MovesBody reports whether the walls that move have the fluid around them.
+func (f *Flow) MovesBody() bool { return f.body() != nil }
+
 // Bodies names the patches that move, if they are the walls of bodies and Volume is that of the fluid around them.
 func (f *Flow) Bodies() (names []string) {
-	if f.ribbon != nil || f.body() == nil {
+	if f.ribbon != nil || !f.MovesBody() {
 		return nil
 	}
 	faces := f.bodyFaces()

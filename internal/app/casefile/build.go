@@ -93,10 +93,14 @@ type builder struct {
 	subject subject
 }
 
+func (c *Case) newBuilder() *builder {
+	job := &Job{InputPath: c.resolve(c.Mesh), Files: []string{c.file}, Identity: c.settings(), Workspace: &external.Workspace{}}
+	return &builder{Case: c, job: job, used: map[string]bool{}}
+}
+
 // Build reads the files that the case names, and prepares its study.
 func (c *Case) Build() (*Job, error) {
-	b := &builder{Case: c, job: &Job{InputPath: c.resolve(c.Mesh), Files: []string{c.file}, Identity: c.settings()}}
-	b.job.Workspace, b.used = &external.Workspace{}, map[string]bool{}
+	b := c.newBuilder()
 	if c.guessed {
 		b.job.Warnings = append(b.job.Warnings, c.file+" is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8")
 	}

@@ -88,7 +88,7 @@ type Design struct {
 	Locks      []Lock     `key:"locks" doc:"regions that move in a plane or along a line only"`
 	Sliding    []string   `key:"sliding" doc:"the markers of a flow's mesh that are symmetry planes, where no solver's settings say so"`
 	Periodic   []string   `key:"periodic" doc:"the markers of a flow's mesh that are periodic, in pairs, where no solver's settings say so"`
-	Planform   string     `key:"planform" choices:"kept free" doc:"whether the leading and trailing edges of a wing in a flow stay; kept by default"`
+	Planform   string     `key:"planform" choices:"kept free" doc:"whether the leading and trailing edges of a wing in a flow stay; by default they do under su2 and openfoam"`
 	Blend      float64    `key:"blend" range:"positive" doc:"the distance over which motion fades in beside them"`
 	MinFeature float64    `key:"min_feature" range:"positive" doc:"the thinnest wall or gap that may form, and half the least radius of a valley"`
 	Symmetry   []Symmetry `key:"symmetry" doc:"the symmetries to keep"`

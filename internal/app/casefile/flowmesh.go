@@ -26,7 +26,7 @@ func (b *builder) flowDomain() (domain.Domain, error) {
 	}
 	design := domain.FlowDesign{
 		Input: b.surface.Surface, Whole: b.job.isSU2() && !b.solvesFlow() && !b.Design.has("sliding"),
-		KeepPlanform: b.solvesFlow() && b.Design.Planform != "free",
+		KeepPlanform: b.Design.Planform == "kept" || b.Design.Planform == "" && b.solvesFlow(),
 	}
 	if design.Fixed, err = b.fixedNodes(); err != nil {
 		return nil, err

@@ -1,7 +1,10 @@
 package su2
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
 	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
@@ -51,4 +54,22 @@ func (c *Config) DesignMarkers(m *flowmesh.Mesh) []string {
 		}
 	}
 	return nil
+}
+
+// MeshPath returns that of the config's mesh.
+func (c *Config) MeshPath() (string, error) {
+	if !c.is("MESH_FORMAT", "", "SU2") {
+		return "", c.errorf("MESH_FORMAT", "is %s, and only SU2's own format is read; convert the mesh with SU2_DEF and DV_KIND= NO_DEFORMATION", c.Word("MESH_FORMAT"))
+	}
+	path := c.Beside(strings.TrimSuffix(cmp.Or(c.Word("MESH_FILENAME"), "mesh"), ".su2") + ".su2")
+	if !isFile(path) {
+		return "", c.errorf("MESH_FILENAME", "leads to %s, which does not exist; put the mesh there", path)
+	}
+	return path, nil
+}
+
+// Lifts reports whether the flow comes at a set angle, and so has a lift that the config does not hold by itself.
+func (c *Config) Lifts() bool {
+	angle, _ := strconv.ParseFloat(c.Word("AOA"), 64) // there is none by default
+	return angle > 0 && !c.is("FIXED_CL_MODE", "YES")
 }
