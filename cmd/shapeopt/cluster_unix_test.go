@@ -10,6 +10,7 @@ import (
 	"os/user"
 	"strings"
 	"syscall"
+	"testing"
 
 	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 )
@@ -37,8 +38,11 @@ SlurmctldLogFile=DIR/slurmctld.log
 SlurmdLogFile=DIR/slurmd.log
 SchedulerParameters=batch_sched_delay=0,sched_min_interval=0
 ReturnToService=2
+PreemptType=preempt/partition_prio
+PreemptMode=CANCEL
 NodeName=HOST NodeAddr=127.0.0.1 CPUs=1 State=UNKNOWN
 PartitionName=all Nodes=ALL Default=YES State=UP
+PartitionName=urgent Nodes=ALL PriorityTier=2 State=UP
 `
 
 func startCluster(of solverCase) slurmCluster {
@@ -98,4 +102,24 @@ func (c slurmCluster) daemon(program string, args ...string) {
 func (c slurmCluster) queue() string {
 	out, _ := exec.Command("squeue", "--noheader").Output()
 	return string(out)
+}
+
+func TestSlurmTakesJobsAway(t *testing.T) {
+	c := newSolverCase(t, 1)
+	c.reference(iterationLimit(1))
+	cluster := startCluster(c)
+	c.write("hook", `[ $n != 0001 ] || [ -e $top/go ] || { [ ! -e litter ] || exit 1; : > litter; echo asleep $SLURMD_NODENAME >> $top/runs; sleep 600; }`)
+	c.Setenv("SQUEUE_STATES", "FAILED")
+	command := c.start(iterationLimit(1), "analyses.toy.launcher={type: slurm}")
+	c.untilNoted("asleep")
+	c.write("runs", "")
+	c.must(exec.Command("sbatch", "--partition=urgent", "--output="+cluster.path("urgent.log"), "--wrap=true").Run())
+	c.untilNoted("asleep")
+	_, node, _ := strings.Cut(strings.TrimSpace(c.read("runs")), "asleep ")
+	c.write("go", "")
+	c.must(exec.Command("scontrol", "update", "nodename="+node, "state=down", "reason=test").Run())
+	_ = exec.Command("scontrol", "update", "nodename="+node, "state=resume").Run() // it may be back already
+	c.must(command.Wait())
+	c.says(fmt.Sprint(command.Stderr), "lost to preemption", "lost to node failure")
+	c.matchesReference()
 }

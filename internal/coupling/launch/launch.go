@@ -45,7 +45,9 @@ const (
 	lockFile   = "lock"   // held by all processes of the job
 	statusFile = "status" // blank until the job ends; then its exit code, or why there is none
 	startFile  = "start"  // the host and the process id, once the command runs
-	queueFile  = "queue"  // its name in Slurm's queue
+	queueFile  = "queue"  // its ticket for Slurm's queue
+	scriptFile = "sbatch" // what Slurm runs
+	claimFile  = "claim"  // made by the one Slurm job that may run the command
 )
 
 func (j Job) file(kind string) string { return "." + j.Name + "." + kind }
@@ -83,18 +85,42 @@ func (j Job) ended() bool { return j.read(statusFile) != "" }
 // Run returns once the command has ended, now or in an earlier process: nil if
 // it ended well, and else a *Failure. Prepare is called just before the command
 // starts, when nothing else runs in the folder. Cancelling ctx ends the command,
-// which then counts as never run.
+// which then counts as never run. So does one that Slurm took away, and it is submitted again.
 func (j Job) Run(ctx context.Context, prepare func() error) error {
+	for losses := 1; ; losses++ {
+		if err := j.attempt(ctx, prepare); err != nil {
+			return err
+		}
+		loss, err := j.loss(ctx)
+		if err != nil {
+			return err
+		} else if loss == "" {
+			return j.outcome()
+		}
+		if err := j.Forget(); err != nil {
+			return err
+		}
+		if losses == mostLosses {
+			return fmt.Errorf("the job in %s was lost %d times in a row, the last time to %s; try again when the cluster is calmer", j.Dir, losses, loss)
+		}
+		j.notify("the job in %s was lost to %s, so it is submitted again", j.Dir, loss)
+	}
+}
+
+// attempt returns nil once the job has a status.
+func (j Job) attempt(ctx context.Context, prepare func() error) error {
 	if j.killed() {
 		if err := j.Forget(); err != nil {
 			return err
 		}
 	}
-	if !j.ended() {
-		if err := j.complete(ctx, prepare); err != nil {
-			return err
-		}
+	if j.ended() {
+		return nil
 	}
+	return j.complete(ctx, prepare)
+}
+
+func (j Job) outcome() error {
 	status := j.read(statusFile)
 	switch code, err := strconv.Atoi(status); {
 	case err != nil:
@@ -131,7 +157,7 @@ func (j Job) complete(ctx context.Context, prepare func() error) error {
 	if err != nil {
 		return err
 	}
-	p, done, err := j.start(lock, prepare)
+	p, done, err := j.start(ctx, lock, prepare)
 	_ = lock.Close() // nothing was written, and the job has its own copy
 	if err != nil {
 		return err
@@ -168,13 +194,13 @@ func (j Job) blame(ctx context.Context) error {
 // leftovers returns what an earlier process may have started. The local one
 // comes first, as it may be an sbatch that is about to make the other.
 func (j Job) leftovers() []process {
-	if name := j.read(queueFile); name != "" {
-		return []process{local{j}, &queued{Job: j, name: name}}
+	if q := j.inQueue(); q != nil {
+		return []process{local{j}, q}
 	}
 	return []process{local{j}}
 }
 
-func (j Job) start(lock *os.File, prepare func() error) (process, <-chan struct{}, error) {
+func (j Job) start(ctx context.Context, lock *os.File, prepare func() error) (process, <-chan struct{}, error) {
 	if err := errors.Join(prepare(), remove(j.path(startFile)), remove(j.Log())); err != nil {
 		return nil, nil, err
 	}
@@ -183,7 +209,7 @@ func (j Job) start(lock *os.File, prepare func() error) (process, <-chan struct{
 		return nil, nil, err
 	}
 	if j.Slurm {
-		p, err := j.submit(lock)
+		p, err := j.submit(ctx, lock)
 		return p, nil, err
 	}
 	return j.spawn(lock)

@@ -2,53 +2,53 @@ package launch
 
 import (
 	"context"
-	"crypto/rand"
+	"encoding/json"
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 )
 
-// submit names the job before it exists, so that it can be found even if this
-// process dies before sbatch answers.
-func (j Job) submit(lock *os.File) (process, error) {
-	q := &queued{Job: j, name: "shapeopt-" + strings.ToLower(rand.Text()[:10])}
-	dir, err := filepath.Abs(j.Dir)
-	if err != nil {
-		return nil, err
-	}
-	script := "#!/bin/sh\nset --"
-	for _, arg := range j.Args {
-		script += " " + quote(arg)
-	}
-	const scriptFile = "sbatch"
-	if err := j.write(scriptFile, script+"\n"+j.wrapper("slurm:")+"\n"); err != nil {
-		return nil, err
-	}
-	if err := j.write(queueFile, q.name); err != nil {
-		return nil, err
-	}
-	// A job that was queued again would find the files of its first attempt.
-	args := append([]string{"--no-requeue"}, j.SlurmArgs...)
-	command := exec.Command("sbatch", append(args, "--job-name="+q.name, "--chdir="+dir, "--output="+j.Name+".log", j.file(scriptFile))...)
-	command.Dir = dir
-	detach(command, lock)
-	if out, err := command.CombinedOutput(); err != nil {
-		return nil, fmt.Errorf("sbatch did not take the job in %s (%w): %s; check the launcher's args", j.Dir, err, strings.TrimSpace(string(out)))
-	}
-	q.began, q.asked = time.Now(), time.Now()
-	return q, nil
+// ticket is what finds a job in Slurm, also for a later process with other options and another environment.
+type ticket struct {
+	JobName string `json:"name"`
+	// ID is empty unless sbatch has told it. Clusters lists those that may have the job, and is empty for the local one.
+	ID       string `json:"id,omitempty"`
+	Clusters string `json:"clusters,omitempty"`
+	// Repeated says that sbatch ran more than once, and Closed that the job's status is known to be its own doing.
+	Repeated bool `json:"repeated,omitempty"`
+	Closed   bool `json:"closed,omitempty"`
 }
 
 // queued is a job in Slurm's queue.
 type queued struct {
 	Job
-	name string
+	ticket
 	// began and asked are when the queue was first and last asked about it.
 	began, asked time.Time
 	gone, warned bool
+}
+
+// inQueue returns the job as it was submitted, or nil if it was not.
+func (j Job) inQueue() *queued {
+	text, q := j.read(queueFile), &queued{Job: j}
+	if text == "" {
+		return nil
+	}
+	if json.Unmarshal([]byte(text), &q.ticket) != nil { // earlier releases wrote the name alone
+		q.ticket = ticket{JobName: text, Clusters: j.clusters(), Closed: true}
+	}
+	return q
+}
+
+func (q *queued) save() error {
+	data, err := json.Marshal(q.ticket)
+	if err != nil {
+		return err
+	}
+	return q.write(queueFile, string(data))
 }
 
 // alive asks less often the longer a job takes, to spare the controller. While
@@ -63,7 +63,7 @@ func (q *queued) alive() bool {
 	q.asked = time.Now()
 	if err != nil && !q.warned {
 		q.warned = true
-		q.notify("cannot ask Slurm about the job %s, and will try again: %v", q.name, err)
+		q.notify("cannot ask Slurm about the job %s, and will try again: %v", q.JobName, err)
 	}
 	q.gone = err == nil && !listed
 	if q.gone {
@@ -80,29 +80,68 @@ func (q *queued) awaitStatus() {
 	}
 }
 
+// states returns that of each job with this name. Slurm forgets a job some minutes after its end.
+func (q *queued) states() (states []string, err error) {
+	out, err := q.ask("squeue", "--noheader", "--all", "--states=all", "--format=%j %T", "--name="+q.JobName)
+	for line := range strings.Lines(out) {
+		if state, found := strings.CutPrefix(strings.TrimSpace(line), q.JobName); found {
+			states = append(states, strings.TrimSpace(state))
+		}
+	}
+	return states, err
+}
+
+// unfinished reports whether a job in this state may still run. A suspended one may.
+func unfinished(state string) bool {
+	return !slices.Contains([]string{"BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED", "NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "REVOKED", "TIMEOUT"}, state)
+}
+
 func (q *queued) listed() (bool, error) {
-	out, err := slurm("squeue", "--noheader", "--all", "--format=%j", "--name="+q.name)
-	return strings.Contains(out, q.name), err
+	states, err := q.states()
+	return slices.ContainsFunc(states, unfinished), err
 }
 
 func (q *queued) stop() {
-	if _, err := slurm("scancel", "--name="+q.name); err != nil {
-		q.notify("cannot cancel the job %s, so cancel it yourself: %v", q.name, err)
-		return
+	const mostTries = 3 // a user who has pressed Ctrl-C is waiting
+	for tries := 1; ; tries++ {
+		_, err := q.ask("scancel", "--name="+q.JobName)
+		if err == nil {
+			break
+		} else if tries == mostTries || !passing.MatchString(err.Error()) {
+			q.notify("cannot cancel the job %s, so cancel it yourself: %v", q.JobName, err)
+			return
+		}
+		time.Sleep(firstPause)
 	}
-	for start := time.Now(); time.Since(start) < time.Minute; time.Sleep(250 * time.Millisecond) {
+	for start := time.Now(); time.Since(start) < longestExit; time.Sleep(exitPoll) {
 		if listed, err := q.listed(); !listed || err != nil {
 			return
 		}
 	}
 }
 
-func slurm(program string, args ...string) (string, error) {
+// A job that is ending gets longestExit to leave the queue, which is twice Slurm's default KillWait.
+const longestExit, exitPoll = time.Minute, 250 * time.Millisecond
+
+// ask runs one of Slurm's programs on the job's clusters. The user's defaults for
+// them are filters, which would hide the job, so they are left out.
+func (q *queued) ask(program string, args ...string) (string, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	defer cancel()
-	out, err := exec.CommandContext(ctx, program, args...).CombinedOutput()
+	if q.Clusters != "" {
+		args = append(args, "--clusters="+q.Clusters)
+	}
+	command := exec.CommandContext(ctx, program, args...)
+	command.Env = environmentWithout("SQUEUE_", "SCANCEL_", "SACCT_", "SLURM_CLUSTERS=")
+	out, err := command.CombinedOutput()
 	if err != nil {
 		return "", fmt.Errorf("%s: %w: %s", program, err, strings.TrimSpace(string(out)))
 	}
 	return string(out), nil
+}
+
+func environmentWithout(prefixes ...string) []string {
+	return slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(entry, prefix) })
+	})
 }
