@@ -5,19 +5,25 @@ import (
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
+// shake is how far from the start gradients are tested, as a share of a safe step. A symmetric start lies on kinks.
+const shake = 0.02
+
+// safeStep is the length of a move that the mesh is likely to bear.
+func (s *Study) safeStep() float64 { return min(s.setup.Optimizer.Step, s.setup.firstStep/firstSteps) }
+
 // CheckGradients makes a Taylor test of the objective and of every limit near the
 // start, along a smooth change of shape. It takes four evaluations.
 func (s *Study) CheckGradients() ([]nlp.GradientCheck, error) {
 	if err := s.settle(); err != nil {
 		return nil, err
 	}
-	length := min(s.setup.Optimizer.Step, s.setup.firstStep/firstSteps)
+	length := s.safeStep()
 	step := 1e-5 * length // short, as limits have kinks
 	if s.Costly() {
 		step *= 1e3 // long, as solvers have noise
 	}
 	p := s.problem
-	x := p.shaken(0.02 * length)
+	x := p.shaken(shake * length)
 	if err := p.evaluateTerms(vec.Triples(x), true); err != nil {
 		return nil, err
 	}

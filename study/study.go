@@ -14,11 +14,13 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/gradcheck"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
 // Study is a checked Setup, ready to run once. It is not safe for concurrent use.
 type Study struct {
+	grading //nolint:unused // gradcheck.In reaches it
 	// given is the setup as it came, and setup has its defaults filled in.
 	given, setup Setup
 	warnings     []string
@@ -36,6 +38,7 @@ type Study struct {
 // New checks the setup and prepares it. Faults in the setup are SetupErrors.
 func New(setup Setup) (*Study, error) {
 	s := &Study{given: setup, clock: clock{}, shown: -1}
+	*gradcheck.In(s) = s.gradeGradients
 	defer s.clock.since("setup", time.Now())
 	if err := s.prepare(); err != nil {
 		return nil, err

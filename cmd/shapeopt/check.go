@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/app/casefile"
 	"github.com/shapeopt/shapeopt/internal/app/runfolder"
 	"github.com/shapeopt/shapeopt/internal/coupling/evaluation"
+	"github.com/shapeopt/shapeopt/internal/gradcheck"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/study"
 )
@@ -45,7 +47,7 @@ func checkCommand() *cobra.Command {
 		},
 	}
 	addSetFlag(c, &settings)
-	c.Flags().BoolVar(&gradients, "gradients", false, "compare each gradient with differences of its values, in four evaluations")
+	c.Flags().BoolVar(&gradients, "gradients", false, "compare each gradient with differences of its values, and grade it; a solver runs 4 to 6 times, more if it is noisy")
 	return c
 }
 
@@ -118,7 +120,7 @@ func checkInScratch(c *cobra.Command, job *casefile.Job, out string) error {
 }
 
 func checkGradients(w io.Writer, s *study.Study) error {
-	checks, err := s.CheckGradients()
+	report, err := (*gradcheck.In(s))()
 	switch {
 	case err != nil && nlp.StatusOf(err) == nlp.Waiting:
 		return &exit{exitWaiting, fmt.Errorf("%w\nthen run this check again", err)}
@@ -127,14 +129,34 @@ func checkGradients(w io.Writer, s *study.Study) error {
 	case err != nil:
 		return &exit{exitFailed, err}
 	}
+	if err := printGrades(w, report); err != nil {
+		return err
+	}
+	has := func(grade gradcheck.Grade) bool {
+		return slices.ContainsFunc(report.Results, func(r gradcheck.Result) bool { return r.Grade() == grade })
+	}
+	switch {
+	case has(gradcheck.Wrong):
+		return &exit{exitFailed, errors.New("a gradient does not match the change of its values")}
+	case has(gradcheck.Unclear):
+		return &exit{exitFailed, errors.New("a gradient could be neither confirmed nor refuted")}
+	}
+	return nil
+}
+
+func printGrades(w io.Writer, report gradcheck.Report) error {
+	verdicts := map[gradcheck.Grade]string{gradcheck.Exact: "ok", gradcheck.Usable: "ok", gradcheck.Wrong: "WRONG", gradcheck.Unclear: "UNCLEAR"}
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "\ngradient\tpredicted slope\tmeasured slope\terror\tverdict")
-	for _, check := range checks {
-		verdict := "ok"
-		if !check.OK() {
-			verdict, err = "WRONG", &exit{exitFailed, errors.New("a gradient does not match the change of its values")}
-		}
-		fmt.Fprintf(table, "%s\t%.7g\t%.7g\t%.1e\t%s\n", check.Name, check.Predicted, check.Measured, check.Error, verdict)
+	for _, r := range report.Results {
+		fmt.Fprintf(table, "%s\t%.7g\t%.7g\t%.1e\t%s\n", r.Name, r.Predicted, r.Measured, r.Error(), verdicts[r.Grade()])
 	}
-	return errors.Join(table.Flush(), err)
+	fmt.Fprintln(table, "\ngradient\tstep\tnoise\tgrade")
+	for _, r := range report.Results {
+		fmt.Fprintf(table, "%s\t%.2g\t%.1e\t%s\n", r.Name, r.Step, r.Noise, r.Verdict())
+	}
+	if report.SolverRuns > 0 {
+		fmt.Fprintf(table, "\nthis took %d solver runs, and the gradients of one shape\n", report.SolverRuns)
+	}
+	return table.Flush()
 }

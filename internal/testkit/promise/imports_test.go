@@ -16,6 +16,8 @@ var mayImport = map[string]string{
 	"internal/geom":     "internal/linalg",
 	"nlp":               "",
 
+	"internal/gradcheck": "nlp",
+
 	"internal/optim": "nlp internal/linalg",
 	"gdam":           "nlp internal/optim internal/geom",
 	"solvers":        "nlp internal/optim internal/linalg",
@@ -34,12 +36,12 @@ var mayImport = map[string]string{
 
 	"responses":            "mesh internal/geom",
 	"internal/physics":     "mesh fem responses internal/tetmesh internal/geom internal/linalg internal/fileio",
-	"responses/external":   "nlp mesh responses internal/coupling internal/geom internal/fileio",
+	"responses/external":   "nlp mesh responses internal/gradcheck internal/coupling internal/geom internal/fileio",
 	"responses/structural": "nlp mesh fem responses responses/external internal/physics internal/coupling internal/geom",
 	"internal/domain":      "mesh fem vertexmorph responses internal/element internal/tetmesh internal/solidfile internal/physics internal/geom",
 
 	"study/internal": "nlp mesh vertexmorph responses internal/domain internal/optim internal/geom internal/linalg",
-	"study":          "nlp gdam solvers mesh vertexmorph fem responses study/internal internal/physics internal/domain internal/optim internal/geom",
+	"study":          "nlp gdam solvers mesh vertexmorph fem responses study/internal internal/gradcheck internal/physics internal/domain internal/optim internal/geom",
 
 	"internal/app":     "*",
 	"internal/testkit": "*",
