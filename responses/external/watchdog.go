@@ -1,15 +1,11 @@
 package external
 
 import (
-	"cmp"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -21,13 +17,15 @@ import (
 
 // watch compares the change that a response's gradient predicts for each trial
 // with the real one. Curvature and noise make the two differ as well, so trials
-// only raise a suspicion, and two more evaluations on the line of the step settle it.
+// only raise a suspicion, and more evaluations on the line of the step settle it.
 type watch struct {
 	response *response
 	// base is nil unless the gradient at the present iterate is known.
 	base *base
 	// doubted holds the nodes of the Last trial, if that was a step from this base.
 	doubted []r3.Vec
+	// probed holds the folders of the shapes that it has solved from this base.
+	probed []string
 	tally
 }
 
@@ -40,18 +38,28 @@ type base struct {
 
 // tally is what a watch has seen so far.
 type tally struct {
-	// Moved holds after the first trial.
+	// Moved holds after the first trial, and Steps counts the iterates since.
 	Moved bool `json:"moved"`
-	// Agreed counts the trials that went as predicted, Doubts those in a row that did not,
-	// and Probes the suspicions that came to nothing.
+	Steps int  `json:"steps"`
+	// Agreed counts the trials that bore the gradient out.
 	Agreed int `json:"agreed"`
+	// Doubts counts the gross misses in a row, and Probes the times that they were looked into.
 	Doubts int `json:"doubts"`
 	Probes int `json:"probes"`
-	// Steepest is the largest predicted slope, per unit of weight.
-	Steepest float64 `json:"steepest"`
+	// Stuck counts the misses that a shorter step did not mend, since the last trial that
+	// agreed, and Inquiries the times that they were looked into.
+	Stuck     int `json:"stuck"`
+	Inquiries int `json:"inquiries"`
 	// Last is the latest trial in doubt.
 	Last trial `json:"last"`
 }
+
+// So many Doubts, and so many Stuck misses, are looked into. Each look doubles the number. A run
+// stalls after six trials from one shape, and the fourth is the third that can be Stuck.
+const leastDoubts, leastStuck = 2, 3
+
+// earlySteps is the number of steps from which on a run has a design to lose, and is only warned.
+const earlySteps = 3
 
 // trial is a step from the base.
 type trial struct {
@@ -62,11 +70,27 @@ type trial struct {
 	Gross float64 `json:"gross"`
 }
 
-// agrees reports whether a change is within a factor of three of the prediction,
-// or misses it by little of the terms that cancel in it.
+// agrees reports whether a change is within a factor of three of the prediction.
 func (t trial) agrees(change float64) bool {
 	ratio := change / t.Predicted
-	return ratio > 1.0/3 && ratio < 3 || math.Abs(change-t.Predicted) <= 0.1*t.Gross
+	return ratio > 1.0/3 && ratio < 3
+}
+
+// roughShare is the error of each term that a usable gradient may have, such as a continuous adjoint's.
+const roughShare = 0.25
+
+// grosslyMisses reports whether a change disagrees by more than a rough gradient's would, where its terms cancel.
+func (t trial) grosslyMisses(change float64) bool {
+	return !t.agrees(change) && math.Abs(change-t.Predicted) > roughShare*t.Gross
+}
+
+func (t trial) miss() float64 { return math.Abs(t.Real - t.Predicted) }
+
+// outlasts reports whether the miss has shrunk too little since an earlier trial to be curvature. That
+// goes with the square of the step, a gradient's error with the step, and noise not at all.
+func (t trial) outlasts(earlier trial) bool {
+	const order = 1.5
+	return t.miss() >= earlier.miss()*math.Pow(min(1, t.Length/earlier.Length), order)
 }
 
 // arrive makes p the iterate. The tallies are kept in its folder, so that a
@@ -77,7 +101,10 @@ func (w *Workspace) arrive(p *point) error {
 	}
 	tallies := make([]*tally, len(w.watches))
 	for k, watch := range w.watches {
-		tallies[k], watch.base, watch.doubted = &watch.tally, nil, nil
+		tallies[k], watch.base, watch.doubted, watch.probed = &watch.tally, nil, nil, nil
+		if watch.Moved {
+			watch.Steps++
+		}
 	}
 	path := filepath.Join(p.dir, ".watchdog")
 	data, err := os.ReadFile(path)
@@ -123,125 +150,42 @@ func (w *watch) compare(g *mesh.Geometry) error {
 	change, size := w.base.change(w.response.values)
 	t.Real = change
 	// A value that is printed with few digits may hide a small change altogether.
-	if hidden := t.Real == 0 && math.Abs(t.Predicted) < 1e-3*size; t.Length == 0 || hidden || math.Abs(t.Real-t.Predicted) < 1e-12*size && !t.agrees(t.Real) {
-		return nil
-	}
-	slope := math.Abs(t.Predicted) / t.Length / floats.Norm(w.base.weights, 1)
-	w.Steepest = max(w.Steepest, slope)
-	before, earlier := w.Last, w.doubted
+	hidden := t.Real == 0 && math.Abs(t.Predicted) < 1e-3*size
 	switch {
+	case t.Length == 0 || hidden:
+		return nil
 	case t.agrees(t.Real):
-		w.Doubts = 0
-		if math.Abs(t.Real-t.Predicted) < math.Abs(t.Predicted)/2 {
-			w.Agreed++
-		}
+		w.Agreed, w.Doubts, w.Stuck, w.doubted = w.Agreed+1, 0, 0, nil
 		return nil
-	case w.Agreed >= 2 && slope < w.Steepest/4:
-		return nil // near an optimum, little is left of a good gradient but its error
+	case t.miss() < 1e-12*size:
+		return nil
 	}
+	return w.doubt(g, t)
+}
+
+// doubt counts a trial that missed, and looks into the misses once there are enough.
+func (w *watch) doubt(g *mesh.Geometry, t trial) error {
+	before, earlier := w.Last, w.doubted
 	w.Last, w.doubted, w.Doubts = t, slices.Clone(g.Nodes), w.Doubts+1
-	if w.Doubts < 2<<min(w.Probes+w.Agreed, 10) {
+	if w.Agreed > 0 || !t.grosslyMisses(t.Real) {
+		w.Doubts = 0
+	}
+	// A run may also creep on, by steps that each gain far less than they should.
+	if earlier != nil && t.outlasts(before) || earlier == nil && w.response.Objective && t.Real/t.Predicted < 1 {
+		w.Stuck++
+	}
+	stuck := w.Stuck >= leastStuck<<w.Inquiries
+	switch {
+	case stuck:
+		w.Doubts, w.Stuck, w.Inquiries = 0, 0, w.Inquiries+1
+	case w.Doubts >= leastDoubts<<w.Probes:
+		w.Doubts, w.Probes = 0, w.Probes+1
+	default:
 		return nil
 	}
-	w.Doubts, w.Probes = 0, w.Probes+1
 	// A method that fits a curvature to a miss may shorten its next step until noise drowns it.
 	if earlier != nil && before.Length > 4*t.Length {
-		return w.investigate(withNodes(g, earlier), before, t)
+		return w.investigate(withNodes(g, earlier), before, t, stuck)
 	}
-	return w.investigate(g, t, before)
-}
-
-// investigate fits a parabola, odd·s + even·s², to the change at s = −1, 0 and 1
-// times the step. The gradient is wrong if the parabola's slope disagrees with it,
-// and if the parabola also foretells s = ½ and the other trial in doubt, which neither
-// noise nor a kink would allow.
-func (w *watch) investigate(g *mesh.Geometry, t, other trial) error {
-	back, ok, err := w.probe(g, -1)
-	odd, even := (t.Real-back)/2, (t.Real+back)/2
-	if !ok || t.agrees(odd) {
-		return err
-	}
-	// The other trial may be from another base, so it is scaled by its own prediction.
-	reach := other.Length / t.Length
-	bend := even * reach * reach
-	if t.Predicted != 0 {
-		reach = other.Predicted / t.Predicted
-	}
-	if math.Abs(other.Real-reach*odd-bend) > max(0.3*math.Abs(reach), 0.05)*math.Abs(odd)+0.5*math.Abs(bend) {
-		return nil
-	}
-	half, ok, err := w.probe(g, 0.5)
-	if !ok || math.Abs(half-odd/2-even/4) > 0.1*math.Abs(odd) {
-		return err
-	}
-	return w.diagnose(t.Predicted, odd)
-}
-
-// probe returns the change at s times the step to g, if the solver copes with that shape.
-func (w *watch) probe(g *mesh.Geometry, s float64) (change float64, ok bool, err error) {
-	r, space := w.response, w.response.analysis.workspace
-	nodes := make([]r3.Vec, len(g.Nodes))
-	for i, p := range w.base.Nodes {
-		nodes[i] = vec.AddScaled(p, s, r3.Sub(g.Nodes[i], p))
-	}
-	shape := withNodes(g, nodes)
-	dir, err := space.store.Folder(nodes)
-	if err != nil {
-		return 0, false, err
-	}
-	space.notify(fmt.Sprintf("%s does not change as its gradient predicts, so evaluation %s tests the gradient", r.label(), filepath.Base(dir)))
-	r.probes++
-	values, f := make([]float64, len(r.values)), r.analysis.in(dir)
-	if err = f.solve(shape); err == nil {
-		err = f.read(0, r.valueFile(), r.valueReader(shape, values))
-	}
-	if f, isFault := errors.AsType[*fault](err); isFault {
-		if err = evaluation.CheckSpace(dir); err != nil {
-			err = errors.Join(err, f.retry())
-		}
-		return 0, false, err
-	}
-	change, _ = w.base.change(values)
-	return change, err == nil, err
-}
-
-// withNodes returns a copy of g, which may be a mere list of nodes, at other positions.
-func withNodes(g *mesh.Geometry, nodes []r3.Vec) *mesh.Geometry {
-	shape := *g
-	shape.Nodes = nodes
-	if len(g.Triangles) > 0 {
-		shape = *g.Clone()
-		shape.MoveTo(nodes)
-	}
-	return &shape
-}
-
-func (r *response) label() string { return strconv.Quote(cmp.Or(r.Name, r.valueFile())) }
-
-// ErrWrongGradient marks the watchdog's finding that a gradient does not belong to its values.
-var ErrWrongGradient = errors.New("the gradient looks wrong")
-
-func (w *watch) diagnose(predicted, found float64) error {
-	r := w.response
-	scale, ratio := cmp.Or(r.Gradient.Scale, 1), found/predicted
-	var remedy string
-	switch {
-	case found == 0:
-		remedy = fmt.Sprintf("let the solver read its shape from %s, and write %s with more digits", nodesFile, r.valueFile())
-	case predicted == 0:
-		remedy = "check gradient.field and gradient.columns, as the scale of zeros cannot be right"
-	case ratio < -0.5 && ratio > -2:
-		remedy = fmt.Sprintf("its sign looks flipped, so set gradient.scale to %g", -scale)
-	case ratio < 0:
-		remedy = fmt.Sprintf("its sign and scale look wrong, so set gradient.scale to about %.2g, or check gradient.per_area and the units", ratio*scale)
-	default:
-		remedy = fmt.Sprintf("its scale looks wrong, so set gradient.scale to about %.2g, or check gradient.per_area and the units", ratio*scale)
-	}
-	return fmt.Errorf("%w for %s: %s predicts a change of %.3g where a central difference finds %.3g; %s", ErrWrongGradient, r.label(), r.Gradient.File, predicted, found, remedy)
-}
-
-// Probes returns how many shapes of its own the watchdog has solved since it was last asked.
-func (r *response) Probes() (count int) {
-	count, r.probes = r.probes, 0
-	return count
+	return w.investigate(g, t, before, stuck)
 }

@@ -43,7 +43,7 @@ type Workspace struct {
 	// Notify, if not nil, hears of failed trials and of other things worth knowing.
 	Notify func(string)
 	// Unwatched turns off the watchdog, which ends a run whose gradients have the
-	// wrong sign or scale.
+	// wrong sign or scale, and warns of gradients and values that hold a run up.
 	Unwatched bool
 
 	ctx      context.Context
