@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
+	"github.com/shapeopt/shapeopt/internal/testkit/foamcase"
 	"github.com/shapeopt/shapeopt/internal/testkit/primitive"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
@@ -38,6 +39,9 @@ func main() {
 		log.Fatal(err)
 	}
 	if err := atomicfile.Write(filepath.Join("examples", "airfoil", "airfoil.su2"), airfoil.Write); err != nil {
+		log.Fatal(err)
+	}
+	if err := foamcase.Write(filepath.Join("examples", "duct", "case"), duct.Files()); err != nil {
 		log.Fatal(err)
 	}
 	for name, surface := range meshes() {
