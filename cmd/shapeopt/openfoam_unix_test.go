@@ -95,6 +95,7 @@ func TestOpenFOAMFromInitToACaseThatSolves(t *testing.T) {
 
 func TestOpenFOAMInThreeDimensionsOnTwoRanks(t *testing.T) {
 	testenv.Program(t, foamProgram)
+	foamcase.ShareCores(t)
 	c := newDuctCase(t, foamcase.Duct{Along: 24, Across: 6, Deep: 3, Sides: foamcase.Half, Reynolds: 20})
 	c.replaceIn("case/system/optimisationDict", "1e-7", "1e-6")
 	c.expect(0, "run", evaluationLimit(2), "analyses.flow.processes=2", "design.moving=[inner, outer, top]")
@@ -167,14 +168,14 @@ func TestBadOpenFOAMInputIsRefusedBeforeAnySolve(t *testing.T) {
 	bin := t.TempDir()
 	t.Setenv("PATH", bin)
 	c := newDuctCase(t, coarseDuct)
-	c.says(c.expect(exitInput, "run"), "case.yaml:4:", "there is no program "+foamProgram)
+	c.says(c.expect(exitBadInput, "run"), "case.yaml:4:", "there is no program "+foamProgram)
 	c.must(os.WriteFile(filepath.Join(bin, foamProgram), nil, 0o777))
 	for setting, phrase := range map[string]string{
 		"objective.function=los":    `no objective "los"`,
 		"design.moving=[iner]":      `unknown region "iner"`,
 		"analyses.flow.processes=2": "there is no program decomposePar",
 	} {
-		c.says(c.expect(exitInput, "run", setting), phrase)
+		c.says(c.expect(exitBadInput, "run", setting), phrase)
 	}
 	for _, bad := range []struct{ file, old, changed, phrase string }{
 		{"system/optimisationDict", "weight 1;", "weight 1", "where the ';' after weight should be"},
@@ -184,6 +185,6 @@ func TestBadOpenFOAMInputIsRefusedBeforeAnySolve(t *testing.T) {
 	} {
 		c := newDuctCase(t, coarseDuct)
 		c.replaceIn("case/"+bad.file, bad.old, bad.changed)
-		c.says(c.expect(exitInput, "run"), bad.phrase)
+		c.says(c.expect(exitBadInput, "run"), bad.phrase)
 	}
 }

@@ -175,6 +175,7 @@ func wantClose(t *testing.T, got, want []r3.Vec) {
 
 func TestTwoProcessesAgreeWithOne(t *testing.T) {
 	t.Setenv("WM_PROJECT_DIR", "")
+	foamcase.ShareCores(t)
 	c := texts(small.Files()).with("system/decomposeParDict", "FoamFile { class dictionary; format ascii; object decomposeParDict; }\nnumberOfSubdomains 8; method simple; coeffs { n (8 1 1); }")
 	one, two := newLab(t, c, 1, "loss"), newLab(t, c, 2, "loss")
 	a, _ := one.flow("", one.mesh.Points)

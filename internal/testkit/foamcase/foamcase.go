@@ -168,6 +168,12 @@ func MeshFiles(m *flowmesh.Mesh) map[string]string {
 	}
 }
 
+// ShareCores makes MPICH's ranks sleep while they wait. On a busy machine they are else many times slower.
+func ShareCores(t interface{ Setenv(key, value string) }) {
+	t.Setenv("MPIR_CVAR_ENABLE_HEAVY_YIELD", "1")
+	t.Setenv("MPIR_CVAR_POLLS_BEFORE_YIELD", "10")
+}
+
 // Write writes files, given by their names and texts, into a folder.
 func Write(dir string, files map[string]string) error {
 	for name, text := range files {
