@@ -50,7 +50,7 @@ func (c solverCase) onFinal(program string) string {
 	return string(log)
 }
 
-// wantLessLoss checks the summary, and that the result is a sound case with the loss that it reports.
+// wantLessLoss checks the summary, and that the result has a sound mesh.
 func (c solverCase) wantLessLoss(share float64) {
 	c.Helper()
 	s := c.summary("out")
@@ -58,6 +58,12 @@ func (c solverCase) wantLessLoss(share float64) {
 		c.Errorf("want %g of the loss at most: %s", share, c.read("out/summary.json"))
 	}
 	c.says(c.onFinal("checkMesh"), "Mesh OK")
+}
+
+// wantSameLoss solves the result of a serial run from a cold start.
+func (c solverCase) wantSameLoss() {
+	c.Helper()
+	s := c.summary("out")
 	c.says(c.onFinal(foamProgram), "flow solution converged")
 	loss := orFail(sensitivity.LastInColumn(c.path("out/final/optimisation/objective/0/lossInstantadjoint"), "2"))
 	if math.Abs(loss / *s.Objective.Final - 1) > 1e-4 {
@@ -72,6 +78,7 @@ func TestOpenFOAMFromInitToACaseThatSolves(t *testing.T) {
 	typed(t, exitOK, "init", c.path("case"), "--out", c.path("case.yaml"))
 	c.expect(0, "run", evaluationLimit(4))
 	c.wantLessLoss(0.95)
+	c.wantSameLoss()
 	left := map[string]string{}
 	c.must(filepath.WalkDir(c.path("case"), func(path string, e os.DirEntry, err error) error {
 		if err == nil && !e.IsDir() {
@@ -148,6 +155,7 @@ func TestOpenFOAMRecipeOfTheManual(t *testing.T) {
 	c.write("solve.sh", blocksIn(page, "sh")[0])
 	c.expect(0, "run", evaluationLimit(2))
 	c.wantLessLoss(0.99)
+	c.wantSameLoss()
 	if got, want := *c.summary("out").Objective.Final, *c.summary("native").Objective.Final; math.Abs(got/want-1) > 1e-4 {
 		t.Errorf("the recipe gets to %g, and the analysis of type openfoam to %g", got, want)
 	}
