@@ -2,7 +2,6 @@ package study
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,9 +15,8 @@ import (
 func (p *problem) modelSpace() *model.Space {
 	if p.models == nil {
 		setup := p.setup
-		symmetries := p.domain.Restrictions().Symmetries
 		p.models = model.NewSpace(mesh.NewGeometry(p.start), model.Settings{
-			Domain: p.domain, Damping: p.space.Damping, Blended: setup.blended, Origin: setup.origin, Symmetries: slices.Concat(setup.Design.Symmetries, symmetries),
+			Domain: p.domain, Damping: p.space.Damping, Blended: setup.blended, Origin: setup.origin, Symmetries: setup.Design.Symmetries,
 			FilterRadius: setup.Filter.Radius, First: setup.firstStep, Longest: setup.Optimizer.Step, Feature: setup.Design.MinFeature,
 		})
 	}

@@ -156,9 +156,10 @@ func (s *Setup) fillDefaults(g *mesh.Geometry, radius, step float64) {
 	o.MaxIterations = cmp.Or(o.MaxIterations, 500)
 }
 
-// defaultTolerance is larger for sqp, which takes fewer and longer steps.
-func (o Optimizer) defaultTolerance() float64 {
-	if o.Method == "sqp" {
+// defaultTolerance is larger for sqp, which takes fewer and longer steps. On a flow it is not,
+// since the first steps may remove most of a drag, and what is left still matters.
+func (s *Setup) defaultTolerance() float64 {
+	if s.Optimizer.Method == "sqp" && !s.domain().Fluid() {
 		return 1e-3
 	}
 	return 1e-4

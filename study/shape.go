@@ -53,7 +53,7 @@ func newShape(setup *Setup, g *mesh.Geometry, clock clock) (s *shape, err error)
 	if s.space.Filter, err = vertexmorph.New(g, setup.Filter); err != nil {
 		return nil, &SetupError{"filter", err}
 	}
-	if all := slices.Concat(setup.Design.Symmetries, own.Symmetries); len(all) > 0 {
+	if all := setup.Design.Symmetries; len(all) > 0 {
 		if s.space.Symmetry, err = vertexmorph.NewSymmetrizer(g, all...); err != nil {
 			return nil, &SetupError{"design", err}
 		}

@@ -59,7 +59,7 @@ func (s *Study) prepare() error {
 	if s.problem, err = newProblem(&s.setup, g, s.clock, &s.counts); err != nil {
 		return err
 	}
-	s.setup.Optimizer.Tolerance = cmp.Or(s.setup.Optimizer.Tolerance, s.setup.Optimizer.defaultTolerance())
+	s.setup.Optimizer.Tolerance = cmp.Or(s.setup.Optimizer.Tolerance, s.setup.defaultTolerance())
 	s.problem.optimizer = s.setup.Optimizer
 	if symmetry := s.problem.space.Symmetry; symmetry != nil {
 		if err := symmetry.Check(); err != nil {

@@ -48,8 +48,8 @@ optimizer: {step: 0.002, zeta: 0.1, max_iterations: 1}`)
 		if i < n {
 			moves[i] = r3.Sub(after[i], before[i])
 			c.says("\n"+c.read("out/surface_positions.dat"), fmt.Sprintf("\n%d %v %v\n", i, after[i].X, after[i].Y))
-		} else if after[i] != before[i] {
-			t.Fatalf("node %d is off the airfoil, and has moved", i)
+		} else if follows := after[i] != before[i]; follows != (vec.Norm(before[i]) < 19) {
+			t.Fatalf("node %d at %v is in the far field and has moved, or is within it and has not", i, before[i])
 		}
 	}
 	longest, roughest := vec.Longest(moves[:]), 0.0

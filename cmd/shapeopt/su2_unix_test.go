@@ -219,9 +219,9 @@ func TestBadSU2InputIsRefusedBeforeAnySolve(t *testing.T) {
 			c.must(os.WriteFile(c.path("bin/"+program), nil, 0o777))
 		}
 		t.Setenv("PATH", c.path("bin"))
-		c.says(c.expect(exitInput, "run", slices.DeleteFunc([]string{bad.setting}, func(s string) bool { return s == "" })...), bad.phrase)
+		c.says(c.expect(exitBadInput, "run", slices.DeleteFunc([]string{bad.setting}, func(s string) bool { return s == "" })...), bad.phrase)
 	}
 	c := newAirfoilCase(t, coarseAirfoil)
 	t.Setenv("PATH", c.dir)
-	c.says(c.expect(exitInput, "run"), "case.yaml:4:", "there is no program SU2_CFD")
+	c.says(c.expect(exitBadInput, "run"), "case.yaml:4:", "there is no program SU2_CFD")
 }

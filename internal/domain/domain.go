@@ -12,7 +12,6 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses"
-	"github.com/shapeopt/shapeopt/vertexmorph"
 )
 
 // Domain is a mesh with its motion. A study sees only its design surface, and the
@@ -30,6 +29,8 @@ type Domain interface {
 
 	// Elastic reports whether there is a solid behind the surface.
 	Elastic() bool
+	// Fluid reports whether there is the mesh of a flow instead.
+	Fluid() bool
 	// Follow returns the solid behind the nodes, or nil if there is none.
 	Follow(nodes []r3.Vec) *mesh.Solid
 	// Inner returns all nodes of that solid or of a flow's mesh, or nil.
@@ -79,10 +80,9 @@ type Domain interface {
 // Restrictions are what a mesh asks of every move.
 type Restrictions struct {
 	// Fixed nodes do not move, and those of a group of Ties move alike.
-	Fixed      []int32
-	Ties       flowmesh.Ties
-	Locks      []Lock
-	Symmetries []vertexmorph.Symmetry
+	Fixed []int32
+	Ties  flowmesh.Ties
+	Locks []Lock
 }
 
 // Lock keeps some nodes, or all if they are nil, from moving along some directions.

@@ -20,8 +20,7 @@ import (
 )
 
 // Flow is the domain of a flow's mesh, which follows its walls. Each committed shape becomes the base of
-// that motion. In two dimensions the design surface is a ribbon, whose rows are locked to their planes
-// and tied by a mirror between them.
+// that motion. In two dimensions the design surface is a ribbon, whose rows are locked to their planes and move alike.
 type Flow struct {
 	Domain
 	Mesh *flowmesh.Mesh
@@ -136,6 +135,9 @@ func (f *Flow) Restore(inner []r3.Vec) error {
 
 // Restrictions implements Domain.
 func (f *Flow) Restrictions() Restrictions { return f.restrictions }
+
+// Fluid implements Domain.
+func (*Flow) Fluid() bool { return true }
 
 // Gaps implements Domain.
 func (f *Flow) Gaps(nodes []r3.Vec) []Gap { return f.obstacles.gaps(nodes) }

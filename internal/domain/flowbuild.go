@@ -11,7 +11,6 @@ import (
 	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
-	"github.com/shapeopt/shapeopt/vertexmorph"
 )
 
 // FlowDesign says what moves in a flow's mesh.
@@ -23,7 +22,7 @@ type FlowDesign struct {
 	// Whole makes the design surface all of the boundary, or each closed curve that has a free node. Otherwise
 	// it is the walls that have one, facing the fluid, and their nodes on other walls and openings are fixed.
 	Whole bool
-	// KeepPlanform also fixes the leading and trailing edges of wings.
+	// KeepPlanform also fixes the leading and trailing edges of wings, and the place of each node along the chord.
 	KeepPlanform bool
 }
 
@@ -57,21 +56,6 @@ func NewFlow(m *flowmesh.Mesh, design FlowDesign) (*Flow, error) {
 	}
 	f.motion, f.checker, f.obstacles = flowmesh.NewMotion(m, f.driven, slide), flowmesh.NewChecker(m), f.findObstacles()
 	return f, nil
-}
-
-func (f *Flow) keepPlanform() {
-	walls := *f.Start()
-	walls.Triangles = slices.Clone(walls.Triangles)
-	for k, t := range walls.Triangles {
-		if f.outward[f.driven[int(t[0])%len(f.driven)]] {
-			walls.Triangles[k] = [3]int32{t[0], t[2], t[1]}
-		}
-	}
-	for _, i := range planform(&walls) {
-		if point := f.driven[int(i)%len(f.driven)]; !f.fixed[point] {
-			f.fixed[point], f.Planform = true, f.Planform+1
-		}
-	}
 }
 
 var errAllFixed = errors.New("no node of a wall can move; name a wall under design.moving, or fix fewer")
@@ -234,26 +218,36 @@ func (f *Flow) nodesAt(point int32) []int32 {
 	return []int32{f.node[point]}
 }
 
-// restrict keeps the design surface in the symmetry planes, and its periodic nodes matched.
+// tie makes all nodes at a group of points move alike.
+func (f *Flow) tie(points []flowmesh.Tie) {
+	var nodes []flowmesh.Tie
+	for _, t := range points {
+		for _, i := range f.nodesAt(t.Point) {
+			nodes = append(nodes, flowmesh.Tie{Point: i, Turn: t.Turn})
+		}
+	}
+	f.restrictions.Ties = append(f.restrictions.Ties, nodes)
+}
+
+// restrict keeps the design surface in the symmetry planes, and its periodic nodes and the rows of a ribbon matched.
 func (f *Flow) restrict(slide *flowmesh.Sliding) {
 	r := &f.restrictions
 	if f.ribbon != nil {
-		middle := vec.AddScaled(f.ribbon.Surface.Nodes[0], f.ribbon.Height/2, f.Mesh.Across)
-		r.Locks, r.Symmetries = []Lock{{Directions: []r3.Vec{f.Mesh.Across}}}, []vertexmorph.Symmetry{vertexmorph.Mirror(middle, f.Mesh.Across)}
+		r.Locks = append(r.Locks, Lock{Directions: []r3.Vec{f.Mesh.Across}})
 	}
+	periodic := make([]bool, len(f.node))
 	for _, group := range slide.Ties {
-		if slices.ContainsFunc(group, func(t flowmesh.Tie) bool { return f.fixed[t.Point] || f.node[t.Point] < 0 }) {
-			for _, t := range group {
-				f.fixed[t.Point] = f.fixed[t.Point] || f.node[t.Point] >= 0
-			}
-			continue
+		stays := slices.ContainsFunc(group, func(t flowmesh.Tie) bool { return f.fixed[t.Point] || f.node[t.Point] < 0 })
+		for _, t := range group {
+			periodic[t.Point], f.fixed[t.Point] = true, stays && (f.fixed[t.Point] || f.node[t.Point] >= 0)
 		}
-		for row := range f.nodesAt(group[0].Point) {
-			tied := slices.Clone(group)
-			for k, t := range group {
-				tied[k].Point = f.nodesAt(t.Point)[row]
-			}
-			r.Ties = append(r.Ties, tied)
+		if !stays {
+			f.tie(group)
+		}
+	}
+	for _, point := range f.driven {
+		if f.ribbon != nil && !periodic[point] && !f.fixed[point] {
+			f.tie([]flowmesh.Tie{{Point: point, Turn: flowmesh.NoTurn}})
 		}
 	}
 	locks := map[r3.Vec]int{}

@@ -18,9 +18,17 @@ import (
 // a blunt trailing edge lie within widestBase of its middle, in lengths of the chord.
 const leastFlatness, widestBase = 0.75, 0.02
 
-// planform returns the leading and trailing edges of the wings among some walls that face the fluid: their outlines
-// as seen along their thickness. A wing that may grow there gains by its size alone, since coefficients keep their reference.
-func planform(s *mesh.Surface) (nodes []int32) {
+// wing is a part of the design surface that keeps its planform. One that may grow would gain by its size
+// alone, since coefficients keep their reference, and a nose that may move forward by the error of its mesh.
+type wing struct {
+	// edges are the leading and trailing ones: the outline as seen along the thickness.
+	nodes, edges []int32
+	// chord is the direction from the sharp edges to the middle, across the thickness.
+	chord r3.Vec
+}
+
+// findWings takes walls that face the fluid.
+func findWings(s *mesh.Surface) (wings []wing) {
 	g := mesh.NewGeometry(s)
 	part, count := g.Components()
 	members := make([][]int32, count)
@@ -53,9 +61,19 @@ func planform(s *mesh.Surface) (nodes []int32) {
 		for _, i := range body {
 			chord = max(chord, 2*away(i))
 		}
-		nodes = slices.Concat(nodes, outline, slices.DeleteFunc(sharp, func(i int32) bool { return away(i) > widestBase*chord }))
+		if trailing := slices.DeleteFunc(sharp, func(i int32) bool { return away(i) > widestBase*chord }); len(trailing) > 0 {
+			wings = append(wings, wing{body, slices.Concat(outline, trailing), vec.Reject(r3.Sub(centroid(g, body), centroid(g, trailing)), up)})
+		}
 	}
-	return nodes
+	return wings
+}
+
+func centroid(g *mesh.Geometry, nodes []int32) (sum r3.Vec) {
+	area := 0.0
+	for _, i := range nodes {
+		sum, area = vec.AddScaled(sum, g.NodeAreas[i], g.Nodes[i]), area+g.NodeAreas[i]
+	}
+	return r3.Scale(1/area, sum)
 }
 
 // thinnestWay returns the leading eigenvector and eigenvalue of the mean of n·nᵀ over some nodes.
@@ -95,4 +113,29 @@ func onRidge(g *mesh.Geometry, i int32) bool {
 		}
 	}
 	return false
+}
+
+func (f *Flow) keepPlanform() {
+	walls := *f.Start()
+	walls.Triangles = slices.Clone(walls.Triangles)
+	pointOf := func(node int32) int32 { return f.driven[int(node)%len(f.driven)] }
+	for k, t := range walls.Triangles {
+		if f.outward[pointOf(t[0])] {
+			walls.Triangles[k] = [3]int32{t[0], t[2], t[1]}
+		}
+	}
+	for _, w := range findWings(&walls) {
+		for _, i := range w.edges {
+			if !f.fixed[pointOf(i)] {
+				f.fixed[pointOf(i)], f.Planform = true, f.Planform+1
+			}
+		}
+		for _, p := range f.symmetryPlanes() {
+			w.chord = vec.Reject(w.chord, p.normal)
+		}
+		// With two sharp edges that balance, there is no way to tell the chord from the span.
+		if vec.Norm(w.chord) > widestBase*new(vec.Bounds(walls.Nodes)).Diagonal()/10 {
+			f.restrictions.Locks = append(f.restrictions.Locks, Lock{w.nodes, []r3.Vec{vec.Unit(vec.Reject(w.chord, f.Mesh.Across))}})
+		}
+	}
 }

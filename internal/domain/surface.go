@@ -27,6 +27,7 @@ func (surface) Restrictions() Restrictions                       { return Restri
 func (surface) Gaps([]r3.Vec) []Gap                              { return nil }
 func (surface) Inner([]r3.Vec) []r3.Vec                          { return nil }
 func (surface) Elastic() bool                                    { return false }
+func (surface) Fluid() bool                                      { return false }
 func (surface) Follow([]r3.Vec) *mesh.Solid                      { return nil }
 func (surface) Pull([]int64, []r3.Vec, []r3.Vec)                 {}
 func (surface) Midsides(func(int32) r3.Vec, func(int32, r3.Vec)) {}

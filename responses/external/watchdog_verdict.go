@@ -25,6 +25,8 @@ func (w *watch) diagnose(predicted, found float64) error {
 	scale, ratio := cmp.Or(r.Gradient.Scale, 1), found/predicted
 	var remedy string
 	switch {
+	case r.analysis.driver() != nil:
+		remedy = "check the adjoint's boundary conditions and its convergence, with `shapeopt check --gradients`"
 	case found == 0:
 		remedy = fmt.Sprintf("let the solver read its shape from %s, and write %s with more digits", nodesFile, r.valueFile())
 	case predicted == 0:

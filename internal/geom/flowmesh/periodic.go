@@ -21,7 +21,8 @@ type Tie struct {
 	Turn  r3.Rotation
 }
 
-var noTurn = r3.Rotation{Real: 1}
+// NoTurn is that of the first point of a group.
+var NoTurn = r3.Rotation{Real: 1}
 
 func undo(turn r3.Rotation) r3.Rotation { return r3.Rotation(quat.Conj(quat.Number(turn))) }
 
@@ -79,7 +80,7 @@ func (m *Mesh) match(a, b *Patch) (found pairing, matched bool) {
 	tilt := turnAbout(r3.Cross(outside, inside), outside, inside)
 	tree := bvh.OverPoints(places[1])
 	for _, turn := range []r3.Rotation{
-		noTurn, turnAbout(r3.Vec{Z: 1}, outside, inside), turnAbout(r3.Vec{X: 1}, outside, inside), turnAbout(r3.Vec{Y: 1}, outside, inside),
+		NoTurn, turnAbout(r3.Vec{Z: 1}, outside, inside), turnAbout(r3.Vec{X: 1}, outside, inside), turnAbout(r3.Vec{Y: 1}, outside, inside),
 		tilt, after(turnAbout(inside, tilt.Rotate(arms[0]), arms[1]), tilt),
 	} {
 		found = pairing{turn: turn}
@@ -101,7 +102,7 @@ func (m *Mesh) match(a, b *Patch) (found pairing, matched bool) {
 // turnAbout returns the turn about an axis that takes one vector toward another.
 func turnAbout(axis, from, to r3.Vec) r3.Rotation {
 	if axis == (r3.Vec{}) {
-		return noTurn
+		return NoTurn
 	}
 	axis = vec.Unit(axis)
 	from, to = vec.Reject(from, axis), vec.Reject(to, axis)
@@ -118,7 +119,7 @@ func tie(pairings []pairing) (ties Ties) {
 		}
 	}
 	for _, first := range slices.Sorted(maps.Keys(images)) {
-		group := []Tie{{first, noTurn}}
+		group := []Tie{{first, NoTurn}}
 		for next := 0; next < len(group); next++ {
 			for _, image := range images[group[next].Point] {
 				if !slices.ContainsFunc(group, func(t Tie) bool { return t.Point == image.Point }) {

@@ -46,8 +46,8 @@ type block struct {
 	name string
 	// scale is the size of a value that counts as large. Entries that are farther
 	// than reach from their limit need no row.
-	scale, reach                           float64
-	objective, equality, costly, safeguard bool
+	scale, reach                                 float64
+	objective, equality, costly, safeguard, flow bool
 
 	// base and latest hold the values at the base and at the latest trial.
 	base, latest []float64
@@ -104,6 +104,8 @@ func (b *block) isExact() bool { return !b.equality && !b.costly && !b.objective
 // share is the part of a step's gain that the block gives up to stay off its limits.
 func (b *block) share() float64 {
 	switch {
+	case b.costly && !b.objective && b.isGlobal() && b.flow:
+		return flowShare
 	case b.costly && !b.objective && b.isGlobal():
 		return costlyShare
 	case b.isGlobal() || b.objective:

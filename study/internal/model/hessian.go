@@ -81,7 +81,7 @@ func (s *search) addSquares(h *convex.Hessian, resistance []float64) {
 	}
 	h.Squares = make([]convex.Square, 0, len(s.bending)+len(s.strain)+len(s.asymmetry))
 	for _, square := range s.bending {
-		h.Squares = append(h.Squares, weighted(square, math.Pow(s.Width, 4)))
+		h.Squares = append(h.Squares, weighted(square, s.bendingWeight(square)))
 	}
 	s.resistance = floats.Dot(resistance, perNode(s.areas))
 	s.bendingSquares = h.Squares
@@ -110,7 +110,10 @@ func (s *search) addSquares(h *convex.Hessian, resistance []float64) {
 
 // dampedSecants keeps a share of the curvature that h has along each (Powell).
 func (s *search) dampedSecants(h *convex.Hessian) (secants optim.Secants) {
-	const least = 0.2
+	least := 0.2
+	if s.flow {
+		least = leastFlowCurvature
+	}
 	for pair := range slices.Chunk(s.secants, 2) {
 		move, change := append(slices.Clone(pair[0]), 0, 0, 0), append(slices.Clone(pair[1]), 0, 0, 0)
 		expected := h.Sparse(move)

@@ -28,7 +28,9 @@ type Model struct {
 	ObjectiveGradient []r3.Vec
 
 	// misses counts the steps from this shape that have missed a costly equality.
-	misses    int
+	misses int
+	// flow says that a solver gives values on the mesh of a flow.
+	flow      bool
 	morph     *param.Morph
 	functions []*Function
 	// blocks holds the objective, the constraints, and then the safeguards.
@@ -49,6 +51,7 @@ type Model struct {
 // values. The first is the objective. It changes the memory, as its methods do.
 func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, values [][]float64) (*Model, error) {
 	m := &Model{Space: space, Memory: memory, functions: functions}
+	m.flow = space.Domain.Fluid() && slices.ContainsFunc(functions, func(f *Function) bool { return f.Costly })
 	m.Highest = max(m.Highest, functions[0].Level)
 	m.fitControls(g)
 	m.areas, m.roughness = m.morph.Areas(slidingArea), append(m.morph.Roughness(), 0, 0, 0)
@@ -69,7 +72,7 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 	for k, f := range functions {
 		b := &block{
 			source: sources[k], Learnt: &m.Blocks[k], name: f.Name, scale: f.Unit, reach: math.Inf(1),
-			objective: k == 0, equality: f.Equality, costly: f.Costly, base: values[k],
+			objective: k == 0, equality: f.Equality, costly: f.Costly, flow: m.flow, base: values[k],
 		}
 		if _, same := b.source.(localSource); f.Pointwise && f.Costly && !same {
 			if b.base, err = b.values(m.baseTrial()); err != nil {
@@ -231,7 +234,10 @@ func (m *Model) lagrangian() []float64 {
 
 // learnSecant adds the pair of the move that led here, and takes all pairs to the controls.
 func (m *Model) learnSecant() {
-	const mostPairs, leastCosine = 8, 0.01
+	mostPairs, leastCosine := 8, 0.01
+	if m.flow {
+		mostPairs, leastCosine = flowSecants, 0
+	}
 	if change := m.lagrangian(); m.Lagrangian != nil && change != nil {
 		floats.Sub(change, m.Lagrangian)
 		if floats.Dot(m.Move, change) > 0 {

@@ -47,6 +47,7 @@ type level struct {
 	// These are the control mesh where this mesh started, where the first did, and at the latest trial.
 	start, origin, scratch *mesh.Geometry
 	hinges                 []param.Hinge
+	curving                []float64
 	// midsides lists those that are control nodes, with their corners.
 	midsides [][3]int32
 	patterns convex.Patterns
@@ -110,6 +111,7 @@ func (m *Model) fitControls(g *mesh.Geometry) {
 func (s *Space) newLevel(layout *param.Layout) *level {
 	l := &level{layout: layout, start: mesh.NewGeometry(&mesh.Surface{Nodes: layout.Pick(s.start.Nodes), Triangles: layout.Triangles})}
 	l.origin, l.scratch, l.hinges = l.at(s.Origin), l.start.Clone(), param.Hinges(l.start)
+	l.findCurving()
 	for _, m := range s.midsides {
 		if cells := layout.Cells; cells[m[0]] < 0 {
 			l.midsides = append(l.midsides, [3]int32{-1 - cells[m[0]], -1 - cells[m[1]], -1 - cells[m[2]]})

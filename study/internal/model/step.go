@@ -70,7 +70,7 @@ func (s *search) run() (*Step, error) {
 			if err != nil {
 				return nil, err
 			} else if met {
-				return s.finish(), nil
+				return s.finish()
 			}
 			if err := s.addRows(); err != nil {
 				return nil, err
@@ -78,7 +78,7 @@ func (s *search) run() (*Step, error) {
 			if met, err = s.backtrack(s.rounds + 1 - s.patience()); err != nil {
 				return nil, err
 			} else if met {
-				return s.finish(), nil
+				return s.finish()
 			}
 		}
 		s.rounds++
@@ -215,7 +215,10 @@ func (s *search) addRows() error {
 	return nil
 }
 
-func (s *search) finish() *Step {
+func (s *search) finish() (*Step, error) {
+	if err := s.shortenToGain(); err != nil {
+		return nil, err
+	}
 	s.noteMultipliers()
 	s.noteLoads()
 	objective, n := s.blocks[0], len(s.areas)
@@ -233,7 +236,7 @@ func (s *search) finish() *Step {
 		kink := square.Dot(s.controls)
 		step.Bending += square.Weight * kink * kink
 	}
-	return step
+	return step, nil
 }
 
 // addWorstRows gives rows to the highest entries that are at their limit and have none.

@@ -38,7 +38,7 @@ func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
 			nonlinear += math.Abs(b.Multiplier * m.fitCurvature(b, slices.Max(values[k]), step))
 		}
 	}
-	gain := -slices.Max(values[0])
+	gain, radius := -slices.Max(values[0]), m.Radius
 	// A costly equality is seldom met at the first try. Its new curvature corrects the same step, which need not be shorter.
 	const mostMisses = 8
 	if !outcome.Accepted && !outcome.Restoring && gain > 0 && m.misses < mostMisses && slices.ContainsFunc(m.blocks, func(b *block) bool { return b.equality && b.costly }) {
@@ -62,9 +62,13 @@ func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
 		}
 		m.Stiffness *= max(leastRelaxation, min(2, 2*step.Mean/m.Radius))
 	}
-	m.Radius = min(m.Radius, radiusPerStep*step.Length)
+	if m.flow && outcome.FirstTry && gain > linearGain*step.Slope {
+		m.Radius = min(m.Longest/boxToLength, 2*radius, flowRadiusPerStep*step.Length)
+	} else {
+		m.Radius = min(m.Radius, radiusPerStep*step.Length)
+	}
 	// Finer features get their turn when the responses have proved mild, and the wide ones have little left to give.
-	if slope := math.Abs(step.Slope); outcome.FirstTry && nonlinear < mildShare*slope {
+	if slope := math.Abs(step.Slope); outcome.FirstTry && !m.flow && nonlinear < mildShare*slope {
 		m.Width *= max(narrowing, min(1, math.Sqrt(roughShare*slope/(step.Bending+math.SmallestNonzeroFloat64))))
 	}
 	m.Width = max(m.finest, m.Width)
@@ -84,10 +88,14 @@ func (m *Model) Retreat(step *Step) {
 // Finest reports whether the finest features have had their turn.
 func (m *Model) Finest() bool { return m.Narrowed || m.Width <= m.finest }
 
-// Narrow gives the finest features their turn, and reports whether they had not had it.
+// Narrow gives the finest features their turn, or for a flow the next finer ones, and reports whether there were any.
 func (m *Model) Narrow() bool {
 	if m.Finest() {
 		return false
+	}
+	if m.flow {
+		m.Width = max(m.finest, narrowing*m.Width)
+		return true
 	}
 	m.Width, m.Radius, m.Narrowed = m.finest, max(m.Radius, m.First/4), true
 	return true
