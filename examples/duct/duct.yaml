@@ -6,4 +6,4 @@ design: {moving: [inner, outer]}
 objective: {type: flow, function: loss}
 constraints:
   - {type: volume, max: 100%}
-optimizer: {max_evaluations: 8}
+optimizer: {max_evaluations: 7}

@@ -230,3 +230,20 @@ func TestAnotherShapeIsNoticed(t *testing.T) {
 	_, err = l.try(dir, l.Flow(filepath.Join(dir, "a b"), "", l.mesh.Points))
 	wantError(t, err, "OpenFOAM cannot work in")
 }
+
+func TestAdjointOfAnAveragedFlowUsesItsMean(t *testing.T) {
+	c := texts(small.Files()).edit(optimisation, "solver simple;", "solver simple; solutionControls { averaging { average true; startIter 2; } }")
+	l := newLab(t, c, 1, "loss")
+	dir, _ := l.flow("", l.mesh.Points)
+	l.gradient(dir, "loss")
+	plain := newLab(t, small.Files(), 1, "loss")
+	other, _ := plain.flow("", plain.mesh.Points)
+	mean, last := must(l.Value(dir, "loss")), must(plain.Value(other, "loss"))
+	if apart := math.Abs(mean/last - 1); apart < 1e-5 || apart > 0.5 {
+		t.Errorf("the mean is %v, and the last value %v", mean, last)
+	}
+	// Only an adjoint on the mean flux asks for this scheme.
+	l = newLab(t, c.edit("system/fvSchemes", "divSchemes\n{", "divSchemes\n{ div(-phiMean,Ua) Gauss onTheMean;"), 1, "loss")
+	_, err := l.try(dir, l.Adjoint(dir, "", "loss"))
+	wantError(t, err, "exit status 1")
+}

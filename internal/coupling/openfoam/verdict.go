@@ -182,7 +182,7 @@ func (s *Solver) judgeAdjoint(log string, f *function) (flow.Verdict, error) {
 		if residual, words := stage.worst(); residual <= usableResidual {
 			j.warn("the %s did not meet its tolerance in %s", after[0], words)
 		} else {
-			err = fmt.Errorf("the %s did not converge in %s; raise designVariables/%s/iters in system/optimisationDict, or make the mesh more orthogonal",
+			err = fmt.Errorf("the %s did not converge in %s; raise designVariables/%s/iters in system/optimisationDict, or if the mesh is far from orthogonal, use limited laplacianSchemes",
 				after[0], words, after[1])
 		}
 	}
