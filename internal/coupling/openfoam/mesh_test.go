@@ -150,7 +150,8 @@ func TestCaseFilesAreACaseWithoutResults(t *testing.T) {
 	for name := range tiny.Files() {
 		want = append(want, name)
 	}
-	if slices.Sort(want); !slices.Equal(names, want) {
+	slices.Sort(want)
+	if !slices.Equal(names, want) {
 		t.Errorf("the files are %v, want %v", names, want)
 	}
 	to := filepath.Join(t.TempDir(), "a", "b")

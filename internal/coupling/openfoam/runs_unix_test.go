@@ -78,7 +78,7 @@ func (l lab) gradient(dir, function string) []r3.Vec {
 func (l lab) widened(step float64) []r3.Vec {
 	points := slices.Clone(l.mesh.Points)
 	for i, p := range points {
-		w := step * math.Pow(max(0, 1-(math.Pow(p.X-2.3, 2)+math.Pow(p.Y-0.7, 2))/1.7), 3)
+		w := step * math.Pow(max(0, 1-r3.Norm2(r3.Vec{X: p.X - 2.3, Y: p.Y - 0.7})/1.7), 3)
 		points[i] = r3.Add(p, r3.Vec{X: -w, Y: w})
 	}
 	return points
@@ -245,5 +245,5 @@ func TestAdjointOfAnAveragedFlowUsesItsMean(t *testing.T) {
 	// Only an adjoint on the mean flux asks for this scheme.
 	l = newLab(t, c.edit("system/fvSchemes", "divSchemes\n{", "divSchemes\n{ div(-phiMean,Ua) Gauss onTheMean;"), 1, "loss")
 	_, err := l.try(dir, l.Adjoint(dir, "", "loss"))
-	wantError(t, err, "exit status 1")
+	wantError(t, err, "div(-phiMean,Ua)")
 }

@@ -118,7 +118,8 @@ func (f *File) fail(format string, args ...any) {
 
 // want fails because something else comes next.
 func (f *File) want(what string) {
-	if f.peek(); f.at == len(f.data) {
+	f.peek()
+	if f.at == len(f.data) {
 		f.fail("the file ends where %s should be; if it was cut short, write or copy it again", what)
 		return
 	}

@@ -92,12 +92,14 @@ func TestFaultyListsNameThePlace(t *testing.T) {
 		"1(4294967296)":    "beyond 32 bits",
 	} {
 		f := textFile(text)
-		if f.Labels(5); !strings.Contains(fmt.Sprint(f.Err()), want) {
+		f.Labels(5)
+		if !strings.Contains(fmt.Sprint(f.Err()), want) {
 			t.Errorf("%q gives %v, want %q", text, f.Err(), want)
 		}
 	}
 	f := textFile("FoamFile{class faceCompactList;} 3(0 4 3) 3(1 2 3)")
-	if f.Faces(); !strings.Contains(fmt.Sprint(f.Err()), "offsets") {
+	f.Faces()
+	if !strings.Contains(fmt.Sprint(f.Err()), "offsets") {
 		t.Errorf("got %v", f.Err())
 	}
 }
