@@ -55,7 +55,7 @@ func races() []race {
 		{"peer", sbend, peer},
 		{"airfoil", tutorial("sensitivityMaps/naca0012/laminar/drag", "naca0012"), ours(heldArea, false)},
 		{"solid", generated(foamcase.Duct{Along: 48, Across: 12, Deep: 6, Sides: foamcase.Half, Reynolds: 100, Grading: 1}), ours(heldVolume, true)},
-		{"turbulent", generated(foamcase.Duct{Along: 96, Across: 32, Reynolds: 1e4, Grading: 2.5, Turbulent: true}), ours(heldVolume, true)},
+		{"turbulent", generated(foamcase.Duct{Along: 48, Across: 32, Reynolds: 1e4, Grading: 2.5, Turbulent: true}), ours(heldVolume, true)},
 	}
 }
 
