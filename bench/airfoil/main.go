@@ -1,5 +1,5 @@
 // Command airfoil lowers the drag of a NACA 0012 at Mach 0.8 through SU2, at its lift and
-// area, with shapeopt and with SU2's own optimizer. Run it from the repository's root.
+// area, with shapeopt, the same without warm starts, and SU2's own optimizer. Run it from the repository's root.
 // It needs SU2 on the PATH, SHAPEOPT_DATA, and for the peer a Python with SciPy.
 package main
 
@@ -14,9 +14,11 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 	"text/tabwriter"
 	"time"
 
+	"github.com/shapeopt/shapeopt/internal/coupling/sensitivity"
 	"github.com/shapeopt/shapeopt/internal/testkit/benchrun"
 )
 
@@ -35,7 +37,7 @@ var (
 	binary = flag.String("binary", "", "the shapeopt to run; by default a fresh build")
 	python = flag.String("python", "python3", "a Python with NumPy and SciPy")
 	flows  = flag.Int("flows", 25, "the flows that each optimizer may solve")
-	only   = flag.String("only", "", "shapeopt or SU2; by default both")
+	only   = flag.String("only", "", "shapeopt, cold or SU2; by default all")
 	out    = flag.String("out", "", "a folder in which to keep the runs")
 )
 
@@ -51,9 +53,9 @@ type optimizer struct {
 func main() {
 	flag.Parse()
 	log.SetFlags(0)
-	chosen := slices.DeleteFunc([]optimizer{{"shapeopt", runOurs}, {"SU2", runPeer}}, func(o optimizer) bool { return *only != "" && o.name != *only })
+	chosen := slices.DeleteFunc([]optimizer{{"shapeopt", ours(true)}, {"cold", ours(false)}, {"SU2", runPeer}}, func(o optimizer) bool { return *only != "" && o.name != *only })
 	if len(chosen) == 0 {
-		log.Fatalf("there is no optimizer %q; use shapeopt or SU2", *only)
+		log.Fatalf("there is no optimizer %q; use shapeopt, cold or SU2", *only)
 	}
 	if _, err := exec.LookPath("SU2_CFD"); err != nil {
 		log.Fatal(err)
@@ -113,16 +115,50 @@ func logged(command *exec.Cmd, dir string) error {
 	return errors.Join(err, os.WriteFile(filepath.Join(dir, "log.txt"), printed, 0o666))
 }
 
-// runOurs returns the accepted designs. A constraint's column is by how much it is broken.
-func runOurs(dir string) (designs []design, err error) {
-	if err := logged(exec.Command(*binary, "run", filepath.Join(dir, "scripts.yaml"), "--set", fmt.Sprint("optimizer.max_evaluations=", *flows)), dir); err != nil {
-		return nil, err
+// ours returns the accepted designs. A constraint's column is by how much it is broken.
+func ours(warm bool) func(dir string) ([]design, error) {
+	return func(dir string) (designs []design, err error) {
+		command := exec.Command(*binary, "run", filepath.Join(dir, "drag.yaml"),
+			"--set", fmt.Sprint("optimizer.max_evaluations=", *flows), "--set", fmt.Sprint("analyses.flow.warm_start=", warm))
+		if err := logged(command, dir); err != nil {
+			return nil, err
+		}
+		c, err := benchrun.Columns(filepath.Join(dir, "out", "history.csv"), "evaluations", "objective", "worst:lift", "worst:volume")
+		for row := 0; err == nil && row < len(c[0]); row++ {
+			designs = append(designs, design{c[0][row], c[1][row], startLift - c[2][row], startArea - c[3][row]})
+		}
+		fmt.Printf("warm starts %t: %s; %s\n", warm, iterations(dir, "flows", "history.csv"), iterations(dir, "adjoints", "history-*.csv"))
+		return designs, errors.Join(err, confirm(dir))
 	}
-	c, err := benchrun.Columns(filepath.Join(dir, "out", "history.csv"), "evaluations", "objective", "worst:lift", "worst:volume")
-	for row := 0; err == nil && row < len(c[0]); row++ {
-		designs = append(designs, design{c[0][row], c[1][row], startLift - c[2][row], startArea - c[3][row]})
+}
+
+// iterations counts the rows of some histories in all evaluations.
+func iterations(dir, runs, pattern string) string {
+	paths, _ := filepath.Glob(filepath.Join(dir, "out", "evaluations", "*", "flow", pattern)) // the pattern is valid
+	rows := 0
+	for _, path := range paths {
+		data, _ := os.ReadFile(path) // then it has none
+		rows += max(0, strings.Count(string(data), "\n")-1)
 	}
-	return designs, err
+	return fmt.Sprintf("%d iterations in %d %s", rows, len(paths), runs)
+}
+
+// confirm solves the result from a cold start.
+func confirm(dir string) error {
+	config, err := os.ReadFile(filepath.Join(dir, "flow.cfg"))
+	if err != nil {
+		return err
+	}
+	text := strings.NewReplacer(filepath.Base(meshFile), "out/final.su2", "ITER= 300", "ITER= 1000").Replace(string(config))
+	command := exec.Command("SU2_CFD", "confirm.cfg")
+	command.Dir = dir
+	if err := errors.Join(os.WriteFile(filepath.Join(dir, "confirm.cfg"), []byte(text), 0o666), command.Run()); err != nil {
+		return err
+	}
+	drag, noDrag := sensitivity.LastInColumn(filepath.Join(dir, "history.csv"), "CD")
+	lift, noLift := sensitivity.LastInColumn(filepath.Join(dir, "history.csv"), "CL")
+	fmt.Printf("final.su2 from a cold start: %.1f counts, and %.2f%% of the lift\n", 1e4*drag, 100*lift/startLift)
+	return errors.Join(noDrag, noLift)
 }
 
 // runPeer returns every design that SLSQP has tried, on the 38 Hicks-Henne bumps of peer.cfg.

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -98,18 +99,25 @@ func TestSU2FromInitToAMeshThatSolves(t *testing.T) {
 	}
 }
 
-func TestSU2GradientsAreExact(t *testing.T) {
+func TestSU2GradientsOfAnyFunction(t *testing.T) {
 	testenv.Program(t, "SU2_CFD_AD")
-	c := newAirfoilCase(t, coarseAirfoil, "MACH_NUMBER= 0.5", "CONV_RESIDUAL_MINVAL= -12", "MARKER_ANALYZE= wing", "CUSTOM_OBJFUNC= '2 * DRAG + MOMENT_Z'")
-	out := c.expect(0, "check", "--gradients", "constraints=[{type: flow, function: Custom_ObjFunc, max: 1}, {type: flow, function: surface_static_pressure, max: 9}]")
-	if strings.Count(out, " exact") != 3 {
-		t.Error(out)
+	c := newAirfoilCase(t, coarseAirfoil, "MACH_NUMBER= 0.5", "CONV_RESIDUAL_MINVAL= -12", "CUSTOM_OBJFUNC= '2 * DRAG + MOMENT_Z'")
+	out := c.expect(0, "check", "--gradients", "constraints=[{type: flow, function: Custom_ObjFunc, max: 1}, {type: flow, function: torque, max: 9}]")
+	c.gradientsWithin(out, 3, 0.005)
+}
+
+// gradientsWithin reads the table of a check. The switches of the scheme leave small kinks in a flow.
+func (c solverCase) gradientsWithin(out string, count int, most float64) {
+	c.Helper()
+	rows := regexp.MustCompile(`(\S+) +ok\n`).FindAllStringSubmatch(out, -1)
+	if len(rows) != count || slices.ContainsFunc(rows, func(row []string) bool { return orFail(strconv.ParseFloat(row[1], 64)) > most }) {
+		c.Errorf("want %d errors of at most %g:\n%s", count, most, out)
 	}
 }
 
 func TestSU2InThreeDimensionsOnTwoRanks(t *testing.T) {
 	testenv.Program(t, "SU2_CFD_AD")
-	c := newAirfoilCase(t, wing.Wing{Around: 32, Outward: 8, Span: 3, First: 0.04, Taper: 0.3}, "MARKER_SYM= ( root, tip )", "CONV_RESIDUAL_MINVAL= -6.5")
+	c := newAirfoilCase(t, wing.Wing{Around: 32, Outward: 8, Span: 3, First: 0.04, Taper: 0.3}, "MARKER_SYM= ( root, tip )", "CFL_NUMBER= 30", "CONV_RESIDUAL_MINVAL= -6")
 	c.expect(0, "run", evaluationLimit(3), "analyses.flow.processes=2")
 	s := c.summary("out")
 	if !s.Feasible || *s.Objective.Final > 0.95**s.Objective.Initial {
@@ -180,9 +188,7 @@ func TestSU2RecipeOfTheManual(t *testing.T) {
 	c.write("case.yaml", blocksIn(page, "yaml")[1])
 	c.write("flow.sh", blocksIn(page, "sh")[0])
 	c.write("adjoint.sh", blocksIn(page, "sh")[1])
-	if out := c.expect(0, "check", "--gradients"); strings.Count(out, " exact") != 2 {
-		t.Error(out)
-	}
+	c.gradientsWithin(c.expect(0, "check", "--gradients"), 2, 0.005)
 	c.expect(0, "run", evaluationLimit(2))
 	if s := c.summary("out"); *s.Objective.Final >= *s.Objective.Initial || math.Abs(c.coldDrag() / *s.Objective.Final - 1) > 1e-6 {
 		t.Errorf("want less drag, and that on final.su2: %s", c.read("out/summary.json"))

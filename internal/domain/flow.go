@@ -58,7 +58,7 @@ func (f *Flow) PullAll(all []r3.Vec) []r3.Vec { return f.motion.Pull(all) }
 func (f *Flow) Pull(ids []int64, vectors, gradient []r3.Vec) {
 	var all []r3.Vec
 	for row, id := range ids {
-		if id < 0 || id >= int64(len(f.node)) || f.node[id] >= 0 || f.fixed[id] {
+		if id < 0 || id >= int64(len(f.node)) || f.node[id] >= 0 {
 			continue
 		} else if all == nil {
 			all = make([]r3.Vec, len(f.node))

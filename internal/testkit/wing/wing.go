@@ -18,7 +18,7 @@ type Wing struct {
 	// Around and Outward count the cells of a section, and Span its layers along z, or is 0 for two dimensions.
 	// The ends are the markers root, at z = 0, and tip, at z = 1.
 	Around, Outward, Span int
-	// First is about the height of the cells at the wall.
+	// First is the height of the cells at the wall.
 	First float64
 	// Taper is the share of the chord that is lost at the tip, where the nose has moved back by as much.
 	Taper float64
@@ -46,33 +46,41 @@ func fromCircle(zeta complex128) complex128 {
 	return (1 - focus*w) / (1 - w)
 }
 
-// section returns the rings of points from the wall outward, each anticlockwise from the trailing edge.
-func (w Wing) section() (points []complex128) {
-	// Rays in the plane of the circle are stretched by a constant factor for each cell, as is log |ζ|.
-	total, first := math.Log(4*reach), 2*w.First
-	low, high := 1+1e-9, 4.0
+// solve returns the x between two bounds at which a rising function has a value.
+func solve(f func(x float64) float64, value, low, high float64) float64 {
 	for range 60 {
-		if growth := (low + high) / 2; first*(math.Pow(growth, float64(w.Outward))-1)/(growth-1) < total {
-			low = growth
+		if middle := (low + high) / 2; f(middle) < value {
+			low = middle
 		} else {
-			high = growth
+			high = middle
 		}
 	}
+	return low
+}
+
+// section returns the rings of points from the wall outward, each anticlockwise from the trailing edge.
+// They lie on the images of the circle's rays, and each layer is thicker than the last by one factor.
+func (w Wing) section() (points []complex128) {
+	height := func(layers int, growth float64) float64 {
+		return w.First * (math.Pow(growth, float64(layers)) - 1) / (growth - 1)
+	}
+	growth := solve(func(growth float64) float64 { return height(w.Outward, growth) }, reach, 1+1e-9, 100)
 	for j := range w.Outward + 1 {
-		out := total * (math.Pow(low, float64(j)) - 1) / (math.Pow(low, float64(w.Outward)) - 1)
 		for i := range w.Around {
 			angle := 2 * math.Pi * float64(i) / float64(w.Around)
 			x := (1 + math.Cos(angle)) / 2
-			z := complex(x, math.Copysign(halfThickness(x), math.Pi-angle))
-			switch {
-			case i == 0 && j == 0:
-				z = 1
-			case i == 0:
-				z = fromCircle(complex(math.Exp(out), 0))
-			case j > 0:
-				z = fromCircle(toCircle(z) * complex(math.Exp(out), 0))
+			wall, foot := complex(x, math.Copysign(halfThickness(x), math.Pi-angle)), complex128(1)
+			if i == 0 {
+				wall = 1
+			} else {
+				foot = toCircle(wall)
 			}
-			points = append(points, z)
+			ray := func(out float64) complex128 { return fromCircle(foot * complex(math.Exp(out), 0)) }
+			point := wall
+			if j > 0 {
+				point = ray(solve(func(out float64) float64 { return cmplx.Abs(ray(out) - wall) }, height(j, growth), 0, 10))
+			}
+			points = append(points, point)
 		}
 	}
 	return points
