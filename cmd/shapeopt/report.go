@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 
@@ -11,6 +12,8 @@ import (
 	"github.com/shapeopt/shapeopt/internal/app/casefile"
 	"github.com/shapeopt/shapeopt/internal/app/report"
 	"github.com/shapeopt/shapeopt/internal/app/runfolder"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/mesh"
 )
 
 func reportCommand() *cobra.Command {
@@ -37,10 +40,13 @@ func reportedCase(path string, job *casefile.Job) report.Case {
 	setup := job.Study.Setup()
 	c := report.Case{
 		Name: filepath.Base(path), Text: job.AsRun, Notes: slices.Concat(job.Warnings, job.Notices),
-		Objective: setup.Objective.Name, Maximize: setup.Objective.Maximize, Planar: job.Input.Planar,
+		Objective: setup.Objective.Name, Maximize: setup.Objective.Maximize, Planar: job.Input.Planar && flatInZ(job.Input.Surface),
 	}
 	if job.HasZeta() {
 		c.Zeta, c.FinalZeta = setup.Optimizer.Zeta, setup.Optimizer.FinalZeta
 	}
 	return c
 }
+
+// flatInZ reports whether a flat mesh lies as the report's plain view expects. Any other is shown as its ribbon.
+func flatInZ(s *mesh.Surface) bool { return math.Abs(vec.Unit(s.AreaVector(0)).Z) > 0.5 }

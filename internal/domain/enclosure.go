@@ -24,8 +24,8 @@ type enclosure struct {
 	triangles [][3]int32
 	// F is (x − origin)/3, or a·(a·(x − origin)) if there is a direction a, or the normal of a flat mesh.
 	origin, along, across r3.Vec
-	// sign makes the volume positive, and area is that of the triangles, or the length of the edges, without caps.
-	sign, area float64
+	// factor makes the volume positive, and area is that of the triangles, or the length of the edges, without caps.
+	factor, area float64
 }
 
 func (e *enclosure) field(x r3.Vec) r3.Vec {
@@ -48,7 +48,7 @@ func (e *enclosure) each(x []r3.Vec, visit func(t [3]int32, field, area r3.Vec))
 
 func (e *enclosure) volume(x []r3.Vec) (volume float64) {
 	e.each(x, func(_ [3]int32, field, area r3.Vec) { volume += r3.Dot(field, area) })
-	return e.sign * volume
+	return e.factor * volume
 }
 
 func (e *enclosure) at(g *mesh.Geometry) []r3.Vec {
@@ -77,7 +77,7 @@ func (e *enclosure) AddGradient(g *mesh.Geometry, weights []float64, gradient []
 		for k, corner := range t {
 			if i := e.nodes[corner]; i >= 0 {
 				slope := vec.AddScaled(e.field(r3.Scale(1.0/3, area)), 0.5, r3.Cross(r3.Sub(x[t[(k+1)%3]], x[t[(k+2)%3]]), field))
-				gradient[i] = vec.AddScaled(gradient[i], e.sign*weights[0], slope)
+				gradient[i] = vec.AddScaled(gradient[i], e.factor*weights[0], slope)
 			}
 		}
 	})
@@ -90,15 +90,15 @@ func (e *enclosure) addPoint(p r3.Vec) int32 {
 	return int32(len(e.points) - 1)
 }
 
-// settle finds the sign, and returns an error if nothing is enclosed.
+// settle finds the factor, and returns an error if nothing is enclosed.
 func (e *enclosure) settle() error {
 	const leastThickness = 1e-6 // in the size of the region
-	e.sign = 1
+	e.factor = 1
 	volume := e.volume(e.points)
 	if !(math.Abs(volume) > leastThickness*e.area*new(vec.Bounds(e.points)).Diagonal()) {
 		return errors.New("the region encloses no volume; name all walls of a body or a duct")
 	}
-	e.sign = math.Copysign(1, volume)
+	e.factor = math.Copysign(1, volume)
 	return nil
 }
 

@@ -66,9 +66,7 @@ func (f *Flow) facesWhere(counts func(p *flowmesh.Patch, face int) bool) (faces 
 // fluid counts the points that slide as fixed, which changes no volume.
 func (f *Flow) fluid() *enclosure {
 	faces := appendFaces(nil, &flowmesh.Patch{Start: len(f.Mesh.Neighbour), Count: f.Mesh.Faces.Len() - len(f.Mesh.Neighbour)})
-	e := f.newEnclosure(faces)
-	e.sign = 1
-	return e
+	return f.newEnclosure(faces)
 }
 
 // bodyFaces returns those of the walls that hang together with a node which moves.
@@ -95,7 +93,7 @@ func (f *Flow) bodyFaces() []int {
 
 // body returns nil unless those walls have the fluid around them.
 func (f *Flow) body() *enclosure {
-	if e, err := f.enclose(f.bodyFaces()); err == nil && e.sign < 0 {
+	if e, err := f.enclose(f.bodyFaces()); err == nil && e.factor < 0 {
 		return e
 	}
 	return nil
@@ -116,7 +114,7 @@ func (f *Flow) enclose(faces []int) (*enclosure, error) {
 // newEnclosure closes what the faces of a flat mesh leave of each curve of its rim by straight lines. Those
 // go by way of the corner, from one symmetry line to another. The faces of any other mesh must be closed.
 func (f *Flow) newEnclosure(faces []int) *enclosure {
-	m, e := f.Mesh, &enclosure{across: f.Mesh.Across}
+	m, e := f.Mesh, &enclosure{across: f.Mesh.Across, factor: 1}
 	own := map[int32]int32{}
 	pointOf := func(i int32) int32 {
 		if _, known := own[i]; !known {
@@ -131,9 +129,17 @@ func (f *Flow) newEnclosure(faces []int) *enclosure {
 		e.area += vec.Norm(area)
 	}
 	if f.ribbon == nil {
-		for _, t := range triangulate(m, faces) {
-			e.triangles = append(e.triangles, [3]int32{pointOf(t[0]), pointOf(t[1]), pointOf(t[2])})
+		// A warped quadrilateral holds the mean of what its two pairs of triangles do, so all faces count twice.
+		for _, face := range faces {
+			triangles := slices.Repeat(triangulate(m, []int{face}), 2)
+			if q := m.Faces.At(face); len(q) == 4 {
+				triangles = [][3]int32{{q[0], q[1], q[2]}, {q[0], q[2], q[3]}, {q[1], q[2], q[3]}, {q[1], q[3], q[0]}}
+			}
+			for _, t := range triangles {
+				e.triangles = append(e.triangles, [3]int32{pointOf(t[0]), pointOf(t[1]), pointOf(t[2])})
+			}
 		}
+		e.factor = 0.5
 		return e
 	}
 	var rim [][2]int32

@@ -18,9 +18,9 @@ import (
 // a blunt trailing edge lie within widestBase of its middle, in lengths of the chord.
 const leastFlatness, widestBase = 0.75, 0.02
 
-// wing is a part of the design surface that keeps its planform. One that may grow would gain by its size
+// planform is what a wing keeps. One that may grow would gain by its size
 // alone, since coefficients keep their reference, and a nose that may move forward by the error of its mesh.
-type wing struct {
+type planform struct {
 	// edges are the leading and trailing ones: the outline as seen along the thickness.
 	nodes, edges []int32
 	// chord is the direction from the sharp edges to the middle, across the thickness.
@@ -28,7 +28,7 @@ type wing struct {
 }
 
 // findWings takes walls that face the fluid.
-func findWings(s *mesh.Surface) (wings []wing) {
+func findWings(s *mesh.Surface) (wings []planform) {
 	g := mesh.NewGeometry(s)
 	part, count := g.Components()
 	members := make([][]int32, count)
@@ -62,7 +62,7 @@ func findWings(s *mesh.Surface) (wings []wing) {
 			chord = max(chord, 2*away(i))
 		}
 		if trailing := slices.DeleteFunc(sharp, func(i int32) bool { return away(i) > widestBase*chord }); len(trailing) > 0 {
-			wings = append(wings, wing{body, slices.Concat(outline, trailing), vec.Reject(r3.Sub(centroid(g, body), centroid(g, trailing)), up)})
+			wings = append(wings, planform{body, slices.Concat(outline, trailing), vec.Reject(r3.Sub(centroid(g, body), centroid(g, trailing)), up)})
 		}
 	}
 	return wings
