@@ -83,6 +83,7 @@ func (b *builder) outsideDefaultWalls(fixed []int32) []int32 {
 	if b.designed == nil {
 		b.designed = b.patchNames(func(p *flowmesh.Patch) bool { return p.Kind == flowmesh.Wall })
 	}
+	b.designed = slices.Compact(slices.Sorted(slices.Values(b.designed)))
 	b.job.Notices = append(b.job.Notices, fmt.Sprintf("design.moving is not given, so these walls may move: %s", strings.Join(b.designed, ", ")))
 	var moving []int32
 	for _, name := range b.designed {

@@ -29,6 +29,9 @@ func (s *Solver) Use(function string) (string, error) {
 	if _, known := columns[name]; !known {
 		return "", fmt.Errorf("SU2 has no function %q; %s", function, strings.ToLower(suggest.Among(name, slices.Sorted(maps.Keys(columns)))))
 	}
+	if name == "LIFT" && c.is("FIXED_CL_MODE", "YES") {
+		return "", c.errorf("FIXED_CL_MODE", "holds the lift, so no shape changes it; leave the function out, or set NO")
+	}
 	// Without these, SU2 gives 0 and goes on.
 	key, least := "MARKER_MONITORING", 1
 	switch {

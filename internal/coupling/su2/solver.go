@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/coupling/evaluation"
@@ -91,6 +92,9 @@ func (s *Solver) common() *Config {
 		"READ_BINARY_RESTART", "", "OBJECTIVE_WEIGHT", "", "VOLUME_FILENAME", "", "SURFACE_FILENAME", "", "VOLUME_ADJ_FILENAME", "", "SURFACE_ADJ_FILENAME", "",
 		"RESTART_FILENAME", flowResult, "SOLUTION_FILENAME", flowResult, "RESTART_SOL", "NO",
 	)
+	if c.is("FIXED_CL_MODE", "YES") { // else the gradients are those at a fixed angle
+		c = c.with("EVAL_DOF_DCX", "YES")
+	}
 	for k, o := range c.options {
 		if path, err := filepath.Abs(c.Beside(o.value)); err == nil && o.line > 0 && strings.Contains(o.key, "FILE") && isFile(path) {
 			c.options[k].value = "input-" + strings.ToLower(o.key) + filepath.Ext(path)
@@ -243,6 +247,14 @@ func (s *Solver) Value(dir, function string) (float64, error) {
 	return sensitivity.LastInColumn(filepath.Join(dir, file), cmp.Or(columns[function], objectiveColumn))
 }
 
+// unit is the length of the solver in that of the mesh: in US units, a foot in inches.
+func (s *Solver) unit() float64 {
+	if s.config.is("SYSTEM_MEASUREMENTS", "US") {
+		return 12
+	}
+	return 1
+}
+
 // vectors reads the fields x, y and z with a prefix.
 func (s *Solver) vectors(path, prefix string) ([]r3.Vec, error) {
 	if !s.mesh.Flat() {
@@ -263,7 +275,9 @@ func (s *Solver) Gradient(dir, function string) ([]r3.Vec, error) {
 	if path == "" {
 		return nil, fmt.Errorf("SU2 has left no solution of the adjoint of %s", stem(function))
 	}
-	return s.vectors(path, "Sensitivity_")
+	gradient, err := s.vectors(path, "Sensitivity_")
+	floats.Scale(1/s.unit(), vec.Flat(gradient))
+	return gradient, err
 }
 
 // Pressure implements flow.Solver, in the config's units.

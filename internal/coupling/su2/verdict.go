@@ -89,6 +89,7 @@ func (s *Solver) checkShape(dir string, points []r3.Vec) error {
 	}
 	size := new(vec.Bounds(points)).Diagonal()
 	for i, p := range points {
+		solved[i] = r3.Scale(s.unit(), solved[i])
 		if !(vec.Distance(solved[i], p) <= tolerance*size) {
 			return fmt.Errorf("SU2 has solved another shape: point %d is at %s, and should be at %s; remove what moves the mesh from the config", i, vec.Format(solved[i]), vec.Format(p))
 		}
