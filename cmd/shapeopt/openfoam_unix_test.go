@@ -105,7 +105,7 @@ func TestOpenFOAMInThreeDimensionsOnTwoRanks(t *testing.T) {
 	foamcase.ShareCores(t)
 	c := newDuctCase(t, foamcase.Duct{Along: 24, Across: 6, Deep: 3, Sides: foamcase.Half, Reynolds: 20})
 	c.replaceIn("case/system/optimisationDict", "1e-7", "1e-6")
-	c.expect(0, "run", evaluationLimit(2), "analyses.flow.processes=2", "design.moving=[inner, outer, top]")
+	c.expect(0, "run", evaluationLimit(2), "analyses.flow.processes=2", "design.moving=[inner, outer, top]", "constraints.0.max=103%")
 	c.says(c.read("out/evaluations/0001/flow/flow.log"), "nProcs : 2")
 	c.wantLessLoss(0.99)
 }
