@@ -97,15 +97,6 @@ func (s *sum) CheckStep(from, to *mesh.Geometry) error {
 	})
 }
 
-func (s *sum) Probes() (count int) {
-	for _, term := range s.terms {
-		if prober, ok := term.Response.(interface{ Probes() int }); ok {
-			count += prober.Probes()
-		}
-	}
-	return count
-}
-
 // With returns the sum of other terms, with the same weights.
 func (s *sum) With(replace func(Response) Response) Response {
 	terms := slices.Clone(s.terms)

@@ -14,8 +14,8 @@ type counts struct{ Evaluations, Adjoints int }
 
 // prober is a response that may run its solver on shapes of its own, to test its gradient.
 type prober interface {
-	// Probes returns how often it has done so since it was last asked.
-	Probes() int
+	// CountProbes takes what it must ask before each such run.
+	CountProbes(may func() bool)
 }
 
 // mostTrials returns the number that one step may take. A costly equality takes some more to get back onto.
@@ -34,16 +34,35 @@ func (p *problem) solverRun(evaluate func() error) error {
 	case p.refused >= p.mostTrials() && p.costly() && p.optimizer.Method != "mma": // its inner iterations are part of a step
 		return optim.End(nlp.Stalled, "%d solver runs in a row gave no better design", p.refused)
 	}
+	p.eachPart(func(part responses.Response) {
+		if r, ok := part.(prober); ok {
+			r.CountProbes(p.mayProbe)
+		}
+	})
 	err := evaluate()
 	if status := nlp.StatusOf(err); status != nlp.Waiting && status != nlp.Interrupted {
 		p.counts.Evaluations, p.refused = p.counts.Evaluations+1, p.refused+1
 	}
-	for _, t := range p.allTerms() {
-		if r, ok := t.Response.(prober); ok {
-			p.counts.Evaluations += r.Probes()
-		}
-	}
 	return err
+}
+
+// mayProbe counts a run beside that of the trial, unless it is one too many.
+func (p *problem) mayProbe() bool {
+	if most := p.optimizer.MaxEvaluations; most > 0 && p.counts.Evaluations+2 > most {
+		return false
+	}
+	p.counts.Evaluations++
+	return true
+}
+
+// eachPart visits the responses, and in place of a compound one its parts.
+func (p *problem) eachPart(visit func(responses.Response)) {
+	for _, t := range p.allTerms() {
+		physics.Replace(t.Response, func(part responses.Response) responses.Response {
+			visit(part)
+			return part
+		})
+	}
 }
 
 // countAdjoints counts one run for each set of weights on costly pointwise responses, and at least one.
@@ -65,14 +84,11 @@ func (p *problem) countAdjoints(sums []nlp.Sum) {
 // ownAdjoints counts the runs that responses have to themselves, as the functions of a flow do.
 func (p *problem) ownAdjoints() int {
 	var names []string
-	for _, t := range p.allTerms() {
-		physics.Replace(t.Response, func(part responses.Response) responses.Response {
-			if r, ok := part.(interface{ Adjoints() []string }); ok {
-				names = append(names, r.Adjoints()...)
-			}
-			return part
-		})
-	}
+	p.eachPart(func(part responses.Response) {
+		if r, ok := part.(interface{ Adjoints() []string }); ok {
+			names = append(names, r.Adjoints()...)
+		}
+	})
 	return len(slices.Compact(slices.Sorted(slices.Values(names))))
 }
 

@@ -54,3 +54,12 @@ func TestCheckPassesCalculiX(t *testing.T) {
 		t.Error(out)
 	}
 }
+
+func TestTheWatchdogKeepsWithinTheLimitOfEvaluations(t *testing.T) {
+	c := newSolverCase(t, 1)
+	out := c.expect(0, "run", "objective.gradient.scale=-1", evaluationLimit(4))
+	c.says(out, "looks for the cause")
+	if solves := strings.Count(c.read("runs"), "solve.awk") / 2; solves != 4 || c.summary("out").Evaluations != 4 {
+		t.Errorf("want 4 solver runs, got %d:\n%s", solves, out)
+	}
+}

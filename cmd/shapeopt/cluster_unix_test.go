@@ -38,9 +38,10 @@ SlurmctldLogFile=DIR/slurmctld.log
 SlurmdLogFile=DIR/slurmd.log
 SchedulerParameters=batch_sched_delay=0,sched_min_interval=0
 ReturnToService=2
+SlurmdParameters=config_overrides
 PreemptType=preempt/partition_prio
 PreemptMode=CANCEL
-NodeName=HOST NodeAddr=127.0.0.1 CPUs=1 State=UNKNOWN
+NodeName=HOST NodeAddr=127.0.0.1 CPUs=2 State=UNKNOWN
 PartitionName=all Nodes=ALL Default=YES State=UP
 PartitionName=urgent Nodes=ALL PriorityTier=2 State=UP
 `
@@ -122,4 +123,15 @@ func TestSlurmTakesJobsAway(t *testing.T) {
 	c.must(command.Wait())
 	c.says(fmt.Sprint(command.Stderr), "lost to preemption", "lost to node failure")
 	c.matchesReference()
+}
+
+func TestSU2OnTwoRanksUnderSlurm(t *testing.T) {
+	testenv.Program(t, "SU2_CFD_AD")
+	c := newAirfoilCase(t, coarseAirfoil, "CFL_NUMBER= 50", "CONV_RESIDUAL_MINVAL= -6")
+	startCluster(c)
+	c.expect(0, "run", evaluationLimit(2), "constraints=[]", "analyses.flow.processes=2", "analyses.flow.launcher={type: slurm}")
+	c.says(c.read("out/evaluations/0001/flow/flow.log"), "ParMETIS")
+	if s := c.summary("out"); *s.Objective.Final >= *s.Objective.Initial || c.read("out/evaluations/0001/flow/.flow.sbatch") == "" {
+		t.Errorf("want less drag, from batch jobs: %s", c.read("out/summary.json"))
+	}
 }

@@ -92,7 +92,9 @@ func TestSU2FromInitToAMeshThatSolves(t *testing.T) {
 	if k < 0 || math.Abs(slices.Max(fields[k].Values)/math.Pow(1+0.2*0.78*0.78, 3.5)-1) > 0.1 {
 		t.Errorf("want the pressure of stagnation among %v", fields)
 	}
-	iterations := func(n string) int { return orFail(strconv.Atoi(strings.TrimSpace(c.read("out/evaluations/" + n + "/flow/iterations.txt")))) }
+	iterations := func(n string) int {
+		return orFail(strconv.Atoi(strings.TrimSpace(c.read("out/evaluations/" + n + "/flow/iterations.txt"))))
+	}
 	c.says(c.read("out/evaluations/0001/flow/flow.cfg"), "RESTART_SOL= YES")
 	if iterations("0001") >= iterations("0000") || c.read("out/evaluations/0000/flow/mesh.su2") != "" || c.read("out/evaluations/0000/flow/flow.log") == "" {
 		t.Error("want a warm start that saves iterations, and a first folder with its log alone")

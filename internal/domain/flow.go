@@ -93,6 +93,9 @@ func (f *Flow) Invalid() error {
 		len(cells), cells[0], vec.Format(f.checker.Place(f.Mesh.Points, cells[0])))
 }
 
+// Sound reports whether the cells behind some nodes are.
+func (f *Flow) Sound(nodes []r3.Vec) bool { return f.checker.Spoilt(f.Inner(nodes)) == nil }
+
 // Check blames a cell on the nodes that have the most say in it: those that are near, and move.
 func (f *Flow) Check(g *mesh.Geometry) (triangles []int32, err error) {
 	const mostCells = 64 // that are traced

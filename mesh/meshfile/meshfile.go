@@ -53,13 +53,13 @@ type File struct {
 	original grid.Original
 	heldCards
 	heldSets
-	heldFlow
+	heldFlow //nolint:unused // flowmesh reaches it
 }
 
 type (
 	heldCards = deck.Holder
 	heldSets  = cellsets.Holder
-	heldFlow  = flowmesh.Holder
+	heldFlow  = flowmesh.Holder //nolint:unused // as above
 )
 
 // Field holds the same number of values for each node in turn: 1 for a scalar,

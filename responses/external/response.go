@@ -85,7 +85,7 @@ type response struct {
 	// values are those of the latest evaluation, and weights those of the next adjoint run.
 	values, weights []float64
 	watch           *watch
-	probes          int
+	mayProbe        func() bool
 }
 
 // New returns a response that is read from the files of an analysis.

@@ -87,14 +87,22 @@ func (w *watch) probe(g *mesh.Geometry, s float64) (change float64, ok bool, err
 		nodes[i] = vec.AddScaled(p, s, r3.Sub(g.Nodes[i], p))
 	}
 	shape := withNodes(g, nodes)
+	if d := r.analysis.driver(); d != nil && !d.Motion.Sound(nodes) {
+		return 0, false, nil
+	}
+	known, found := space.store.Find(nodes)
+	// Responses that doubt the same trial share its probes.
+	shared := found && slices.ContainsFunc(space.watches, func(other *watch) bool { return slices.Contains(other.probed, known) })
+	if !shared && r.mayProbe != nil && !r.mayProbe() {
+		return 0, false, nil
+	}
 	dir, err := space.store.Folder(nodes)
 	if err != nil {
 		return 0, false, err
 	}
-	// Responses that doubt the same trial share its probes.
-	if !slices.ContainsFunc(space.watches, func(other *watch) bool { return slices.Contains(other.probed, dir) }) {
+	if !shared {
 		space.notify(fmt.Sprintf("%s does not change as its gradient predicts, so evaluation %s looks for the cause", r.label(), filepath.Base(dir)))
-		r.probes, w.probed = r.probes+1, append(w.probed, dir)
+		w.probed = append(w.probed, dir)
 	}
 	values, f := make([]float64, len(r.values)), r.analysis.in(dir)
 	if err = f.solve(shape); err == nil {
@@ -121,8 +129,5 @@ func withNodes(g *mesh.Geometry, nodes []r3.Vec) *mesh.Geometry {
 	return &shape
 }
 
-// Probes returns how many shapes of its own the watchdog has solved since it was last asked.
-func (r *response) Probes() (count int) {
-	count, r.probes = r.probes, 0
-	return count
-}
+// CountProbes takes what is asked before each solver run of the watchdog's own, and counts it.
+func (r *response) CountProbes(may func() bool) { r.mayProbe = may }

@@ -35,6 +35,8 @@ type Driver struct {
 type Motion interface {
 	Inner(nodes []r3.Vec) []r3.Vec
 	PullAll(all []r3.Vec) []r3.Vec
+	// Sound reports whether no cell is spoilt.
+	Sound(nodes []r3.Vec) bool
 }
 
 // Runner completes a run and judges it, and then calls collect.
@@ -137,7 +139,7 @@ func WarmOf(dir string) string {
 }
 
 // Differentiate writes one GradientFile for the surface that is the base of the Motion.
-// The shape has been accepted by then, so an adjoint that fails from a warm start is given a cold one.
+// The shape has been accepted by then, so an adjoint that fails gets a second try, from a cold start.
 func (d *Driver) Differentiate(run Runner, dir, file string, s *mesh.Surface, failed func(error) bool) error {
 	path := filepath.Join(dir, file)
 	if evaluation.Exists(path) {
@@ -152,15 +154,19 @@ func (d *Driver) Differentiate(run Runner, dir, file string, s *mesh.Surface, fa
 		gradient := vec.Flat(d.Motion.PullAll(all))
 		return evaluation.Write(path, func(w io.Writer) error { return evaluation.WriteRows(w, "id,gx,gy,gz\n", ',', s, gradient, 3) })
 	}
-	if warm := WarmOf(dir); warm != "" {
-		if err := run(d.Adjoint(dir, warm, function), collect); !failed(err) {
-			return err
-		}
-		cold := d.Adjoint(dir, "", function)
-		cold.Name += "-cold"
-		return run(cold, collect)
+	warm := WarmOf(dir)
+	err := run(d.Adjoint(dir, warm, function), collect)
+	second := d.Adjoint(dir, "", function)
+	if cautious, ok := d.Solver.(Cautious); ok {
+		second = cautious.PlainAdjoint(dir, function)
+	} else if warm == "" {
+		return err
 	}
-	return run(d.Adjoint(dir, "", function), collect)
+	if !failed(err) {
+		return err
+	}
+	second.Name += "-cold"
+	return run(second, collect)
 }
 
 // ThinOut thins a folder that no run will start from, once.

@@ -32,6 +32,12 @@ type Solver interface {
 	Thin(dir string) error
 }
 
+// Cautious is a Solver whose adjoint is accelerated in a way that may fail.
+type Cautious interface {
+	// PlainAdjoint does without that, and starts cold.
+	PlainAdjoint(dir, function string) Run
+}
+
 // Run is one command in a shape's folder.
 type Run struct {
 	// Name is that of its log, less ".log", and differs for each run of a folder.

@@ -279,7 +279,8 @@ func remove(path string) error {
 
 // wrapper is a shell script that runs its arguments as they are.
 func (j Job) wrapper(host string) string {
-	return fmt.Sprintf(`echo %s $$ >%s; (exec "$@"); echo $? 1<>%s`, quote(host), quote(j.file(startFile)), quote(j.file(statusFile)))
+	return fmt.Sprintf(`echo %s $$ >%s; (exec "$@"); echo $? 1<>%s`, Quote(host), Quote(j.file(startFile)), Quote(j.file(statusFile)))
 }
 
-func quote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }
+// Quote makes any text one word of a shell script.
+func Quote(word string) string { return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'" }

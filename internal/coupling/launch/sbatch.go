@@ -50,9 +50,9 @@ func (j Job) submit(ctx context.Context, lock *os.File) (process, error) {
 func (j Job) script() string {
 	script := "#!/bin/sh\nset --"
 	for _, arg := range j.Args {
-		script += " " + quote(arg)
+		script += " " + Quote(arg)
 	}
-	return fmt.Sprintf("%s\n(set -C; : >%s) || exit 1\n%s\n", script, quote(j.file(claimFile)), j.wrapper("slurm:"))
+	return fmt.Sprintf("%s\n(set -C; : >%s) || exit 1\n%s\n", script, Quote(j.file(claimFile)), j.wrapper("slurm:"))
 }
 
 // enter returns nil once Slurm has the job. An sbatch that fails may have made it all the same,

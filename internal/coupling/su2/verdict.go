@@ -124,7 +124,7 @@ func (s *Solver) judgeAdjoint(dir, log, function string) (v flow.Verdict, err er
 	case fall >= usableFall:
 		v.Warning = fmt.Sprintf("%s; its gradient is used, as the residual has fallen by %.1f orders", lead, fall)
 	default:
-		return v, fmt.Errorf("%s; raise ITER in the config, lower CFL_NUMBER, or set QUASI_NEWTON_NUM_SAMPLES", lead)
+		return v, fmt.Errorf("%s; raise ITER in the config, or lower CFL_NUMBER", lead)
 	}
 	return v, nil
 }

@@ -52,13 +52,6 @@ func (l *lifted) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.
 	return err
 }
 
-func (l *lifted) Probes() int {
-	if prober, ok := l.inner.(interface{ Probes() int }); ok {
-		return prober.Probes()
-	}
-	return 0
-}
-
 // With returns the same lift of what replaces the response of the curves.
 func (l *lifted) With(replace func(responses.Response) responses.Response) responses.Response {
 	return &lifted{l.ribbon, replace(l.inner)}

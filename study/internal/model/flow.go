@@ -18,7 +18,7 @@ const (
 	linearGain, flowRadiusPerStep = 0.8, 10
 	// flowShare is the costlyShare of a flow, whose values scatter with its convergence.
 	flowShare = 0.1
-	// Features of this share of a wall's radius of curvature move more freely than the Width. A nose
+	// A wall bends more freely where the Width is over this share of its radius of curvature. A nose
 	// would otherwise resist every move, as the least one changes its curvature much.
 	widestRadii = 0.25
 )
@@ -43,7 +43,8 @@ func (m *Model) bendingWeight(square convex.Square) float64 {
 	for _, k := range square.Index {
 		curving += m.level.curving[k] / float64(len(square.Index))
 	}
-	return math.Pow(m.Width, 4) / (1 + math.Pow(curving*m.Width/widestRadii, 2))
+	radii := curving * m.Width / widestRadii
+	return math.Pow(m.Width, 4) / (1 + radii*radii)
 }
 
 // shortenToGain takes a trial back to where the objective's estimate is least, if that has
