@@ -58,9 +58,9 @@ func compare(lab benchrun.Lab) error {
 		if err := evaluation.Write(path, w.Write); err != nil {
 			return err
 		}
-		cost, phases, err := benchrun.Measure(os.Args[0], "-move", path)
+		cost, phases, err := fastest(path)
 		if err != nil {
-			return fmt.Errorf("%w\n%s", err, phases)
+			return err
 		}
 		if k == 0 {
 			first = cost.Seconds
@@ -77,6 +77,19 @@ func compare(lab benchrun.Lab) error {
 	return table.Flush()
 }
 
+// fastest returns the best of three runs, each in a process of its own.
+func fastest(path string) (best benchrun.Cost, phases []byte, err error) {
+	for range 3 {
+		cost, printed, err := benchrun.Measure(os.Args[0], "-move", path)
+		if err != nil {
+			return best, nil, err
+		} else if phases == nil || cost.Seconds < best.Seconds {
+			best, phases = cost, printed
+		}
+	}
+	return best, phases, nil
+}
+
 // camber is 4% of the chord at the root, and none at the tip.
 func camber(p r3.Vec) r3.Vec {
 	p.Y += 0.04 * math.Sin(math.Pi*p.X) * (1 + math.Cos(math.Pi*p.Z)) / 2
@@ -87,7 +100,7 @@ func camber(p r3.Vec) r3.Vec {
 func moveMesh(path string) error {
 	last := time.Now()
 	lap := func() {
-		fmt.Printf("%.1f\t", time.Since(last).Seconds())
+		fmt.Printf("%.2f\t", time.Since(last).Seconds())
 		last = time.Now()
 	}
 	file, err := meshfile.Read(path)

@@ -16,6 +16,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/coupling/sensitivity"
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
+	"github.com/shapeopt/shapeopt/internal/testkit/benchrun"
 	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 	"github.com/shapeopt/shapeopt/internal/testkit/wing"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
@@ -75,10 +76,10 @@ func (c solverCase) coldDrag() float64 {
 
 func TestSU2FromInitToAMeshThatSolves(t *testing.T) {
 	testenv.Program(t, "SU2_CFD_AD")
-	c := newAirfoilCase(t, coarseAirfoil)
+	c := newAirfoilCase(t, wing.Wing{Around: 64, Outward: 16, First: 0.01})
 	c.must(os.Remove(c.path("case.yaml")))
 	typed(t, exitOK, "init", c.path("flow.cfg"), "--out", c.path("case.yaml"))
-	c.says(c.expect(0, "run", evaluationLimit(5)), "2 nodes on leading and trailing edges stay")
+	c.says(c.expect(0, "run", evaluationLimit(3)), "2 nodes on leading and trailing edges stay")
 	s := c.summary("out")
 	if !s.Feasible || len(s.Constraints) != 2 || *s.Objective.Final > 0.8**s.Objective.Initial || s.Adjoints != 2*(s.Iterations+1) {
 		t.Errorf("want a fifth less drag at the lift and the area, and two adjoints for each design: %s", c.read("out/summary.json"))
@@ -90,14 +91,18 @@ func TestSU2FromInitToAMeshThatSolves(t *testing.T) {
 	k := slices.IndexFunc(fields, func(f meshfile.Field) bool { return f.Name == "pressure" })
 	// The free stream has a pressure of 1, and comes to rest at (1 + 0.2·M²)^3.5.
 	if k < 0 || math.Abs(slices.Max(fields[k].Values)/math.Pow(1+0.2*0.78*0.78, 3.5)-1) > 0.1 {
-		t.Errorf("want the pressure of stagnation among %v", fields)
+		t.Error("want a field of pressure that reaches that of stagnation")
 	}
-	iterations := func(n string) int {
-		return orFail(strconv.Atoi(strings.TrimSpace(c.read("out/evaluations/" + n + "/flow/iterations.txt"))))
+	for name, column := range map[string]string{"history.csv": "rms[Rho]", "history-drag.csv": "rms[A_Rho]"} {
+		residual := func(n string) float64 {
+			return orFail(benchrun.Columns(c.path("out/evaluations/"+n+"/flow/"+name), column))[0][1]
+		}
+		if cold, warm := residual("0000"), residual("0002"); warm > cold-0.3 {
+			t.Errorf("%s: a warm start has the residual 1e%.1f, and a cold one 1e%.1f", name, warm, cold)
+		}
 	}
-	c.says(c.read("out/evaluations/0001/flow/flow.cfg"), "RESTART_SOL= YES")
-	if iterations("0001") >= iterations("0000") || c.read("out/evaluations/0000/flow/mesh.su2") != "" || c.read("out/evaluations/0000/flow/flow.log") == "" {
-		t.Error("want a warm start that saves iterations, and a first folder with its log alone")
+	if c.read("out/evaluations/0000/flow/mesh.su2") != "" || c.read("out/evaluations/0000/flow/flow.log") == "" {
+		t.Error("want a first folder with its log, and without its mesh")
 	}
 }
 

@@ -145,6 +145,7 @@ func (a assembly) addInnerFaces() (outer []side) {
 	sides := make([]side, starts[len(starts)-1])
 	eachSide(func(s side, i int32) { sides[starts[i+1]], starts[i+1] = s, starts[i+1]+1 })
 	a.Owner, a.Neighbour = make([]int32, 0, len(sides)*11/20), make([]int32, 0, len(sides)/2)
+	a.Faces = Faces{make([]int32, 1, cap(a.Owner)+1), make([]int32, 0, 4*cap(a.Owner))}
 	var keys []key
 	for i := range a.Points {
 		bucket := sides[starts[i]:starts[i+1]]

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/bvh"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 )
@@ -15,27 +16,45 @@ import (
 //	u(x) = Σ wⱼ·(uⱼ + ωⱼ×(x − xⱼ)) / Σ wⱼ,    wⱼ = areaⱼ / |x − xⱼ|^(dimension + 1).
 //
 // With that power, u is rigid at a wall, so the layers on it keep their thickness and their angle.
-// A cluster of far sources acts as one (Barnes and Hut), which makes the cost n·log n. It fades into
-// its halves as it comes near, since a jump, however small, would invert the thin cells of a wake.
+// A cluster of far sources acts as one (Barnes and Hut), and those far beyond the nearest are left out.
+// Both fade in, since a jump, however small, would invert the thin cells of a wake.
 type interpolant struct {
 	targets []int32
 	// points are those of the mesh, and clusters the tree of the sources, each parent before its children.
 	points   []r3.Vec
 	clusters []cluster
-	flat     bool
+	// places are those of the sources, and nearest is their tree.
+	places  []r3.Vec
+	nearest *bvh.Tree
+	flat    bool
 }
 
 type cluster struct {
-	centre r3.Vec
-	area   float64
+	centre       r3.Vec
+	area, radius float64
 	// near and far are the squared distances between which it fades.
 	near, far float64
 	// right is its second half, and the first follows it. A single source has 0, and its point instead.
 	right, point int32
 }
 
-// A cluster fades between these multiples of its radius.
+// A cluster fades into its halves between these multiples of its radius.
 const nearRadii, farRadii = 1.5, 2.5
+
+// Sources fade out between these multiples of the distance to the nearest. A flat wall has a ninth of its weight beyond the first,
+// and the cluster that holds the nearest acts from within it.
+const wholeReach, reach = 3.0, 5.0
+
+// fade rises smoothly from 0 at low to 1 at high.
+func fade(x, low, high float64) float64 {
+	if x >= high {
+		return 1
+	} else if x <= low {
+		return 0
+	}
+	s := (x - low) / (high - low)
+	return s * s * (3 - 2*s)
+}
 
 // newInterpolant takes the area of each point of the mesh.
 func newInterpolant(points []r3.Vec, areas []float64, sources, targets []int32, flat bool) *interpolant {
@@ -44,7 +63,7 @@ func newInterpolant(points []r3.Vec, areas []float64, sources, targets []int32, 
 		places[k] = points[i]
 	}
 	order, cells := vec.Partition(places, 1)
-	t := &interpolant{targets, points, make([]cluster, len(cells)), flat}
+	t := &interpolant{targets, points, make([]cluster, len(cells)), places, bvh.OverPoints(places), flat}
 	for k, cell := range slices.Backward(cells) {
 		c := &t.clusters[k]
 		if cell.Right == 0 {
@@ -59,6 +78,7 @@ func newInterpolant(points []r3.Vec, areas []float64, sources, targets []int32, 
 		for _, s := range order[cell.Lo:cell.Hi] {
 			radius2 = max(radius2, r3.Norm2(r3.Sub(places[s], c.centre)))
 		}
+		c.radius = math.Sqrt(radius2)
 		c.near, c.far = nearRadii*nearRadii*radius2, farRadii*farRadii*radius2
 	}
 	return t
@@ -72,25 +92,36 @@ type term struct {
 	weight  float64
 }
 
+// reachOf returns the distances from p between which sources fade out. Those of a flat mesh are few enough for all to count.
+func (t *interpolant) reachOf(p r3.Vec) (whole, none float64) {
+	if t.flat {
+		return math.Sqrt(math.MaxFloat64) / 4, math.Sqrt(math.MaxFloat64) / 2
+	}
+	_, nearest := t.nearest.Nearest(p, func(k int32) float64 { return r3.Norm2(r3.Sub(p, t.places[k])) })
+	nearest += math.Sqrt(tiny)
+	return wholeReach * nearest, reach * nearest
+}
+
 // terms appends the clusters that act on p with their weights, and returns the sum of those.
 func (t *interpolant) terms(p r3.Vec, terms []term) (_ []term, total float64) {
 	var stack [40]term // each with the share of it that its parents have left
 	stack[0].weight = 1
+	whole, none := t.reachOf(p)
 	for top := 1; top > 0; {
 		top--
 		for k, left := stack[top].cluster, stack[top].weight; ; k++ {
 			c := &t.clusters[k]
-			distance2, share := r3.Norm2(r3.Sub(p, c.centre))+tiny, left
+			distance2 := r3.Norm2(r3.Sub(p, c.centre)) + tiny
+			if distance2 > (none+c.radius)*(none+c.radius) {
+				break
+			}
 			if distance2 > c.near {
-				if distance2 < c.far {
-					s := (distance2 - c.near) / (c.far - c.near)
-					share *= s * s * (3 - 2*s)
-				}
+				share := left * fade(distance2, c.near, c.far)
 				power := distance2 * distance2
 				if t.flat {
 					power = distance2 * math.Sqrt(distance2)
 				}
-				weight := share * c.area / power
+				weight := share * c.area / power * (1 - fade(distance2, whole*whole, none*none))
 				terms, total, left = append(terms, term{k, weight}), total+weight, left-share
 			}
 			if distance2 >= c.far {

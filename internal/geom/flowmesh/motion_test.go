@@ -68,11 +68,16 @@ func TestWallLayersKeepTheirThickness(t *testing.T) {
 
 // A wake has cells far from any wall that are thinner than the error of the tree.
 func TestTheMoveHasNoJumps(t *testing.T) {
-	m := wingMesh(wing.Wing{Around: 96, Outward: 30, First: 1e-3}, flowmesh.Open)
+	for _, span := range []int{0, 6} {
+		wantNoJumps(t, wingMesh(wing.Wing{Around: 96, Outward: 30, Span: span, First: 1e-3}, flowmesh.Symmetry), float64(span)/20)
+	}
+}
+
+func wantNoJumps(t *testing.T, m *flowmesh.Mesh, z float64) {
 	const count, spacing = 200000, 5e-6
 	first := len(m.Points)
 	for k := range count {
-		m.Points = append(m.Points, r3.Vec{X: 0.3 + spacing*float64(k), Y: 0.2})
+		m.Points = append(m.Points, r3.Vec{X: 0.3 + spacing*float64(k), Y: 0.2, Z: z})
 	}
 	motion, driven := driving(m, "wing")
 	x := motion.Follow(placed(m, driven, camber))
