@@ -53,7 +53,7 @@ func races() []race {
 	return []race{
 		{"sbend", sbend, ours("objective: {type: flow, function: losses}", false)},
 		{"peer", sbend, peer},
-		{"airfoil", tutorial("sensitivityMaps/naca0012/laminar/drag", "naca0012"), ours(heldArea, false)},
+		{"airfoil", tutorial("shapeOptimisation/naca0012/laminar/multipleConstraints", "naca0012"), ours(heldArea, false)},
 		{"solid", generated(foamcase.Duct{Along: 48, Across: 12, Deep: 6, Sides: foamcase.Half, Reynolds: 100, Grading: 1}), ours(heldVolume, true)},
 		{"turbulent", generated(foamcase.Duct{Along: 48, Across: 32, Reynolds: 1e4, Grading: 2.5, Turbulent: true}), ours(heldVolume, true)},
 	}
@@ -116,9 +116,11 @@ func tutorial(name, grid string) func(string) error {
 		if err := os.CopyFS(dir, os.DirFS(filepath.Join(root, name))); err != nil {
 			return fmt.Errorf("%w; set FOAM_TUTORIALS to the folder of OpenFOAM's tutorials", err)
 		}
-		return errors.Join(
-			os.CopyFS(filepath.Join(dir, "constant"), os.DirFS(filepath.Join(root, "resources", "meshes", grid))),
-			os.CopyFS(filepath.Join(dir, "0"), os.DirFS(filepath.Join(dir, "0.orig"))))
+		err := os.CopyFS(filepath.Join(dir, "constant"), os.DirFS(filepath.Join(root, "resources", "meshes", grid)))
+		if _, missing := os.Stat(filepath.Join(dir, "0")); missing != nil && err == nil {
+			err = os.CopyFS(filepath.Join(dir, "0"), os.DirFS(filepath.Join(dir, "0.orig")))
+		}
+		return err
 	}
 }
 
