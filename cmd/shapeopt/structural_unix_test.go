@@ -118,7 +118,11 @@ constraints:
 func TestPhysicsFromTheCase(t *testing.T) {
 	for _, kind := range []mesh.Kind{mesh.Tet4, mesh.Tet10} {
 		c := newBeamCase(t, kind, beamPhysics)
-		c.says(c.expect(0, "check", "--gradients"), "load cases: lift, snow", "frequency")
+		out := c.expect(0, "check", "--gradients")
+		c.says(out, "load cases: lift, snow", "frequency")
+		if strings.Count(out, "exact:") != 5 {
+			t.Errorf("want five exact gradients:\n%s", out)
+		}
 		c.expect(0, "run", iterationLimit(2))
 		c.auditedAs("displacement_lift", "displacement_snow")
 	}
