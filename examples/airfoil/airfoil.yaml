@@ -1,4 +1,5 @@
 # The least drag of a transonic airfoil, at its lift and area. It needs SU2 on the PATH.
+# With the shock gone, the true drag is 0. This coarse mesh is off by a few counts, so the run can end just below that.
 mesh: airfoil.su2
 analyses:
   flow: {type: su2, config: flow.cfg}
