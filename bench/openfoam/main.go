@@ -70,9 +70,15 @@ func main() {
 		log.Fatal(err)
 	}
 	err := benchrun.With(func(lab benchrun.Lab) (failures error) {
-		*binary = cmp.Or(*binary, lab.Path("shapeopt.exe"))
+		*binary, *out = cmp.Or(*binary, lab.Path("shapeopt.exe")), cmp.Or(*out, lab.Path(""))
+		for _, path := range []*string{binary, out} {
+			var err error
+			if *path, err = filepath.Abs(*path); err != nil {
+				return err
+			}
+		}
 		for _, r := range chosen {
-			if err := r.report(filepath.Join(cmp.Or(*out, lab.Path("")), r.name)); err != nil {
+			if err := r.report(filepath.Join(*out, r.name)); err != nil {
 				failures = errors.Join(failures, fmt.Errorf("%s: %w", r.name, err))
 			}
 		}
@@ -128,9 +134,11 @@ func generated(d foamcase.Duct) func(string) error {
 	return func(dir string) error { return foamcase.Write(dir, d.Files()) }
 }
 
-// logged runs a command, and keeps what it prints in dir.
+// logged runs a command in dir, and keeps what it prints there.
 func logged(dir, name string, command ...string) ([]byte, error) {
-	printed, err := exec.Command(command[0], command[1:]...).CombinedOutput()
+	run := exec.Command(command[0], command[1:]...)
+	run.Dir = dir // OpenFOAM's optimizer writes there too
+	printed, err := run.CombinedOutput()
 	if err != nil {
 		err = fmt.Errorf("%w\n%s", err, printed[max(0, len(printed)-1000):])
 	}

@@ -236,5 +236,5 @@ func TestBadSU2InputIsRefusedBeforeAnySolve(t *testing.T) {
 	}
 	c := newAirfoilCase(t, coarseAirfoil)
 	t.Setenv("PATH", c.dir)
-	c.says(c.expect(exitBadInput, "run"), "case.yaml:4:", "there is no program SU2_CFD")
+	c.says(c.expect(exitBadInput, "run"), "case.yaml:5:", "there is no program SU2_CFD")
 }

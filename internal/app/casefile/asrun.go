@@ -106,12 +106,16 @@ func (n *node) complete(t reflect.Type) {
 		given := *n
 		n.keys, n.items = nil, nil
 		fields, keys := keyedFields(t)
+		takes := keys
+		if t == reflect.TypeFor[Analysis]() {
+			_, takes = ownFields(strings.ToLower(given.items[given.index("type")].text))
+		}
 		for f, field := range fields {
 			value := &node{}
 			if k := given.index(keys[f]); k >= 0 {
 				value = given.items[k]
 			}
-			if text := field.Tag.Get("default"); value.kind == empty && text != "" {
+			if text := field.Tag.Get("default"); value.kind == empty && text != "" && slices.Contains(takes, keys[f]) {
 				value, _ = parseYAML([]byte(text), func(int, int) string { return byDefault })
 			}
 			if value.kind != empty {

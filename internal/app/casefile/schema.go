@@ -98,7 +98,8 @@ func (d definitions) object(t reflect.Type) rule {
 		if types := typesOf(t); keys[f] == "type" && types != nil {
 			r = rule{"enum": slices.Sorted(maps.Keys(types))}
 		}
-		if field.Tag.Get("need") != "" {
+		ofOneType := t == reflect.TypeFor[Analysis]() && keys[f] != "type" // its conditions require it
+		if field.Tag.Get("need") != "" && !ofOneType {
 			required = append(required, keys[f])
 		} else if t == reflect.TypeFor[Case]() && field.Type.Kind() != reflect.Int {
 			r = orEmpty(r)
@@ -156,8 +157,14 @@ func typesOf(t reflect.Type) map[string]typeKeys {
 	switch t {
 	case reflect.TypeFor[Analysis]():
 		for name := range analysisTypes {
-			_, keys := ownFields(name)
-			types[name] = typeKeys{allows: append([]string{"type"}, keys...)}
+			fields, keys := ownFields(name)
+			with := typeKeys{allows: append([]string{"type"}, keys...)}
+			for f, field := range fields {
+				if field.Tag.Get("need") != "" {
+					with.needs = append(with.needs, keys[f])
+				}
+			}
+			types[name] = with
 		}
 	case reflect.TypeFor[Objective](), reflect.TypeFor[Constraint](), reflect.TypeFor[Term]():
 		_, keys := keyedFields(t)
