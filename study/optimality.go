@@ -86,7 +86,7 @@ func (s *Study) obstacle() string {
 		remedy = "; to go further, remesh during the run or use a larger filter radius"
 	}
 	if _, share, place := s.problem.upkeep.Held(); share > 0 {
-		held := fmt.Sprintf("; %.2g%% of the surface, as near %s, is held back because its mesh would fold or touch itself", 100*share, vec.Format(place))
+		held := fmt.Sprintf("; %.3g%% of the surface, as near %s, is held back because its mesh would fold or touch itself", 100*share, vec.Format(place))
 		if share > mostHeldArea {
 			held += remedy
 		}

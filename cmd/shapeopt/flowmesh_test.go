@@ -46,15 +46,16 @@ func TestAHoleIsNoPartOfTheFluid(t *testing.T) {
 func TestABodyStopsAtFixedWalls(t *testing.T) {
 	for _, method := range []string{"sqp", "gdam"} {
 		t.Run(method, func(t *testing.T) {
-			final, _, first, last := runOnFlowMesh(t, "channel.su2",
+			final, printed, first, last := runOnFlowMesh(t, "channel.su2",
 				"design: {fixed: [walls]}\nobjective: {type: volume, goal: maximize}\nconstraints: [{type: growth, max: 1}]\noptimizer: {max_iterations: 40, method: "+method+"}")
 			for _, i := range final.Sets["body"] {
 				if p := final.Nodes[i]; p.Y <= 0 || p.Y >= 2 {
 					t.Fatalf("a node is at %v, beyond the walls", p)
 				}
 			}
-			if last < 4*first {
-				t.Errorf("the area has grown from %g to %g only", first, last)
+			// The cells in the gap give out at about four times the area, a little sooner or later with the path.
+			if last < 3.5*first || !strings.Contains(printed, "there is no room for another step") {
+				t.Errorf("the area has grown from %g to %g; want it to grow until the mesh stops it\n%s", first, last, printed)
 			}
 		})
 	}
