@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -94,13 +95,17 @@ func TestCalculiXAgreesWithDifferences(t *testing.T) {
 	file := must(meshfile.Read(deck))(t)
 	target := onto(file.Surface)
 	target.Optional = func(int64) bool { return true }
+	stress := "\nMISES STRESS"
+	if version, _ := exec.Command(ccx, "-v").Output(); bytes.Contains(version, []byte("2.20")) {
+		stress = "\nSTRESS"
+	}
 	solve := func(nodes []r3.Vec) string {
 		var text bytes.Buffer
 		if err := file.Rewrite(&text, file.Surface.IDs, nodes); err != nil {
 			t.Fatal(err)
 		}
 		command := exec.Command(ccx, "-i", "job")
-		command.Dir, command.Env = filepath.Dir(save(t, "job.inp", text.String())), append(os.Environ(), "OMP_NUM_THREADS=1")
+		command.Dir, command.Env = filepath.Dir(save(t, "job.inp", strings.ReplaceAll(text.String(), "\nSTRESS", stress))), append(os.Environ(), "OMP_NUM_THREADS=1")
 		must(command.Output())(t)
 		return filepath.Join(command.Dir, "job")
 	}
@@ -113,7 +118,7 @@ func TestCalculiXAgreesWithDifferences(t *testing.T) {
 		ahead[i], behind[i] = vec.AddScaled(p, h, way[i]), vec.AddScaled(p, -h, way[i])
 	}
 	after, before := solve(ahead), solve(behind)
-	for response := 2; response <= 6; response++ { // the first is the strain energy, whose gradient ccx 2.20 gets wrong
+	for response := 2; response <= 6; response++ { // the first is the strain energy, whose gradient ccx 2.20 and 2.23 get wrong
 		field, predicted := fmt.Sprint(response), 0.0
 		for i, v := range must(Gradient(job+".sen1", Options{Field: field}, target))(t) {
 			predicted += r3.Dot(v, way[i])
