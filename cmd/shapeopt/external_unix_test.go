@@ -135,6 +135,20 @@ func (c solverCase) untilNoted(line string) {
 	c.until(line, func() bool { return strings.Contains(c.read("runs"), line) })
 }
 
+// killDuring resumes, kills shapeopt during one run of a solver, and lets that finish.
+// A run is named by its evaluation and by an argument of the solver, such as $1.
+func (c solverCase) killDuring(run, argument string, words ...string) {
+	c.Helper()
+	c.write("hook", fmt.Sprintf(`[ "$n %s" != %q ] || until [ -e $top/go ]; do sleep 0.02; done`, argument, run))
+	killed := c.start(append([]string{"--resume"}, words...)...)
+	c.untilNoted("start " + run)
+	c.must(killed.Process.Kill())
+	_ = killed.Wait()
+	c.write("go", "")
+	c.untilNoted("end " + run)
+	c.must(os.Remove(c.path("go")))
+}
+
 func (c solverCase) summary(dir string) (s runfolder.Summary) {
 	c.must(json.Unmarshal([]byte(c.read(dir+"/summary.json")), &s))
 	return s

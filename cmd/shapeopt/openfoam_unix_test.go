@@ -121,14 +121,7 @@ echo "start $n $2" >> $top/runs; . $top/hook; %q "$@" || exit; echo "end $n $2" 
 	t.Setenv("PATH", c.path("bin")+":"+os.Getenv("PATH"))
 	want := c.reference(evaluationLimit(3))
 	for _, run := range []string{"0001 .", "0001 adjoint-loss"} {
-		c.write("hook", fmt.Sprintf(`[ "$n $2" != %q ] || until [ -e $top/go ]; do sleep 0.02; done`, run))
-		killed := c.start("--resume", evaluationLimit(3))
-		c.untilNoted("start " + run)
-		c.must(killed.Process.Kill())
-		_ = killed.Wait()
-		c.write("go", "")
-		c.untilNoted("end " + run)
-		c.must(os.Remove(c.path("go")))
+		c.killDuring(run, "$2", evaluationLimit(3))
 	}
 	// This time the solver dies with shapeopt, and leaves a result that is half written.
 	c.write("hook", `[ "$n $2" != "0002 adjoint-loss" ] || { mkdir $2/999; echo "stuck $(ps -o pgid= $$)" > $top/stuck; sleep 100; }`)

@@ -150,24 +150,13 @@ func TestSU2ResumesAfterAKill(t *testing.T) {
 	c.noteSU2()
 	want := c.reference(evaluationLimit(3))
 	for _, run := range []string{"0001 flow.cfg", "0001 adjoint-lift.cfg", "0002 adjoint-drag.cfg"} {
-		c.write("hook", fmt.Sprintf(`[ "$n $1" != %q ] || until [ -e $top/go ]; do sleep 0.02; done`, run))
-		killed := c.start("--resume", evaluationLimit(3))
-		c.untilNoted("start " + run)
-		c.must(killed.Process.Kill())
-		_ = killed.Wait()
-		c.write("go", "")
-		c.untilNoted("end " + run)
-		c.must(os.Remove(c.path("go")))
+		c.killDuring(run, "$1", evaluationLimit(3))
 	}
 	c.expect(0, "run", "--resume", evaluationLimit(3))
 	if got := slices.Sorted(strings.Lines(c.read("runs"))); !slices.Equal(got, want) {
 		t.Errorf("the runs were\n%s\nwant\n%s", got, want)
 	}
-	for _, name := range []string{"final.su2", "final.vtu", "history.csv", "evaluations/0002/flow/history-lift.csv"} {
-		if want := c.read("reference/" + name); want == "" || c.read("out/"+name) != want {
-			t.Errorf("%s differs from that of the unbroken run", name)
-		}
-	}
+	c.endsAsTheReference("final.su2", "evaluations/0002/flow/history-lift.csv")
 }
 
 func TestSU2FailuresThatExitWithZero(t *testing.T) {

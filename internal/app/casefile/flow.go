@@ -94,7 +94,7 @@ func (a *openfoamAnalysis) bind(b *builder, name string) (string, error) {
 }
 
 func (a *FlowSolver) describe(solver string) string {
-	if a.Processes > 1 {
+	if a.mpi().Parallel() {
 		solver += fmt.Sprintf(", %d processes", a.Processes)
 	}
 	return solver + describeLaunch(a.Launcher, a.Timeout)
@@ -107,12 +107,12 @@ func (a *FlowSolver) addTo(b *builder, name string, solver flow.Solver, programs
 	if a.built.Slurm, err = a.Launcher.build(); err != nil {
 		return err
 	}
-	if a.MPI != nil && a.Processes < 2 {
+	if a.MPI != nil && !a.mpi().Parallel() {
 		return a.at("mpi").errorf("mpi starts several processes; give their number as processes")
 	}
 	if slurm := a.built.Slurm; slurm == nil {
 		err = a.node.locate(flow.Find(programs...))
-	} else if a.Processes > 1 { // a later option of the user's goes before it
+	} else if a.mpi().Parallel() { // a later option of the user's goes before it
 		slurm.Args = append([]string{fmt.Sprint("--ntasks=", a.Processes)}, slurm.Args...)
 	}
 	return errors.Join(err, a.node.locate(b.job.Workspace.Add(a.built)))

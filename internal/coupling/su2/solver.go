@@ -37,16 +37,17 @@ type Solver struct {
 
 // New checks that a config can give an adjoint. Write writes the mesh with other points.
 func New(c *Config, m *flowmesh.Mesh, write func(w io.Writer, points []r3.Vec) error, mpi flow.MPI) (*Solver, error) {
+	const unsteady = "makes the flow unsteady, and only steady adjoints are run; set it to NO, or use an analysis of type command"
 	solvers := []string{"EULER", "NAVIER_STOKES", "RANS", "INC_EULER", "INC_NAVIER_STOKES", "INC_RANS"}
 	var errs []error
 	if !c.is("SOLVER", solvers...) {
 		errs = append(errs, c.errorf("SOLVER", "is %q, for which there is no adjoint here; use one of %s", c.Word("SOLVER"), strings.Join(solvers, ", ")))
 	}
 	if c.is("TIME_DOMAIN", "YES") {
-		errs = append(errs, c.errorf("TIME_DOMAIN", "makes the flow unsteady, and only steady adjoints are run; set it to NO, or use an analysis of type command"))
+		errs = append(errs, c.errorf("TIME_DOMAIN", unsteady))
 	}
 	if c.is("TIME_MARCHING", "HARMONIC_BALANCE") {
-		errs = append(errs, c.errorf("TIME_MARCHING", "makes the flow unsteady, and only steady adjoints are run; set it to NO, or use an analysis of type command"))
+		errs = append(errs, c.errorf("TIME_MARCHING", unsteady))
 	}
 	if c.is("MULTIZONE", "YES") {
 		errs = append(errs, c.errorf("MULTIZONE", "is not supported; use one zone, or an analysis of type command"))
@@ -137,13 +138,13 @@ func (s *Solver) Flow(dir, warm string, points []r3.Vec) flow.Run {
 	}
 	c := s.common().with("MATH_PROBLEM", "DIRECT", "CONV_FILENAME", "history", "WRT_RESTART_COMPACT", "NO", "VOLUME_OUTPUT", list(append(own, "PRESSURE")...),
 		"HISTORY_OUTPUT", list("ITER", "RMS_RES", "AERO_COEFF", "COMBO"), "OBJECTIVE_FUNCTION", append(s.objectives(), s.functions...)[0])
-	configs, script := map[string]*Config{}, quoted(s.mpi.Command(flowProgram, "flow.cfg"))
+	args := s.mpi.Command(flowProgram, "flow.cfg")
+	configs, script := map[string]*Config{}, quoted(args)
 	for _, function := range s.objectives()[min(1, len(s.objectives())):] {
 		name := "value-" + stem(function)
 		configs[name+".cfg"] = c.with("OBJECTIVE_FUNCTION", function, "RESTART_SOL", "YES", "ITER", "1", "INNER_ITER", "", "CONV_FILENAME", name, "OUTPUT_FILES", "NONE", "FIXED_CL_MODE", "")
 		script += " && " + quoted(s.mpi.Command(flowProgram, name+".cfg"))
 	}
-	args := s.mpi.Command(flowProgram, "flow.cfg")
 	if len(configs) > 0 {
 		args = []string{"sh", "-c", script}
 	}
