@@ -115,7 +115,7 @@ func (r *deckReader) finishSteps() {
 
 func (r *deckReader) presentSupports() (supports []Support) {
 	for _, place := range slices.Sorted(maps.Keys(r.supports.carried)) {
-		supports = append(supports, Support{int32(place / 3), place % 3, r.supports.carried[place]})
+		supports = append(supports, Support{Node: int32(place / 3), Axis: place % 3, Displacement: r.supports.carried[place]})
 	}
 	return supports
 }
@@ -133,7 +133,7 @@ func (r *deckReader) loadCase() LoadCase {
 	for _, p := range slices.SortedFunc(maps.Keys(r.gravities.carried), func(a, b pull) int {
 		return cmp.Or(cmp.Compare(a.set, b.set), slices.Compare(vec.Flat([]r3.Vec{a.direction}), vec.Flat([]r3.Vec{b.direction})))
 	}) {
-		c.Gravities = append(c.Gravities, Gravity{r.gravitySet(p.set), r3.Scale(r.gravities.carried[p], p.direction)})
+		c.Gravities = append(c.Gravities, Gravity{Elements: r.gravitySet(p.set), Acceleration: r3.Scale(r.gravities.carried[p], p.direction)})
 	}
 	return c
 }

@@ -7,7 +7,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// Solid is a set of volume elements over shared nodes.
+// Solid is a set of elements over shared nodes. That of a mesh file has volume elements only. That of
+// a structural model may also have faces, and nodes of no element, such as the centre of a rigid body.
 type Solid struct {
 	Nodes []r3.Vec
 	// IDs holds the number that the mesh file gave each node, or its place in
@@ -34,7 +35,8 @@ type Face struct {
 }
 
 // Skin returns the faces that belong to one element alone, in the order of the
-// elements. Faces that have collapsed to an edge are left out.
+// elements. Faces that have collapsed to an edge are left out. An element that is
+// a face belongs to the skin, unless it lies on a face of a volume element.
 func (s *Solid) Skin() []Face {
 	// Faces go into a bucket per lowest corner, which leaves only short lists to sort.
 	type entry struct {
@@ -55,10 +57,17 @@ func (s *Solid) Skin() []Face {
 	for i := range s.Nodes {
 		bucket := entries[start[i]:start[i+1]]
 		slices.SortFunc(bucket, func(a, b entry) int { return slices.Compare(a.others[:], b.others[:]) })
-		for k, e := range bucket {
-			if (k == 0 || bucket[k-1].others != e.others) && (k+1 == len(bucket) || bucket[k+1].others != e.others) {
-				skin = append(skin, e.Face)
+		for len(bucket) > 0 {
+			alike, volumes, face := 0, 0, bucket[0].Face
+			for ; alike < len(bucket) && bucket[alike].others == bucket[0].others; alike++ {
+				if !s.Elements[bucket[alike].Element].Kind.IsFace() {
+					volumes, face = volumes+1, bucket[alike].Face
+				}
 			}
+			if volumes < 2 {
+				skin = append(skin, face)
+			}
+			bucket = bucket[alike:]
 		}
 	}
 	slices.SortFunc(skin, func(a, b Face) int { return cmp.Or(cmp.Compare(a.Element, b.Element), cmp.Compare(a.Side, b.Side)) })
