@@ -1,10 +1,6 @@
 package fem
 
 import (
-	"errors"
-	"fmt"
-	"runtime"
-	"runtime/debug"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,10 +14,9 @@ import (
 // once, and keeps a factor of the stiffness for each different set of supports,
 // which load cases, adjoints and the vibration share. It is not safe for concurrent use.
 type Solver struct {
-	model    *Model
-	matrix   *sparse.Matrix
-	analysis *sparse.Analysis
-	systems  []*system
+	model   *Model
+	matrix  *sparse.Matrix
+	systems []*system
 	// cases holds the system of each load case, and mounted that of the vibration.
 	cases   []*system
 	mounted *system
@@ -29,9 +24,9 @@ type Solver struct {
 
 // system is the stiffness under one set of supports.
 type system struct {
-	fixed  []bool
-	factor *sparse.Cholesky
-	// at holds the positions that the factor belongs to.
+	fixed   []bool
+	inverse *inverse
+	// at holds the positions that the inverse belongs to.
 	at []r3.Vec
 }
 
@@ -42,17 +37,18 @@ func NewSolver(m *Model) (*Solver, error) {
 	for _, c := range m.Cases {
 		s.cases = append(s.cases, s.systemFor(c.Supports))
 	}
-	factors := int64(max(1, len(s.systems)))
+	inverses := max(1, len(s.systems))
 	s.mounted = s.systemFor(m.Mounts)
-	// A node has about 14 neighbours among elements of 4 nodes, and 28 among those of 10.
-	matrixBytes := int64(len(solid.Nodes)) * int64(3*len(solid.Elements[0].Nodes)) * 9 * 8
-	if err := checkMemory(len(solid.Nodes), matrixBytes); err != nil {
+	if err := checkMatrixMemory(m); err != nil {
 		return nil, err
 	}
 	s.matrix = sparse.NewMatrix(len(solid.Nodes), 3, len(solid.Elements), func(e int) []int32 { return solid.Elements[e].Nodes })
-	s.analysis = sparse.Analyze(s.matrix)
-	if err := checkMemory(len(solid.Nodes), matrixBytes+factors*s.analysis.Bytes); err != nil {
+	shared, err := newLinear(m, s.matrix, inverses)
+	if err != nil {
 		return nil, err
+	}
+	for _, sys := range s.systems {
+		sys.inverse = shared.newInverse()
 	}
 	return s, nil
 }
@@ -73,28 +69,18 @@ func (s *Solver) factorize(sys *system, x []r3.Vec) error {
 	if slices.Equal(sys.at, x) {
 		return nil
 	}
-	if large := s.analysis.Bytes > largeFactor; large && sys.factor == nil {
-		debug.FreeOSMemory() // the gaps that reading and ordering left are too small for it
-	} else if large {
-		runtime.GC()
-	}
-	if sys.factor == nil {
-		sys.factor = s.analysis.NewCholesky()
-	}
 	s.matrix.Assemble(func(e int, local []float64) { s.model.stiffness(x, e, local) })
 	s.matrix.Fix(sys.fixed)
 	sys.at = sys.at[:0]
-	if pivot, singular := errors.AsType[*sparse.PivotError](sys.factor.Factorize(s.matrix)); singular {
-		node := pivot.Row / 3
-		return fmt.Errorf("nothing resists a motion of node %d at %s along %s: a part hangs on one node or edge, or is far softer than the rest; "+
-			"join or support it", s.model.Solid.IDs[node], vec.Format(x[node]), axisNames[pivot.Row%3])
+	if err := sys.inverse.update(x, sys.fixed); err != nil {
+		return err
 	}
 	sys.at = append(sys.at, x...)
 	return nil
 }
 
 // solve replaces each field f by K⁻¹f, which is 0 at the supports, in one pass through the factor.
-func (sys *system) solve(fields ...[]r3.Vec) {
+func (sys *system) solve(fields ...[]r3.Vec) error {
 	count := len(fields)
 	columns := make([]float64, count*len(sys.fixed))
 	for k, field := range fields {
@@ -104,13 +90,16 @@ func (sys *system) solve(fields ...[]r3.Vec) {
 			}
 		}
 	}
-	sys.factor.Solve(columns, count)
+	if err := sys.inverse.solve(columns, count); err != nil {
+		return err
+	}
 	for k, field := range fields {
 		flat := vec.Flat(field)
 		for row := range flat {
 			flat[row] = columns[row*count+k]
 		}
 	}
+	return nil
 }
 
 // Respond replaces each field of forces by the displacement that it causes under
@@ -130,7 +119,9 @@ func (s *Solver) Respond(x []r3.Vec, cases []int, fields [][]r3.Vec) error {
 		if err := s.factorize(sys, x); err != nil {
 			return err
 		}
-		sys.solve(own...)
+		if err := sys.solve(own...); err != nil {
+			return err
+		}
 	}
 	return nil
 }
