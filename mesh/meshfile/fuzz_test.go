@@ -43,6 +43,7 @@ func fuzz(f *testing.F, extension string, seeds ...string) {
 			return
 		}
 		checkSound(t, file)
+		listed(t, file)
 		var out bytes.Buffer
 		s := file.Surface
 		if file.Rewrite(&out, []int64{s.ID(0)}, []r3.Vec{r3.Add(s.Nodes[0], r3.Vec{X: 0.25})}) == nil && out.Len() == 0 {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/fileio/cellsets"
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
+	"github.com/shapeopt/shapeopt/internal/fileio/structure"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
 	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
@@ -53,6 +54,7 @@ type File struct {
 	original grid.Original
 	heldCards
 	heldSets
+	heldStructure
 	heldFlow //nolint:unused // flowmesh reaches it
 }
 
@@ -60,6 +62,8 @@ type (
 	heldCards = deck.Holder
 	heldSets  = cellsets.Holder
 	heldFlow  = flowmesh.Holder //nolint:unused // as above
+
+	heldStructure = structure.Holder[*mesh.Solid, *mesh.Surface]
 )
 
 // Field holds the same number of values for each node in turn: 1 for a scalar,
@@ -158,6 +162,7 @@ func newFile(path string, g *grid.Grid) (*File, error) {
 		Surface: m.Surface, Solid: m.Solid, Cells: m.Cells, Planar: g.Planar, Notices: g.Notices,
 		Fields: convertFields[Field](m.Fields), CellFields: convertFields[Field](m.CellFields),
 		original: m.Original, heldCards: deck.Hold(g.Deck), heldSets: cellsets.Hold(m.Cells, m.CellSets),
+		heldStructure: structure.Hold(m.Structure),
 	}
 	flowmesh.Give(file, g.Flow)
 	return file, nil

@@ -17,6 +17,8 @@ type Mesh struct {
 	Original           Original
 	// CellSets holds the ids of the cells of each set that has only faces, unless there is a solid.
 	CellSets map[string][]int64
+	// Structure does the work of structure.Of.
+	Structure func() (*mesh.Solid, *mesh.Surface)
 }
 
 // Build turns what a format read into a valid, oriented surface.
@@ -41,6 +43,7 @@ func (g *Grid) Build() (*Mesh, error) {
 	}
 	sets := s.Sets
 	kept := dropUnused(s)
+	g.offerStructure(m, sets, kept)
 	if m.Solid != nil {
 		g.trimSolid(m.Solid, used, kept, sets)
 	}
