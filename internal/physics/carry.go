@@ -205,7 +205,13 @@ func (c *Carrier) patch(faces []mesh.Face, picked []int) func(visit func(f mesh.
 
 // forces keeps the tractions, the total of each patch of them, and the nodes of single forces.
 func (c *Carrier) forces(old []fem.Force) func() []fem.Force {
-	faces, totals, single := onFaces(&c.old, old)
+	values, moments := atNodes(&c.old, old)
+	var faces []mesh.Face
+	var totals []r3.Vec
+	for _, t := range takeTractions(&fem.Model{Solid: &c.old}, values) {
+		faces, totals = append(faces, t.Face), append(totals, t.total())
+	}
+	single := listed(values, moments)
 	kept, groups := len(c.options.Keep), connected(&c.old, faces)
 	for _, f := range single {
 		c.options.Keep = append(c.options.Keep, f.Node)
@@ -216,7 +222,8 @@ func (c *Carrier) forces(old []fem.Force) func() []fem.Force {
 	}
 	return func() (forces []fem.Force) {
 		for k, f := range single {
-			forces = append(forces, fem.Force{Node: c.Kept[kept+k], Value: f.Value})
+			f.Node = c.Kept[kept+k]
+			forces = append(forces, f)
 		}
 		for g, each := range patches {
 			missing, whole := r3.Vec{}, 0.0
@@ -224,16 +231,16 @@ func (c *Carrier) forces(old []fem.Force) func() []fem.Force {
 				missing = r3.Add(missing, totals[k])
 			}
 			traction := func(k int) r3.Vec {
-				_, area := bearers(&c.old, faces[k])
+				area := pieceOf(&c.old, faces[k]).flatArea(c.old.Nodes)
 				return r3.Scale(1/area, totals[k])
 			}
 			each(func(f mesh.Face, k int) {
-				_, area := bearers(c.Solid, f)
+				area := pieceOf(c.Solid, f).flatArea(c.Solid.Nodes)
 				missing, whole = vec.AddScaled(missing, -area, traction(k)), whole+area
 			})
 			each(func(f mesh.Face, k int) {
-				_, area := bearers(c.Solid, f)
-				forces = appendTraction(forces, c.Solid, f, r3.Scale(area, vec.AddScaled(traction(k), 1/whole, missing)))
+				area := pieceOf(c.Solid, f).flatArea(c.Solid.Nodes)
+				forces = appendEven(forces, nodesOf(c.Solid, f), r3.Scale(area, vec.AddScaled(traction(k), 1/whole, missing)))
 			})
 		}
 		return forces

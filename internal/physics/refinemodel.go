@@ -1,62 +1,121 @@
 package physics
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
-// Model carries a model of the old solid over.
+// Model carries a model of the old solid over. Springs, masses and equations stay on the old nodes.
 func (r *Refinement) Model(old *fem.Model) *fem.Model {
-	m := &fem.Model{Solid: r.Solid, Mounts: r.supports(old.Mounts)}
-	for e := range r.Elements {
-		m.Materials = append(m.Materials, old.Materials[e/8])
+	m, coarse := *old, *old
+	m.Solid, m.Materials, m.Sections, m.Cases, coarse.Solid = r.Solid, nil, nil, nil, r.old
+	for e := range old.Materials {
+		count := int(r.first[e+1] - r.first[e])
+		m.Materials = append(m.Materials, slices.Repeat(old.Materials[e:e+1], count)...)
+		if old.Sections != nil {
+			m.Sections = append(m.Sections, slices.Repeat(old.Sections[e:e+1], count)...)
+		}
 	}
+	ties, tied := r.ties(old.Equations)
+	m.Equations, m.Mounts = slices.Concat(old.Equations, ties), r.supports(old.Mounts, tied)
 	for _, c := range old.Cases {
-		fine := fem.LoadCase{Name: c.Name, Supports: r.supports(c.Supports), Forces: r.forces(c.Forces)}
+		forces, moments := atNodes(r.old, c.Forces)
+		fine := fem.LoadCase{Name: c.Name, Supports: r.supports(c.Supports, tied), Heating: r.interpolate(c.Heating)}
+		fine.Forces = listed(r.loads(&coarse, forces), r.loads(&coarse, moments))
 		for _, p := range c.Pressures {
 			for _, face := range r.childFaces(p.Face) {
 				fine.Pressures = append(fine.Pressures, fem.Pressure{Face: face, Value: p.Value})
 			}
 		}
 		for _, g := range c.Gravities {
-			var children []int32
-			for k := range int32(8 * len(g.Elements)) {
-				children = append(children, 8*g.Elements[k/8]+k%8)
-			}
-			fine.Gravities = append(fine.Gravities, fem.Gravity{Elements: children, Acceleration: g.Acceleration})
+			g.Elements = r.children(g.Elements...)
+			fine.Gravities = append(fine.Gravities, g)
 		}
 		m.Cases = append(m.Cases, fine)
 	}
-	return m
+	return &m
 }
 
-func (r *Refinement) supports(old []fem.Support) (supports []fem.Support) {
-	for axis := range 3 {
-		var held []int32
-		moves := map[int32]float64{}
-		for _, s := range old {
-			if s.Axis == axis {
-				held, moves[s.Node] = append(held, s.Node), s.Displacement
-			}
+func (r *Refinement) interpolate(old []float64) []float64 {
+	if old == nil {
+		return nil
+	}
+	values := make([]float64, len(r.Nodes))
+	for i, parents := range r.parents {
+		for _, p := range parents {
+			values[i] += p.weight * old[p.node]
 		}
-		for _, i := range r.NodesAmong(held) {
-			s := fem.Support{Node: i, Axis: axis}
-			for _, parent := range r.parents[i] {
-				s.Displacement += parent.weight * moves[parent.node]
+	}
+	return values
+}
+
+// ties makes a new node follow its parents along each axis on which they are all in equations.
+// That is exact for a rigid body, and keeps a tied face from gaping between its old nodes.
+func (r *Refinement) ties(old []fem.Equation) (ties []fem.Equation, tied [][6]bool) {
+	tied = make([][6]bool, len(r.Nodes))
+	for _, t := range slices.Concat(old...) {
+		tied[t.Node][t.Axis] = true
+	}
+	for i := len(r.old.Nodes); i < len(r.Nodes); i++ {
+		for axis := range 6 {
+			if slices.ContainsFunc(r.parents[i], func(p share) bool { return !tied[p.node][axis] }) {
+				continue
 			}
-			supports = append(supports, s)
+			tie := fem.Equation{{Node: int32(i), Axis: axis, Factor: 1}}
+			for _, p := range r.parents[i] {
+				tie = append(tie, fem.Term{Node: p.node, Axis: axis, Factor: -p.weight})
+			}
+			ties, tied[i][axis] = append(ties, tie), true
+		}
+	}
+	return ties, tied
+}
+
+// supports holds a new node as its parents are held, unless ties do that already.
+func (r *Refinement) supports(old []fem.Support, tied [][6]bool) []fem.Support {
+	supports, held := slices.Clone(old), restraintsOf(old)
+	for i := int32(len(r.old.Nodes)); int(i) < len(r.Nodes); i++ {
+		for turning := range 2 {
+			for _, s := range held.between(i, r.parents[i], turning) {
+				for axis, along := range axes {
+					if !tied[i][3*turning+axis] && r3.Dot(directionOf(s), along) != 0 {
+						supports = append(supports, s)
+						break
+					}
+				}
+			}
 		}
 	}
 	return supports
 }
 
-func (r *Refinement) forces(old []fem.Force) []fem.Force {
-	faces, totals, forces := onFaces(r.old, old)
-	for k, f := range faces {
-		for _, child := range r.childFaces(f) {
-			forces = appendTraction(forces, r.Solid, child, r3.Scale(0.25, totals[k]))
+// loads carries the forces or the moments at the old nodes, and overwrites them. The face of a tetrahedron gets an even traction.
+func (r *Refinement) loads(coarse *fem.Model, old []r3.Vec) []r3.Vec {
+	tractions := takeTractions(coarse, old)
+	fine := make([]r3.Vec, len(r.Nodes))
+	copy(fine, old)
+	for _, t := range tractions {
+		children, even := t.splits[0], isTet(r.old, t.Element)
+		for _, places := range children {
+			nodes := r.nodesAt(t.shape, t.nodes, places)
+			if even {
+				for _, f := range appendEven(nil, nodes, r3.Scale(0.25, t.total())) {
+					fine[f.Node] = r3.Add(fine[f.Node], f.Value)
+				}
+				continue
+			}
+			q := t.density()
+			t.integrate(func(p r3.Vec, weight float64) {
+				load := combine(t.linear.at(combine(t.linear.at(p), places)), q)
+				for a, n := range t.at(p) {
+					fine[nodes[a]] = vec.AddScaled(fine[nodes[a]], weight*n/float64(len(children)), load)
+				}
+			})
 		}
 	}
-	return forces
+	return fine
 }

@@ -2,7 +2,6 @@
 package physics
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -28,13 +27,45 @@ func FacesAmong(s *mesh.Solid, region []int32) []mesh.Face {
 	return slices.DeleteFunc(s.Skin(), func(f mesh.Face) bool { return !HasAll(region, nodesOf(s, f)) })
 }
 
-// Spread shares a force as an even traction on faces would, or else equally among the nodes.
-func Spread(s *mesh.Solid, force r3.Vec, nodes []int32, faces []mesh.Face) (forces []fem.Force) {
+// PressedAmong returns the sides in a region that a pressure acts on: faces of the skin, and of a plane model the edges of its rim.
+func PressedAmong(m *fem.Model, region []int32) []mesh.Face {
+	return slices.DeleteFunc(boundary(m), func(f mesh.Face) bool { return !HasAll(region, nodesOf(m.Solid, f)) })
+}
+
+// boundary returns the skin, with the rim of a plane model in place of its elements.
+func boundary(m *fem.Model) (sides []mesh.Face) {
+	var plane []mesh.Face
+	for _, f := range m.Solid.Skin() {
+		if isPlane(m, f.Element) {
+			plane = append(plane, f)
+		} else {
+			sides = append(sides, f)
+		}
+	}
+	rim, _ := edgesOf(m.Solid, plane)
+	for _, edge := range rim {
+		sides = append(sides, edge.Face)
+	}
+	return sides
+}
+
+// Spread shares a force among a region's nodes as an even traction on its faces would. Without
+// any, it goes by length along the edges of shells and plane elements, or else equally to the nodes.
+func Spread(m *fem.Model, force r3.Vec, nodes []int32, faces []mesh.Face) (forces []fem.Force) {
+	pieces := withoutEars(m.Solid, piecesOf(m.Solid, faces))
+	if len(pieces) == 0 {
+		var flat []mesh.Face
+		for e, element := range m.Solid.Elements {
+			if element.Kind.IsFace() {
+				flat = append(flat, mesh.Face{Element: int32(e)})
+			}
+		}
+		pieces = lineAlong(m.Solid, flat, func(edge piece) bool { return HasAll(nodes, edge.nodes) })
+	}
 	shares, total := map[int32]float64{}, 0.0
-	for _, face := range faces {
-		carrying, area := bearers(s, face)
-		for _, i := range carrying {
-			shares[i], total = shares[i]+area, total+area
+	for _, p := range pieces {
+		for a, share := range p.shares(m) {
+			shares[p.nodes[a]], total = shares[p.nodes[a]]+share, total+share
 		}
 	}
 	for _, i := range nodes {
@@ -47,34 +78,66 @@ func Spread(s *mesh.Solid, force r3.Vec, nodes []int32, faces []mesh.Face) (forc
 	return forces
 }
 
-// OnRollers returns the supported nodes that are held only across faces in which they lie, as on a
-// plane of symmetry, and carry no force. They may slide in those faces.
+// OnRollers returns the supported nodes that are held only across faces in which they lie, as on a plane
+// of symmetry, and carry nothing else. They may slide in those faces, which for a plane model are the edges of its rim.
 func OnRollers(m *fem.Model) (nodes []int32) {
-	const across = 1 - 1e-6
-	anchored, skin := make([]bool, len(m.Solid.Nodes)), m.Solid.Skin()
-	for _, c := range append([]fem.LoadCase{{Supports: m.Mounts}}, m.Cases...) {
-		held, rolling := make([][3]bool, len(anchored)), make([][3]bool, len(anchored))
-		for _, s := range c.Supports {
-			held[s.Node][s.Axis] = true
+	x, sides := m.Solid.Nodes, piecesOf(m.Solid, boundary(m))
+	anchored, supported, theories := attached(m), make([]bool, len(x)), make([]fem.Theory, len(x))
+	for e, element := range m.Solid.Elements {
+		for _, i := range element.Nodes {
+			theories[i] = max(theories[i], theoryOf(m, int32(e)))
 		}
-		for _, f := range skin {
-			side := nodesOf(m.Solid, f)
-			x := m.Solid.Nodes
-			normal := vec.Unit(r3.Cross(r3.Sub(x[side[1]], x[side[0]]), r3.Sub(x[side[2]], x[side[0]])))
-			for axis, cosine := range vec.Flat([]r3.Vec{normal}) {
-				if math.Abs(cosine) > across && !slices.ContainsFunc(side, func(i int32) bool { return !held[i][axis] }) {
-					for _, i := range side {
-						rolling[i][axis] = true
-					}
+	}
+	for _, c := range append([]fem.LoadCase{{Supports: m.Mounts}}, m.Cases...) {
+		held, rolling := make([]restraint, len(x)), make([]restraint, len(x))
+		for _, s := range c.Supports {
+			supported[s.Node] = true
+			if s.Axis >= 3 {
+				anchored[s.Node] = anchored[s.Node] || theories[s.Node] == fem.Shell
+			} else if theories[s.Node] < fem.PlaneStress || directionOf(s) != (r3.Vec{Z: 1}) {
+				held[s.Node].add(directionOf(s), 0)
+			}
+		}
+		for _, side := range sides {
+			across := r3.Vec{Z: 1}
+			if side.corners() > 2 {
+				across = r3.Sub(x[side.nodes[2]], x[side.nodes[0]])
+			}
+			normal := vec.Unit(r3.Cross(r3.Sub(x[side.nodes[1]], x[side.nodes[0]]), across))
+			if !slices.ContainsFunc(side.nodes, func(i int32) bool { return !held[i].holds(normal) }) {
+				for _, i := range side.nodes {
+					rolling[i].add(normal, 0)
 				}
 			}
 		}
 		for i := range anchored {
-			anchored[i] = anchored[i] || held[i] != rolling[i]
+			anchored[i] = anchored[i] || len(rolling[i].directions) < len(held[i].directions)
 		}
 		for _, f := range c.Forces {
 			anchored[f.Node] = true
 		}
 	}
-	return slices.DeleteFunc(m.Anchors(), func(i int32) bool { return anchored[i] })
+	return slices.DeleteFunc(m.Anchors(), func(i int32) bool { return anchored[i] || !supported[i] })
+}
+
+// attached marks the nodes that are joined, or have an equation, a spring or a mass.
+func attached(m *fem.Model) []bool {
+	marks := make([]bool, len(m.Solid.Nodes))
+	for _, i := range m.Joined {
+		marks[i] = true
+	}
+	for _, terms := range m.Equations {
+		for _, t := range terms {
+			marks[t.Node] = true
+		}
+	}
+	for _, spring := range m.Springs {
+		for _, t := range spring.Terms {
+			marks[t.Node] = true
+		}
+	}
+	for _, mass := range m.Masses {
+		marks[mass.Node] = true
+	}
+	return marks
 }

@@ -1,8 +1,10 @@
 package physics
 
 import (
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem"
@@ -10,53 +12,108 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-func nodesOf(s *mesh.Solid, f mesh.Face) []int32 {
-	nodes, _ := s.Elements[f.Element].Side(int(f.Side))
-	return nodes
+// traction is a load that is spread over a piece, by what each of its nodes bears.
+type traction struct {
+	piece
+	loads []r3.Vec
 }
 
-// bearers returns the nodes of a face that carry an even traction, a third each,
-// and the face's area. Of six nodes, those are the mid-side ones.
-func bearers(s *mesh.Solid, f mesh.Face) (nodes []int32, area float64) {
-	nodes = nodesOf(s, f)
-	a := s.Nodes[nodes[0]]
-	return nodes[len(nodes)-3:], vec.Norm(r3.Cross(r3.Sub(s.Nodes[nodes[1]], a), r3.Sub(s.Nodes[nodes[2]], a))) / 2
-}
-
-// onFaces takes forces on all bearers of a face for a traction, as they would press into a
-// finer mesh like needles. It returns the force on each such face, and those on single nodes.
-func onFaces(s *mesh.Solid, forces []fem.Force) (faces []mesh.Face, totals []r3.Vec, single []fem.Force) {
-	at, areas := make([]r3.Vec, len(s.Nodes)), make([]float64, len(s.Nodes))
-	for _, f := range forces {
-		at[f.Node] = r3.Add(at[f.Node], f.Value)
+func (t traction) total() (sum r3.Vec) {
+	for _, load := range t.loads {
+		sum = r3.Add(sum, load)
 	}
-	faces = slices.DeleteFunc(s.Skin(), func(f mesh.Face) bool {
-		nodes, _ := bearers(s, f)
-		return slices.ContainsFunc(nodes, func(i int32) bool { return at[i] == r3.Vec{} })
-	})
-	for _, f := range faces {
-		_, area := bearers(s, f)
-		for _, i := range nodesOf(s, f) {
-			areas[i] += area
+	return sum
+}
+
+// takeTractions takes loads on all bearers of a face or an edge for a traction, as they would press into a
+// finer mesh like needles. It leaves the others in at, which has one for each node. Tetrahedra have no loads on edges.
+func takeTractions(m *fem.Model, at []r3.Vec) []traction {
+	loaded := func(i int32) bool { return at[i] != r3.Vec{} }
+	if !slices.ContainsFunc(at, func(v r3.Vec) bool { return v != r3.Vec{} }) {
+		return nil
+	}
+	bears := func(p piece) bool {
+		bearers := p.nodes
+		if n := p.corners(); len(bearers) > n { // the corners may bear nothing
+			bearers = bearers[n:min(2*n, len(bearers))]
+		}
+		return !slices.ContainsFunc(bearers, func(i int32) bool { return !loaded(i) }) && (p.corners() > 2 || slices.ContainsFunc(p.nodes[:2], loaded))
+	}
+	skin := m.Solid.Skin()
+	faces := slices.DeleteFunc(piecesOf(m.Solid, skin), func(p piece) bool { return !bears(p) })
+	onFaces := divide(m, withoutEars(m.Solid, faces), at)
+	skin = slices.DeleteFunc(skin, func(f mesh.Face) bool { return isTet(m.Solid, f.Element) })
+	return append(onFaces, divide(m, lineAlong(m.Solid, skin, bears), at)...)
+}
+
+// divide moves the load of each node to the pieces at it, by their claims on an even one.
+func divide(m *fem.Model, pieces []piece, at []r3.Vec) []traction {
+	const byArea = 1e-12 // settles the claims where all shares are 0
+	claims, sums := make([][]float64, len(pieces)), map[int32]float64{}
+	for k, p := range pieces {
+		claims[k] = p.shares(m)
+		most := slices.Max(claims[k])
+		for a, i := range p.nodes {
+			claims[k][a] = max(math.Abs(claims[k][a]), byArea*most, math.SmallestNonzeroFloat64)
+			sums[i] += claims[k][a]
 		}
 	}
-	totals = make([]r3.Vec, len(faces))
-	for k, f := range faces {
-		_, area := bearers(s, f)
-		for _, i := range nodesOf(s, f) {
-			totals[k] = vec.AddScaled(totals[k], area/areas[i], at[i])
+	tractions := make([]traction, len(pieces))
+	for k, p := range pieces {
+		tractions[k].piece = p
+		for a, i := range p.nodes {
+			tractions[k].loads = append(tractions[k].loads, r3.Scale(claims[k][a]/sums[i], at[i]))
 		}
 	}
-	return faces, totals, slices.DeleteFunc(slices.Clone(forces), func(f fem.Force) bool { return areas[f.Node] > 0 })
+	for i := range sums {
+		at[i] = r3.Vec{}
+	}
+	return tractions
 }
 
-// appendTraction appends the forces of an even traction that adds up to total on a face.
-func appendTraction(forces []fem.Force, s *mesh.Solid, f mesh.Face, total r3.Vec) []fem.Force {
-	nodes, _ := bearers(s, f)
-	for _, i := range nodes {
+// density returns the load q per reference size at the corners, between which it is linear with the
+// shape functions L. It does the same work on each of them: ∫Lₐ·q = Σ Lₐ(node)·load. So the moment stays too.
+func (t traction) density() []r3.Vec {
+	n := t.corners()
+	gram, q := mat.NewSymDense(n, nil), make([]r3.Vec, n)
+	t.integrate(func(p r3.Vec, weight float64) { gram.SymRankOne(gram, weight, mat.NewVecDense(n, t.linear.at(p))) })
+	for k, p := range t.places {
+		for a, l := range t.linear.at(p) {
+			q[a] = vec.AddScaled(q[a], l, t.loads[k])
+		}
+	}
+	var factor mat.Cholesky
+	factor.Factorize(gram)
+	work := mat.NewDense(n, 3, vec.Flat(q))
+	_ = factor.SolveTo(work, work) // that of a reference element is well conditioned
+	return q
+}
+
+// appendEven appends the forces of an even traction that adds up to total on a triangle.
+func appendEven(forces []fem.Force, nodes []int32, total r3.Vec) []fem.Force {
+	for _, i := range nodes[len(nodes)-3:] {
 		forces = append(forces, fem.Force{Node: i, Value: r3.Scale(1.0/3, total)})
 	}
 	return forces
+}
+
+// atNodes adds up the forces, and the moments, at each node.
+func atNodes(s *mesh.Solid, all []fem.Force) (forces, moments []r3.Vec) {
+	forces, moments = make([]r3.Vec, len(s.Nodes)), make([]r3.Vec, len(s.Nodes))
+	for _, f := range all {
+		forces[f.Node], moments[f.Node] = r3.Add(forces[f.Node], f.Value), r3.Add(moments[f.Node], f.Moment)
+	}
+	return forces, moments
+}
+
+// listed is the reverse of atNodes.
+func listed(forces, moments []r3.Vec) (all []fem.Force) {
+	for i := range forces {
+		if forces[i] != (r3.Vec{}) || moments[i] != (r3.Vec{}) {
+			all = append(all, fem.Force{Node: int32(i), Value: forces[i], Moment: moments[i]})
+		}
+	}
+	return all
 }
 
 // connected sorts faces, by their indices, into groups that share no node.

@@ -88,7 +88,7 @@ func (s body) apply(a *structuralAnalysis, m *fem.Model) error {
 		m.Cases = nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(cases)) {
-		c, err := s.loadCase(name, cases[name], m.Mounts)
+		c, err := s.loadCase(name, cases[name], m)
 		m.Cases, errs = append(m.Cases, c), append(errs, err)
 	}
 	if m.Mounts == nil && len(m.Cases) > 0 {
@@ -127,13 +127,13 @@ func (s body) supports(given []Support) (supports []fem.Support, err error) {
 	return supports, nil
 }
 
-func (s body) loadCase(name string, given LoadCase, common []fem.Support) (c fem.LoadCase, err error) {
-	c = (fem.LoadCase{Name: name, Supports: common})
+func (s body) loadCase(name string, given LoadCase, m *fem.Model) (c fem.LoadCase, err error) {
+	c = (fem.LoadCase{Name: name, Supports: m.Mounts})
 	if given.has("supports") {
 		c.Supports, err = s.supports(given.Supports)
 	}
 	for k := range given.Loads {
-		err = errors.Join(err, s.addLoad(&c, &given.Loads[k]))
+		err = errors.Join(err, s.addLoad(m, &c, &given.Loads[k]))
 	}
 	return c, err
 }
@@ -141,7 +141,7 @@ func (s body) loadCase(name string, given LoadCase, common []fem.Support) (c fem
 // A load has one of these.
 var loadKeys = []string{"force", "pressure", "gravity"}
 
-func (s body) addLoad(c *fem.LoadCase, load *Load) error {
+func (s body) addLoad(m *fem.Model, c *fem.LoadCase, load *Load) error {
 	key, err := load.oneOf(loadKeys...)
 	switch {
 	case err != nil:
@@ -159,7 +159,7 @@ func (s body) addLoad(c *fem.LoadCase, load *Load) error {
 	}
 	faces := s.facesIn(load.Region, nodes)
 	if key == "force" {
-		c.Forces = append(c.Forces, physics.Spread(s.Solid, r3.Vec(load.Force), nodes, faces)...)
+		c.Forces = append(c.Forces, physics.Spread(m, r3.Vec(load.Force), nodes, faces)...)
 		return nil
 	} else if len(faces) == 0 {
 		return load.at("region").errorf("the region holds no whole face of the surface, so a pressure has nothing to act on; widen it")

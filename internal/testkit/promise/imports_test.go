@@ -35,7 +35,7 @@ var mayImport = map[string]string{
 	"internal/solidfile": "mesh internal/geom internal/fileio",
 
 	"responses":            "mesh internal/geom",
-	"internal/physics":     "mesh fem responses internal/tetmesh internal/geom internal/linalg internal/fileio",
+	"internal/physics":     "mesh fem responses internal/element internal/tetmesh internal/geom internal/linalg internal/fileio",
 	"responses/external":   "nlp mesh responses internal/gradcheck internal/coupling internal/geom internal/fileio",
 	"responses/structural": "nlp mesh fem responses responses/external internal/physics internal/coupling internal/geom",
 	"internal/domain":      "mesh fem vertexmorph responses internal/element internal/tetmesh internal/solidfile internal/physics internal/geom",
