@@ -221,7 +221,7 @@ func (s *Setup) checkSurface() error {
 // defaultFeature is a sixth of the radius, and no thinner than the elements of a solid can follow. It yields to a limit on the thickness.
 func (s *Setup) defaultFeature(g *mesh.Geometry, radius float64) float64 {
 	feature := radius / 6
-	if s.Interior != nil {
+	if s.domain().Elastic() {
 		feature = max(feature, g.TypicalEdge())
 	}
 	for _, c := range s.Constraints {

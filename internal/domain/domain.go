@@ -29,6 +29,10 @@ type Domain interface {
 
 	// Elastic reports whether there is a solid behind the surface.
 	Elastic() bool
+	// Bulk returns the volume and the area of that solid, given its skin, less any shells.
+	Bulk(s *mesh.Surface) (volume, area float64)
+	// Sheet marks the nodes that belong to shells alone, or is nil if there are none.
+	Sheet() []bool
 	// Fluid reports whether there is the mesh of a flow instead.
 	Fluid() bool
 	// Follow returns the solid behind the nodes, or nil if there is none.

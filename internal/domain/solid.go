@@ -24,6 +24,8 @@ type solid struct {
 	nearest   []int32
 	midsides  []midside
 	standards []standard
+	sheet     []bool
+	elastic   bool
 	// inner finds the nodes that are not on the skin by their ids, once it is needed.
 	inner map[int64]int
 	// first is the solid as it came. The others are nil while this is its mesh.
@@ -35,10 +37,14 @@ type solid struct {
 // Solid returns the domain of a skin and the motion behind it.
 func Solid(skin *mesh.Surface, motion *fem.Motion) Domain {
 	nearest := nearestOnSkin(motion.Solid())
-	return &solid{
+	s := &solid{
 		Domain: Surface(skin), motion: motion, first: motion.Solid(),
 		nearest: nearest, midsides: findMidsides(motion.Solid(), nearest), standards: newStandards(motion.Solid()),
+		sheet: findSheet(motion.Solid()),
 	}
+	_, area := s.Bulk(skin)
+	s.elastic = s.sheet == nil || area > skin.Area()/2
+	return s
 }
 
 func nearestOnSkin(solid *mesh.Solid) []int32 {
@@ -65,7 +71,10 @@ func nearestOnSkin(solid *mesh.Solid) []int32 {
 // Lengths keeps a step under volume/(4·area), an eighth of a plate's thickness.
 func (s *solid) Lengths(g *mesh.Geometry) (radius, step float64) {
 	radius, step = s.Domain.Lengths(g)
-	return radius, min(step, g.Volume()/g.Area()/4)
+	if volume, area := s.Bulk(&g.Surface); s.elastic {
+		step = min(step, volume/area/4)
+	}
+	return radius, step
 }
 
 func (s *solid) Follow(nodes []r3.Vec) *mesh.Solid {
@@ -116,7 +125,6 @@ func (s *solid) Check(g *mesh.Geometry) (triangles []int32, err error) {
 
 func (s *solid) Commit(nodes []r3.Vec) error   { return s.motion.Rebase(s.motion.Follow(nodes)) }
 func (s *solid) Volume() responses.Response    { return physics.Volume(s.motion) }
-func (s *solid) Elastic() bool                 { return true }
 func (s *solid) Inner(nodes []r3.Vec) []r3.Vec { return s.motion.Follow(nodes) }
 
 func (s *solid) Restore(inner []r3.Vec) error {

@@ -4,6 +4,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/shapeopt/shapeopt/internal/fileio/structure"
 	"github.com/shapeopt/shapeopt/internal/solidfile"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
@@ -28,5 +29,12 @@ func WriteSolid(w io.Writer, input *meshfile.File, name string, s *mesh.Solid, s
 // HasMeshOf reports whether a solid has the node ids and the elements of a file's.
 func HasMeshOf(s *mesh.Solid, file *meshfile.File) bool {
 	same := func(a, b mesh.Element) bool { return a.ID == b.ID && slices.Equal(a.Nodes, b.Nodes) }
-	return file.Solid != nil && slices.Equal(s.IDs, file.Solid.IDs) && slices.EqualFunc(s.Elements, file.Solid.Elements, same)
+	matches := func(own *mesh.Solid) bool {
+		return own != nil && slices.Equal(s.IDs, own.IDs) && slices.EqualFunc(s.Elements, own.Elements, same)
+	}
+	if matches(file.Solid) {
+		return true
+	}
+	own, _ := structure.Of(file)
+	return matches(own)
 }

@@ -27,6 +27,7 @@ func (surface) Restrictions() Restrictions                       { return Restri
 func (surface) Gaps([]r3.Vec) []Gap                              { return nil }
 func (surface) Inner([]r3.Vec) []r3.Vec                          { return nil }
 func (surface) Elastic() bool                                    { return false }
+func (surface) Sheet() []bool                                    { return nil }
 func (surface) Fluid() bool                                      { return false }
 func (surface) Follow([]r3.Vec) *mesh.Solid                      { return nil }
 func (surface) Pull([]int64, []r3.Vec, []r3.Vec)                 {}
@@ -46,6 +47,8 @@ func (surface) Area() responses.Response                         { return respon
 func (surface) ForSolver(s *mesh.Surface) *mesh.Surface          { return s }
 func (surface) Lift(r responses.Response) responses.Response     { return r }
 func (surface) FluidInside(int64) bool                           { return false }
+
+func (surface) Bulk(s *mesh.Surface) (volume, area float64) { return s.Volume(), s.Area() }
 
 func (surface) Enclosed(sets []string) (responses.Response, error) { return &ofSets{sets: sets}, nil }
 

@@ -12,3 +12,6 @@ const FeatureAngle = 40 * (math.Pi / 180)
 func Diameter(surface interface{ Area() float64 }) float64 {
 	return math.Sqrt(surface.Area() / math.Pi)
 }
+
+// ContactGap is the share of a surface's diameter within which walls that face each other count as touching.
+const ContactGap = 1e-5

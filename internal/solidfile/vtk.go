@@ -9,11 +9,18 @@ import (
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
 
+// faceTypes holds VTK's numbers for faces.
+var faceTypes = map[mesh.Kind]uint8{mesh.Tri3: 5, mesh.Tri6: 22, mesh.Quad4: 9, mesh.Quad8: 23, mesh.Quad9: 28}
+
 // piece has the sets of nodes as labels.
 func piece(s *mesh.Solid, fields []meshfile.Field) *vtu.Piece {
 	p := &vtu.Piece{Points: vec.Flat(s.Nodes), Sets: visible(s.NodeSets)}
 	for _, e := range s.Elements {
-		p.AddSolid(e.Nodes)
+		if e.Kind.IsFace() {
+			p.AddCell(faceTypes[e.Kind], e.Nodes)
+		} else {
+			p.AddSolid(e.Nodes)
+		}
 	}
 	for _, field := range fields {
 		p.AddField(field.Name, field.Values)

@@ -76,6 +76,8 @@ type builder struct {
 	job *Job
 	// surface finds regions on the design surface, and whole among all nodes of the input or the solid.
 	surface, whole regions
+	// given holds the input's elements, unless it is taken as a surface.
+	given *mesh.Solid
 	// solid, if there is one, has the case's regions among its sets. filled is nil unless it was made of a surface.
 	solid  *mesh.Solid
 	filled *part.Filled

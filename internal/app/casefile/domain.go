@@ -9,6 +9,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/faces"
+	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
 )
 
@@ -18,7 +19,7 @@ var domainTypes = []struct {
 	build func(*builder) (domain.Domain, error)
 }{
 	{(*builder).isFlow, (*builder).flowDomain},
-	{func(b *builder) bool { return b.job.Input.Solid != nil }, (*builder).givenSolid},
+	{func(b *builder) bool { return b.given != nil }, (*builder).givenSolid},
 	{(*builder).needsSolid, (*builder).filledSurface},
 	{func(*builder) bool { return true }, (*builder).plainSurface},
 }
@@ -28,7 +29,9 @@ func (b *builder) buildDomain() (err error) {
 	if b.job.Input, err = b.readMesh(b.at("mesh")); err != nil {
 		return err
 	}
-	b.surface = newRegions(*b.job.Input.Surface)
+	var surface *mesh.Surface
+	b.given, surface = b.elements()
+	b.surface = newRegions(*surface)
 	b.whole = b.surface
 	if err := b.addRegions(b.surface, true); err != nil {
 		return err

@@ -41,7 +41,7 @@ func (b *builder) offerDeck(s *structuralAnalysis) {
 func rewriteDeck(w io.Writer, input *meshfile.File, s *mesh.Solid) error {
 	var sets, text bytes.Buffer
 	own := map[string]bool{}
-	for name := range input.Solid.NodeSets { // it has the names of all kinds of set
+	for name := range input.Surface.Sets { // it has the names of all kinds of set
 		own[solidfile.DeckKey(name)] = true
 	}
 	further := solidfile.NewDeck(bufio.NewWriter(&sets), s)

@@ -17,6 +17,7 @@ import (
 
 // Physics holds the keys of a structural analysis. Each replaces what a deck says of it.
 type Physics struct {
+	Thickness []Thickness         `key:"thickness" doc:"makes a surface a shell: a number, or a list of values with their regions"`
 	Material  []Material          `key:"material" doc:"the material, or a list of them with their regions"`
 	Supports  []Support           `key:"supports" doc:"where the part is held"`
 	Loads     []Load              `key:"loads" doc:"the loads of a single load case"`
@@ -37,17 +38,8 @@ type Material struct {
 type Support struct {
 	Source
 	Region       []string `key:"region" need:"yes" doc:"the regions that are held"`
-	Axes         []string `key:"axes" choices:"x y z" default:"[x, y, z]" doc:"the directions in which they are held, by default all"`
+	Axes         []string `key:"axes" choices:"x y z rx ry rz" default:"[x, y, z, rx, ry, rz]" doc:"the directions and rotations in which they are held, by default all"`
 	Displacement Vector   `key:"displacement" doc:"by how much they are moved along those axes"`
-}
-
-// Load is a force, a pressure or gravity.
-type Load struct {
-	Source
-	Region   []string `key:"region" doc:"where it acts; gravity acts everywhere by default"`
-	Force    Vector   `key:"force" doc:"the total force on the region"`
-	Pressure float64  `key:"pressure" doc:"the pressure on the region's faces"`
-	Gravity  Vector   `key:"gravity" doc:"the acceleration"`
 }
 
 // LoadCase is one static problem.
@@ -62,11 +54,18 @@ type body struct {
 	*mesh.Solid
 	whole   regions
 	defined map[string]Region
+	// model is the one that the keys go into, and turns marks its nodes that have rotations.
+	model *fem.Model
+	turns []bool
 }
 
 // apply puts the keys of an analysis into its model.
 func (s body) apply(a *structuralAnalysis, m *fem.Model) error {
 	var errs []error
+	for k := range a.Thickness {
+		errs = append(errs, s.applyThickness(&a.Thickness[k], m))
+	}
+	s.model, s.turns = m, turning(m)
 	for k := range a.Material {
 		errs = append(errs, s.applyMaterial(&a.Material[k], k, m))
 	}
@@ -88,7 +87,7 @@ func (s body) apply(a *structuralAnalysis, m *fem.Model) error {
 		m.Cases = nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(cases)) {
-		c, err := s.loadCase(name, cases[name], m)
+		c, err := s.loadCase(name, cases[name])
 		m.Cases, errs = append(m.Cases, c), append(errs, err)
 	}
 	if m.Mounts == nil && len(m.Cases) > 0 {
@@ -123,51 +122,30 @@ func (s body) supports(given []Support) (supports []fem.Support, err error) {
 				supports = append(supports, fem.Support{Node: i, Axis: axis, Displacement: displacement})
 			}
 		}
+		before := len(supports)
+		for k, name := range []string{"rx", "ry", "rz"} {
+			for _, i := range nodes {
+				if s.turns[i] && (support.Axes == nil || slices.Contains(support.Axes, name)) {
+					supports = append(supports, fem.Support{Node: i, Axis: 3 + k})
+				}
+			}
+		}
+		if len(supports) == before && len(support.Axes) > 0 && !slices.ContainsFunc(support.Axes, func(name string) bool { return len(name) == 1 }) {
+			return nil, support.at("axes").errorf("only the nodes of shells and joints turn, and the region has none; hold it along x, y or z")
+		}
 	}
 	return supports, nil
 }
 
-func (s body) loadCase(name string, given LoadCase, m *fem.Model) (c fem.LoadCase, err error) {
-	c = (fem.LoadCase{Name: name, Supports: m.Mounts})
+func (s body) loadCase(name string, given LoadCase) (c fem.LoadCase, err error) {
+	c = (fem.LoadCase{Name: name, Supports: s.model.Mounts})
 	if given.has("supports") {
 		c.Supports, err = s.supports(given.Supports)
 	}
 	for k := range given.Loads {
-		err = errors.Join(err, s.addLoad(m, &c, &given.Loads[k]))
+		err = errors.Join(err, s.addLoad(&c, &given.Loads[k]))
 	}
 	return c, err
-}
-
-// A load has one of these.
-var loadKeys = []string{"force", "pressure", "gravity"}
-
-func (s body) addLoad(m *fem.Model, c *fem.LoadCase, load *Load) error {
-	key, err := load.oneOf(loadKeys...)
-	switch {
-	case err != nil:
-		return err
-	case key == "gravity":
-		elements, err := s.elementsIn(load.Source, load.Region)
-		c.Gravities = append(c.Gravities, fem.Gravity{Elements: elements, Acceleration: r3.Vec(load.Gravity)})
-		return err
-	case len(load.Region) == 0:
-		return load.node.errorf("the %s has no region; add one", key)
-	}
-	nodes, err := s.whole.nodesIn(load.Source, "region", load.Region)
-	if err != nil {
-		return err
-	}
-	faces := s.facesIn(load.Region, nodes)
-	if key == "force" {
-		c.Forces = append(c.Forces, physics.Spread(m, r3.Vec(load.Force), nodes, faces)...)
-		return nil
-	} else if len(faces) == 0 {
-		return load.at("region").errorf("the region holds no whole face of the surface, so a pressure has nothing to act on; widen it")
-	}
-	for _, face := range faces {
-		c.Pressures = append(c.Pressures, fem.Pressure{Face: face, Value: load.Pressure})
-	}
-	return nil
 }
 
 // fileSets joins the mesh file's own sets of these names, if it has them all.
@@ -183,15 +161,21 @@ func fileSets[T any](s body, sets map[string][]T, names []string) (members []T) 
 	return members
 }
 
-// facesIn returns a set of faces by its name, or else the faces of the skin among the region's nodes.
-func (s body) facesIn(names []string, nodes []int32) []mesh.Face {
+// namedFaces returns a set of faces or of shells by its name, or nil if the regions are only nodes.
+func (s body) namedFaces(names []string) (faces []mesh.Face) {
 	if region := s.defined[names[0]]; region.isFace() && len(names) == 1 {
 		return s.FaceSets[names[0]]
 	}
 	if faces := fileSets(s, s.FaceSets, names); faces != nil && len(names) == 1 {
 		return faces
 	}
-	return physics.FacesAmong(s.Solid, nodes)
+	for _, e := range slices.Compact(slices.Sorted(slices.Values(fileSets(s, s.ElementSets, names)))) {
+		if !isShell(s.model, e) {
+			return nil
+		}
+		faces = append(faces, mesh.Face{Element: e})
+	}
+	return faces
 }
 
 // elementsIn returns sets of elements by their names, or else the elements among the

@@ -76,7 +76,7 @@ func (b *builder) regionNodes(in regions, r *Region) (nodes []int32, err error) 
 func (b *builder) listedNodes(in regions, at *node, list *NodeList) (nodes []int32, err error) {
 	const inside = -1
 	index := map[int64]int32{}
-	if solid := b.job.Input.Solid; solid != nil {
+	if solid := b.given; solid != nil {
 		for _, id := range solid.IDs {
 			index[id] = inside
 		}
@@ -179,8 +179,12 @@ func (in regions) namedSet(name string) ([]int32, error) {
 		return nil, fmt.Errorf("unknown region %s; %s", textfile.Quote(name), suggest.Among(name, append(known, rimRegion)))
 	}
 	var rim []int32
-	for _, edge := range mesh.NewTopology(in.Surface).OpenEdges() {
-		rim = append(rim, edge[:]...)
+	for t, across := range mesh.NewTopology(in.Surface).Across {
+		for k, other := range across {
+			if other == mesh.Rim {
+				rim = append(rim, in.Triangles[t][k], in.Triangles[t][(k+1)%3])
+			}
+		}
 	}
 	return rim, nil
 }

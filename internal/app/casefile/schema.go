@@ -68,7 +68,11 @@ func (d definitions) ruleOf(t reflect.Type, tag reflect.StructTag) rule {
 			d[t.Name()] = nil // a sum has sums among its terms
 			d[t.Name()] = d.object(t)
 		}
-		return rule{"$ref": "#/definitions/" + t.Name()}
+		named := rule{"$ref": "#/definitions/" + t.Name()}
+		if t == reflect.TypeFor[Thickness]() {
+			return rule{"anyOf": []rule{d.ruleOf(reflect.TypeFor[float64](), `range:"positive"`), named}}
+		}
+		return named
 	case reflect.Map:
 		return rule{"type": "object", "additionalProperties": d.ruleOf(t.Elem(), "")}
 	case reflect.Slice:

@@ -3,6 +3,7 @@ package casefile
 import (
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -13,7 +14,7 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// needsSolid reports whether any analysis works on volume elements.
+// needsSolid reports whether any analysis works on elements.
 func (b *builder) needsSolid() bool {
 	return slices.ContainsFunc(b.analysisNames(), func(name string) bool {
 		_, needs := b.Analyses[name].analysis.(interface{ onSolid() })
@@ -24,13 +25,16 @@ func (b *builder) needsSolid() bool {
 // takeSolid makes a solid the builder's, with its sets as the regions among all nodes.
 func (b *builder) takeSolid(s mesh.Solid) {
 	b.whole = newRegions(mesh.Surface{Nodes: s.Nodes, IDs: s.IDs, Sets: s.NodeSets})
+	for _, t := range b.surface.Triangles { // they tell its rim
+		b.whole.Triangles = append(b.whole.Triangles, [3]int32{s.SurfaceNodes[t[0]], s.SurfaceNodes[t[1]], s.SurfaceNodes[t[2]]})
+	}
 	s.NodeSets, s.FaceSets = b.whole.Sets, maps.Clone(s.FaceSets)
 	b.solid = &s
 }
 
 // givenSolid is the domain of a file's own elements.
 func (b *builder) givenSolid() (domain.Domain, error) {
-	b.takeSolid(*b.job.Input.Solid)
+	b.takeSolid(*b.given)
 	faces, err := b.addFaces(b.solid)
 	if err := errors.Join(err, b.addRegions(b.whole, true)); err != nil {
 		return nil, err
@@ -61,6 +65,9 @@ func (b *builder) filledSurface() (domain.Domain, error) {
 		options.Edge = b.Remesh.Edge
 	}
 	filled, err := part.Fill(context.Background(), b.job.Input, options)
+	if err != nil && len(mesh.NewTopology(b.surface.Surface).OpenEdges()) > 0 {
+		err = fmt.Errorf("%w; or give the analysis a thickness, which makes it a shell", err)
+	}
 	if err != nil {
 		return nil, b.at("mesh").errorf("a structural analysis needs a solid, and %s cannot be filled: %w", b.job.InputPath, err)
 	}
@@ -89,6 +96,7 @@ func (b *builder) solidDomain() (domain.Domain, error) {
 			b.anchors = append(b.anchors, int32(k))
 		}
 	}
+	b.anchors = append(b.anchors, b.tiedNodes()...)
 	d := domain.Solid(b.surface.Surface, b.motion)
 	b.job.Workspace.Inner = d.Pull
 	return d, nil

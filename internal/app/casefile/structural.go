@@ -42,22 +42,25 @@ func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 	s.model = &fem.Model{Materials: make([]*fem.Material, len(b.solid.Elements))}
 	// The names in a deck mean its own sets, and the ids of a filled one are gone.
 	if cards := deck.CardsOf(b.job.Input); cards != nil && b.filled == nil {
-		s.model.Solid = b.job.Input.Solid
+		s.model.Solid = b.given
 		if err := deck.ReadModel(cards, s.model); err != nil {
 			return nil, err
 		}
-		s.inDeck = !slices.ContainsFunc([]string{"material", "supports", "loads", "load_cases"}, s.has) && !hasFlatElements(cards)
+		s.inDeck = !slices.ContainsFunc([]string{"thickness", "material", "supports", "loads", "load_cases"}, s.has) && !hasFlatElements(cards)
 	}
-	if b.filled != nil && !s.has("material") {
+	if b.job.Input.Solid == nil && !s.has("material") && !slices.ContainsFunc(s.model.Materials, func(m *fem.Material) bool { return m != nil }) {
 		return nil, s.node.errorf("the analysis has no material, and a surface brings none; add one, such as material: {young: 210000, poisson: 0.3, density: 7.85e-9}")
 	}
 	s.model.Solid = b.solid
 	released, err := b.whole.nodesIn(s.Source, "release", s.Release)
-	err = errors.Join(err, body{b.solid, b.whole, b.Regions}.apply(s, s.model))
+	if k := slices.IndexFunc(released, func(i int32) bool { return physics.Has(s.model.Joined, i) }); k >= 0 {
+		err = s.at("release").errorf("node %d is part of a tie, a rigid body, a coupling or a spring, which needs it in place; leave it out of release", b.solid.IDs[released[k]])
+	}
+	err = errors.Join(err, body{Solid: b.solid, whole: b.whole, defined: b.Regions}.apply(s, s.model))
 	if b.Design.has("faces") {
 		released = slices.Sorted(slices.Values(append(released, physics.OnRollers(s.model)...)))
 	}
-	return slices.DeleteFunc(s.model.Anchors(), func(i int32) bool { return physics.Has(released, i) }), err
+	return slices.DeleteFunc(s.model.Anchors(), func(i int32) bool { return physics.Has(released, i) && !physics.Has(s.model.Joined, i) }), err
 }
 
 // hasFlatElements finds the faces and lines that Gmsh adds to a deck, on which CalculiX stops.

@@ -179,8 +179,9 @@ type elements struct {
 }
 
 func (s elements) place(e int) (center r3.Vec) {
-	for _, i := range s.solid.Elements[e].Nodes[:4] {
-		center = vec.AddScaled(center, 0.25, s.solid.Nodes[i])
+	first := s.solid.Elements[e].Nodes[:min(4, s.solid.Elements[e].Kind.Corners())]
+	for _, i := range first {
+		center = vec.AddScaled(center, 1/float64(len(first)), s.solid.Nodes[i])
 	}
 	return center
 }

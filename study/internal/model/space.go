@@ -68,8 +68,8 @@ func NewSpace(start *mesh.Geometry, settings Settings) *Space {
 		}
 	}
 	s.Widest = s.either(widestShare, widestSolidShare) * movable.Diagonal()
-	if s.Domain.Elastic() {
-		s.Widest = min(s.Widest, widestSection*start.Volume()/start.Area())
+	if volume, area := s.Domain.Bulk(&start.Surface); s.Domain.Elastic() {
+		s.Widest = min(s.Widest, widestSection*volume/area)
 	}
 	s.Widest = max(s.Widest, finestOfRadius*s.FilterRadius)
 	return s

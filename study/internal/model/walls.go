@@ -119,8 +119,9 @@ func (m *Model) newWalls() contacts {
 		}
 	}
 	reach, thickest := m.Feature+2*min(1.5*m.Radius, m.Longest), 0.0
-	if g := m.morph.Surface; m.Domain.Elastic() {
-		thickest = 6 * g.Volume() / g.Area() // that of a cube, or three times that of a plate
+	if m.Domain.Elastic() {
+		volume, area := m.Domain.Bulk(&m.morph.Surface.Surface)
+		thickest = 6 * volume / area // that of a cube, or three times that of a plate
 		m.thinness = slices.Repeat([]float64{1}, len(m.morph.Nodes))
 	}
 	all := m.level.walls.find(m.morph.Basis, max(reach, thickest))

@@ -20,7 +20,6 @@ const (
 	leastQuality = 0.2   // 4√3·area/Σedge²: 1 if equilateral, 0.2 with an angle of about 7°
 	leastArea    = 1e-4  // of its starting area
 	leastCosine  = -0.17 // between its normal and a neighbour's: a bend of 100°
-	contactGap   = 1e-5  // of the surface's diameter, between walls that face each other
 )
 
 // Short of those, a triangle counts as strained from here on.
@@ -34,6 +33,8 @@ type guard struct {
 	crossings    *spatial.CrossingFinder
 	floors, ease []floor
 	gap          float64
+	// seam marks the fixed nodes at which bodies touch from the start. Triangles that both have one may meet.
+	seam map[int32]bool
 }
 
 // floor holds the least that is allowed for one triangle.
@@ -43,18 +44,18 @@ type floor struct {
 	bend    [3]float32 // the cosine, across each edge
 }
 
-// newGuard refuses a start that crosses itself.
-func newGuard(g *mesh.Geometry) (*guard, error) {
+// newGuard refuses a start that crosses itself, except where both sides are fixed.
+func newGuard(g *mesh.Geometry, fixed func(node int32) bool) (*guard, error) {
 	gd := &guard{
 		crossings: spatial.NewCrossingFinder(g),
 		floors:    make([]floor, len(g.Triangles)),
 		ease:      make([]floor, len(g.Triangles)),
-		gap:       contactGap * geom.Diameter(g),
+		gap:       geom.ContactGap * geom.Diameter(g),
 	}
-	if pairs := gd.crossings.Find(g, 0); len(pairs) > 0 {
+	if pairs := gd.findSeam(g, fixed); len(pairs) > 0 {
 		t, u := int(pairs[0][0]), int(pairs[0][1])
 		return nil, fmt.Errorf("the surface already crosses itself: %d pairs of triangles intersect, first triangles %d and %d near %s; "+
-			"repair the mesh, or unite overlapping bodies in CAD", len(pairs), t, u, vec.Format(g.Center(t)))
+			"repair the mesh, unite overlapping bodies in CAD, or fix both where they touch", len(pairs), t, u, vec.Format(g.Center(t)))
 	}
 	for t := range gd.floors {
 		q := ofTriangle(&g.Surface, t, g.FaceAreas[t])
@@ -71,6 +72,31 @@ func newGuard(g *mesh.Geometry) (*guard, error) {
 		gd.floors[t], gd.ease[t] = least, ease
 	}
 	return gd, nil
+}
+
+// findSeam returns the pairs of triangles that cross elsewhere.
+func (gd *guard) findSeam(g *mesh.Geometry, fixed func(node int32) bool) [][2]int32 {
+	near := gd.crossings.Find(g, gd.gap)
+	if len(near) == 0 {
+		return nil
+	}
+	gd.seam = map[int32]bool{}
+	for _, pair := range near {
+		if t, u := g.Triangles[pair[0]][:], g.Triangles[pair[1]][:]; slices.ContainsFunc(t, fixed) && slices.ContainsFunc(u, fixed) {
+			for _, i := range slices.Concat(t, u) {
+				gd.seam[i] = fixed(i)
+			}
+		}
+	}
+	return gd.crossed(g, 0)
+}
+
+// crossed returns the pairs of triangles that meet off the seam.
+func (gd *guard) crossed(g *mesh.Geometry, gap float64) [][2]int32 {
+	onSeam := func(t int32) bool {
+		return slices.ContainsFunc(g.Triangles[t][:], func(i int32) bool { return gd.seam[i] })
+	}
+	return slices.DeleteFunc(gd.crossings.Find(g, gap), func(pair [2]int32) bool { return onSeam(pair[0]) && onSeam(pair[1]) })
 }
 
 // ofTriangle returns 4√3·area/Σedge².
@@ -91,7 +117,7 @@ func (gd *guard) faults(from, to *mesh.Geometry) (faults []int32, local bool) {
 	moved := func(t int32) bool {
 		return slices.ContainsFunc(to.Triangles[t][:], func(i int32) bool { return to.Nodes[i] != from.Nodes[i] })
 	}
-	for _, pair := range gd.crossings.Find(to, gd.gap) {
+	for _, pair := range gd.crossed(to, gd.gap) {
 		if moved(pair[0]) || moved(pair[1]) {
 			faults = append(faults, pair[:]...)
 		}

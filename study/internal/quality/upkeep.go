@@ -43,7 +43,7 @@ func New(start *mesh.Surface, g *mesh.Geometry, d domain.Domain, damping *param.
 		Freedom: slices.Repeat([]float64{1}, n), steps: make([]r3.Vec, n), nodes: make([]r3.Vec, n),
 	}
 	parallel.Do(
-		func() { s.guard, err = newGuard(g) },
+		func() { s.guard, err = newGuard(g, func(i int32) bool { return damping.Share[i] == 0 }) },
 		func() {
 			s.features = newFeatures(g)
 			s.ripples = newRipples(g, s.features)
