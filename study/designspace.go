@@ -17,6 +17,9 @@ type DesignSpace struct {
 	// Fixed nodes keep their coordinates to the bit.
 	Fixed []int32
 	Locks []Lock
+	// AlongNormals lets each node move only along its normal at the start, as beads do. Nodes
+	// at which three or more sheets meet stay in place. The mesh must not be replaced.
+	AlongNormals bool
 	// Faces, if not nil, are the nodes of the only faces that change their shape. The nodes of
 	// other faces slide within them.
 	Faces []int32

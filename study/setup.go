@@ -195,6 +195,9 @@ func (s *Setup) validate() error {
 	if err := s.Optimizer.validate(s.Constraints); err != nil {
 		return &SetupError{"optimizer", err}
 	}
+	if s.Design.AlongNormals && s.Remeshing != nil {
+		return &SetupError{"design", errors.New("nodes cannot follow their first normals on a mesh that is replaced; turn remeshing off")}
+	}
 	if err := s.Design.validate(); err != nil {
 		return &SetupError{"design", err}
 	}

@@ -43,6 +43,9 @@ func newShape(setup *Setup, g *mesh.Geometry, clock clock) (s *shape, err error)
 	if s.space.Damping, err = param.NewDamping(g, withCorners(slices.Concat(setup.Design.Fixed, own.Fixed), s.domain.MidsideNodes()), locks, setup.Design.Blend); err != nil {
 		return nil, &SetupError{"design", err}
 	}
+	if setup.Design.AlongNormals {
+		s.space.AlongNormals(g)
+	}
 	s.space.Ties = own.Ties
 	if setup.Design.Faces != nil {
 		s.space.Keep(g, setup.Design.Faces)

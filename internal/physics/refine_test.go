@@ -115,7 +115,9 @@ func TestEvenLoadsStayEven(t *testing.T) {
 
 func TestUnevenLoadsKeepTheirMoment(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	vector := func() r3.Vec { return r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()} }
+	vector := func() r3.Vec {
+		return r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()}
+	}
 	for _, m := range everySlab() {
 		m.Cases = make([]fem.LoadCase, 1)
 		for _, i := range nodesWhere(m.Solid, func(r3.Vec) bool { return random.Float64() < 0.8 }) {

@@ -29,7 +29,7 @@ func (b *builder) asRun() string {
 	root.fill("version", byDefault, version)
 	if b.filled != nil {
 		root.fill("remesh.edge", byDefault, length(b.filled.Edge))
-	} else if b.Remesh != nil && b.Remesh.Edge == 0 && b.motion == nil {
+	} else if b.Remesh != nil && b.Remesh.Edge == 0 && (b.motion == nil || b.job.Remeshed) {
 		root.fill("remesh.edge", growing, length(remesh.DefaultEdge(b.job.Input.Surface)))
 	}
 	if o.Method == "sqp" {
@@ -40,7 +40,7 @@ func (b *builder) asRun() string {
 	root.fill("filter.radius", growing, length(setup.Filter.Radius))
 	root.fill("filter.kernel", byDefault, setup.Filter.Kernel)
 	root.fill("objective.name", byDefault, setup.Objective.Name)
-	for k, c := range setup.Constraints {
+	for k, c := range setup.Constraints[:len(b.Constraints)] {
 		at := Source{root}.at("constraints")
 		if at.kind == list { // else it is the only one
 			at = at.items[k]

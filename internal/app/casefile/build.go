@@ -145,11 +145,12 @@ func (b *builder) setup() (study.Setup, error) {
 	if b.Remesh != nil && b.Remesh.During {
 		setup.Remeshing = &study.Remeshing{Edge: b.Remesh.Edge}
 	}
-	var errs [3]error
+	var errs [4]error
 	setup.Design, errs[0] = b.design()
 	*domain.In(&setup) = b.job.Domain
 	setup.Objective, setup.ObjectiveNodes, errs[1] = b.objective()
 	setup.Constraints, errs[2] = b.constraints()
+	errs[3] = b.addBead(&setup)
 	return setup, errors.Join(errs[:]...)
 }
 
@@ -163,7 +164,9 @@ func (b *builder) locate(err error) error {
 	if key == "mesh" {
 		return b.at(key).errorf("%s: %w", b.job.InputPath, fault.Err)
 	}
-	if k, err := strconv.Atoi(index); err == nil {
+	if k, err := strconv.Atoi(index); err == nil && k == len(b.Constraints) {
+		return b.Design.Bead.node.errorf("%w", fault.Err)
+	} else if err == nil {
 		return b.Constraints[k].node.errorf("%w", fault)
 	}
 	return b.at(key).errorf("%w", fault)

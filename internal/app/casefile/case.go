@@ -86,6 +86,7 @@ type Design struct {
 	Moving     []string   `key:"moving" doc:"the only regions that move"`
 	Faces      []string   `key:"faces" doc:"the only faces that change their shape; the nodes of others slide within them"`
 	Locks      []Lock     `key:"locks" doc:"regions that move in a plane or along a line only"`
+	Bead       *Bead      `key:"bead" doc:"lets the nodes move along their normals only, within a height"`
 	Sliding    []string   `key:"sliding" doc:"the markers of a flow's mesh that are symmetry planes, where no solver's settings say so"`
 	Periodic   []string   `key:"periodic" doc:"the markers of a flow's mesh that are periodic, in pairs, where no solver's settings say so"`
 	Planform   string     `key:"planform" choices:"kept free" doc:"whether the leading and trailing edges of a wing in a flow stay; by default they do under su2 and openfoam"`

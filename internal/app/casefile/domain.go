@@ -19,6 +19,7 @@ var domainTypes = []struct {
 	build func(*builder) (domain.Domain, error)
 }{
 	{(*builder).isFlow, (*builder).flowDomain},
+	{(*builder).wantsEvenShell, (*builder).evenShell},
 	{func(b *builder) bool { return b.given != nil }, (*builder).givenSolid},
 	{(*builder).needsSolid, (*builder).filledSurface},
 	{func(*builder) bool { return true }, (*builder).plainSurface},
@@ -50,7 +51,7 @@ func (b *builder) buildDomain() (err error) {
 	if err == nil && b.flow != nil {
 		b.job.Workspace.Inner = b.flow.Pull
 	}
-	if err == nil && b.Remesh != nil && (b.filled == nil || b.Remesh.During) && !b.solidRemeshingIsOff() { // filling has used the edge
+	if err == nil && b.Remesh != nil && (b.motion == nil || !b.job.Remeshed || b.Remesh.During) && !b.solidRemeshingIsOff() { // a new solid has used the edge
 		err = b.at("remesh").locate(cmp.Or(b.job.Domain.Remeshable(), b.checkSolidRemeshing()))
 	}
 	return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/responses"
 )
 
@@ -52,6 +53,9 @@ func buildVolume(b *builder, r *Response) (responses.Response, error) {
 		if bodies := b.flow.Bodies(); bodies != nil {
 			b.job.Warnings = append(b.job.Warnings, r.node.errorf("this is the volume of the fluid, which grows as the body shrinks; for that of the body, add region: [%s]", strings.Join(bodies, ", ")).Error())
 		}
+	}
+	if model := b.modelWithFaces(); model != nil {
+		return physics.MaterialVolume(b.motion, model), nil
 	}
 	return b.job.Domain.Volume(), nil
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/structure"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -82,6 +83,42 @@ func (s body) applyThickness(given *Thickness, m *fem.Model) error {
 		err = given.node.locate(errors.New("a thickness is for shells and plane elements, and there are none here; remove it, or give a surface as the mesh"))
 	}
 	return err
+}
+
+// modelWithFaces returns that of the first structural analysis, if it has shells or plane elements.
+func (b *builder) modelWithFaces() *fem.Model {
+	for _, name := range b.analysisNames() {
+		if s, ok := b.Analyses[name].analysis.(onSolid); ok && slices.ContainsFunc(b.solid.Elements, func(e mesh.Element) bool { return e.Kind.IsFace() }) {
+			return s.femModel()
+		}
+	}
+	return nil
+}
+
+// wantsEvenShell reports whether a surface gets new triangles before it becomes a shell. A deck's physics belong to its own.
+func (b *builder) wantsEvenShell() bool {
+	return b.given != nil && b.job.Input.Solid == nil && b.Remesh != nil && !b.Remesh.During && !hasSections(deck.CardsOf(b.job.Input))
+}
+
+// evenShell is the domain of such a surface.
+func (b *builder) evenShell() (domain.Domain, error) {
+	picked, err := b.addFaces(nil)
+	if err == nil {
+		err = b.remeshSurface(picked)
+	}
+	if err != nil {
+		return nil, err
+	}
+	even := b.surface.Surface
+	s := mesh.Solid{Nodes: even.Nodes, NodeSets: even.Sets, FaceSets: map[string][]mesh.Face{}}
+	for i := range int32(len(even.Nodes)) {
+		s.IDs, s.SurfaceNodes = append(s.IDs, even.ID(i)), append(s.SurfaceNodes, i)
+	}
+	for t, nodes := range even.Triangles {
+		s.Elements = append(s.Elements, mesh.Element{Kind: mesh.Tri3, ID: int64(t), Nodes: nodes[:]})
+	}
+	b.takeSolid(s)
+	return b.solidDomain()
 }
 
 func isShell(m *fem.Model, e int32) bool {

@@ -14,10 +14,13 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
+// onSolid is an analysis that works on elements. A surface is filled for it, unless that is a shell.
+type onSolid interface{ femModel() *fem.Model }
+
 // needsSolid reports whether any analysis works on elements.
 func (b *builder) needsSolid() bool {
 	return slices.ContainsFunc(b.analysisNames(), func(name string) bool {
-		_, needs := b.Analyses[name].analysis.(interface{ onSolid() })
+		_, needs := b.Analyses[name].analysis.(onSolid)
 		return needs
 	})
 }

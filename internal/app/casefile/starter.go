@@ -108,6 +108,7 @@ func (s *starter) writeGeometric() {
 		s.write("constraints:\n  - {type: shrinkage, max: %.2g}", 0.2*s.Surface.Volume()/s.Surface.Area())
 		s.write("#   - {type: thickness, min: 90%%}")
 	} else {
+		s.write("## A structural analysis with a thickness makes this a shell; design: {bead: {height: …}} then gives it beads.")
 		s.write("design:\n  fixed: [boundary]\n")
 		s.write("## As it stands: lose area, with no node moving in or out by more than a set depth.\nobjective: {type: area, goal: minimize}\n")
 		s.write("constraints:\n  - {type: shrinkage, max: %.2g}\n  - {type: growth, max: %.2[1]g}", size/100)

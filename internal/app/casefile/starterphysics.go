@@ -15,6 +15,8 @@ import (
 	"github.com/shapeopt/shapeopt/internal/faces"
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
+	"github.com/shapeopt/shapeopt/internal/fileio/structure"
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -33,10 +35,11 @@ func (s *starter) hasTetrahedra() bool {
 // deckModel returns the physics of a deck that has loads, or else vibrates, and nil for any other file.
 func (s *starter) deckModel() *fem.Model {
 	cards := deck.CardsOf(s.File)
-	if cards == nil || s.Solid == nil {
+	if cards == nil {
 		return nil
 	}
-	m := &fem.Model{Solid: s.Solid, Materials: make([]*fem.Material, len(s.Solid.Elements))}
+	solid, _ := structure.Of(s.File)
+	m := &fem.Model{Solid: solid, Materials: make([]*fem.Material, len(solid.Elements))}
 	if deck.ReadModel(cards, m) != nil || m.Check() != nil {
 		return nil
 	}
@@ -48,9 +51,15 @@ func (s *starter) deckModel() *fem.Model {
 }
 
 func (s *starter) writeForDeck(m *fem.Model) {
-	s.writeSolidRemesh()
+	if m.Solid == s.Solid && len(m.Equations)+len(m.Springs)+len(m.Masses) == 0 {
+		s.writeSolidRemesh()
+	}
 	s.write("## The material, the supports and the loads are the deck's.\nanalyses:\n  part: {type: structural}\n")
 	s.introduceRegions()
+	if isShell(m, 0) {
+		s.writeBeads(m)
+		return
+	}
 	held, _, _ := s.guessRegions()
 	s.write("# regions:\n#   seat: %s\n# design:\n#   fixed: [seat]\n", held)
 	objective, limit := "mass", stiffnessLimit
@@ -61,6 +70,18 @@ func (s *starter) writeForDeck(m *fem.Model) {
 		limit = "{type: frequency, min: 95%}"
 	}
 	s.writeGoal(objective, limit)
+}
+
+// writeBeads ends the case of a deck of shells.
+func (s *starter) writeBeads(m *fem.Model) {
+	s.write("## Beads: the nodes move along their normals. The height is a GUESS: put in your own. Without bead, the sheet takes any form.")
+	s.write("design:\n  bead: {height: %.2g}\n#   fixed: [boundary]\n", geom.Diameter(s.Surface)/25)
+	if len(m.Cases) == 0 {
+		s.write("## As it stands: the highest first frequency.\nobjective: {type: frequency, goal: maximize}\n")
+	} else {
+		s.write("## As it stands: the stiffest sheet.\nobjective: {type: compliance}\n")
+	}
+	s.write("# constraints:\n#   - {type: area, max: 105%%}\n")
 }
 
 // isCADBody reports whether the part is one body from a CAD file that can be filled.

@@ -35,13 +35,12 @@ type calculixAnalysis struct {
 	Program
 }
 
-// onSolid marks the analysis as one for which a surface is filled.
-func (*structuralAnalysis) onSolid() {}
+func (s *structuralAnalysis) femModel() *fem.Model { return s.model }
 
 func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 	s.model = &fem.Model{Materials: make([]*fem.Material, len(b.solid.Elements))}
 	// The names in a deck mean its own sets, and the ids of a filled one are gone.
-	if cards := deck.CardsOf(b.job.Input); cards != nil && b.filled == nil {
+	if cards := deck.CardsOf(b.job.Input); cards != nil && !b.job.Remeshed {
 		s.model.Solid = b.given
 		if err := deck.ReadModel(cards, s.model); err != nil {
 			return nil, err

@@ -83,6 +83,31 @@ func (d *Damping) lock(g *mesh.Geometry, locks []Lock, blend float64) {
 	}
 }
 
+// AlongNormals leaves each node one direction: what its locks leave of its normal. Those on a junction have no normal, and stay.
+func (d *Damping) AlongNormals(g *mesh.Geometry) {
+	if d.allowed == nil {
+		d.lock(g, nil, 0)
+	}
+	for t, across := range g.Across {
+		for k, other := range across {
+			if other == mesh.Junction {
+				d.Share[g.Triangles[t][k]], d.Share[g.Triangles[t][(k+1)%3]] = 0, 0
+			}
+		}
+	}
+	for i, normal := range g.Normals {
+		way := without(normal, d.full[i])
+		if vec.Norm(way) < leastChange {
+			d.Share[i] = 0
+			continue
+		}
+		u, v := vec.Frame(vec.Unit(way))
+		d.full[i] = []r3.Vec{u, v}
+		d.allowed[i].shrink(u, 0)
+		d.allowed[i].shrink(v, 0)
+	}
+}
+
 func appendOrthonormal(basis []r3.Vec, v r3.Vec) []r3.Vec {
 	v = vec.Unit(v)
 	for _, b := range basis {
