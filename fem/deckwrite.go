@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -12,94 +13,151 @@ import (
 	"github.com/shapeopt/shapeopt/internal/solidfile"
 )
 
+// DeckSteps says what a deck asks of CalculiX besides the load cases.
+type DeckSteps struct {
+	// Modes is the number of natural frequencies.
+	Modes int
+	// Buckling holds the loads whose lowest buckling factors are wanted.
+	Buckling []LoadCase
+	// Requests are the lines that end each step. They may use the sets NALL and EALL.
+	Requests string
+}
+
 // deckWriter writes numbers with 13 digits, as CalculiX reads only 20 characters of one.
 type deckWriter struct {
 	*solidfile.Deck
 	*Model
+	x []r3.Vec
+	// steps holds the supports and loads of each.
+	steps []LoadCase
+	// theories holds that of each node's shells or plane elements, if it has any.
+	theories []Theory
+	deckLinks
 }
 
-// WriteDeck writes the model at the positions x as a deck for CalculiX: a *STATIC
-// step for each load case, and a *FREQUENCY step if it has mounts. Each step ends
-// with the lines of requests, which may use the sets NALL and EALL.
-//
-// Ids that start below 1 are raised to start at 1.
+// WriteDeck is WriteDeckWith for one mode if the model has mounts.
 func (m *Model) WriteDeck(w io.Writer, x []r3.Vec, requests string) error {
-	moved := *m.Solid
-	moved.Nodes = x
-	d := deckWriter{solidfile.NewDeck(bufio.NewWriterSize(w, 1<<16), &moved), m}
-	d.WriteMesh(ownName.MatchString)
-	d.writeMaterials()
-	for c, load := range m.Cases {
-		for k, g := range load.Gravities {
-			d.WriteElementSet(gravityName(c, k), g.Elements)
-		}
-	}
-	for c, load := range m.Cases {
-		fmt.Fprintf(d, "** load case %q\n*STEP\n*STATIC\n", load.Name)
-		d.writeSupports(load.Supports)
-		d.writeLoads(c)
-		d.WriteString(requests + "*END STEP\n")
-	}
+	steps := DeckSteps{Requests: requests}
 	if m.Mounts != nil {
-		d.WriteString("*STEP\n*FREQUENCY\n1\n")
-		d.writeSupports(m.Mounts)
-		d.WriteString(requests + "*END STEP\n")
+		steps.Modes = 1
+	}
+	return m.WriteDeckWith(w, x, steps)
+}
+
+// WriteDeckWith writes the model at the positions x as a deck for CalculiX: a *STATIC
+// step for each load case, then any *FREQUENCY step, and then any *BUCKLE steps.
+//
+// Ids that start below 1 are raised to start at 1. Nodes and elements that
+// the deck needs besides the solid's get higher ones, and are not in NALL and EALL.
+func (m *Model) WriteDeckWith(w io.Writer, x []r3.Vec, steps DeckSteps) error {
+	// CalculiX finds the lowest factor more surely among several, and its default accuracy is only 0.01.
+	const buckle = "*STEP\n*BUCKLE\n4,1e-7\n"
+	d := &deckWriter{Model: m, x: slices.Clone(x), steps: slices.Clone(m.Cases)}
+	var headings []string
+	for _, load := range m.Cases {
+		headings = append(headings, fmt.Sprintf("** load case %q\n*STEP\n*STATIC\n", load.Name))
+	}
+	if steps.Modes > 0 {
+		d.steps, headings = append(d.steps, LoadCase{Supports: m.Mounts}), append(headings, fmt.Sprintf("*STEP\n*FREQUENCY\n%d\n", steps.Modes))
+	}
+	for _, load := range steps.Buckling {
+		d.steps, headings = append(d.steps, load), append(headings, fmt.Sprintf("** buckling under load case %q\n%s", load.Name, buckle))
+	}
+	if err := d.writeModel(w); err != nil {
+		return err
+	}
+	for c, heading := range headings {
+		d.WriteString(heading)
+		d.writeSupports(d.steps[c].Supports)
+		if c != len(m.Cases) || steps.Modes == 0 {
+			d.writeLoads(c)
+		}
+		d.WriteString(steps.Requests + "*END STEP\n")
 	}
 	return d.Flush()
 }
 
+func (d *deckWriter) writeModel(w io.Writer) error {
+	moved := *d.Solid
+	moved.Nodes = d.x
+	d.Deck = solidfile.NewDeck(bufio.NewWriterSize(w, 1<<16), &moved)
+	if err := d.chooseTypes(); err != nil {
+		return err
+	}
+	d.WriteMesh(ownName.MatchString)
+	d.writeSections()
+	if err := d.writeLinks(); err != nil {
+		return err
+	}
+	for c, load := range d.steps {
+		for k, g := range load.Gravities {
+			d.WriteElementSet(gravityName(c, k), g.Elements)
+			for _, mass := range g.Masses {
+				fmt.Fprintf(d, "%d\n", d.massIDs[mass])
+			}
+		}
+	}
+	if d.isHeated() {
+		d.WriteString("*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNALL,0\n")
+	}
+	return nil
+}
+
 // ownName matches the names of the sets that the writer makes.
-var ownName = regexp.MustCompile(`^(MATERIAL|GRAVITY)_[\d_]+$`)
+var ownName = regexp.MustCompile(`^(MATERIAL|GRAVITY|SPRINGS|MASSES|FRAME)_[\d_]+$`)
 
 func gravityName(c, k int) string { return fmt.Sprintf("GRAVITY_%d_%d", c+1, k+1) }
 
-func (d *deckWriter) writeMaterials() {
-	var materials []*Material
-	members := map[*Material][]int32{}
-	for e, material := range d.Materials {
-		if members[material] == nil {
-			materials = append(materials, material)
-		}
-		members[material] = append(members[material], int32(e))
-	}
-	for k, material := range materials {
-		name, set := fmt.Sprint("MATERIAL_", k+1), "EALL"
-		if len(materials) > 1 {
-			set = name
-			d.WriteElementSet(set, members[material])
-		}
-		fmt.Fprintf(d, "*MATERIAL, NAME=%s\n*ELASTIC\n%.13g,%.13g\n", name, material.Young, material.Poisson)
-		if material.Density > 0 {
-			fmt.Fprintf(d, "*DENSITY\n%.13g\n", material.Density)
-		}
-		fmt.Fprintf(d, "*SOLID SECTION, ELSET=%s, MATERIAL=%s\n", set, name)
-	}
+func (d *deckWriter) isHeated() bool {
+	return slices.ContainsFunc(d.steps, func(c LoadCase) bool { return c.Heating != nil })
 }
 
 func (d *deckWriter) writeSupports(supports []Support) {
 	d.WriteString("*BOUNDARY, OP=NEW\n")
 	for _, s := range supports {
-		fmt.Fprintf(d, "%d,%d,%[2]d,%.13g\n", d.NodeIDs[s.Node], s.Axis+1, s.Displacement)
+		if at, factor := d.supported(s); factor != 0 {
+			fmt.Fprintf(d, "%d,%d,%[2]d,%.13g\n", at.Node, at.Dof, s.Displacement/factor)
+		}
 	}
 }
 
 func (d *deckWriter) writeLoads(c int) {
-	load := &d.Cases[c]
+	load := &d.steps[c]
 	d.WriteString("*CLOAD, OP=NEW\n")
 	for _, f := range load.Forces {
-		for axis := range 3 {
-			if value := *component(&f.Value, axis); value != 0 {
-				fmt.Fprintf(d, "%d,%d,%.13g\n", d.NodeIDs[f.Node], axis+1, value)
+		for axis, value := range vec.Flat([]r3.Vec{d.local(f.Node, f.Value), d.local(f.Node, f.Moment)}) {
+			if at, exists := d.unknown(f.Node, axis); exists && value != 0 {
+				fmt.Fprintf(d, "%d,%d,%.13g\n", at.Node, at.Dof, value)
 			}
 		}
 	}
 	d.WriteString("*DLOAD, OP=NEW\n")
 	for _, p := range load.Pressures {
-		fmt.Fprintf(d, "%d,P%d,%.13g\n", d.ElementIDs[p.Face.Element], p.Face.Side+1, p.Value)
+		switch id, theory := d.ElementIDs[p.Face.Element], d.deckSection(p.Face.Element).Theory; theory {
+		case Continuum:
+			fmt.Fprintf(d, "%d,P%d,%.13g\n", id, p.Face.Side+1, p.Value)
+		case Shell: // where CalculiX pushes along the normal
+			fmt.Fprintf(d, "%d,P,%.13g\n", id, -p.Value)
+		default:
+			fmt.Fprintf(d, "%d,P%d,%.13g\n", id, p.Face.Side, p.Value)
+		}
 	}
 	for k, g := range load.Gravities {
 		if along := vec.Unit(g.Acceleration); along != (r3.Vec{}) {
-			fmt.Fprintf(d, "%s,GRAV,%.13g,%.13g,%.13g,%.13g\n", gravityName(c, k), vec.Norm(g.Acceleration), along.X, along.Y, along.Z)
+			fmt.Fprintf(d, "%s,GRAV,%.13g,%s\n", gravityName(c, k), vec.Norm(g.Acceleration), triple(along))
+		}
+		if axis := vec.Unit(g.Spin); axis != (r3.Vec{}) {
+			fmt.Fprintf(d, "%s,CENTRIF,%.13g,%s,%s\n", gravityName(c, k), r3.Norm2(g.Spin), triple(g.Centre), triple(axis))
+		}
+	}
+	if d.isHeated() {
+		d.WriteString("*TEMPERATURE\nNALL,0\n")
+	}
+	for i, degrees := range load.Heating {
+		if degrees != 0 {
+			fmt.Fprintf(d, "%d,%.13g\n", d.NodeIDs[i], degrees)
 		}
 	}
 }
+
+func triple(v r3.Vec) string { return fmt.Sprintf("%.13g,%.13g,%.13g", v.X, v.Y, v.Z) }

@@ -18,13 +18,24 @@ type Deck struct {
 	*bufio.Writer
 	// NodeIDs and ElementIDs are the solid's, raised to start at 1 if they start below it.
 	NodeIDs, ElementIDs []int64
-	solid               *mesh.Solid
+	// Types holds that of each element. Faces start out as shells.
+	Types []string
+	solid *mesh.Solid
 }
 
 // NewDeck writes nothing yet.
 func NewDeck(w *bufio.Writer, s *mesh.Solid) *Deck {
 	nodes, elements := positiveIDs(s)
-	return &Deck{w, nodes, elements, s}
+	d := &Deck{w, nodes, elements, make([]string, len(s.Elements)), s}
+	for e, element := range s.Elements {
+		d.Types[e] = deckTypes[element.Kind]
+	}
+	return d
+}
+
+var deckTypes = map[mesh.Kind]string{
+	mesh.Tet4: "C3D4", mesh.Tet10: "C3D10", mesh.Wedge6: "C3D6", mesh.Wedge15: "C3D15", mesh.Hex8: "C3D8", mesh.Hex20: "C3D20",
+	mesh.Tri3: "S3", mesh.Tri6: "S6", mesh.Quad4: "S4", mesh.Quad8: "S8R",
 }
 
 func writeDeck(w *bufio.Writer, s *mesh.Solid, _ []meshfile.Field) error {
@@ -40,8 +51,8 @@ func (d *Deck) WriteMesh(reserved func(name string) bool) {
 		fmt.Fprintf(d, "%d,%.13g,%.13g,%.13g\n", d.NodeIDs[i], p.X, p.Y, p.Z)
 	}
 	for e, element := range d.solid.Elements {
-		if e == 0 || element.Kind != d.solid.Elements[e-1].Kind {
-			fmt.Fprintf(d, "*ELEMENT, TYPE=C3D%d, ELSET=EALL\n", len(element.Nodes))
+		if e == 0 || d.Types[e] != d.Types[e-1] {
+			fmt.Fprintf(d, "*ELEMENT, TYPE=%s, ELSET=EALL\n", d.Types[e])
 		}
 		fmt.Fprint(d, d.ElementIDs[e], ",")
 		d.writeIDs(d.NodeIDs, element.Nodes)
@@ -77,11 +88,29 @@ func (d *Deck) WriteSets(reserved func(key string) bool) {
 	})
 	each(namesOf(s.ElementSets), func(name, inDeck string) { d.WriteElementSet(inDeck, s.ElementSets[name]) })
 	each(namesOf(s.FaceSets), func(name, inDeck string) {
-		fmt.Fprintf(d, "*SURFACE, NAME=%s, TYPE=ELEMENT\n", inDeck)
+		heading := fmt.Sprintf("*SURFACE, NAME=%s, TYPE=ELEMENT\n", inDeck)
 		for _, f := range s.FaceSets[name] {
-			fmt.Fprintf(d, "%d,S%d\n", d.ElementIDs[f.Element], f.Side+1)
+			if side := d.sideName(f); side != "" {
+				fmt.Fprintf(d, "%s%d,S%s\n", heading, d.ElementIDs[f.Element], side)
+				heading = ""
+			}
 		}
 	})
+}
+
+// sideName is empty for the face of a plane element, which is no surface of the model.
+func (d *Deck) sideName(f mesh.Face) string {
+	switch shell := strings.HasPrefix(d.Types[f.Element], "S"); {
+	case !d.solid.Elements[f.Element].Kind.IsFace():
+		return fmt.Sprint(f.Side + 1)
+	case shell && f.Side == 0:
+		return "POS"
+	case shell:
+		return fmt.Sprint(f.Side + 2)
+	case f.Side == 0:
+		return ""
+	}
+	return fmt.Sprint(f.Side)
 }
 
 // WriteElementSet takes the name as it is.

@@ -1,6 +1,6 @@
 // Package solidfile writes solids as new files, with their ids and sets, in the
-// formats that package meshfile reads. VTK files take elements of any kind, and
-// the others tetrahedra.
+// formats that package meshfile reads. VTK files take elements of any kind, decks
+// those that CalculiX has, and the others tetrahedra.
 package solidfile
 
 import (
@@ -30,7 +30,7 @@ type format struct {
 var tetrahedra = []mesh.Kind{mesh.Tet4, mesh.Tet10}
 
 var formats = []format{
-	{[]string{".inp"}, tetrahedra, writeDeck},
+	{[]string{".inp"}, slices.Collect(maps.Keys(deckTypes)), writeDeck},
 	{[]string{".vtu"}, nil, writeVTU},
 	{[]string{".vtk"}, nil, writeLegacyVTK},
 	{[]string{".msh", ".msh4"}, tetrahedra, writeGmsh4},

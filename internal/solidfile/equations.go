@@ -1,0 +1,101 @@
+package solidfile
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Unknown is a degree of freedom of a deck: the id of a node, and a number from 1.
+type Unknown struct {
+	Node int64
+	Dof  int
+}
+
+// Term is a multiple of an unknown.
+type Term struct {
+	Unknown
+	Factor float64
+}
+
+// WriteEquations writes sums that are 0 as CalculiX wants them: each starts with an unknown that no step
+// holds and no other starts with. It leaves out those that follow from the others and the
+// supports. HeldIn says in how many of the steps an unknown is held.
+func (d *Deck) WriteEquations(equations [][]Term, heldIn map[Unknown]int, steps int) error {
+	const perLine = 3
+	e := elimination{place: map[Unknown]int{}}
+	for _, given := range equations {
+		terms := e.reduce(given)
+		pivot := choosePivot(terms, heldIn)
+		if k := slices.IndexFunc(terms, func(t Term) bool { return heldIn[t.Unknown] < steps }); pivot < 0 && k >= 0 {
+			return fmt.Errorf("each unknown of an equation at node %d is held in one step or another, and CalculiX needs one that never is; "+
+				"hold the same nodes of that connection in all load cases", terms[k].Node)
+		} else if pivot < 0 {
+			continue
+		}
+		terms[0], terms[pivot] = terms[pivot], terms[0]
+		e.place[terms[0].Unknown], e.solved = len(e.solved), append(e.solved, terms)
+		if len(e.solved) == 1 {
+			d.WriteString("*EQUATION\n")
+		}
+		fmt.Fprintln(d, len(terms))
+		for k, t := range terms {
+			end := ","
+			if k+1 == len(terms) || k%perLine == perLine-1 {
+				end = "\n"
+			}
+			fmt.Fprintf(d, "%d,%d,%.13g%s", t.Node, t.Dof, t.Factor, end)
+		}
+	}
+	return nil
+}
+
+// choosePivot returns the first term that is never held and not far below the largest of those, or −1.
+func choosePivot(terms []Term, heldIn map[Unknown]int) int {
+	const leastShare = 0.1 // as in threshold pivoting
+	largest := 0.0
+	for _, t := range terms {
+		if heldIn[t.Unknown] == 0 {
+			largest = max(largest, math.Abs(t.Factor))
+		}
+	}
+	return slices.IndexFunc(terms, func(t Term) bool { return heldIn[t.Unknown] == 0 && math.Abs(t.Factor) >= leastShare*largest })
+}
+
+// elimination holds equations that are solved for their first unknown, which no later one has.
+type elimination struct {
+	solved [][]Term
+	place  map[Unknown]int
+}
+
+// reduce returns an equation in the unknowns that are not solved for, each once.
+func (e *elimination) reduce(given []Term) (terms []Term) {
+	const cancelled = 1e-9 // of the magnitudes that were added up
+	index, sizes := map[Unknown]int{}, []float64{}
+	var pending []int // places in solved, in ascending order
+	add := func(t Term) {
+		if _, known := index[t.Unknown]; !known {
+			index[t.Unknown], terms, sizes = len(terms), append(terms, Term{Unknown: t.Unknown}), append(sizes, 0)
+			if place, solved := e.place[t.Unknown]; solved {
+				k, _ := slices.BinarySearch(pending, place)
+				pending = slices.Insert(pending, k, place)
+			}
+		}
+		terms[index[t.Unknown]].Factor += t.Factor
+		sizes[index[t.Unknown]] += math.Abs(t.Factor)
+	}
+	for _, t := range given {
+		add(t)
+	}
+	for len(pending) > 0 {
+		equation := e.solved[pending[0]]
+		k := index[equation[0].Unknown]
+		factor := terms[k].Factor
+		if terms[k].Factor, pending = 0, pending[1:]; math.Abs(factor) > cancelled*sizes[k] {
+			for _, t := range equation[1:] {
+				add(Term{t.Unknown, -factor * t.Factor / equation[0].Factor})
+			}
+		}
+	}
+	return slices.DeleteFunc(terms, func(t Term) bool { return math.Abs(t.Factor) <= cancelled*sizes[index[t.Unknown]] })
+}
