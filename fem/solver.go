@@ -14,6 +14,9 @@ import (
 // once, and keeps a factor of the stiffness for each different set of supports,
 // which load cases, adjoints and the vibration share. It is not safe for concurrent use.
 type Solver struct {
+	// SpareModes lets Modes and Buckling add up to so many that lie close above those that were asked for, with fewer digits.
+	SpareModes int
+
 	model   *Model
 	matrix  *sparse.Matrix
 	systems []*system

@@ -2,20 +2,14 @@ package fem
 
 import (
 	"errors"
+	"fmt"
 	"math"
-	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
-)
-
-const (
-	mostLanczosSteps = 150
-	modeTolerance    = 1e-9 // of the residual, relative to the eigenvalue
+	"github.com/shapeopt/shapeopt/internal/linalg/eigen"
 )
 
 // Mode is a free vibration: K·Shape = (2π·Frequency)²·M·Shape.
@@ -25,92 +19,79 @@ type Mode struct {
 	Shape     []r3.Vec
 }
 
-// inertia returns M·u, for the consistent mass under the elements' own quadrature.
-func (m *Model) inertia(x, u []r3.Vec) []r3.Vec {
-	product := make([]r3.Vec, len(x))
-	scatter(m.Solid, x, product, func(s *site, local []r3.Vec) {
-		momentum := r3.Scale(m.Materials[s.element].Density*s.volume, s.Value(u, s.nodes))
-		for a, n := range s.N {
-			local[a] = vec.AddScaled(local[a], n, momentum)
-		}
-	})
-	return product
+// LowestMode takes a model that passes CheckVibration.
+func (s *Solver) LowestMode(x []r3.Vec) (Mode, error) {
+	modes, err := s.Modes(x, 1)
+	if err != nil {
+		return Mode{}, err
+	}
+	return modes[0], nil
+}
+
+// Modes returns the lowest ones of a model that passes CheckVibration, in ascending order and
+// with ShapeᵀM·Shape = 1. A repeated frequency comes as often as it is repeated.
+func (s *Solver) Modes(x []r3.Vec, count int) ([]Mode, error) {
+	if count < 1 {
+		return nil, fmt.Errorf("%d modes were asked for; ask for 1 or more", count)
+	}
+	pairs, err := s.eigenpairs(s.mounted, x, s.model.massOperator(x), count)
+	if errors.Is(err, eigen.ErrSlow) {
+		return nil, errors.New("the lowest frequencies were not found, as too many lie close to them")
+	} else if err != nil {
+		return nil, err
+	} else if len(pairs) < count {
+		return nil, fmt.Errorf("the model has only %d modes, and %d were asked for", len(pairs), count)
+	}
+	modes := make([]Mode, len(pairs))
+	for k, pair := range pairs {
+		floats.Scale(1/math.Sqrt(pair.Value), pair.Vector)
+		modes[k] = Mode{1 / (2 * math.Pi * math.Sqrt(pair.Value)), vec.Triples(pair.Vector)}
+	}
+	return modes, nil
+}
+
+// eigenpairs returns the largest μ of B·v = μ·K·v.
+func (s *Solver) eigenpairs(sys *system, x []r3.Vec, times func([]r3.Vec) []r3.Vec, count int) ([]eigen.Pair, error) {
+	const mostPasses = 300
+	if err := s.factorize(sys, x); err != nil {
+		return nil, err
+	}
+	return eigen.Largest(eigen.Pencil{
+		Size:  3 * len(s.model.NewField()),
+		Times: func(v []float64) []float64 { return vec.Flat(times(vec.Triples(v))) },
+		Solve: func(vectors [][]float64) error {
+			fields := make([][]r3.Vec, len(vectors))
+			for k, v := range vectors {
+				fields[k] = vec.Triples(v)
+			}
+			return sys.solve(fields...)
+		},
+	}, eigen.Request{Count: count, Spare: s.SpareModes, Near: func(last float64) float64 { return last / eigen.NearRatio }, Passes: mostPasses})
 }
 
 // AddFrequencyGradient adds that of weight times the frequency of a simple mode:
 // δ(ω²) = φᵀ(δK − ω²·δM)φ / φᵀMφ.
 func (m *Model) AddFrequencyGradient(x []r3.Vec, mode Mode, weight float64, gradient []r3.Vec) {
-	omega := 2 * math.Pi * mode.Frequency
-	weight /= 4 * math.Pi * omega * dot(mode.Shape, m.inertia(x, mode.Shape))
-	m.AddStiffnessGradient(x, mode.Shape, mode.Shape, weight, gradient)
-	addIntegralGradient(m.Solid, x, gradient, func(s *site) float64 {
-		return -weight * omega * omega * m.Materials[s.element].Density * r3.Norm2(s.Value(mode.Shape, s.nodes))
-	})
+	m.FrequencyGradients(x, []Mode{mode})(0, 0, weight, gradient)
+}
+
+// FrequencyGradients returns what adds the gradient of weight·Fᵢⱼ. To first order, the frequencies of
+// some modes, repeated or not, are the eigenvalues of the matrix F = diag(f) + δF, where
+//
+//	δFᵢⱼ = φᵢᵀ(δK − ωᵢωⱼ·δM)φⱼ / 2π(ωᵢ + ωⱼ)  with φᵀMφ = 1.
+//
+// Deprecated: for shapeopt's own use.
+func (m *Model) FrequencyGradients(x []r3.Vec, modes []Mode) func(i, j int, weight float64, gradient []r3.Vec) {
+	mass, lengths := m.massOperator(x), make([]float64, len(modes))
+	for k, mode := range modes {
+		lengths[k] = math.Sqrt(dot(mode.Shape, mass(mode.Shape)))
+	}
+	return func(i, j int, weight float64, gradient []r3.Vec) {
+		first, second := 2*math.Pi*modes[i].Frequency, 2*math.Pi*modes[j].Frequency
+		weight /= 2 * math.Pi * (first + second) * lengths[i] * lengths[j]
+		m.AddStiffnessGradient(x, modes[i].Shape, modes[j].Shape, weight, gradient)
+		m.addInertiaGradient(x, modes[i].Shape, modes[j].Shape, -weight*first*second, gradient)
+	}
 }
 
 func dot(a, b []r3.Vec) float64 { return floats.Dot(vec.Flat(a), vec.Flat(b)) }
-
-// LowestMode takes a model that passes CheckVibration. It runs Lanczos' method on
-// K⁻¹M, orthogonal in M throughout, and always from the same start.
-func (s *Solver) LowestMode(x []r3.Vec) (Mode, error) {
-	if err := s.factorize(s.mounted, x); err != nil {
-		return Mode{}, err
-	}
-	next, random := make([]r3.Vec, len(x)), rand.New(rand.NewPCG(1, 1))
-	for i := range next {
-		next[i] = r3.Vec{X: random.Float64(), Y: random.Float64(), Z: random.Float64()}
-	}
-	s.mounted.solve(next)
-	var basis, heavy [][]r3.Vec // q and M·q
-	var diagonal, beside []float64
-	for range mostLanczosSteps {
-		product := s.model.inertia(x, next)
-		length := math.Sqrt(max(0, dot(next, product)))
-		if len(basis) > 0 {
-			value, shares := largestEigenpair(diagonal, beside)
-			if length*math.Abs(shares[len(shares)-1]) <= modeTolerance*value {
-				return s.ritzMode(value, shares, heavy), nil
-			}
-			beside = append(beside, length)
-		}
-		floats.Scale(1/length, vec.Flat(next))
-		floats.Scale(1/length, vec.Flat(product))
-		basis, heavy = append(basis, next), append(heavy, product)
-		next = slices.Clone(product)
-		s.mounted.solve(next)
-		diagonal = append(diagonal, dot(next, product))
-		for k, q := range slices.Backward(basis) {
-			floats.AddScaled(vec.Flat(next), -dot(next, heavy[k]), vec.Flat(q))
-		}
-	}
-	return Mode{}, errors.New("the lowest frequency was not found, as too many lie close to it")
-}
-
-// ritzMode takes the shape through K⁻¹M once more, which clears it of what has no mass.
-func (s *Solver) ritzMode(value float64, shares []float64, heavy [][]r3.Vec) Mode {
-	shape := make([]r3.Vec, len(heavy[0]))
-	for k, share := range shares {
-		floats.AddScaled(vec.Flat(shape), share/value, vec.Flat(heavy[k]))
-	}
-	s.mounted.solve(shape)
-	return Mode{1 / (2 * math.Pi * math.Sqrt(value)), shape}
-}
-
-// largestEigenpair takes a symmetric tridiagonal matrix.
-func largestEigenpair(diagonal, beside []float64) (value float64, vector []float64) {
-	n := len(diagonal)
-	matrix := mat.NewSymDense(n, nil)
-	for k, d := range diagonal {
-		matrix.SetSym(k, k, d)
-		if k > 0 {
-			matrix.SetSym(k-1, k, beside[k-1])
-		}
-	}
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	if !eigen.Factorize(matrix, true) {
-		return math.NaN(), make([]float64, n)
-	}
-	eigen.VectorsTo(&vectors)
-	return eigen.RawValues()[n-1], mat.Col(nil, n-1, &vectors)
-}

@@ -42,7 +42,7 @@ type adjoint struct {
 }
 
 // newStatic takes no cases for all.
-func (a *Analysis) newStatic(q quantity, cases []int) responses.Response {
+func (a *Analysis) newStatic(q quantity, cases []int) *static {
 	r := &static{Analysis: a, quantity: q, cases: slices.Compact(slices.Sorted(slices.Values(cases)))}
 	for c := 0; len(cases) == 0 && c < len(a.model.Cases); c++ {
 		r.cases = append(r.cases, c)
@@ -55,7 +55,7 @@ func (r *static) Bind(g *mesh.Geometry) (responses.Traits, error) {
 	if slices.ContainsFunc(r.cases, func(c int) bool { return c < 0 || c >= len(r.model.Cases) }) {
 		return responses.Traits{}, fmt.Errorf("the load cases are %v, but the model has %d, counted from 0", r.cases, len(r.model.Cases))
 	}
-	if err := r.require(g, displacements); err != nil {
+	if err := r.require(g, needs{displacements: true}); err != nil {
 		return responses.Traits{}, err
 	}
 	pointwise, what, err := r.bind(r)
@@ -104,10 +104,13 @@ func (r *static) addGradient(a *adjoint, gradient []r3.Vec) {
 	r.motion.Pull(a.byX, gradient)
 }
 
-// solveAdjoints serves all responses that expect a gradient with one call of the solver.
-func (a *Analysis) solveAdjoints(g *mesh.Geometry, s *solution) error {
+// solveAdjoints serves all responses that expect a gradient, and any further adjoints, with one call of the solver.
+func (a *Analysis) solveAdjoints(g *mesh.Geometry, s *solution, further ...*adjoint) error {
 	var cases []int
 	var fields [][]r3.Vec
+	for _, other := range further {
+		cases, fields = append(cases, other.cases...), append(fields, other.fields...)
+	}
 	found := make([]*adjoint, len(a.statics))
 	for k, r := range a.statics {
 		if r.expected != nil {

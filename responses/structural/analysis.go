@@ -27,17 +27,30 @@ type Analysis struct {
 	statics      []*static
 }
 
-// needs is a set of results.
-type needs uint8
+// needs says what a solution holds.
+type needs struct {
+	displacements, stresses bool
+	// modes is the number of the lowest that count, and buckled lists the load cases whose buckling does, in ascending order.
+	modes   int
+	buckled []int
+}
 
-const (
-	displacements needs = 1 << iota
-	stresses
-	mode
-)
+// spareModes is the most modes that a solver adds to those that count, as they may soon take their place.
+const spareModes = 5
+
+func (n needs) and(more needs) needs {
+	return needs{
+		n.displacements || more.displacements, n.stresses || more.stresses,
+		max(n.modes, more.modes), slices.Compact(slices.Sorted(slices.Values(slices.Concat(n.buckled, more.buckled)))),
+	}
+}
+
+func (n needs) equal(o needs) bool {
+	return n.displacements == o.displacements && n.stresses == o.stresses && n.modes == o.modes && slices.Equal(n.buckled, o.buckled)
+}
 
 type solver interface {
-	// prepare finds, before a run, what it can of the faults that would stop solve.
+	// prepare finds, before a run, what it can of the faults that would stop solve. It is told all needs so far.
 	prepare(needs) error
 	// solve takes the skin g and all nodes x behind it.
 	solve(g *mesh.Geometry, x []r3.Vec, what needs) (*solution, error)
@@ -51,7 +64,9 @@ type solution struct {
 	has   needs
 	u     [][]r3.Vec
 	nodal [][]fem.Stress // filled on demand
-	mode  fem.Mode
+	// modes and those of each load case in buckled ascend. A case that nothing buckles has none.
+	modes   []fem.Mode
+	buckled map[int][]fem.BucklingMode
 	// prepared holds fem.Model.StiffnessGradients by load case, once many gradients were asked for.
 	prepared map[int]func(v []r3.Vec, weight float64, gradient []r3.Vec)
 }
@@ -75,18 +90,18 @@ func newAnalysis(model *fem.Model, motion *fem.Motion, s solver) (*Analysis, err
 // require adds to what each solution must hold, if the model is fit for it.
 func (a *Analysis) require(g *mesh.Geometry, what needs) error {
 	err := physics.CheckSkin(a.motion, g)
-	added := what &^ a.needs
-	if err == nil && added&displacements != 0 {
+	all := a.needs.and(what)
+	if err == nil && all.displacements && !a.needs.displacements {
 		err = a.model.CheckStatics()
 	}
-	if err == nil && added&mode != 0 {
+	if err == nil && all.modes > 0 && a.needs.modes == 0 {
 		err = a.model.CheckVibration()
 	}
-	if err == nil && added != 0 {
-		err = a.solver.prepare(added)
+	if err == nil && !all.equal(a.needs) {
+		err = a.solver.prepare(all)
 	}
 	if err == nil {
-		a.needs |= what
+		a.needs = all
 	}
 	return err
 }
@@ -94,7 +109,7 @@ func (a *Analysis) require(g *mesh.Geometry, what needs) error {
 func (a *Analysis) solutionAt(g *mesh.Geometry) (*solution, error) {
 	x := a.motion.Follow(g.Nodes)
 	for _, s := range []*solution{a.latest, a.kept} {
-		if s != nil && s.has == a.needs && slices.Equal(s.x, x) {
+		if s != nil && s.has.equal(a.needs) && slices.Equal(s.x, x) {
 			return s, nil
 		}
 	}
@@ -122,7 +137,7 @@ func (a *Analysis) accepted(g *mesh.Geometry) (s *solution, err error) {
 
 func (s *solution) stress(m *fem.Model, c int) []fem.Stress {
 	if s.nodal[c] == nil {
-		s.nodal[c] = m.NodalStresses(m.PointStresses(s.x, s.u[c]))
+		s.nodal[c] = m.NodalStresses(m.CaseStresses(s.x, s.u[c], c))
 	}
 	return s.nodal[c]
 }
@@ -131,33 +146,51 @@ func (s *solution) stress(m *fem.Model, c int) []fem.Stress {
 type builtIn struct {
 	model  *fem.Model
 	solver *fem.Solver
+	// start is the solution that prepare has found, until solve is called.
+	start *solution
 }
 
-// prepare solves at the start, which shows hinges. The run then finds the factor ready.
+// prepare solves at the start, which shows hinges. The run then finds that solution ready.
 func (b *builtIn) prepare(what needs) (err error) {
 	if b.solver == nil {
 		if b.solver, err = fem.NewSolver(b.model); err != nil {
 			return err
 		}
+		b.solver.SpareModes = spareModes
 	}
-	_, err = b.attempt(b.model.Solid.Nodes, what)
+	if b.start == nil {
+		b.start = &solution{}
+	}
+	return b.complete(b.start, b.model.Solid.Nodes, what)
+}
+
+// complete adds to a solution what it lacks.
+func (b *builtIn) complete(s *solution, x []r3.Vec, what needs) (err error) {
+	if what.displacements && s.u == nil {
+		s.u, err = b.solver.Displacements(x)
+		s.buckled = map[int][]fem.BucklingMode{}
+	}
+	if err == nil && what.modes > s.has.modes {
+		s.modes, err = b.solver.Modes(x, what.modes)
+	}
+	for _, c := range what.buckled {
+		if err == nil && !slices.Contains(s.has.buckled, c) {
+			s.buckled[c], err = b.solver.Buckling(x, s.u[c], c, 1)
+		}
+	}
+	if err == nil {
+		s.has = what
+	}
 	return err
 }
 
-func (b *builtIn) attempt(x []r3.Vec, what needs) (s *solution, err error) {
-	s = &solution{}
-	if what&displacements != 0 {
-		s.u, err = b.solver.Displacements(x)
-	}
-	if err == nil && what&mode != 0 {
-		s.mode, err = b.solver.LowestMode(x)
-	}
-	return s, err
-}
-
 func (b *builtIn) solve(_ *mesh.Geometry, x []r3.Vec, what needs) (*solution, error) {
-	s, err := b.attempt(x, what)
-	if err != nil {
+	s := &solution{}
+	if b.start != nil && slices.Equal(x, b.model.Solid.Nodes) {
+		s = b.start
+	}
+	b.start = nil
+	if err := b.complete(s, x, what); err != nil {
 		return nil, fmt.Errorf("%w: %w", nlp.ErrRefused, err)
 	}
 	return s, nil

@@ -14,13 +14,20 @@ import (
 )
 
 // The built-in solver keeps its factorization, so a study may ask it for more than one
-// gradient at a shape. The branches of an envelope are its values in each load case.
+// gradient at a shape. The branches of an envelope run by load case, then by index, then by skin node.
 
 // Linearizes reports whether Branches and BranchGradients may be called.
 func (r *static) Linearizes() bool {
 	_, builtIn := r.solver.(*builtIn)
 	_, pointwise := r.quantity.(envelope)
 	return builtIn && pointwise
+}
+
+// Signed reports whether the branches serve a lower limit as well as an upper one.
+func (r *static) Signed() bool {
+	e, _ := r.quantity.(envelope)
+	_, signed := e.measure.(component)
+	return signed
 }
 
 // Branches returns them to first order after a move. They change by K·δu = δf − δK·u,
@@ -30,7 +37,7 @@ func (r *static) Branches(g *mesh.Geometry, move []r3.Vec) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	values, length := r.branches(s), vec.Longest(move)
+	values, length := r.branches(s, s), vec.Longest(move)
 	if length == 0 {
 		return values, nil
 	}
@@ -49,19 +56,28 @@ func (r *static) Branches(g *mesh.Geometry, move []r3.Vec) ([]float64, error) {
 	for _, c := range r.cases {
 		floats.Add(vec.Flat(near.u[c]), vec.Flat(s.u[c]))
 	}
-	for k, value := range r.branches(near) {
+	for k, value := range r.branches(s, near) {
 		values[k] += (value - values[k]) / share
 	}
 	return values, nil
 }
 
-func (r *static) branches(s *solution) (values []float64) {
+func (r *static) branches(s, near *solution) (values []float64) {
+	e := r.quantity.(envelope)
 	for _, c := range r.cases {
-		for _, i := range r.model.Solid.SurfaceNodes {
-			values = append(values, r.quantity.(envelope).at(r.model, s, c, i))
+		for index := range e.width(r.model, s, c) {
+			for _, i := range r.model.Solid.SurfaceNodes {
+				values = append(values, e.at(r.model, s, near, branch{c, index, i}))
+			}
 		}
 	}
 	return values
+}
+
+// branchAt returns the one at a place among the branches.
+func (r *static) branchAt(s *solution, place int) branch {
+	skin, width := r.model.Solid.SurfaceNodes, r.quantity.(envelope).width(r.model, s, r.cases[0])
+	return branch{r.cases[place/len(skin)/width], place / len(skin) % width, skin[place%len(skin)]}
 }
 
 // BranchGradients returns that of each, with one pass through the factorization for all.
@@ -70,35 +86,35 @@ func (r *static) BranchGradients(g *mesh.Geometry, branches []int) ([][]r3.Vec, 
 	if err != nil {
 		return nil, err
 	}
-	skin := r.model.Solid.SurfaceNodes
-	r.branches(s) // so that the stresses are there
+	e := r.quantity.(envelope)
+	for _, c := range r.cases {
+		e.width(r.model, s, c) // so that the stresses are there
+	}
 	return r.gradientsOf(g, s, parallel.Map(len(branches), 1, func(k, _ int) *adjoint {
-		a, weights := &adjoint{solution: s, byX: make([]r3.Vec, len(s.x))}, make([]float64, len(s.x))
-		weights[skin[branches[k]%len(skin)]] = 1
-		r.quantity.(envelope).inCase(r.model, a, r.cases[branches[k]/len(skin)], weights)
+		a := &adjoint{solution: s, byX: make([]r3.Vec, len(s.x))}
+		e.measure.differentiate(r.model, a, []branch{r.branchAt(s, branches[k])}, []float64{1})
 		return a
 	}))
 }
 
 // Sideways returns the vectors v for which a branch grows by Σ (v·move)² beyond its first order, as far as
 // that is known. A displacement grows so as it turns: |u + δu| ≈ |u| + δu∥ + δu⊥²/2|u|.
-func (r *static) Sideways(g *mesh.Geometry, branch int) ([][]r3.Vec, error) {
+func (r *static) Sideways(g *mesh.Geometry, place int) ([][]r3.Vec, error) {
 	s, err := r.accepted(g)
-	if err != nil || r.quantity.(envelope).what != displacements {
+	if err != nil || r.quantity.(envelope).measure != (length{}) {
 		return nil, err
 	}
-	skin := r.model.Solid.SurfaceNodes
-	c, node := r.cases[branch/len(skin)], skin[branch%len(skin)]
-	length := vec.Norm(s.u[c][node])
-	if length == 0 {
+	b := r.branchAt(s, place)
+	u := s.u[b.c][b.node]
+	if u == (r3.Vec{}) {
 		return nil, nil
 	}
 	var adjoints []*adjoint
-	first, second := vec.Frame(vec.Unit(s.u[c][node]))
+	first, second := vec.Frame(vec.Unit(u))
 	for _, across := range []r3.Vec{first, second} {
-		a, byU := &adjoint{solution: s, byX: make([]r3.Vec, len(s.x))}, make([]r3.Vec, len(s.x))
-		byU[node] = r3.Scale(1/math.Sqrt(2*length), across)
-		a.add(c, byU)
+		a, byU := &adjoint{solution: s, byX: make([]r3.Vec, len(s.x))}, r.model.NewField()
+		byU[b.node] = r3.Scale(1/math.Sqrt(2*vec.Norm(u)), across)
+		a.add(b.c, byU)
 		adjoints = append(adjoints, a)
 	}
 	return r.gradientsOf(g, s, adjoints)
@@ -124,35 +140,4 @@ func (r *static) gradientsOf(g *mesh.Geometry, s *solution, adjoints []*adjoint)
 		r.addGradient(adjoints[k], gradient)
 		return gradient
 	}), nil
-}
-
-// Doubts estimates by how much each branch may be higher on a finer mesh, or returns nil. For a
-// stress that is the root mean square of what the elements at a node differ from their mean.
-func (r *static) Doubts(g *mesh.Geometry) (doubts []float64, err error) {
-	s, err := r.accepted(g)
-	if err != nil || r.quantity.(envelope).what != stresses {
-		return nil, err
-	}
-	// apart is the solid with nodes of its own for each element, which nodes lists.
-	solid, apart, nodes := r.model.Solid, &mesh.Solid{}, []int32{}
-	for _, e := range solid.Elements {
-		own := make([]int32, len(e.Nodes))
-		for k, i := range e.Nodes {
-			own[k], nodes = int32(len(nodes)), append(nodes, i)
-		}
-		apart.Elements = append(apart.Elements, mesh.Element{Kind: e.Kind, Nodes: own})
-	}
-	apart.Nodes = make([]r3.Vec, len(nodes))
-	for _, c := range r.cases {
-		squares, counts := make([]float64, len(s.x)), make([]float64, len(s.x))
-		for k, stress := range (&fem.Model{Solid: apart}).NodalStresses(r.model.PointStresses(s.x, s.u[c])) {
-			off := stress.VonMises() - stressAt(r.model, s, c, nodes[k])
-			squares[nodes[k]] += off * off
-			counts[nodes[k]]++
-		}
-		for _, i := range solid.SurfaceNodes {
-			doubts = append(doubts, math.Sqrt(squares[i]/counts[i]))
-		}
-	}
-	return doubts, nil
 }

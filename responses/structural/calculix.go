@@ -87,18 +87,21 @@ func (p *ccxProgram) input(name string, of func(*calculix) *job) external.Input 
 }
 
 func (c *calculix) prepare(what needs) (err error) {
+	if what.modes > 1 || what.buckled != nil {
+		return errors.New("higher modes and buckling need the built-in solver; use type: structural")
+	}
 	if c.program.user == nil {
 		weights := c.program.input("adjoint.inp", func(c *calculix) *job { return &c.adjoint })
 		err = c.program.Use(external.Use{Values: []string{"job.dat"}, Gradients: []string{"adjoint.dat"}, Weights: &weights})
 	}
 	c.program.user = c
-	if what&displacements != 0 {
+	if what.displacements {
 		c.primal.Cases = c.model.Cases
 	}
-	if what&mode != 0 {
+	if what.modes > 0 {
 		c.primal.Mounts = c.model.Mounts
 	}
-	c.primal.stresses = c.primal.stresses || what&stresses != 0
+	c.primal.stresses = what.stresses
 	return err
 }
 
@@ -119,7 +122,7 @@ func (c *calculix) solve(g *mesh.Geometry, _ []r3.Vec, _ needs) (*solution, erro
 		s.nodal = append(s.nodal, c.model.NodalStresses(points))
 	}
 	if c.primal.Mounts != nil {
-		s.mode = fem.Mode{Frequency: results.Frequencies[0], Shape: results.Displacements[len(s.u)]}
+		s.modes = []fem.Mode{{Frequency: results.Frequencies[0], Shape: results.Displacements[len(s.u)]}}
 	}
 	return s, nil
 }

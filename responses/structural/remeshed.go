@@ -14,7 +14,8 @@ func (f frequency) Model() *fem.Model { return f.model }
 func (r *static) On(b *physics.Body) responses.Response {
 	return r.on(b).newStatic(r.quantity, r.cases)
 }
-func (f frequency) On(b *physics.Body) responses.Response { return f.on(b).Frequency() }
+func (f frequency) On(b *physics.Body) responses.Response { return frequency{f.on(b), f.mode} }
+func (r buckling) On(b *physics.Body) responses.Response  { return r.on(b).Buckling(r.cases...) }
 
 // on returns the one copy of the analysis that a body has.
 func (a *Analysis) on(b *physics.Body) *Analysis {

@@ -37,7 +37,7 @@ var mayImport = map[string]string{
 	"responses":            "mesh internal/geom",
 	"internal/physics":     "mesh fem responses internal/element internal/tetmesh internal/geom internal/linalg internal/fileio",
 	"responses/external":   "nlp mesh responses internal/gradcheck internal/coupling internal/geom internal/fileio",
-	"responses/structural": "nlp mesh fem responses responses/external internal/physics internal/coupling internal/geom",
+	"responses/structural": "nlp mesh fem responses responses/external internal/physics internal/coupling internal/geom internal/linalg",
 	"internal/domain":      "mesh fem vertexmorph responses internal/element internal/tetmesh internal/solidfile internal/physics internal/geom",
 
 	"study/internal": "nlp mesh vertexmorph responses internal/domain internal/optim internal/geom internal/linalg",

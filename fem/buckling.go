@@ -1,0 +1,83 @@
+package fem
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/linalg/eigen"
+)
+
+// BucklingMode solves (K + Factor·K_σ)·Shape = 0, where K_σ is the stress stiffness of a load case.
+type BucklingMode struct {
+	Factor float64
+	Shape  []r3.Vec
+}
+
+// Buckling takes the displacement u of load case c. It returns the modes with the lowest positive factors in
+// ascending order. They are fewer than count, or none, if no more lie below BucklingCeiling.
+func (s *Solver) Buckling(x, u []r3.Vec, c, count int) (modes []BucklingMode, err error) {
+	if count < 1 {
+		return nil, fmt.Errorf("%d modes were asked for; ask for 1 or more", count)
+	}
+	stiffen, ceiling := s.model.stressOperator(x, u, c), s.model.BucklingCeiling(x, u, c)
+	pairs, err := s.eigenpairs(s.cases[c], x, func(v []r3.Vec) []r3.Vec {
+		product := stiffen(v)
+		floats.Scale(-1, vec.Flat(product))
+		return product
+	}, count)
+	if errors.Is(err, eigen.ErrSlow) {
+		return nil, fmt.Errorf("the lowest buckling factor of load case %s was not found, as too many lie close to it", s.model.Cases[c].Name)
+	}
+	for _, pair := range pairs {
+		if 1/pair.Value < ceiling {
+			modes = append(modes, BucklingMode{1 / pair.Value, vec.Triples(pair.Vector)})
+		}
+	}
+	return modes, err
+}
+
+// BucklingCeiling returns the factor on load case c beyond which linear buckling means nothing: the power of
+// ten at which the root mean square of the strains lies between 10% and 100%.
+//
+// Deprecated: for shapeopt's own use.
+func (m *Model) BucklingCeiling(x, u []r3.Vec, c int) float64 {
+	const unstrained = 1e-15 // the strain that counts as none
+	squares, count := 0.0, 0.0
+	for e, points := range m.CaseStresses(x, u, c) {
+		modulus := m.Materials[e].Young
+		if d := m.Materials[e].Elasticity; d != nil {
+			modulus = min(d[0][0], d[1][1], d[2][2])
+		}
+		for _, s := range points {
+			squares, count = squares+(floats.Dot(s[:], s[:])+floats.Dot(s[3:], s[3:]))/(modulus*modulus), count+1
+		}
+	}
+	return math.Pow10(int(math.Floor(-math.Log10(max(unstrained, math.Sqrt(squares/count))))))
+}
+
+// BucklingGradients returns what gives the partial derivatives of weight·Λᵢⱼ by x and by u. To first order, the
+// factors of some modes of load case c, repeated or not, are the eigenvalues of the matrix Λ = diag(λ) + δΛ, where
+//
+//	δΛᵢⱼ = φᵢᵀ(δK + √(λᵢλⱼ)·δK_σ)φⱼ  with φᵀK_σφ = −1.
+//
+// Deprecated: for shapeopt's own use.
+func (m *Model) BucklingGradients(x, u []r3.Vec, c int, modes []BucklingMode) func(i, j int, weight float64) (byX, byU []r3.Vec) {
+	stiffen, lengths := m.stressOperator(x, u, c), make([]float64, len(modes))
+	for k, mode := range modes {
+		lengths[k] = math.Sqrt(-dot(mode.Shape, stiffen(mode.Shape)))
+	}
+	return func(i, j int, weight float64) (byX, byU []r3.Vec) {
+		weight /= lengths[i] * lengths[j]
+		byX, byU = m.stressStiffnessGradients(x, u, c, modes[i].Shape, modes[j].Shape)
+		factor := math.Sqrt(modes[i].Factor * modes[j].Factor)
+		floats.Scale(weight*factor, vec.Flat(byX))
+		floats.Scale(weight*factor, vec.Flat(byU))
+		m.AddStiffnessGradient(x, modes[i].Shape, modes[j].Shape, weight, byX)
+		return byX, byU
+	}
+}

@@ -1,0 +1,182 @@
+package structural
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/linalg/eigen"
+	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/responses"
+)
+
+// Frequency returns the lowest natural frequency, in cycles per unit of time.
+func (a *Analysis) Frequency() responses.Response { return a.ModeFrequency(1) }
+
+// ModeFrequency returns that of a mode, counted from 1 in ascending order. Where several
+// modes share it, the gradient is that of one of them, and a study takes all into account.
+func (a *Analysis) ModeFrequency(mode int) responses.Response { return frequency{a, mode} }
+
+type frequency struct {
+	*Analysis
+	mode int
+}
+
+// mostModes bounds the memory of the eigensolver, which holds some ten fields for each.
+const mostModes = 100
+
+func (f frequency) Bind(g *mesh.Geometry) (responses.Traits, error) {
+	if f.mode < 1 || f.mode > mostModes {
+		return responses.Traits{}, fmt.Errorf("the mode is %d; give one from 1, the lowest, to %d", f.mode, mostModes)
+	}
+	return responses.Traits{Costly: true}, f.require(g, needs{modes: f.mode})
+}
+
+func (f frequency) Evaluate(g *mesh.Geometry, values []float64) error {
+	s, err := f.solutionAt(g)
+	if err == nil {
+		values[0] = s.modes[f.mode-1].Frequency
+	}
+	return err
+}
+
+func (f frequency) AddGradient(g *mesh.Geometry, weights []float64, gradient []r3.Vec) error {
+	s, err := f.accepted(g)
+	if err != nil {
+		return err
+	}
+	all := make([]r3.Vec, len(s.x))
+	f.model.AddFrequencyGradient(s.x, s.modes[f.mode-1], weights[0], all)
+	f.motion.Pull(all, gradient)
+	return nil
+}
+
+// Cluster returns the mode with those that lie near it on one side: above it for 1, and below it for −1.
+func (f frequency) Cluster(g *mesh.Geometry, side int) (*eigen.Cluster, error) {
+	s, err := f.accepted(g)
+	if err != nil {
+		return nil, err
+	}
+	var modes []fem.Mode
+	cluster := &eigen.Cluster{}
+	for k := f.mode - 1; k >= 0 && k < len(s.modes) && joins(cluster, s.modes[k].Frequency, 2); k += side {
+		modes = append(modes, s.modes[k])
+		cluster.Add(s.modes[k].Frequency, 0, f.onSkin(s.modes[k].Shape))
+	}
+	add := f.model.FrequencyGradients(s.x, modes)
+	for i, slopes := range cluster.Slopes {
+		for j := range slopes {
+			all, skin := make([]r3.Vec, len(s.x)), make([]r3.Vec, len(g.Nodes))
+			add(i, j, 1, all)
+			f.motion.Pull(all, skin)
+			slopes[j] = vec.Flat(skin)
+		}
+	}
+	return cluster, nil
+}
+
+// joins reports whether a value belongs to a cluster. Some power of it is the eigenvalue.
+func joins(c *eigen.Cluster, value, power float64) bool {
+	return len(c.Values) == 0 || len(c.Values) <= spareModes && power*math.Abs(math.Log(value/c.Values[0])) < math.Log(eigen.NearRatio)
+}
+
+func (a *Analysis) onSkin(field []r3.Vec) []float64 {
+	skin := make([]r3.Vec, len(a.model.Solid.SurfaceNodes))
+	for k, i := range a.model.Solid.SurfaceNodes {
+		skin[k] = field[i]
+	}
+	return vec.Flat(skin)
+}
+
+// Buckling returns the lowest positive factor on the loads at which the solid buckles, among the given load
+// cases or else among all. If nothing buckles while the strains are small, it returns the
+// power of ten at which their root mean square is between 10% and 100%, and has no gradient.
+func (a *Analysis) Buckling(cases ...int) responses.Response {
+	return buckling{a.newStatic(lowestFactor{}, cases)}
+}
+
+type buckling struct{ *static }
+
+type lowestFactor struct{}
+
+// caseMode is a mode of the load case c.
+type caseMode struct {
+	fem.BucklingMode
+	c, index int
+}
+
+// buckling returns the modes of some load cases in ascending order.
+func (s *solution) buckling(cases []int) (modes []caseMode) {
+	for _, c := range cases {
+		for k, mode := range s.buckled[c] {
+			modes = append(modes, caseMode{mode, c, k})
+		}
+	}
+	slices.SortStableFunc(modes, func(a, b caseMode) int { return cmp.Compare(a.Factor, b.Factor) })
+	return modes
+}
+
+func (lowestFactor) bind(r *static) (bool, needs, error) { return false, needs{buckled: r.cases}, nil }
+
+func (lowestFactor) values(r *static, s *solution, values []float64) {
+	if modes := s.buckling(r.cases); modes != nil {
+		values[0] = modes[0].Factor
+		return
+	}
+	values[0] = math.Inf(1)
+	for _, c := range r.cases {
+		values[0] = min(values[0], r.model.BucklingCeiling(s.x, s.u[c], c))
+	}
+}
+
+func (lowestFactor) differentiate(r *static, a *adjoint) {
+	if modes := a.buckling(r.cases); modes != nil {
+		c := modes[0].c
+		byX, byU := r.model.BucklingGradients(a.x, a.u[c], c, a.buckled[c][:1])(0, 0, a.weights[0])
+		floats.Add(vec.Flat(a.byX), vec.Flat(byX))
+		a.add(c, byU)
+	}
+}
+
+// Cluster is as for a frequency, or nil if nothing buckles. The adjoints of all its slopes take one call of the solver.
+func (r buckling) Cluster(g *mesh.Geometry, side int) (*eigen.Cluster, error) {
+	s, err := r.accepted(g)
+	if err != nil {
+		return nil, err
+	}
+	cluster, modes := &eigen.Cluster{}, s.buckling(r.cases)
+	gradients := map[int]func(i, j int, weight float64) (byX, byU []r3.Vec){}
+	var adjoints []*adjoint
+	var slopes []*[]float64
+	for i, mode := range modes {
+		if i > 0 && side < 0 || !joins(cluster, mode.Factor, 1) {
+			break
+		}
+		cluster.Add(mode.Factor, mode.c, r.onSkin(mode.Shape))
+		if gradients[mode.c] == nil {
+			gradients[mode.c] = r.model.BucklingGradients(s.x, s.u[mode.c], mode.c, s.buckled[mode.c])
+		}
+		for j, other := range modes[:i+1] {
+			if other.c == mode.c {
+				byX, byU := gradients[mode.c](mode.index, other.index, 1)
+				adjoints, slopes = append(adjoints, &adjoint{solution: s, byX: byX}), append(slopes, &cluster.Slopes[i][j])
+				adjoints[len(adjoints)-1].add(mode.c, byU)
+			}
+		}
+	}
+	if err := r.solveAdjoints(g, s, adjoints...); err != nil || modes == nil {
+		return nil, err
+	}
+	for k, a := range adjoints {
+		gradient := make([]r3.Vec, len(g.Nodes))
+		r.addGradient(a, gradient)
+		*slopes[k] = vec.Flat(gradient)
+	}
+	return cluster, nil
+}
