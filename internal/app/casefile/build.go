@@ -93,6 +93,8 @@ type builder struct {
 	// used tells the analyses that have a response.
 	used    map[string]bool
 	subject subject
+	// split lists the constraints whose min comes as one of its own, after all others.
+	split []int
 }
 
 func (c *Case) newBuilder() *builder {
@@ -164,9 +166,12 @@ func (b *builder) locate(err error) error {
 	if key == "mesh" {
 		return b.at(key).errorf("%s: %w", b.job.InputPath, fault.Err)
 	}
-	if k, err := strconv.Atoi(index); err == nil && k == len(b.Constraints) {
+	if k, err := strconv.Atoi(index); err == nil && k == len(b.Constraints)+len(b.split) {
 		return b.Design.Bead.node.errorf("%w", fault.Err)
 	} else if err == nil {
+		if k >= len(b.Constraints) {
+			k = b.split[k-len(b.Constraints)]
+		}
 		return b.Constraints[k].node.errorf("%w", fault)
 	}
 	return b.at(key).errorf("%w", fault)

@@ -96,6 +96,8 @@ type subject struct {
 	nodes []int32
 	// sets name those that enclose a volume.
 	sets []string
+	// least says that its lowest value counts, and sided that the response would be another if it did not.
+	least, sided bool
 }
 
 func (o *Objective) name() string { return cmp.Or(o.Name, o.defaultName()) }

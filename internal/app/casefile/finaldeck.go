@@ -29,7 +29,7 @@ func (b *builder) offerDeck(s *structuralAnalysis) {
 		}
 		model := *(*domain.In(d)).Model(s.model)
 		model.Solid = d.Solid
-		if !s.vibrates {
+		if s.modes == 0 {
 			model.Mounts = nil
 		}
 		return model.WriteDeck(w, d.Solid.Nodes, ccx.PrintDisplacements+ccx.PlotResults)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/shapeopt/shapeopt/responses"
@@ -16,11 +17,13 @@ type Response struct {
 	Type      string   `key:"type" need:"yes" doc:"the kind of response, such as volume"`
 	Shape     *Shape   `key:"shape" doc:"the solid to stay in or out of, or to come close to"`
 	Clearance float64  `key:"clearance" doc:"the distance to keep from the shape"`
-	Direction Vector   `key:"direction" doc:"the direction of the pull, of the build, or of the centroid's coordinate"`
+	Direction Vector   `key:"direction" doc:"the direction of the pull, of the build, of the centroid's coordinate, or of a displacement's signed component"`
 	Point     Vector   `key:"point" doc:"the point from which the centroid's distance is measured"`
 	Terms     []Term   `key:"terms" doc:"the responses to add up"`
 	Analysis  string   `key:"analysis" doc:"the analysis that gives its values, if there are several"`
 	LoadCase  []string `key:"load_case" doc:"the load cases that count, by default all"`
+	Measure   string   `key:"measure" choices:"mises principal" doc:"mises, the default, or principal for the largest principal stress"`
+	Mode      int      `key:"mode" range:"positive" doc:"the place of a frequency in ascending order, by default 1"`
 	Function  string   `key:"function" doc:"a function of SU2, or the name of an objective in optimisationDict"`
 	SolverFiles
 }
@@ -67,7 +70,7 @@ func (b *builder) singleResponse(r *Response) (responses.Response, error) {
 
 func (b *builder) objective() (study.Objective, []int32, error) {
 	o := &b.Objective
-	b.subject = subject{name: o.name()}
+	b.subject = subject{name: o.name(), least: o.Goal == "maximize"}
 	nodes, err := b.takeRegion(&o.Response, o.Region)
 	if err != nil {
 		return study.Objective{}, nil, err
@@ -98,11 +101,27 @@ func (b *builder) constraints() ([]study.Constraint, error) {
 	errs := []error{err}
 	built := make([]study.Constraint, len(b.Constraints))
 	for k := range b.Constraints {
-		b.subject = subject{name: names[k]}
-		built[k], err = b.constraint(&b.Constraints[k])
+		c := &b.Constraints[k]
+		b.subject = subject{name: names[k], least: c.Min != nil && c.Max == nil}
+		built[k], err = b.constraint(c)
 		built[k].Name, errs = names[k], append(errs, err)
+		if lower := built[k]; err == nil && b.subject.sided && c.bounds() {
+			// A node has one value, and its least and its largest over the load cases differ.
+			b.subject.least, built[k].Min, lower.Max = true, nil, nil
+			for lower.Name += "_min"; slices.Contains(names, lower.Name); {
+				lower.Name += "_"
+			}
+			again, err := b.constraint(c)
+			lower.Response, names, errs = again.Response, append(names, lower.Name), append(errs, err)
+			built, b.split = append(built, lower), append(b.split, k)
+		}
 	}
 	return built, errors.Join(errs...)
+}
+
+// bounds reports whether the constraint has both sides, with room between them.
+func (c *Constraint) bounds() bool {
+	return c.Min != nil && c.Max != nil && (c.Min.Relative != c.Max.Relative || c.Min.Value < c.Max.Value)
 }
 
 func (b *builder) constraint(c *Constraint) (study.Constraint, error) {

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
@@ -25,8 +27,11 @@ type structuralAnalysis struct {
 	Physics
 	built *structural.Analysis
 	model *fem.Model
-	// inDeck says that the mesh file is a whole deck of the model, and vibrates that a frequency is asked for.
-	inDeck, vibrates bool
+	// inDeck says that the mesh file is a whole deck of the model.
+	inDeck bool
+	// modes is the highest that is asked for, and buckled lists the load cases whose buckling is.
+	modes   int
+	buckled []int
 }
 
 // calculixAnalysis is the same, solved by CalculiX.
@@ -116,24 +121,54 @@ func (s *structuralAnalysis) caseNames() (names []string) {
 }
 
 func (s *structuralAnalysis) responses() map[string]kind {
-	type analysis = structural.Analysis
-	offer := func(response func(a *analysis, cases ...int) responses.Response, takes ...string) kind {
+	offer := func(response func(b *builder, r *Response, cases []int) responses.Response, takes ...string) kind {
 		return kind{takes: takes, build: func(b *builder, r *Response) (responses.Response, error) {
 			b.offerDeck(s)
 			cases, err := s.findCases(r.LoadCase)
-			return response(s.built, cases...), r.at("load_case").locate(err)
+			return response(b, r, cases), r.at("load_case").locate(err)
 		}}
 	}
 	return map[string]kind{
-		"compliance":   offer((*analysis).Compliance, "load_case"),
-		"displacement": offer((*analysis).Displacement, "load_case"),
-		"stress":       offer((*analysis).Stress, "load_case"),
-		"mass":         offer(func(a *analysis, _ ...int) responses.Response { return a.Mass() }),
-		"frequency": offer(func(a *analysis, _ ...int) responses.Response {
-			s.vibrates = true
-			return a.Frequency()
-		}),
+		"mass":         offer(func(*builder, *Response, []int) responses.Response { return s.built.Mass() }),
+		"compliance":   offer(func(_ *builder, _ *Response, cases []int) responses.Response { return s.built.Compliance(cases...) }, "load_case"),
+		"displacement": offer(s.displacement, "load_case", "direction"),
+		"stress":       offer(s.stress, "load_case", "measure"),
+		"frequency":    offer(s.frequency, "mode"),
+		"buckling":     offer(s.buckling, "load_case"),
 	}
+}
+
+func (s *structuralAnalysis) displacement(b *builder, r *Response, cases []int) responses.Response {
+	if !r.has("direction") {
+		return s.built.Displacement(cases...)
+	}
+	b.subject.sided = len(cases) != 1 && len(s.model.Cases) > 1
+	if b.subject.least {
+		return s.built.LeastDisplacementAlong(r3.Vec(r.Direction), cases...)
+	}
+	return s.built.DisplacementAlong(r3.Vec(r.Direction), cases...)
+}
+
+func (s *structuralAnalysis) stress(_ *builder, r *Response, cases []int) responses.Response {
+	if r.Measure == "principal" {
+		return s.built.PrincipalStress(cases...)
+	}
+	return s.built.Stress(cases...)
+}
+
+func (s *structuralAnalysis) frequency(_ *builder, r *Response, _ []int) responses.Response {
+	mode := max(1, r.Mode)
+	s.modes = max(s.modes, mode)
+	return s.built.ModeFrequency(mode)
+}
+
+func (s *structuralAnalysis) buckling(_ *builder, _ *Response, cases []int) responses.Response {
+	for c := range s.model.Cases {
+		if (cases == nil || slices.Contains(cases, c)) && !slices.Contains(s.buckled, c) {
+			s.buckled = append(s.buckled, c)
+		}
+	}
+	return s.built.Buckling(cases...)
 }
 
 // findCases takes a number that names no load case for its place, from 1.

@@ -88,6 +88,8 @@ type Learnt struct {
 	Active []int
 	Bumps  []Bump
 	Cuts   []Cut
+	// Mixed holds the modes of a cluster that carried it.
+	Mixed Fields
 }
 
 // constrains is false for an objective with a single value.
@@ -133,6 +135,9 @@ func (b *block) noteMultipliers(factor float64) {
 	}
 	if b.objective {
 		b.Multiplier = 1
+	}
+	if c, ok := b.source.(clustered); ok {
+		b.source = c.noteMix(b.rows)
 	}
 }
 
@@ -219,9 +224,10 @@ func (m *Model) addGlobalRows(b *block, s globalSource, t trial, entries []int) 
 	if err != nil {
 		return err
 	}
+	_, isCluster := s.(clustered)
 	for k, pulled := range parallel.Map(len(entries), 1, func(k, _ int) []float64 { return m.morph.Pull(gradients[k]) }) {
 		// Sliding lowers the peak of a solid only by making its elements coarser there.
-		for control := 0; control < len(pulled) && b.costly && b.objective && b.constrains() && m.Domain.Elastic(); control++ {
+		for control := 0; control < len(pulled) && b.costly && b.objective && b.constrains() && !isCluster && m.Domain.Elastic(); control++ {
 			if !m.morph.Changes(control) {
 				pulled[control] = 0
 			}

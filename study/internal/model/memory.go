@@ -41,7 +41,7 @@ func (m *Memory) Renew(space *Space) {
 	m.Layout, m.Secants, m.Move, m.Lagrangian, m.Loads = nil, nil, nil, nil, [3]float64{}
 	for k := range m.Blocks {
 		b := &m.Blocks[k]
-		b.Active, b.Cuts, b.Bumps = nil, nil, nil
+		b.Active, b.Cuts, b.Bumps, b.Mixed = nil, nil, nil, nil
 	}
 }
 

@@ -74,7 +74,8 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 			source: sources[k], Learnt: &m.Blocks[k], name: f.Name, scale: f.Unit, reach: math.Inf(1),
 			objective: k == 0, equality: f.Equality, costly: f.Costly, flow: m.flow, base: values[k],
 		}
-		if _, same := b.source.(localSource); f.Pointwise && f.Costly && !same {
+		_, isCluster := b.source.(clustered)
+		if _, same := b.source.(localSource); f.Pointwise && f.Costly && !same || isCluster {
 			if b.base, err = b.values(m.baseTrial()); err != nil {
 				return nil, err
 			}
@@ -105,7 +106,8 @@ func (m *Model) differentiate(values [][]float64) ([]source, error) {
 	for k, f := range m.functions {
 		rows, hasRows := f.Response.(rower)
 		switch l, ok := f.Response.(linearizer); {
-		case ok && l.Linearizes() && f.Pointwise && f.Sign > 0:
+		case f.hasCluster():
+		case ok && l.Linearizes() && f.Pointwise && (f.Sign > 0 || l.Signed()):
 			sources[k] = branched{f, l, g, 1e3 * (m.finest + vec.Longest(g.Nodes))}
 		case hasRows:
 			sources[k], weights[k] = newCheapRows(f, g, rows, values[k]), make([]float64, len(f.Entries))
@@ -116,6 +118,14 @@ func (m *Model) differentiate(values [][]float64) ([]source, error) {
 		}
 		if planner, ok := f.Response.(responses.Planner); ok && weights[k] != nil {
 			planner.Expect(f.spread(g, weights[k]))
+		}
+	}
+	for k, f := range m.functions {
+		if f.hasCluster() {
+			var err error
+			if sources[k], err = newClustered(f, g, values[k], m.Blocks[k].Mixed); err != nil {
+				return nil, err
+			}
 		}
 	}
 	for k, f := range m.functions {
@@ -166,6 +176,10 @@ func (m *Model) prepare(b *block) error {
 	case localSource:
 		m.addLocalRows(b, s, base, make([]float64, len(m.areas)), m.Radius, func(entry int) bool { return b.base[entry] > -b.reach })
 		b.first = len(b.rows)
+	case clustered:
+		if err := m.addGlobalRows(b, s, base, s.entries()); err != nil {
+			return err
+		}
 	case globalSource:
 		var near, first []int
 		_, few := s.(linear)
@@ -186,9 +200,9 @@ func (m *Model) prepare(b *block) error {
 		if err := m.addGlobalRows(b, s, base, b.spreadOut(s, first, near, nearApart*m.finest)); err != nil {
 			return err
 		}
-		if b.objective && m.ObjectiveGradient == nil {
-			m.ObjectiveGradient = b.rows[0].gradient
-		}
+	}
+	if b.objective && b.isGlobal() && m.ObjectiveGradient == nil {
+		m.ObjectiveGradient = b.rows[0].gradient
 	}
 	if b.costly {
 		m.setShape(b)
@@ -223,7 +237,10 @@ func (m *Model) prepareBranches(b *block, s branched) error {
 func (m *Model) lagrangian() []float64 {
 	sum := make([]float64, 3*len(m.morph.Surface.Nodes))
 	for k, f := range m.functions {
-		if b := m.blocks[k]; !f.Pointwise {
+		b := m.blocks[k]
+		if c, ok := b.source.(clustered); ok {
+			floats.AddScaled(sum, b.Multiplier, vec.Flat(c.gradientOf(c.mix)))
+		} else if !f.Pointwise {
 			floats.AddScaled(sum, b.Multiplier, vec.Flat(b.rows[0].gradient))
 		} else if f.Costly && len(b.rows) > 0 && b.rows[0].Index == nil {
 			return nil

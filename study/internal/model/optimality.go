@@ -54,6 +54,10 @@ func (s *search) addRowsInTheWay(move []r3.Vec) (added bool, err error) {
 			if b.latest, err = b.values(trial{move: move}); err == nil {
 				err = s.addWorstRows(b, source)
 			}
+		case clustered:
+			if b.latest, err = b.values(trial{move: move}); err == nil {
+				err = s.addCuts(b, source, move)
+			}
 		case localSource:
 			b.latest, err = b.values(near)
 			if err == nil && b.isExact() {

@@ -182,6 +182,8 @@ func (l linear) gradients(_ trial, entries []int) (all [][]r3.Vec, err error) {
 type linearizer interface {
 	// Linearizes reports whether the other methods may be called.
 	Linearizes() bool
+	// Signed reports whether the branches serve a lower limit too.
+	Signed() bool
 	// Branches returns their values at g, to first order after a move, which may be nil.
 	Branches(g *mesh.Geometry, move []r3.Vec) ([]float64, error)
 	BranchGradients(g *mesh.Geometry, branches []int) ([][]r3.Vec, error)
@@ -191,7 +193,7 @@ type linearizer interface {
 	Sideways(g *mesh.Geometry, branch int) ([][]r3.Vec, error)
 }
 
-// branched is the upper limit of such a response. Its entries are those of the function, once for each branch.
+// branched is a limit of such a response. Its entries are those of the function, once for each branch.
 type branched struct {
 	*Function
 	linearizer
@@ -222,7 +224,11 @@ func (b branched) gradients(_ trial, entries []int) ([][]r3.Vec, error) {
 	for k, entry := range entries {
 		branches[k] = b.branch(entry)
 	}
-	return b.BranchGradients(b.base, branches)
+	gradients, err := b.BranchGradients(b.base, branches)
+	for _, gradient := range gradients {
+		floats.Scale(b.Sign, vec.Flat(gradient))
+	}
+	return gradients, err
 }
 
 // pool has one entry for each cell of a control mesh: the highest of the function's there.

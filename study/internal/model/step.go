@@ -206,6 +206,10 @@ func (s *search) addRows() error {
 				}
 				return b.latest[entry] > -b.reach
 			})
+		case clustered:
+			if err := s.addCuts(b, source, s.trial.move); err != nil {
+				return err
+			}
 		case globalSource:
 			if err := s.addWorstRows(b, source); err != nil {
 				return err

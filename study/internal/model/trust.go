@@ -74,6 +74,9 @@ func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
 	m.Width = max(m.finest, m.Width)
 	for k := range m.Blocks {
 		m.Blocks[k].ageBumps()
+		if c, ok := m.blocks[k].source.(clustered); ok {
+			m.Blocks[k].Mixed = c.mixed()
+		}
 	}
 }
 
