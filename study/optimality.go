@@ -82,7 +82,7 @@ const mostHeldArea = 0.02
 // obstacle words what keeps a run from going on, if the mesh or the smallest feature does.
 func (s *Study) obstacle() string {
 	remedy := "; a larger filter radius may go further"
-	if s.setup.Remeshing == nil && s.problem.domain.Remeshable() == nil {
+	if s.setup.Remeshing == nil && s.problem.setup.remeshable() == nil {
 		remedy = "; to go further, remesh during the run or use a larger filter radius"
 	}
 	if _, share, place := s.problem.upkeep.Held(); share > 0 {

@@ -10,6 +10,7 @@ import (
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/study/internal/model"
@@ -66,9 +67,14 @@ func (s *Setup) findDomain() error {
 	}
 	*domain.In(s) = cmp.Or(s.domain(), d)
 	if s.Remeshing != nil {
-		return s.domain().Remeshable()
+		return s.remeshable()
 	}
 	return nil
+}
+
+// remeshable returns why the mesh cannot be replaced, or nil.
+func (s *Setup) remeshable() error {
+	return cmp.Or(s.domain().Remeshable(), physics.CheckCarried(s.models()...))
 }
 
 // Objective is the response to improve. Of a pointwise one, that is its worst value.

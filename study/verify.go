@@ -18,8 +18,8 @@ type Verification struct {
 	Excess float64
 }
 
-// Verify solves the design that Run has returned again, with each tetrahedron split in
-// eight, by the built-in solver. It returns the objective and each structural constraint, of a
+// Verify solves the design that Run has returned again, by the built-in solver, with each volume element
+// split in eight and each other in four. It returns the objective and each structural constraint, of a
 // pointwise one its worst value, or nothing if the study solves no structure. It fails
 // if the finer mesh does not fit in memory. Nothing but Standings may be called afterwards.
 func (s *Study) Verify(d *Design) (all []Verification, err error) {

@@ -136,7 +136,7 @@ func TestARemeshingThatFailsKeepsTheOldMesh(t *testing.T) {
 }
 
 func TestOnlyTetrahedraAreRemeshed(t *testing.T) {
-	for kind, nodes := range map[mesh.Kind]string{mesh.Hex8: "has 8 nodes", mesh.Hex20: "has 20 nodes"} {
+	for kind, nodes := range map[mesh.Kind]string{mesh.Hex8: "is a hex8", mesh.Hex20: "is a hex20"} {
 		c := newSolidCase(t, lattice.Block(kind, [3]int{3, 2, 2}, 1), "objective: {type: volume}\nremesh: {during: true}\n")
 		c.says(c.expect(exitBadInput, "run"), "case.yaml:4", "only tetrahedra", "element 1 near (0, 0, 0)", nodes, "remove remesh")
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// Refined is a solid whose tetrahedra were split in eight, for the built-in solver.
+// Refined is a solid whose edges were all halved, for the built-in solver.
 type Refined struct {
 	*physics.Body
 	Skin       *mesh.Geometry

@@ -27,11 +27,14 @@ type Stage struct {
 	Models              []storedModel
 }
 
-// storedModel has, for each element, one of the first model that has its material.
+// storedModel has, for each element, one of the first model that has its material and its section.
 type storedModel struct {
-	Like   []int32
-	Cases  []fem.LoadCase
-	Mounts []fem.Support
+	Like    []int32
+	Cases   []fem.LoadCase
+	Mounts  []fem.Support
+	Springs []fem.Spring
+	Masses  []fem.PointMass
+	Joined  []int32
 }
 
 // Renewal asks for a new mesh of a solid. Its nodes are those of the skin.
@@ -54,8 +57,12 @@ func (s *solid) Remeshable() error {
 	elements := s.motion.Solid().Elements
 	kind := elements[0].Kind
 	if k := slices.IndexFunc(elements, func(e mesh.Element) bool { return e.Kind != kind || kind != mesh.Tet4 && kind != mesh.Tet10 }); k >= 0 {
-		return fmt.Errorf("only tetrahedra that all have 4 or all have 10 nodes can be remeshed, and element %d near %s has %d nodes; remove remesh",
-			elements[k].ID, vec.Format(s.motion.Solid().Nodes[elements[k].Nodes[0]]), len(elements[k].Nodes))
+		return fmt.Errorf("only tetrahedra that all have 4 or all have 10 nodes can be remeshed, and element %d near %s is a %s; remove remesh",
+			elements[k].ID, vec.Format(s.motion.Solid().Nodes[elements[k].Nodes[0]]), elements[k].Kind)
+	}
+	if i := slices.Index(s.nearest, -1); i >= 0 {
+		return fmt.Errorf("node %d belongs to no element, as the centre of a rigid body or the far end of a spring does, "+
+			"and cannot be carried to a new mesh; remove remesh", s.motion.Solid().IDs[i])
 	}
 	return nil
 }
@@ -130,12 +137,22 @@ func (s *solid) Model(first *fem.Model) *fem.Model {
 }
 
 func store(m, first *fem.Model) storedModel {
-	stored, like := storedModel{Cases: m.Cases, Mounts: m.Mounts}, map[*fem.Material]int32{}
-	for e, material := range first.Materials {
-		like[material] = int32(e)
+	type traits struct {
+		*fem.Material
+		*fem.Section
 	}
-	for _, material := range m.Materials {
-		stored.Like = append(stored.Like, like[material])
+	of := func(m *fem.Model, e int) traits {
+		if m.Sections == nil {
+			return traits{Material: m.Materials[e]}
+		}
+		return traits{m.Materials[e], m.Sections[e]}
+	}
+	stored, like := storedModel{Cases: m.Cases, Mounts: m.Mounts, Springs: m.Springs, Masses: m.Masses, Joined: m.Joined}, map[traits]int32{}
+	for e := range first.Materials {
+		like[of(first, e)] = int32(e)
+	}
+	for e := range m.Materials {
+		stored.Like = append(stored.Like, like[of(m, e)])
 	}
 	return stored
 }
@@ -149,7 +166,13 @@ func (st *Stage) Domain(first *mesh.Solid, models []*fem.Model) (Domain, error) 
 	whole.Nodes = vec.Triples(st.Nodes)
 	skin := tetmesh.Skin(&whole)
 	for k, m := range st.Models {
-		carried[k] = &fem.Model{Solid: &whole, Materials: pick(models[k].Materials, m.Like), Cases: m.Cases, Mounts: m.Mounts}
+		carried[k] = &fem.Model{
+			Solid: &whole, Materials: pick(models[k].Materials, m.Like),
+			Cases: m.Cases, Mounts: m.Mounts, Springs: m.Springs, Masses: m.Masses, Joined: m.Joined,
+		}
+		if models[k].Sections != nil {
+			carried[k].Sections = pick(models[k].Sections, m.Like)
+		}
 	}
 	body, err := physics.NewBody(&whole, models, carried)
 	if err != nil {

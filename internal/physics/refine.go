@@ -43,13 +43,18 @@ type Refinement struct {
 	first []int32
 }
 
-// Refine splits volume elements in eight and faces in four, on the same curved body.
-// It takes no pyramids. The result has no sets and no SurfaceNodes.
-func Refine(old *mesh.Solid) *Refinement {
+func newRefinement(old *mesh.Solid) *Refinement {
 	r := &Refinement{Solid: &mesh.Solid{Nodes: slices.Clone(old.Nodes)}, old: old, known: map[string]int32{}, first: []int32{0}}
 	for i := range old.Nodes {
 		r.parents = append(r.parents, []share{{int32(i), 1}})
 	}
+	return r
+}
+
+// Refine splits volume elements in eight and faces in four, on the same curved body.
+// It takes no pyramids. The result has no sets and no SurfaceNodes.
+func Refine(old *mesh.Solid) *Refinement {
+	r := newRefinement(old)
 	for _, e := range old.Elements {
 		s := shapes[e.Kind]
 		diagonal := func(children [][]r3.Vec) float64 {
@@ -67,11 +72,13 @@ func Refine(old *mesh.Solid) *Refinement {
 	return r
 }
 
-func (r *Refinement) position(shares []share) (p r3.Vec) {
+func (r *Refinement) position(shares []share) r3.Vec { return weigh(shares, r.old.Nodes) }
+
+func weigh(shares []share, field []r3.Vec) (sum r3.Vec) {
 	for _, s := range shares {
-		p = vec.AddScaled(p, s.weight, r.old.Nodes[s.node])
+		sum = vec.AddScaled(sum, s.weight, field[s.node])
 	}
-	return p
+	return sum
 }
 
 // nodesAt finds or makes the nodes at some places of an old element, face or edge.

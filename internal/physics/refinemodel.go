@@ -7,6 +7,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/mesh"
 )
 
 // Model carries a model of the old solid over. Springs, masses and equations stay on the old nodes.
@@ -65,14 +66,18 @@ func (r *Refinement) ties(old []fem.Equation) (ties []fem.Equation, tied [][6]bo
 			if slices.ContainsFunc(r.parents[i], func(p share) bool { return !tied[p.node][axis] }) {
 				continue
 			}
-			tie := fem.Equation{{Node: int32(i), Axis: axis, Factor: 1}}
-			for _, p := range r.parents[i] {
-				tie = append(tie, fem.Term{Node: p.node, Axis: axis, Factor: -p.weight})
-			}
-			ties, tied[i][axis] = append(ties, tie), true
+			ties, tied[i][axis] = append(ties, tie(int32(i), axis, r.parents[i])), true
 		}
 	}
 	return ties, tied
+}
+
+func tie(node int32, axis int, parents []share) fem.Equation {
+	terms := fem.Equation{{Node: node, Axis: axis, Factor: 1}}
+	for _, p := range parents {
+		terms = append(terms, fem.Term{Node: p.node, Axis: axis, Factor: -p.weight})
+	}
+	return terms
 }
 
 // supports holds a new node as its parents are held, unless ties do that already.
@@ -99,23 +104,38 @@ func (r *Refinement) loads(coarse *fem.Model, old []r3.Vec) []r3.Vec {
 	fine := make([]r3.Vec, len(r.Nodes))
 	copy(fine, old)
 	for _, t := range tractions {
-		children, even := t.splits[0], isTet(r.old, t.Element)
+		child, children := r.parts(t.piece)
+		if children == nil {
+			for a, i := range t.nodes {
+				fine[i] = r3.Add(fine[i], t.loads[a])
+			}
+			continue
+		}
+		q := t.density()
+		if isTet(r.old, t.Element) {
+			q = slices.Repeat([]r3.Vec{r3.Scale(2, t.total())}, 3)
+		}
 		for _, places := range children {
 			nodes := r.nodesAt(t.shape, t.nodes, places)
-			if even {
-				for _, f := range appendEven(nil, nodes, r3.Scale(0.25, t.total())) {
-					fine[f.Node] = r3.Add(fine[f.Node], f.Value)
-				}
-				continue
-			}
-			q := t.density()
 			t.integrate(func(p r3.Vec, weight float64) {
 				load := combine(t.linear.at(combine(t.linear.at(p), places)), q)
-				for a, n := range t.at(p) {
+				for a, n := range child.at(p) {
 					fine[nodes[a]] = vec.AddScaled(fine[nodes[a]], weight*n/float64(len(children)), load)
 				}
 			})
 		}
 	}
 	return fine
+}
+
+// parts returns what becomes of a piece: the shape of its children and the places of their nodes, or nil if it stays as it is.
+func (r *Refinement) parts(p piece) (*shape, [][]r3.Vec) {
+	switch e := p.Element; {
+	case r.first[e+1] > r.first[e]+1:
+		return p.shape, p.splits[0]
+	case r.Elements[r.first[e]].Kind == r.old.Elements[e].Kind:
+		return nil, nil
+	}
+	raised := pieceOf(r.Solid, mesh.Face{Element: r.first[p.Element], Side: p.Side})
+	return raised.shape, [][]r3.Vec{raised.places}
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/faces"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
 )
@@ -67,6 +68,9 @@ func (b *builder) checkSolidRemeshing() error {
 		return errors.New("a solid starts on its own elements, and is remeshed only during the run; add during: true, or remove remesh")
 	}
 	for _, name := range b.analysisNames() {
+		if s, structural := b.Analyses[name].analysis.(onSolid); structural && physics.CheckCarried(s.femModel()) != nil {
+			return physics.CheckCarried(s.femModel())
+		}
 		if _, outside := b.Analyses[name].analysis.(*commandAnalysis); outside && b.motion != nil {
 			return fmt.Errorf("the analysis %q has its own supports and loads, which cannot be carried to a new mesh of the solid; remove remesh, or use the type structural or calculix", name)
 		}
