@@ -4,7 +4,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/element"
-	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -15,104 +14,112 @@ const (
 	batch = 16 * chunk
 )
 
-// site is one point of the quadrature in one element.
-type site struct {
-	*element.Point
-	element, index int
-	nodes          []int32
-	volume         float64
-	slopes         []r3.Vec // ∂N/∂x
+// pass is one over some elements.
+type pass struct {
+	*layout
+	x []r3.Vec
+	// elements lists them.
+	elements []int32
+	// whole takes the points that give an element's exact volume, and not those of its stiffness.
+	whole bool
 }
 
-func (s *site) gradient(field []r3.Vec) element.Tensor {
-	return element.Gradient(field, s.nodes, s.slopes)
-}
-
-// spread adds scale·T·∂Nₐ/∂x to each node's vector. If the integrand changes by
-// T:∇V as the nodes move by V, that is its gradient.
-func (s *site) spread(scale float64, t element.Tensor, local []r3.Vec) {
-	for a, slope := range s.slopes {
-		local[a] = vec.AddScaled(local[a], scale, t.Apply(slope))
+// pass takes all elements, or those that pass a test.
+func (m *Model) pass(x []r3.Vec, takes func(element int) bool) *pass {
+	p := &pass{layout: m.layout(), x: x}
+	if takes == nil {
+		p.elements = make([]int32, 0, len(m.Solid.Elements))
 	}
-}
-
-// eachSite visits the points of the elements [lo, hi) in order.
-func eachSite(solid *mesh.Solid, x []r3.Vec, lo, hi int, visit func(*site)) {
-	var s site
-	var slopes [element.MostNodes]r3.Vec
-	for s.element = lo; s.element < hi; s.element++ {
-		e := &solid.Elements[s.element]
-		s.nodes, s.slopes = e.Nodes, slopes[:len(e.Nodes)]
-		gauss := element.Of(e.Kind).Gauss
-		for s.index = range gauss {
-			s.Point = &gauss[s.index]
-			s.volume = s.Place(x, s.nodes, s.slopes)
-			visit(&s)
+	for e := range m.Solid.Elements {
+		if takes == nil || takes(e) {
+			p.elements = append(p.elements, int32(e))
 		}
 	}
+	return p
 }
 
-// scatter lets each site add to a vector per node of its element, and adds those
-// to sum in the order of the elements, whatever the number of threads.
-func scatter(solid *mesh.Solid, x, sum []r3.Vec, add func(s *site, local []r3.Vec)) {
-	room := 0
-	for _, e := range solid.Elements {
-		room = max(room, len(e.Nodes))
+// each visits the elements [lo, hi) of the pass in order, with their places in it.
+func (p *pass) each(lo, hi int, visit func(k int, c *cell)) {
+	c := cells.Get().(*cell)
+	defer cells.Put(c)
+	c.layout, c.x = p.layout, p.x
+	for k := lo; k < hi; k++ {
+		if e := int(p.elements[k]); p.whole {
+			c.place(e, element.Whole[p.Solid.Elements[e].Kind])
+		} else {
+			c.place(e, p.rule(e))
+		}
+		visit(k, c)
 	}
-	locals := make([]r3.Vec, room*min(batch, len(solid.Elements)))
-	for first := 0; first < len(solid.Elements); first += batch {
-		elements := solid.Elements[first:min(first+batch, len(solid.Elements))]
+}
+
+// scatter lets each element add to a vector per slot, and adds those to sum in the order
+// of the elements, whatever the number of threads. Sum is a field, or has the nodes alone.
+func (p *pass) scatter(sum []r3.Vec, add func(c *cell, local []r3.Vec)) {
+	room, slots := 0, make([]int32, 2*mostShellNodes)
+	for _, e := range p.elements {
+		room = max(room, len(p.slots(int(e), slots)))
+	}
+	locals := make([]r3.Vec, room*min(batch, len(p.elements)))
+	for first := 0; first < len(p.elements); first += batch {
+		elements := p.elements[first:min(first+batch, len(p.elements))]
 		parallel.For(len(elements), chunk, func(lo, hi int) {
 			clear(locals[lo*room : hi*room])
-			eachSite(solid, x, first+lo, first+hi, func(s *site) { add(s, locals[(s.element-first)*room:]) })
+			p.each(first+lo, first+hi, func(k int, c *cell) { add(c, locals[(k-first)*room:][:len(c.slots)]) })
 		})
 		for k, e := range elements {
-			for a, i := range e.Nodes {
-				sum[i] = r3.Add(sum[i], locals[k*room+a])
+			for a, i := range p.slots(int(e), slots) {
+				if int(i) < len(sum) {
+					sum[i] = r3.Add(sum[i], locals[k*room+a])
+				}
 			}
 		}
 	}
 }
 
-// integral returns the integral of a function that is constant in each element.
-func integral(solid *mesh.Solid, x []r3.Vec, value func(element int) float64) float64 {
-	return parallel.Sum(len(solid.Elements), chunk, func(lo, hi int) (sum float64) {
+// integral returns that of a function that is constant in each element.
+func (m *Model) integral(x []r3.Vec, value func(element int) float64) float64 {
+	return parallel.Sum(len(m.Solid.Elements), chunk, func(lo, hi int) (sum float64) {
 		for e := lo; e < hi; e++ {
-			gauss := element.Of(solid.Elements[e].Kind).Gauss
+			gauss, nodes := element.Of(m.Solid.Elements[e].Kind).Gauss, m.Solid.Elements[e].Nodes
 			for k := range gauss {
-				sum += value(e) * gauss[k].Volume(x, solid.Elements[e].Nodes)
+				volume := gauss[k].Volume(x, nodes)
+				if gauss[k].Flat {
+					volume *= m.section(e).depth(&gauss[k], x, nodes)
+				}
+				sum += value(e) * volume
 			}
 		}
 		return sum
 	})
 }
 
-// addIntegralGradient takes an integrand whose values move with the nodes, so that only the volume changes.
-func addIntegralGradient(solid *mesh.Solid, x, gradient []r3.Vec, value func(*site) float64) {
-	scatter(solid, x, gradient, func(s *site, local []r3.Vec) {
-		scale := value(s) * s.volume
-		for a, slope := range s.slopes {
-			local[a] = vec.AddScaled(local[a], scale, slope)
+func (m *Model) addIntegralGradient(x, gradient []r3.Vec, value func(element int) float64) {
+	p := m.pass(x, nil)
+	p.whole = true
+	p.scatter(gradient, func(c *cell, local []r3.Vec) {
+		for q := range c.sites {
+			c.sites[q].swell(value(c.element)*c.sites[q].volume, local)
 		}
 	})
 }
 
-// Volume returns the volume of the elements, which may be of any kind.
+// Volume returns the volume of the elements, which may be of any kind. Faces have none.
 func Volume(solid *mesh.Solid, x []r3.Vec) float64 {
-	return integral(solid, x, func(int) float64 { return 1 })
+	return (&Model{Solid: solid}).integral(x, func(int) float64 { return 1 })
 }
 
 // AddVolumeGradient adds that of weight times the volume.
 func AddVolumeGradient(solid *mesh.Solid, x []r3.Vec, weight float64, gradient []r3.Vec) {
-	addIntegralGradient(solid, x, gradient, func(*site) float64 { return weight })
+	(&Model{Solid: solid}).addIntegralGradient(x, gradient, func(int) float64 { return weight })
 }
 
-// Mass returns ∫ρ dV.
+// Mass returns ∫ρ dV, without the point masses.
 func (m *Model) Mass(x []r3.Vec) float64 {
-	return integral(m.Solid, x, func(e int) float64 { return m.Materials[e].Density })
+	return m.integral(x, func(e int) float64 { return m.Materials[e].Density })
 }
 
 // AddMassGradient adds that of weight times the mass.
 func (m *Model) AddMassGradient(x []r3.Vec, weight float64, gradient []r3.Vec) {
-	addIntegralGradient(m.Solid, x, gradient, func(s *site) float64 { return weight * m.Materials[s.element].Density })
+	m.addIntegralGradient(x, gradient, func(e int) float64 { return weight * m.Materials[e].Density })
 }

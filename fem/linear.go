@@ -67,7 +67,7 @@ func (k *inverse) solve(columns []float64, count int) error {
 
 // unresisted describes an unknown that takes part in a motion without strain.
 func (m *Model) unresisted(x []r3.Vec, row int) error {
-	node := row / 3
-	return fmt.Errorf("nothing resists a motion of node %d at %s along %s: a part hangs on one node or edge, or is far softer than the rest; "+
-		"join or support it", m.Solid.IDs[node], vec.Format(x[node]), axisNames[row%3])
+	node, axis := m.layout().unknown(row)
+	return fmt.Errorf("nothing resists a motion of node %d at %s %s: a part hangs on one node or edge, or is far softer than the rest; "+
+		"join or support it", m.Solid.IDs[node], vec.Format(x[node]), wayNames[axis])
 }

@@ -7,83 +7,101 @@ import (
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 )
 
-// Forces returns the nodal forces f(x) of load case c.
+// Forces returns the field of forces f(x) of load case c, with those that stand for its heating.
 func (m *Model) Forces(x []r3.Vec, c int) []r3.Vec {
-	f := make([]r3.Vec, len(x))
-	for _, force := range m.Cases[c].Forces {
-		f[force.Node] = r3.Add(f[force.Node], force.Value)
-	}
-	m.eachPressure(x, c, func(p *element.Point, nodes []int32, pressure float64, along, across r3.Vec) {
-		for a, i := range nodes {
-			f[i] = vec.AddScaled(f[i], -pressure*p.N[a], r3.Cross(along, across))
-		}
-	})
-	if weights := m.specificWeights(c); weights != nil {
-		scatter(m.Solid, x, f, func(s *site, local []r3.Vec) {
-			for a, n := range s.N {
-				local[a] = vec.AddScaled(local[a], n*s.volume, weights[s.element])
-			}
-		})
+	f := m.Loads(x, c)
+	if heat := m.Cases[c].Heating; heat != nil {
+		m.pass(x, nil).scatter(f, func(c *cell, local []r3.Vec) { c.formulation().addForces(nil, heat, -1, local) })
 	}
 	return f
 }
 
-// AddWorkGradient adds that of weight·vᵀf(x), for the forces of load case c.
+// AddWorkGradient adds that of weight·vᵀf(x), for the Forces of load case c.
 func (m *Model) AddWorkGradient(x []r3.Vec, c int, v []r3.Vec, weight float64, gradient []r3.Vec) {
-	m.eachPressure(x, c, func(p *element.Point, nodes []int32, pressure float64, along, across r3.Vec) {
-		pull := r3.Scale(-weight*pressure, p.Value(v, nodes))
-		for a, i := range nodes {
-			gradient[i] = vec.AddScaled(gradient[i], p.Slopes[a].X, r3.Cross(across, pull))
-			gradient[i] = vec.AddScaled(gradient[i], p.Slopes[a].Y, r3.Cross(pull, along))
-		}
-	})
-	if weights := m.specificWeights(c); weights != nil {
-		addIntegralGradient(m.Solid, x, gradient, func(s *site) float64 { return weight * r3.Dot(weights[s.element], s.Value(v, s.nodes)) })
+	m.AddLoadGradient(x, c, v, weight, gradient)
+	if heat := m.Cases[c].Heating; heat != nil {
+		m.pass(x, nil).scatter(gradient, func(c *cell, local []r3.Vec) { c.formulation().addWorkGradient(nil, heat, v, -weight, local) })
 	}
 }
 
-// specificWeights returns ρ·g for each element, or nil without gravity.
-func (m *Model) specificWeights(c int) (weights []r3.Vec) {
+// Loads is Forces without the heating.
+func (m *Model) Loads(x []r3.Vec, c int) []r3.Vec {
+	l := m.layout()
+	f := make([]r3.Vec, l.size)
+	for _, force := range m.Cases[c].Forces {
+		f[force.Node] = r3.Add(f[force.Node], force.Value)
+		if row := l.row(force.Node, 3); row >= 0 {
+			f[row/3] = r3.Add(f[row/3], force.Moment)
+		}
+	}
+	m.eachPressure(x, c, func(p *facet) { p.addForce(-p.pressure, r3.Cross(p.along, p.across), f) })
+	if fields := m.accelerations(c); fields != nil {
+		m.pass(x, nil).scatter(f, func(c *cell, local []r3.Vec) {
+			for q := range c.sites {
+				s := &c.sites[q]
+				weight := fields[c.element].at(s.Value(x, c.nodes))
+				for a, n := range s.N {
+					local[a] = vec.AddScaled(local[a], n*s.volume, weight)
+				}
+			}
+		})
+	}
+	m.eachHeavyMass(c, func(i int32, weight affine) { f[i] = r3.Add(f[i], weight.at(x[i])) })
+	return f
+}
+
+// AddLoadGradient is AddWorkGradient for the Loads.
+func (m *Model) AddLoadGradient(x []r3.Vec, c int, v []r3.Vec, weight float64, gradient []r3.Vec) {
+	m.eachPressure(x, c, func(p *facet) {
+		pull := r3.Scale(-weight*p.pressure, p.Value(v, p.nodes))
+		p.addByTangents(r3.Cross(p.across, pull), r3.Cross(pull, p.along), gradient)
+	})
+	if fields := m.accelerations(c); fields != nil {
+		m.pass(x, nil).scatter(gradient, func(c *cell, local []r3.Vec) {
+			for q := range c.sites {
+				s, field := &c.sites[q], &fields[c.element]
+				motion := s.Value(v, c.nodes)
+				s.swell(weight*r3.Dot(field.at(s.Value(x, c.nodes)), motion)*s.volume, local)
+				s.shift(r3.Scale(weight*s.volume, field.slope.Apply(motion)), local)
+			}
+		})
+	}
+	m.eachHeavyMass(c, func(i int32, field affine) { gradient[i] = vec.AddScaled(gradient[i], weight, field.slope.Apply(v[i])) })
+}
+
+// affine is the field constant + slope·x, whose slope is symmetric.
+type affine struct {
+	constant r3.Vec
+	slope    element.Tensor
+}
+
+func (f *affine) at(x r3.Vec) r3.Vec { return r3.Add(f.constant, f.slope.Apply(x)) }
+
+// add adds a multiple of the acceleration g − ω×(ω×(x − centre)).
+func (f *affine) add(scale float64, g *Gravity) {
+	outward := element.Isotropic(r3.Norm2(g.Spin)).Plus(-1, element.Outer(g.Spin, g.Spin))
+	f.constant, f.slope = vec.AddScaled(f.constant, scale, r3.Sub(g.Acceleration, outward.Apply(g.Centre))), f.slope.Plus(scale, outward)
+}
+
+// accelerations returns that of each element times its density, or nil if there is none.
+func (m *Model) accelerations(c int) (fields []affine) {
 	for _, g := range m.Cases[c].Gravities {
-		if weights == nil {
-			weights = make([]r3.Vec, len(m.Solid.Elements))
+		if fields == nil {
+			fields = make([]affine, len(m.Solid.Elements))
 		}
 		for _, e := range g.Elements {
-			weights[e] = vec.AddScaled(weights[e], m.Materials[e].Density, g.Acceleration)
+			fields[e].add(m.Materials[e].Density, &g)
 		}
 	}
-	return weights
+	return fields
 }
 
-// eachPressure visits the points of the loaded faces, with the pressure times
-// the point's weight, and the tangents ∂x/∂ξ and ∂x/∂η.
-func (m *Model) eachPressure(x []r3.Vec, c int, visit func(p *element.Point, nodes []int32, pressure float64, along, across r3.Vec)) {
-	for _, load := range m.Cases[c].Pressures {
-		nodes, _ := m.Solid.Elements[load.Face.Element].Side(int(load.Face.Side))
-		for _, p := range faceRules[len(nodes)] {
-			tangents := element.Gradient(x, nodes, p.Slopes).Transposed()
-			visit(&p, nodes, load.Value*p.Weight, tangents.X, tangents.Y)
+func (m *Model) eachHeavyMass(c int, visit func(node int32, weight affine)) {
+	for _, g := range m.Cases[c].Gravities {
+		for _, k := range g.Masses {
+			var weight affine
+			weight.add(m.Masses[k].Mass, &g)
+			visit(m.Masses[k].Node, weight)
 		}
 	}
-}
-
-// faceRules holds the quadrature of a triangle by its number of nodes, as CalculiX has it.
-var faceRules = map[int][]element.Point{
-	3: {{Weight: 0.5, N: []float64{1.0 / 3, 1.0 / 3, 1.0 / 3}, Slopes: cornerSlopes}},
-	6: {curvedFacePoint(0), curvedFacePoint(1), curvedFacePoint(2)},
-}
-
-var cornerSlopes = []r3.Vec{{X: -1, Y: -1}, {X: 1}, {Y: 1}}
-
-// curvedFacePoint uses the area coordinates L: N = L(2L − 1) at a corner, and 4LL' between two.
-func curvedFacePoint(nearest int) element.Point {
-	l := [3]float64{1.0 / 6, 1.0 / 6, 1.0 / 6}
-	l[nearest] = 2.0 / 3
-	p := element.Point{Weight: 1.0 / 6, N: make([]float64, 6), Slopes: make([]r3.Vec, 6)}
-	for a := range 3 {
-		b := (a + 1) % 3
-		p.N[a], p.Slopes[a] = l[a]*(2*l[a]-1), r3.Scale(4*l[a]-1, cornerSlopes[a])
-		p.N[3+a], p.Slopes[3+a] = 4*l[a]*l[b], vec.AddScaled(r3.Scale(4*l[b], cornerSlopes[a]), 4*l[a], cornerSlopes[b])
-	}
-	return p
 }

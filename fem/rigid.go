@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
@@ -14,81 +15,138 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// checkSupports names the rigid motions that the supports leave to a body of the solid.
-func checkSupports(s *mesh.Solid, supports []Support) error {
-	body, firsts := element.Bodies(s)
-	held := make([][]Support, len(firsts))
-	for _, support := range supports {
-		held[body[support.Node]] = append(held[body[support.Node]], support)
+// body is a part of a model that hangs together. It sums up how each of its supports, equations and springs feels the rigid
+// motions t + ω×(x − centre)/size, as the product of that row of six with itself.
+type body struct {
+	box      vec.Box
+	elements bool
+	felt     *mat.SymDense
+}
+
+// checkSupports names the rigid motions that the supports leave to a body. Mechanisms within one show only in the solver.
+func (l *layout) checkSupports(supports []Support) error {
+	joined, joints := *l.Solid, slices.Clone(l.Equations)
+	joined.Elements = slices.Clone(joined.Elements)
+	for _, s := range l.Springs {
+		joints = append(joints, s.Terms)
 	}
-	for b, first := range firsts {
-		free := freeMotions(s.Nodes, held[b])
-		if free == "" {
-			continue
+	joints = slices.DeleteFunc(joints, func(terms Equation) bool { return len(terms) == 0 })
+	for _, terms := range joints {
+		var link mesh.Element
+		for _, t := range terms {
+			link.Nodes = append(link.Nodes, t.Node)
 		}
-		what := "the solid"
-		if len(firsts) > 1 {
-			what = fmt.Sprintf("the body with node %d at %s, one of %d that share no node,", s.IDs[first], vec.Format(s.Nodes[first]), len(firsts))
+		joined.Elements = append(joined.Elements, link)
+	}
+	of, firsts := element.Bodies(&joined)
+	bodies, count := make([]body, len(firsts)), 0
+	for e, el := range l.Solid.Elements {
+		b := &bodies[of[el.Nodes[0]]]
+		if !b.elements {
+			*b, count = body{vec.EmptyBox(), true, mat.NewSymDense(6, nil)}, count+1
 		}
-		return errors.New("the supports leave " + what + " free to " + free + "; add *BOUNDARY to the deck, or supports to the case")
+		for _, i := range el.Nodes {
+			b.box.Include(l.Solid.Nodes[i])
+		}
+		for _, k := range lockedMotions[l.section(e).Theory] {
+			b.felt.SetSym(k, k, 1)
+		}
+	}
+	for _, s := range supports {
+		if l.row(s.Node, s.Axis) >= 0 {
+			joints = append(joints, s.terms())
+		}
+	}
+	for _, terms := range joints {
+		if b := &bodies[of[terms[0].Node]]; b.elements {
+			b.feel(l.Solid.Nodes, terms)
+		}
+	}
+	for k, first := range firsts {
+		what, free := "the solid", bodies[k].freeMotions()
+		if count > 1 {
+			what = fmt.Sprintf("the body with node %d at %s, one of %d that share no node,", l.Solid.IDs[first], vec.Format(l.Solid.Nodes[first]), count)
+		}
+		if free != "" {
+			return errors.New("the supports leave " + what + " free to " + free + "; add *BOUNDARY to the deck, or supports to the case")
+		}
 	}
 	return nil
 }
 
-// freeMotions describes the motions t + ω×x that vanish at all supports, or returns "".
-func freeMotions(x []r3.Vec, supports []Support) string {
-	// The best t cancels the mean of ω×x along each axis, so rotations are judged about those means.
-	var counts [3]float64
-	var means [3]r3.Vec
-	for _, s := range supports {
-		counts[s.Axis]++
-		means[s.Axis] = vec.AddScaled(means[s.Axis], 1/counts[s.Axis], r3.Sub(x[s.Node], means[s.Axis]))
-	}
-	var slides, turns, motions []string
-	for axis, count := range counts {
-		if count == 0 {
-			slides = append(slides, axisNames[axis])
-		}
-	}
-	levers := mat.NewSymDense(3, nil)
-	for _, s := range supports {
+// lockedMotions are the axes that a theory has no rigid motion for.
+var lockedMotions = [...][]int{PlaneStress: {2, 3, 4}, PlaneStrain: {2, 3, 4}, Axisymmetric: {0, 2, 3, 4, 5}}
+
+func (b *body) feel(x []r3.Vec, terms []Term) {
+	var slide, turn r3.Vec
+	size, scale := b.box.Diagonal(), 0.0
+	for _, t := range terms {
 		var along r3.Vec
-		*component(&along, s.Axis) = 1
-		lever := r3.Cross(r3.Sub(x[s.Node], means[s.Axis]), along)
-		levers.SymRankOne(levers, 1, mat.NewVecDense(3, []float64{lever.X, lever.Y, lever.Z}))
+		if *component(&along, t.Axis%3) = t.Factor; t.Axis >= 3 {
+			turn, scale = vec.AddScaled(turn, 1/size, along), max(scale, math.Abs(t.Factor)/size)
+			continue
+		}
+		slide, scale = r3.Add(slide, along), max(scale, math.Abs(t.Factor))
+		turn = vec.AddScaled(turn, 1/size, r3.Cross(r3.Sub(x[t.Node], b.box.Center()), along))
 	}
-	for _, axis := range nullVectors(levers) {
-		turns = append(turns, describeAxis(axis))
+	if scale > 0 {
+		b.felt.SymRankOne(b.felt, 1/(scale*scale), mat.NewVecDense(6, vec.Flat([]r3.Vec{slide, turn})))
 	}
-	if slides != nil {
-		motions = append(motions, "translate along "+strings.Join(slides, ", "))
+}
+
+// freeMotions describes the rigid motions that nothing feels, or returns "".
+func (b *body) freeMotions() string {
+	if !b.elements {
+		return ""
 	}
-	if turns != nil {
-		motions = append(motions, "rotate about "+strings.Join(turns, ", "))
+	const rounding = 1e-13
+	least := rounding * max(1, b.felt.Trace())
+	// A rotation is judged with the translation that cancels most of it, which leaves the Schur complement.
+	var motions []string
+	turning := mat.NewSymDense(3, nil)
+	turning.CopySym(b.felt.SliceSym(3, 6))
+	slides := describeNull(b.felt.SliceSym(0, 3), least, func(value float64, vector mat.Vector) {
+		var coupling mat.VecDense
+		coupling.MulVec(mat.DenseCopyOf(b.felt).Slice(3, 6, 0, 3), vector)
+		turning.SymRankOne(turning, -1/value, &coupling)
+	})
+	if slides != "" {
+		motions = append(motions, "translate along "+slides)
+	}
+	if turns := describeNull(turning, least, func(float64, mat.Vector) {}); turns != "" {
+		motions = append(motions, "rotate about "+turns)
 	}
 	return strings.Join(motions, " and to ")
 }
 
-var axisNames = [3]string{"x", "y", "z"}
+var (
+	axisNames = [3]string{"x", "y", "z"}
+	wayNames  = [6]string{"along x", "along y", "along z", "about x", "about y", "about z"}
+)
 
-func nullVectors(m *mat.SymDense) (null []r3.Vec) {
+// describeNull names the eigenvectors of a 3×3 matrix whose values are under least, and visits the others.
+func describeNull(m mat.Symmetric, least float64, other func(value float64, vector mat.Vector)) string {
 	var eigen mat.EigenSym
 	var vectors mat.Dense
-	eigen.Factorize(m, true)
+	if !eigen.Factorize(m, true) {
+		return ""
+	}
 	eigen.VectorsTo(&vectors)
+	var names, axes []string
 	for k, value := range eigen.RawValues() {
-		if value <= 1e-11*m.Trace() {
-			null = append(null, r3.Vec{X: vectors.At(0, k), Y: vectors.At(1, k), Z: vectors.At(2, k)})
+		if v := vectors.ColView(k); value > least {
+			other(value, v)
+		} else {
+			names = append(names, fmt.Sprintf("the direction (%.3f, %.3f, %.3f)", v.AtVec(0), v.AtVec(1), v.AtVec(2)))
 		}
 	}
-	return null
-}
-
-func describeAxis(v r3.Vec) string {
 	for axis, name := range axisNames {
-		if math.Abs(*component(&v, axis)) > 1-1e-9 {
-			return name
+		if m.At(axis, axis) <= least {
+			axes = append(axes, name)
 		}
 	}
-	return fmt.Sprintf("the direction (%.3f, %.3f, %.3f)", v.X, v.Y, v.Z)
+	if len(axes) == len(names) {
+		names = axes
+	}
+	return strings.Join(names, ", ")
 }

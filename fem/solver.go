@@ -23,11 +23,13 @@ type Solver struct {
 	// cases holds the system of each load case, and mounted that of the vibration.
 	cases   []*system
 	mounted *system
+	// imposed holds the u₀ of each load case.
+	imposed [][]r3.Vec
 }
 
 // system is the stiffness under one set of supports.
 type system struct {
-	fixed   []bool
+	*constraints
 	inverse *inverse
 	// at holds the positions that the inverse belongs to.
 	at []r3.Vec
@@ -36,16 +38,27 @@ type system struct {
 // NewSolver prepares for a model that passes Check. It refuses one whose factors
 // would not fit in memory, before it allocates them.
 func NewSolver(m *Model) (*Solver, error) {
-	s, solid := &Solver{model: m}, m.Solid
+	s, l := &Solver{model: m}, m.layout()
 	for _, c := range m.Cases {
-		s.cases = append(s.cases, s.systemFor(c.Supports))
+		sys, imposed, err := s.systemFor(l, c.Supports)
+		if err != nil {
+			return nil, err
+		}
+		s.cases, s.imposed = append(s.cases, sys), append(s.imposed, imposed)
 	}
 	inverses := max(1, len(s.systems))
-	s.mounted = s.systemFor(m.Mounts)
+	s.mounted, _, _ = s.systemFor(l, m.Mounts) // they are taken to be at rest
 	if err := checkMatrixMemory(m); err != nil {
 		return nil, err
 	}
-	s.matrix = sparse.NewMatrix(len(solid.Nodes), 3, len(solid.Elements), func(e int) []int32 { return solid.Elements[e].Nodes })
+	s.matrix = l.newMatrix()
+	var cliques [][]int32
+	for _, sys := range s.systems {
+		cliques = append(cliques, sys.cliques(l)...)
+	}
+	if cliques != nil {
+		s.matrix.Widen(cliques)
+	}
 	shared, err := newLinear(m, s.matrix, inverses)
 	if err != nil {
 		return nil, err
@@ -56,24 +69,22 @@ func NewSolver(m *Model) (*Solver, error) {
 	return s, nil
 }
 
-func (s *Solver) systemFor(supports []Support) *system {
-	fixed := make([]bool, 3*len(s.model.Solid.Nodes))
-	for _, support := range supports {
-		fixed[3*int(support.Node)+support.Axis] = true
-	}
-	k := slices.IndexFunc(s.systems, func(other *system) bool { return slices.Equal(other.fixed, fixed) })
+// systemFor also returns the displacement u₀ of the supports, or nil if they are at rest.
+func (s *Solver) systemFor(l *layout, supports []Support) (*system, []r3.Vec, error) {
+	held, err := l.constrain(supports)
+	k := slices.IndexFunc(s.systems, func(other *system) bool { return other.sameAs(held) })
 	if k < 0 {
-		k, s.systems = len(s.systems), append(s.systems, &system{fixed: fixed})
+		k, s.systems = len(s.systems), append(s.systems, &system{constraints: held})
 	}
-	return s.systems[k]
+	return s.systems[k], held.imposed, err
 }
 
 func (s *Solver) factorize(sys *system, x []r3.Vec) error {
 	if slices.Equal(sys.at, x) {
 		return nil
 	}
-	s.matrix.Assemble(func(e int, local []float64) { s.model.stiffness(x, e, local) })
-	s.matrix.Fix(sys.fixed)
+	s.model.assemble(s.matrix, x)
+	sys.reduce(s.matrix)
 	sys.at = sys.at[:0]
 	if err := sys.inverse.update(x, sys.fixed); err != nil {
 		return err
@@ -82,11 +93,12 @@ func (s *Solver) factorize(sys *system, x []r3.Vec) error {
 	return nil
 }
 
-// solve replaces each field f by K⁻¹f, which is 0 at the supports, in one pass through the factor.
+// solve replaces each field f by K⁻¹f, which keeps the equations and is 0 at the supports, in one pass through the factor.
 func (sys *system) solve(fields ...[]r3.Vec) error {
 	count := len(fields)
 	columns := make([]float64, count*len(sys.fixed))
 	for k, field := range fields {
+		sys.gather(vec.Flat(field))
 		for row, value := range vec.Flat(field) {
 			if !sys.fixed[row] {
 				columns[row*count+k] = value
@@ -101,6 +113,7 @@ func (sys *system) solve(fields ...[]r3.Vec) error {
 		for row := range flat {
 			flat[row] = columns[row*count+k]
 		}
+		sys.expand(flat)
 	}
 	return nil
 }
@@ -132,9 +145,9 @@ func (s *Solver) Respond(x []r3.Vec, cases []int, fields [][]r3.Vec) error {
 // Displacements solves K·u = f for every load case of a model that passes CheckStatics.
 func (s *Solver) Displacements(x []r3.Vec) ([][]r3.Vec, error) {
 	m := s.model
-	cases, fields, imposed := make([]int, len(m.Cases)), make([][]r3.Vec, len(m.Cases)), make([][]r3.Vec, len(m.Cases))
+	cases, fields, imposed := make([]int, len(m.Cases)), make([][]r3.Vec, len(m.Cases)), s.imposed
 	for c := range m.Cases {
-		cases[c], fields[c], imposed[c] = c, m.Forces(x, c), m.imposed(c)
+		cases[c], fields[c] = c, m.Forces(x, c)
 		if imposed[c] != nil { // f − K·u₀
 			m.AddElasticForces(x, imposed[c], -1, fields[c])
 		}
@@ -148,17 +161,4 @@ func (s *Solver) Displacements(x []r3.Vec) ([][]r3.Vec, error) {
 		}
 	}
 	return fields, nil
-}
-
-// imposed returns the displacement u₀ of the supports, or nil if they are at rest.
-func (m *Model) imposed(c int) []r3.Vec {
-	supports := m.Cases[c].Supports
-	if !slices.ContainsFunc(supports, func(s Support) bool { return s.Displacement != 0 }) {
-		return nil
-	}
-	u := make([]r3.Vec, len(m.Solid.Nodes))
-	for _, s := range supports {
-		*component(&u[s.Node], s.Axis) = s.Displacement
-	}
-	return u
 }

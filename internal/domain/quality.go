@@ -59,17 +59,15 @@ func (s *solid) Qualities(nodes []r3.Vec) []float64 {
 	return qualities
 }
 
-// QualityGradient uses ∂q/∂J = (cof J − 3·det J·J/|J|²)·(3/|J|²)^1.5.
 func (s *solid) QualityGradient(nodes []r3.Vec, e int) []r3.Vec {
 	x := s.motion.Follow(nodes)
 	all, gradient := make([]r3.Vec, len(x)), make([]r3.Vec, len(nodes))
 	own := s.motion.Solid().Elements[e].Nodes
 	_, shares := s.standards[e].measure(x, own, nil)
 	for k, point := range s.standards[e].points {
-		j := element.Gradient(x, own, point.Slopes)
-		byJ, weight := j.Cofactors().Plus(-3*j.Det()/j.Dot(j), j), shares[k]*math.Pow(3/j.Dot(j), 1.5)
+		factor, byJ := point.QualitySlope(x, own)
 		for a, slope := range point.Slopes {
-			all[own[a]] = vec.AddScaled(all[own[a]], weight, byJ.Apply(slope))
+			all[own[a]] = vec.AddScaled(all[own[a]], shares[k]*factor, byJ.Apply(slope))
 		}
 	}
 	s.motion.Pull(all, gradient)

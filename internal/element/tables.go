@@ -12,11 +12,11 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// family is a regular polyhedron, given by its element of first order.
+// family is a regular polyhedron or polygon, given by its element of first order.
 type family struct {
 	linear  mesh.Kind
 	corners []r3.Vec
-	// cube names the corner that each corner of a cube collapses to; nil for a tetrahedron.
+	// cube names the corner that each corner of a cube collapses to; nil for a tetrahedron and a face.
 	cube []int
 }
 
@@ -29,6 +29,8 @@ var (
 	pyramid = family{mesh.Pyramid5, []r3.Vec{
 		{X: -0.5, Y: -0.5, Z: depth}, {X: 0.5, Y: -0.5, Z: depth}, {X: 0.5, Y: 0.5, Z: depth}, {X: -0.5, Y: 0.5, Z: depth}, {},
 	}, []int{0, 1, 2, 3, 4, 4, 4, 4}}
+	triangle = family{mesh.Tri3, tet.corners[:3], nil}
+	square   = family{mesh.Quad4, hex.corners[:4], nil}
 )
 
 func prism(base []r3.Vec) []r3.Vec {
@@ -70,7 +72,11 @@ func span(keep func(a, b, c int) bool) (basis []monomial) {
 	return basis
 }
 
-var references [mesh.Hex27 + 1]Reference
+var (
+	references [mesh.Quad9 + 1]Reference
+	// bases holds the monomials that span the shape functions of each kind.
+	bases [len(references)][]monomial
+)
 
 func init() {
 	linear := span(func(a, b, c int) bool { return a+b+c <= 1 })
@@ -87,6 +93,13 @@ func init() {
 	hex.define(mesh.Hex8, span(func(a, b, c int) bool { return max(a, b, c) <= 1 }))
 	hex.define(mesh.Hex20, span(func(a, b, c int) bool { return a/2+b/2+c/2 <= 1 }))
 	hex.define(mesh.Hex27, span(func(_, _, _ int) bool { return true }))
+	triangle.define(mesh.Tri3, span(func(a, b, c int) bool { return a+b <= 1 && c == 0 }))
+	triangle.define(mesh.Tri6, span(func(a, b, c int) bool { return a+b <= 2 && c == 0 }))
+	square.define(mesh.Quad4, span(func(a, b, c int) bool { return max(a, b) <= 1 && c == 0 }))
+	square.define(mesh.Quad8, span(func(a, b, c int) bool { return a+b <= 3 && c == 0 }))
+	square.define(mesh.Quad9, span(func(_, _, c int) bool { return c == 0 }))
+	defineRules()
+	defineShells()
 }
 
 func (f *family) define(kind mesh.Kind, basis []monomial) {
@@ -99,10 +112,11 @@ func (f *family) define(kind mesh.Kind, basis []monomial) {
 		}
 	}
 	pointAt := interpolation(basis, places)
+	r.Places, r.At, bases[kind] = places, pointAt, basis
 	f.quadrature(kind != f.linear, func(p r3.Vec, weight float64) { r.Gauss = append(r.Gauss, pointAt(p, weight)) })
 	r.Probes = slices.Clone(r.Gauss)
 	for a, p := range places {
-		if kind != mesh.Tet4 && (f != &pyramid || a != 4) { // a Tet4 is the same throughout
+		if kind != mesh.Tet4 && kind != mesh.Tri3 && (f != &pyramid || a != 4) { // those two are the same throughout
 			r.Probes = append(r.Probes, pointAt(p, 0))
 		}
 	}
@@ -138,8 +152,9 @@ func interpolation(basis []monomial, places []r3.Vec) func(p r3.Vec, weight floa
 	if err := coefficients.Inverse(coefficients); err != nil {
 		panic(err)
 	}
+	flat := !slices.ContainsFunc(places, func(p r3.Vec) bool { return p.Z != 0 })
 	return func(p r3.Vec, weight float64) Point {
-		point := Point{weight, make([]float64, n), make([]r3.Vec, n)}
+		point := Point{weight, make([]float64, n), make([]r3.Vec, n), flat}
 		for k, m := range basis {
 			value, slope := m.at(p), m.slope(p)
 			for a := range n {
@@ -158,6 +173,14 @@ func (f *family) quadrature(secondOrder bool, add func(p r3.Vec, weight float64)
 	const tetVolume = math.Sqrt2 / 12
 	centre := r3.Vec{X: 0.5, Y: rise / 3, Z: tet.corners[3].Z / 4}
 	switch {
+	case f == &triangle && secondOrder:
+		onTriangle(3).each(add)
+	case f == &triangle:
+		onTriangle(1).each(add)
+	case f == &square && secondOrder:
+		onSquare(3).each(add)
+	case f == &square:
+		onSquare(2).each(add)
 	case f == &tet && secondOrder:
 		for _, corner := range f.corners {
 			add(vec.AddScaled(centre, TetSpread, r3.Sub(corner, centre)), tetVolume/4)

@@ -24,6 +24,12 @@ func Gradient(field []r3.Vec, nodes []int32, slopes []r3.Vec) Tensor {
 	return Tensor{x, y, z}
 }
 
+// Outer returns a·bᵀ.
+func Outer(a, b r3.Vec) Tensor { return Tensor{r3.Scale(a.X, b), r3.Scale(a.Y, b), r3.Scale(a.Z, b)} }
+
+// Symmetric returns (T + Tᵀ)/2.
+func (t Tensor) Symmetric() Tensor { return t.Plus(-0.5, t).Plus(0.5, t.Transposed()) }
+
 // Apply returns T·v.
 func (t *Tensor) Apply(v r3.Vec) r3.Vec {
 	return r3.Vec{X: r3.Dot(t.X, v), Y: r3.Dot(t.Y, v), Z: r3.Dot(t.Z, v)}

@@ -1,0 +1,75 @@
+package fem
+
+import (
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/element"
+)
+
+// The stress stiffness K_σ of the displacement u in a load case is given by
+//
+//	ψᵀK_σφ = ∫σ(u):(∇φᵀ∇ψ) dV + ½∫p·(ψ·δA(φ) + φ·δA(ψ)),
+//
+// where δA is the change of the outward area of a face under the pressure p, which turns with it.
+// The stress of a shell is that of its middle.
+
+// stressOperator returns φ ↦ K_σ·φ.
+func (m *Model) stressOperator(x, u []r3.Vec, c int) func(phi []r3.Vec) []r3.Vec {
+	p, stresses := m.pass(x, nil), m.CaseStresses(x, u, c)
+	return func(phi []r3.Vec) []r3.Vec {
+		product := make([]r3.Vec, p.size)
+		p.scatter(product, func(c *cell, local []r3.Vec) {
+			own := stresses[c.element]
+			for q := range c.sites {
+				s := &c.sites[q]
+				stress := own[q].tensor().Plus(1, own[len(own)-len(c.sites)+q].tensor())
+				s.addByField(s.volume/2, times(s.gradient(phi, c.slots), stress), local)
+			}
+		})
+		m.eachPressure(x, c, func(f *facet) {
+			along, across := f.tangents(phi)
+			f.addForce(f.pressure/2, r3.Add(r3.Cross(along, f.across), r3.Cross(f.along, across)), product)
+			pull := r3.Scale(f.pressure/2, f.Value(phi, f.nodes))
+			f.addByTangents(r3.Cross(f.across, pull), r3.Cross(pull, f.along), product)
+		})
+		return product
+	}
+}
+
+func times(a, b element.Tensor) element.Tensor { return a.Transposed().TransposedTimes(b) }
+
+// stressStiffnessGradients returns the partial derivatives of ψᵀK_σφ by x and by u.
+func (m *Model) stressStiffnessGradients(x, u []r3.Vec, c int, phi, psi []r3.Vec) (byX, byU []r3.Vec) {
+	p, heat := m.pass(x, nil), m.Cases[c].Heating
+	byX, byU = make([]r3.Vec, len(x)), make([]r3.Vec, p.size)
+	// pulls returns the derivative by each stress of a cell.
+	pulls := func(c *cell, room []element.Tensor) []element.Tensor {
+		faces := c.section.faces()
+		for k := range faces * len(c.sites) {
+			s := &c.sites[k%len(c.sites)]
+			product := s.gradient(phi, c.slots).TransposedTimes(s.gradient(psi, c.slots))
+			room = append(room, element.Tensor{}.Plus(s.volume/float64(faces), product.Symmetric()))
+		}
+		return room
+	}
+	p.scatter(byU, func(c *cell, local []r3.Vec) { c.formulation().addStressGradients(u, heat, pulls(c, nil), nil, local) })
+	p.scatter(byX, func(c *cell, local []r3.Vec) {
+		f, pulls := c.formulation(), pulls(c, nil)
+		f.addStressGradients(u, heat, pulls, local, nil)
+		for k, stress := range f.stresses(u, heat, nil) {
+			s := &c.sites[k%len(c.sites)]
+			scale := s.volume / float64(c.section.faces())
+			s.swell(stress.Dot(pulls[k]), local)
+			c.addByShape(s, scale, times(s.gradient(psi, c.slots), stress), phi, c.slots, local)
+			c.addByShape(s, scale, times(s.gradient(phi, c.slots), stress), psi, c.slots, local)
+		}
+	})
+	m.eachPressure(x, c, func(f *facet) {
+		for _, pair := range [2][2][]r3.Vec{{phi, psi}, {psi, phi}} {
+			along, across := f.tangents(pair[0])
+			pull := r3.Scale(f.pressure/2, f.Value(pair[1], f.nodes))
+			f.addByTangents(r3.Cross(across, pull), r3.Cross(pull, along), byX)
+		}
+	})
+	return byX, byU
+}
