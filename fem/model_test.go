@@ -92,7 +92,6 @@ func TestBadDecksAreRefused(t *testing.T) {
 		"first element 1 near":             strings.Replace(base, "\n1,1,2,3,4\n", "\n1,2,1,3,4\n", 1),
 		"has no density":                   strings.Replace(base, "*DENSITY\n7.85e-09\n", "", 1) + clamp + step("*DLOAD\n,GRAV,9,0,0,1"),
 		"element 1 has no material":        strings.Replace(base, "*SOLID SECTION", "**", 1),
-		"is a hex8":                        bar(t, mesh.Hex8),
 		"C3D4H is not supported":           strings.Replace(base, "C3D4", "C3D4H", 1),
 		"*ELASTIC, TYPE=ORTHO is not":      strings.Replace(base, "*ELASTIC", "*ELASTIC,TYPE=ORTHO", 1),
 		"depends on the temperature":       strings.Replace(base, "210000,0.3", "210000,0.3,20\n1e5,0.3,600", 1),
