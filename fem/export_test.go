@@ -1,0 +1,8 @@
+package fem
+
+var (
+	MassOperator             = (*Model).massOperator
+	AddInertiaGradient       = (*Model).addInertiaGradient
+	StressOperator           = (*Model).stressOperator
+	StressStiffnessGradients = (*Model).stressStiffnessGradients
+)
