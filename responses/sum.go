@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/spectrum"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
@@ -95,6 +97,32 @@ func (s *sum) CheckStep(from, to *mesh.Geometry) error {
 		}
 		return nil
 	})
+}
+
+// Spectral reports whether a term is a spectrum.Response.
+func (s *sum) Spectral() bool {
+	return slices.ContainsFunc(s.terms, func(term Term) bool { return spectrum.Of(term.Response) != nil })
+}
+
+// Cluster returns that of the first term that has neighbours. The other terms shift all of its values alike.
+func (s *sum) Cluster(g *mesh.Geometry, side int) (*spectrum.Cluster, error) {
+	rest := make([]r3.Vec, len(g.Nodes))
+	whole := spectrum.Single(make([]r3.Vec, len(g.Nodes)))
+	err := s.each(func(term Term) error {
+		spectral := spectrum.Of(term.Response)
+		if spectral == nil || len(whole.Values) > 1 {
+			return term.Response.AddGradient(g, []float64{term.Weight}, rest)
+		}
+		own, err := spectral.Cluster(g, side*int(math.Copysign(1, term.Weight)))
+		if err == nil {
+			own.Scale(term.Weight)
+			own.Shift(whole.Slopes[0][0])
+			whole = own
+		}
+		return err
+	})
+	whole.Shift(vec.Flat(rest))
+	return whole, err
 }
 
 // With returns the sum of other terms, with the same weights.

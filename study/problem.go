@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/spectrum"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/responses"
@@ -33,6 +34,8 @@ type problem struct {
 	objectiveGradient []r3.Vec
 	// shownOptimal says that the current shape has passed the test.
 	shownOptimal bool
+	// blending says that the gradient of an eigenvalue is mixed with those of its neighbours, as the methods without a model need it.
+	blending bool
 	// refused counts the solver runs since the last commit.
 	refused int
 
@@ -99,9 +102,11 @@ func (p *problem) evaluate(x []float64, v *nlp.Values) error {
 // peak returns the objective, given its response's values: of a pointwise one, the worst.
 func (p *problem) peak(values []float64) float64 { return worstOf(values, p.candidates, p.sign) }
 
+// sharpness is that of a smooth maximum: a value 2% off the worst has 1/e of its weight.
+const sharpness = 50
+
 // weighPeak sets the objective's weights to those of a smooth maximum, for the methods that take one gradient of it.
 func (p *problem) weighPeak() {
-	const sharpness = 50
 	o, peak := p.objective, p.peak(p.objective.current)
 	clear(o.weights)
 	for _, i := range p.candidates {
@@ -190,6 +195,7 @@ func (p *problem) Commit() error {
 
 // Gradients returns the exact ones, at the current shape.
 func (p *problem) Gradients(_ []float64, sums []nlp.Sum) error {
+	p.blending = false
 	return p.gradients(sums, func([]r3.Vec) {})
 }
 
@@ -249,9 +255,26 @@ func (p *problem) addGradient(t *term, gradient []r3.Vec) error {
 	}
 	t.slope = slices.Grow(t.slope[:0], len(gradient))[:len(gradient)]
 	clear(t.slope)
-	err := t.AddGradient(p.current, t.weights, t.slope)
+	err := p.addSlope(t)
 	floats.Add(vec.Flat(gradient), vec.Flat(t.slope))
 	floats.Scale(1/t.weights[0], vec.Flat(t.slope))
+	return err
+}
+
+// addSlope takes the gradient of a single costly value.
+func (p *problem) addSlope(t *term) error {
+	spectral, weight := spectrum.Of(t.Response), t.weights[0]
+	if spectral == nil || !p.blending {
+		return t.AddGradient(p.current, t.weights, t.slope)
+	}
+	side := -math.Copysign(1, weight)
+	if t == p.objective {
+		side = -p.sign
+	}
+	cluster, err := spectral.Cluster(p.current, int(side))
+	if err == nil {
+		floats.AddScaled(vec.Flat(t.slope), weight, cluster.Blend(max(math.Abs(t.current[0])/sharpness, math.SmallestNonzeroFloat64)))
+	}
 	return err
 }
 

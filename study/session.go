@@ -24,6 +24,7 @@ func (s session) Pause(it nlp.Iteration) bool { return s.pause != nil && s.pause
 // Gradients returns those of the shape, and not of its mesh.
 func (s session) Gradients(_ []float64, sums []nlp.Sum) error {
 	pinched := make([]float64, len(s.current.Nodes))
+	s.blending = true
 	err := s.gradients(sums, func(pushes []r3.Vec) { s.straighten(pushes, pinched) })
 	for _, sum := range sums {
 		s.dropTangential(vec.Triples(sum.Gradient), pinched)

@@ -12,6 +12,7 @@ import (
 	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/linalg/eigen"
+	"github.com/shapeopt/shapeopt/internal/spectrum"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
 )
@@ -57,17 +58,17 @@ func (f frequency) AddGradient(g *mesh.Geometry, weights []float64, gradient []r
 	return nil
 }
 
-// Cluster returns the mode with those that lie near it on one side: above it for 1, and below it for −1.
-func (f frequency) Cluster(g *mesh.Geometry, side int) (*eigen.Cluster, error) {
+// Cluster makes it a spectrum.Response.
+func (f frequency) Cluster(g *mesh.Geometry, side int) (*spectrum.Cluster, error) {
 	s, err := f.accepted(g)
 	if err != nil {
 		return nil, err
 	}
 	var modes []fem.Mode
-	cluster := &eigen.Cluster{}
+	cluster := &spectrum.Cluster{}
 	for k := f.mode - 1; k >= 0 && k < len(s.modes) && joins(cluster, s.modes[k].Frequency, 2); k += side {
 		modes = append(modes, s.modes[k])
-		cluster.Add(s.modes[k].Frequency, 0, f.onSkin(s.modes[k].Shape))
+		cluster.Add(s.modes[k].Frequency, f.onSkin(s.modes[k].Shape))
 	}
 	add := f.model.FrequencyGradients(s.x, modes)
 	for i, slopes := range cluster.Slopes {
@@ -82,7 +83,7 @@ func (f frequency) Cluster(g *mesh.Geometry, side int) (*eigen.Cluster, error) {
 }
 
 // joins reports whether a value belongs to a cluster. Some power of it is the eigenvalue.
-func joins(c *eigen.Cluster, value, power float64) bool {
+func joins(c *spectrum.Cluster, value, power float64) bool {
 	return len(c.Values) == 0 || len(c.Values) <= spareModes && power*math.Abs(math.Log(value/c.Values[0])) < math.Log(eigen.NearRatio)
 }
 
@@ -144,13 +145,17 @@ func (lowestFactor) differentiate(r *static, a *adjoint) {
 	}
 }
 
-// Cluster is as for a frequency, or nil if nothing buckles. The adjoints of all its slopes take one call of the solver.
-func (r buckling) Cluster(g *mesh.Geometry, side int) (*eigen.Cluster, error) {
+// Cluster makes it a spectrum.Response. The adjoints of all its slopes take one call of the solver.
+func (r buckling) Cluster(g *mesh.Geometry, side int) (*spectrum.Cluster, error) {
 	s, err := r.accepted(g)
 	if err != nil {
 		return nil, err
 	}
-	cluster, modes := &eigen.Cluster{}, s.buckling(r.cases)
+	cluster, modes := &spectrum.Cluster{}, s.buckling(r.cases)
+	if modes == nil {
+		return spectrum.Single(make([]r3.Vec, len(g.Nodes))), nil
+	}
+	r.expected = nil // the first slope is that gradient
 	gradients := map[int]func(i, j int, weight float64) (byX, byU []r3.Vec){}
 	var adjoints []*adjoint
 	var slopes []*[]float64
@@ -158,7 +163,7 @@ func (r buckling) Cluster(g *mesh.Geometry, side int) (*eigen.Cluster, error) {
 		if i > 0 && side < 0 || !joins(cluster, mode.Factor, 1) {
 			break
 		}
-		cluster.Add(mode.Factor, mode.c, r.onSkin(mode.Shape))
+		cluster.Add(mode.Factor, r.onSkin(mode.Shape))
 		if gradients[mode.c] == nil {
 			gradients[mode.c] = r.model.BucklingGradients(s.x, s.u[mode.c], mode.c, s.buckled[mode.c])
 		}
@@ -170,7 +175,7 @@ func (r buckling) Cluster(g *mesh.Geometry, side int) (*eigen.Cluster, error) {
 			}
 		}
 	}
-	if err := r.solveAdjoints(g, s, adjoints...); err != nil || modes == nil {
+	if err := r.solveAdjoints(g, s, adjoints...); err != nil {
 		return nil, err
 	}
 	for k, a := range adjoints {

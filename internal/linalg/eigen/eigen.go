@@ -38,6 +38,9 @@ type Pair struct {
 	Vector []float64
 }
 
+// NearRatio is how far apart two eigenvalues may be to count as near. One step of an optimizer seldom closes a wider gap.
+const NearRatio = 2.25
+
 // ErrSlow says that the largest values lie too close to others, or are too small beside the negative ones. A shift helps.
 var ErrSlow = errors.New("the eigenvalues did not converge")
 

@@ -31,17 +31,18 @@ var mayImport = map[string]string{
 	"internal/coupling": "mesh internal/geom internal/fileio",
 	"internal/tetmesh":  "mesh internal/geom",
 
+	"internal/spectrum":  "mesh internal/geom",
 	"internal/faces":     "mesh internal/geom",
 	"internal/solidfile": "mesh internal/geom internal/fileio",
 
-	"responses":            "mesh internal/geom",
+	"responses":            "mesh internal/geom internal/spectrum",
 	"internal/physics":     "mesh fem responses internal/element internal/tetmesh internal/geom internal/linalg internal/fileio",
 	"responses/external":   "nlp mesh responses internal/gradcheck internal/coupling internal/geom internal/fileio",
-	"responses/structural": "nlp mesh fem responses responses/external internal/physics internal/coupling internal/geom internal/linalg",
+	"responses/structural": "nlp mesh fem responses responses/external internal/physics internal/coupling internal/geom internal/linalg internal/spectrum",
 	"internal/domain":      "mesh fem vertexmorph responses internal/element internal/tetmesh internal/solidfile internal/physics internal/geom",
 
-	"study/internal": "nlp mesh vertexmorph responses internal/domain internal/optim internal/geom internal/linalg",
-	"study":          "nlp gdam solvers mesh vertexmorph fem responses study/internal internal/gradcheck internal/physics internal/domain internal/optim internal/geom",
+	"study/internal": "nlp mesh vertexmorph responses internal/domain internal/optim internal/geom internal/linalg internal/spectrum",
+	"study":          "nlp gdam solvers mesh vertexmorph fem responses study/internal internal/gradcheck internal/physics internal/domain internal/optim internal/geom internal/spectrum",
 
 	"internal/app":     "*",
 	"internal/testkit": "*",

@@ -9,41 +9,34 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
-	"github.com/shapeopt/shapeopt/internal/linalg/eigen"
 	"github.com/shapeopt/shapeopt/internal/optim"
+	"github.com/shapeopt/shapeopt/internal/spectrum"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// spectral is a costly response whose value is an eigenvalue, and has a kink where it meets another.
-type spectral interface {
-	// Cluster returns it first, and then those near it: above it for the side 1, and below it for −1. Nil stands for a constant.
-	Cluster(g *mesh.Geometry, side int) (*eigen.Cluster, error)
-}
-
-// clustered is a function with such a response. Its model is the largest eigenvalue of A = Sign·(S − Level), for
+// clustered is a function whose response is a spectrum.Response. Its model is the largest eigenvalue of A = Sign·(S − Level), for
 // the matrix S of the cluster. That is convex in the move, and is the largest of vᵀA·v over all unit vectors v.
 // The entries are those of some directions v, and last the eigenvalue itself, which has no row.
 type clustered struct {
 	*Function
-	cluster    *eigen.Cluster
+	cluster *spectrum.Cluster
+	// base is the function's value without a move.
+	base       float64
 	directions [][]float64
 	// mix is the multiplier of A, with the trace 1.
 	mix *mat.SymDense
 }
 
-func (f *Function) hasCluster() bool {
-	_, ok := f.Response.(spectral)
-	return ok && !f.Equality
-}
+func (f *Function) hasCluster() bool { return !f.Equality && spectrum.Of(f.Response) != nil }
 
 // newClustered takes the function's value at g, and what the last model has left in Learnt.
-func newClustered(f *Function, g *mesh.Geometry, values []float64, mixed Fields) (source, error) {
-	cluster, err := f.Response.(spectral).Cluster(g, -int(f.Sign))
-	if cluster == nil {
-		return linear{values, [][]r3.Vec{make([]r3.Vec, len(g.Nodes))}}, err
+func newClustered(f *Function, g *mesh.Geometry, base float64, mixed Fields) (source, error) {
+	cluster, err := spectrum.Of(f.Response).Cluster(g, -int(f.Sign))
+	if err != nil {
+		return nil, err
 	}
 	n := len(cluster.Values)
-	c := clustered{Function: f, cluster: cluster, mix: recognize(cluster.Shapes, mixed)}
+	c := clustered{Function: f, cluster: cluster, base: base, mix: recognize(cluster.Shapes, mixed)}
 	along := func(i, j int, share float64) {
 		v := make([]float64, n)
 		v[j], v[i] = share, math.Sqrt(1-share*share)
@@ -77,10 +70,10 @@ func (c clustered) place(entry int) r3.Vec { return linear{}.place(entry) }
 // matrix returns A after a move.
 func (c clustered) matrix(move []r3.Vec) *mat.SymDense {
 	a := c.cluster.After(vec.Flat(move))
-	for i := range a.SymmetricDim() {
-		a.SetSym(i, i, a.At(i, i)-c.Level)
-	}
 	a.ScaleSym(c.Sign, a)
+	for i := range a.SymmetricDim() {
+		a.SetSym(i, i, a.At(i, i)-c.Sign*c.cluster.Values[0]+c.base)
+	}
 	return a
 }
 
@@ -155,7 +148,7 @@ func (c clustered) mixed() (mixed Fields) {
 	const least = 0.01
 	weights, vectors := decompose(c.mix)
 	for k, v := range vectors {
-		if weights[k] > least {
+		if weights[k] > least && c.cluster.Shapes[0] != nil {
 			sum := make([]float64, len(c.cluster.Shapes[0]))
 			for i, shape := range c.cluster.Shapes {
 				floats.AddScaled(sum, v[i]*math.Sqrt(weights[k]), shape)
@@ -170,7 +163,7 @@ func (c clustered) mixed() (mixed Fields) {
 func recognize(shapes [][]float64, mixed Fields) *mat.SymDense {
 	n := len(shapes)
 	mix := mat.NewSymDense(n, nil)
-	if len(mixed) > 0 {
+	if n > 1 && len(mixed) > 0 && len(mixed[0]) == len(shapes[0]) {
 		known := mat.NewDense(n, len(shapes[0]), slices.Concat(shapes...))
 		var gram, overlap, shares mat.Dense
 		gram.Mul(known, known.T())

@@ -106,7 +106,6 @@ func (m *Model) differentiate(values [][]float64) ([]source, error) {
 	for k, f := range m.functions {
 		rows, hasRows := f.Response.(rower)
 		switch l, ok := f.Response.(linearizer); {
-		case f.hasCluster():
 		case ok && l.Linearizes() && f.Pointwise && (f.Sign > 0 || l.Signed()):
 			sources[k] = branched{f, l, g, 1e3 * (m.finest + vec.Longest(g.Nodes))}
 		case hasRows:
@@ -123,13 +122,13 @@ func (m *Model) differentiate(values [][]float64) ([]source, error) {
 	for k, f := range m.functions {
 		if f.hasCluster() {
 			var err error
-			if sources[k], err = newClustered(f, g, values[k], m.Blocks[k].Mixed); err != nil {
+			if sources[k], err = newClustered(f, g, values[k][0], m.Blocks[k].Mixed); err != nil {
 				return nil, err
 			}
 		}
 	}
 	for k, f := range m.functions {
-		if weights[k] == nil {
+		if weights[k] == nil || f.hasCluster() {
 			continue
 		}
 		gradient, err := f.gradient(g, weights[k])
