@@ -15,6 +15,9 @@ const (
 	// An element of size h resists a drilling rotation with D·h²/(h² + drillFade·t²). That is of the order of its bending stiffness D,
 	// so it neither locks a thin shell nor lets moments leak between facets. It fades where h nears t, as it would stiffen the membrane.
 	drillFade = 10
+	// Elements of second order resist shear with the share t²/(t² + shearRelief·h²) (Lyly, Stenberg and Vihinen).
+	// Without that, distorted ones lock where they are hundreds of times as wide as thick.
+	shearRelief = 0.005
 	// steepAxis is the sine of the angle to the normal, 0.1°, under which the third axis of a material is projected in place of the first.
 	steepAxis = 0.001745
 )
@@ -109,11 +112,21 @@ func (s *shell) bending() float64 {
 	return (s.plane[0][0] + s.plane[1][1]) / 2 * s.section.Thickness * s.gyration()
 }
 
-// drill returns the stiffness of each node against drilling, and its derivative by h².
+// drill returns the stiffness of each node against drilling, and its derivative by h², which is the area of the middle.
 func (s *shell) drill() (stiffness, slope float64) {
-	size, fade := (r3.Norm2(s.middle.along)+r3.Norm2(s.middle.across))/2, drillFade*s.section.Thickness*s.section.Thickness
+	size, fade := s.middle.area, drillFade*s.section.Thickness*s.section.Thickness
 	each := s.bending() / float64(len(s.nodes)) / (size + fade)
 	return each * size, each * fade / (size + fade)
+}
+
+// relief returns the share of the shear stiffness that is kept, and the derivative of its logarithm by h².
+func (s *shell) relief() (share, slope float64) {
+	if len(s.nodes) <= 4 {
+		return 1, 0
+	}
+	square := s.section.Thickness * s.section.Thickness
+	sum := square + shearRelief*s.middle.area
+	return square / sum, -shearRelief / sum
 }
 
 func (s *shell) planeStress(strain [3]float64) (stress [3]float64) {
@@ -135,6 +148,7 @@ func (s *shell) stressAt(q int, e *strains, z float64, heat []float64) [3]float6
 
 // resultants returns weight times the derivatives of the energy by the strains.
 func (s *shell) resultants(e *deformation, heat []float64, weight float64) (r deformation) {
+	kept, _ := s.relief()
 	for q := range s.sites {
 		strain, volume := &e.strains[q], weight*s.sites[q].volume
 		if *strain == (strains{}) && heat == nil {
@@ -145,7 +159,7 @@ func (s *shell) resultants(e *deformation, heat []float64, weight float64) (r de
 			r.strains[q][k], r.strains[q][3+k] = volume*forces[k], volume*s.gyration()*moments[k]
 		}
 		for k, row := range &s.shear {
-			r.strains[q][6+k] = volume * (row[0]*strain[6] + row[1]*strain[7])
+			r.strains[q][6+k] = kept * volume * (row[0]*strain[6] + row[1]*strain[7])
 		}
 	}
 	drill, _ := s.drill()
@@ -183,12 +197,14 @@ func (s *shell) addWorkGradient(u []r3.Vec, heat []float64, v []r3.Vec, weight f
 	stressed := s.resultants(&ofU.deformation, heat, weight)
 	s.pullBack(&ofV, stressed, local, nil)
 	s.pullBack(&ofU, s.resultants(&ofV.deformation, nil, weight), local, nil)
+	_, drill := s.drill()
+	_, relief := s.relief()
+	bySize := weight * drill * floats.Dot(ofU.drills[:], ofV.drills[:])
 	for q := range s.sites {
 		s.sites[q].swell(floats.Dot(stressed.strains[q][:], ofV.strains[q][:]), local)
+		bySize += relief * floats.Dot(stressed.strains[q][6:], ofV.strains[q][6:])
 	}
-	_, slope := s.drill()
-	bySize := weight * slope * floats.Dot(ofU.drills[:], ofV.drills[:])
-	addByTangents(&s.rule.Centre, r3.Scale(bySize, s.middle.along), r3.Scale(bySize, s.middle.across), local)
+	s.middle.addByCross(&s.rule.Centre, r3.Scale(bySize, s.middle.normal), local)
 }
 
 // height returns that of the face of stress k above the middle, and its site.

@@ -58,11 +58,10 @@ func (s *shell) addByUnknowns(stretch, tilt *products, dual *deformation, byU []
 		byU[b], byU[n+b] = r3.Add(byU[b], move), vec.AddScaled(r3.Add(byU[n+b], r3.Cross(t.normal, byTilt)), drill, t.normal)
 		addByTangents(&s.tables.Nodes[b], r3.Scale(-drill/(2*t.area), t.across), r3.Scale(drill/(2*t.area), t.along), byU)
 	}
-	if n == mostShellNodes {
-		for a, weight := range bubbleWeights {
-			byU[a], byU[n+a] = vec.AddScaled(byU[a], weight, dual.bubble[0]), vec.AddScaled(byU[n+a], weight, dual.bubble[1])
-		}
-		byU[2*n-1] = r3.Add(byU[2*n-1], r3.Cross(dual.bubble[0], combine(bubbleWeights, s.x, s.nodes)))
+	for a := 0; n == mostShellNodes && a < n; a++ {
+		weight, moment := bubbleWeights[a], r3.Cross(dual.bubble[0], s.spoke(a))
+		byU[a], byU[n+a] = vec.AddScaled(byU[a], weight, dual.bubble[0]), vec.AddScaled(byU[n+a], weight, r3.Add(dual.bubble[1], moment))
+		byU[2*n-1] = vec.AddScaled(byU[2*n-1], weight, moment)
 	}
 }
 
@@ -82,8 +81,9 @@ func (s *shell) addByPositions(e *shellState, stretch, tilt *products, dual *def
 		addByTangents(point, r3.Scale(drill/(2*t.area), across), r3.Scale(-drill/(2*t.area), along), byX)
 		t.addByCross(point, r3.Scale(drill*(r3.Dot(e.turns[a], t.normal)-e.drills[a])/t.area, t.normal), byX)
 	}
-	for a := 0; n == mostShellNodes && a < n; a++ {
-		byX[a] = vec.AddScaled(byX[a], bubbleWeights[a], r3.Cross(e.turns[n-1], dual.bubble[0]))
+	for a := 0; n == mostShellNodes && a < n-1; a++ {
+		bySpoke := r3.Scale(bubbleWeights[a]/2, r3.Cross(r3.Add(e.turns[a], e.turns[n-1]), dual.bubble[0]))
+		byX[a], byX[n-1] = r3.Add(byX[a], bySpoke), r3.Sub(byX[n-1], bySpoke)
 	}
 }
 

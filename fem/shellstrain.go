@@ -95,12 +95,16 @@ func (s *shell) deform(field []r3.Vec, slots []int32) (e shellState) {
 	}
 	e.strains = e.sampled
 	s.mix(&e.strains, false)
-	if n == mostShellNodes {
-		own := ownSlots[:n]
-		e.bubble[0] = r3.Sub(combine(bubbleWeights, e.moves[:], own), r3.Cross(e.turns[n-1], combine(bubbleWeights, s.x, s.nodes)))
-		e.bubble[1] = combine(bubbleWeights, e.turns[:], own)
+	for a := 0; n == mostShellNodes && a < n; a++ {
+		turned := r3.Cross(r3.Add(e.turns[a], e.turns[n-1]), s.spoke(a))
+		e.bubble = [2]r3.Vec{vec.AddScaled(e.bubble[0], bubbleWeights[a], r3.Sub(e.moves[a], turned)), vec.AddScaled(e.bubble[1], bubbleWeights[a], e.turns[a])}
 	}
 	return e
+}
+
+// spoke returns half the way from the centre of a Quad9 to node a. The bubble leaves out what the rotations at its ends account for.
+func (s *shell) spoke(a int) r3.Vec {
+	return r3.Scale(0.5, r3.Sub(s.relative[a], s.relative[mostShellNodes-1]))
 }
 
 // edge returns edge k of a Tri3, and L² + ℓ² for its length L. Over lengths well above ℓ = √(12D/κGt), a shell bends without shear.
