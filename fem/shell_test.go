@@ -160,15 +160,24 @@ func TestAQuadrilateralDoesNotLockInItsPlane(t *testing.T) {
 func TestAJunctionCarriesABeam(t *testing.T) {
 	const length, thickness, young = 40.0, 0.05, 1e6
 	for _, kind := range faceKinds {
-		s := newSheet(kind, 80, 8, thickness, young, 0, func(a, b float64) r3.Vec { return r3.Vec{X: length * a, Y: 2*b - 1} })
-		web := newSheet(kind, 80, 16, thickness, young, 0, func(a, b float64) r3.Vec { return r3.Vec{X: length * a, Z: b} })
+		along := 80
+		if kind == mesh.Tri3 { // its membrane has a constant strain
+			along = 320
+		}
+		s := newSheet(kind, along, 8, thickness, young, 0, func(a, b float64) r3.Vec { return r3.Vec{X: length * a, Y: 2*b - 1} })
+		web := newSheet(kind, along, 16, thickness, young, 0, func(a, b float64) r3.Vec { return r3.Vec{X: length * a, Z: b} })
+		known := map[r3.Vec]int32{}
+		for i, p := range s.Solid.Nodes {
+			known[p] = int32(i)
+		}
 		for _, e := range web.Solid.Elements {
 			for a, i := range e.Nodes {
 				p := web.Solid.Nodes[i]
-				if e.Nodes[a] = int32(slices.Index(s.Solid.Nodes, p)); e.Nodes[a] < 0 {
-					e.Nodes[a], s.from = int32(len(s.from)), append(s.from, r3.Vec{X: p.X / length, Y: 2})
+				if _, shared := known[p]; !shared {
+					known[p], s.from = int32(len(s.from)), append(s.from, r3.Vec{X: p.X / length, Y: 2})
 					s.Solid.Nodes, s.Solid.IDs = append(s.Solid.Nodes, p), append(s.Solid.IDs, int64(len(s.from)))
 				}
+				e.Nodes[a] = known[p]
 			}
 			s.Solid.Elements, s.Materials, s.Sections = append(s.Solid.Elements, e), append(s.Materials, s.Materials[0]), append(s.Sections, s.Sections[0])
 		}
@@ -179,8 +188,7 @@ func TestAJunctionCarriesABeam(t *testing.T) {
 		nodal, half := s.NodalStresses(s.PointStresses(s.Solid.Nodes, u[0])), int(s.node(0.5, 0.5))
 		sag := u[0][s.node(1, 0.5)].Z / (length * length * length / (3 * young * inertia))
 		below, above := nodal[half][0]*inertia/(length/2), nodal[len(s.from)+half][0]*inertia/(length/2)
-		t.Log(kind, sag, below, above)
-		if len(nodal) != 4*len(s.from) || !(math.Abs(sag-1) < 0.05 && math.Abs(below/(1.0/6+thickness/2)-1) < 0.05 && math.Abs(above/(1.0/6-thickness/2)-1) < 0.05) {
+		if len(nodal) != 4*len(s.from) || !(math.Abs(sag-1) < 0.02 && math.Abs(below/(1.0/6+thickness/2)-1) < 0.02 && math.Abs(above/(1.0/6-thickness/2)-1) < 0.02) {
 			t.Errorf("%s: the sag is %.4f of the beam's, and the flange's faces are stressed as at %.4f and %.4f from the centroid", kind, sag, below, above)
 		}
 	}
