@@ -110,7 +110,11 @@ func TestEveryElementCarriesAnEvenPressure(t *testing.T) {
 		if section.Theory == fem.Shell {
 			return
 		}
-		solid, from := lattice.Mapped(kind, [3]int{2, 3, 2}, true, skewed)
+		place := skewed
+		if kind == mesh.Wedge6 || kind == mesh.Hex8 && section.Integration == fem.Reduced { // their faces have one point, as in CalculiX
+			place = func(p r3.Vec) r3.Vec { return r3.Vec{X: p.X * (1 + p.X), Y: p.Y * (2 - p.Y*p.Y/2), Z: p.Z} }
+		}
+		solid, from := lattice.Mapped(kind, [3]int{2, 3, 2}, true, place)
 		steel := lattice.Steel
 		steel.Expansion = [6]float64{1e-5, 1e-5, 1e-5}
 		m := modelOf(solid, steel, section)

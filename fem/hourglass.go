@@ -11,14 +11,16 @@ import (
 // An element with one point resists each of its hourglass patterns h with the energy ½·k·|Σγₐuₐ|², where
 // γₐ = hₐ − ∇Nₐ·Σh_b·x_b takes no part of a linear field, and k = hourglassShare·E·V·Σ|∇Nₐ|² (Flanagan and Belytschko).
 
-// hourglassShare is that of CalculiX.
-const hourglassShare = 0.0005
+// hourglassShare is that of CalculiX 2.23. Version 2.20 has a tenth of it.
+const hourglassShare = 0.005
 
-// hourglassModulus returns hourglassShare·E·V.
+// hourglassModulus returns hourglassShare·E·V. The E of an anisotropic material is its stiffness along x, as the solid came.
 func (c continuum) hourglassModulus() float64 {
 	s, modulus := &c.sites[0], c.material.Young
 	if c.material.Elasticity != nil {
-		modulus = c.material.Elasticity[0][0]
+		var start law
+		start.set(c.material, c.section, s.Value(c.Solid.Nodes, c.nodes))
+		modulus = start.matrix[0][0]
 	}
 	if s.Flat { // it stands for a hexahedron
 		modulus *= 2

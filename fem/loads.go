@@ -34,7 +34,11 @@ func (m *Model) Loads(x []r3.Vec, c int) []r3.Vec {
 			f[row/3] = r3.Add(f[row/3], force.Moment)
 		}
 	}
-	m.eachPressure(x, c, func(p *facet) { p.addForce(-p.pressure, r3.Cross(p.along, p.across), f) })
+	m.eachPressure(x, c, func(p *facet) {
+		for a, i := range p.nodes {
+			f[i] = vec.AddScaled(f[i], -p.pressure*p.N[a], r3.Cross(p.along, p.across))
+		}
+	})
 	if fields := m.accelerations(c); fields != nil {
 		m.pass(x, nil).scatter(f, func(c *cell, local []r3.Vec) {
 			for q := range c.sites {

@@ -35,14 +35,14 @@ func (m *Model) eachPressure(x []r3.Vec, c int, visit func(*facet)) {
 		points := facePoints(e.Kind, section, len(nodes), corners)
 		for k := range points {
 			f.Point, f.pressure = &points[k], load.Value*points[k].Weight
-			f.along, f.across = f.tangents(x)
-			f.across.Z += thickness
+			f.along, f.across = f.Tangents(x, nodes)
+			f.across.Z += thickness + f.girth*f.Value(x, nodes).X
 			visit(&f)
 		}
 	}
 }
 
-// facePoints returns the quadrature of a side. On a face of second order it is that of CalculiX.
+// facePoints returns the quadrature of a side. That of a volume element is CalculiX's.
 func facePoints(kind mesh.Kind, section *Section, nodes, corners int) []element.Point {
 	if corners == 2 {
 		return element.Edge(nodes)
@@ -51,29 +51,17 @@ func facePoints(kind mesh.Kind, section *Section, nodes, corners int) []element.
 	for face.Nodes() != nodes {
 		face++
 	}
-	if face == mesh.Quad8 && (kind != mesh.Hex20 || section.Integration == Reduced) {
+	reduced := section.Integration == Reduced && !kind.IsFace()
+	if reduced || kind == mesh.Wedge6 || face == mesh.Quad8 && kind != mesh.Hex20 {
 		return element.Reduced[face].Points
 	}
 	return element.Full[face].Points
 }
 
-// tangents returns by how much along and across change as the nodes move by a field.
-func (f *facet) tangents(field []r3.Vec) (along, across r3.Vec) {
-	along, across = f.Tangents(field, f.nodes)
-	across.Z += f.girth * f.Value(field, f.nodes).X
-	return along, across
-}
-
-// addByTangents is the transpose of tangents.
+// addByTangents adds the gradient of the products of two vectors with the tangents.
 func (f *facet) addByTangents(along, across r3.Vec, sum []r3.Vec) {
 	for a, i := range f.nodes {
 		sum[i] = vec.AddScaled(vec.AddScaled(sum[i], f.Slopes[a].X, along), f.Slopes[a].Y, across)
 		sum[i].X += f.girth * f.N[a] * across.Z
-	}
-}
-
-func (f *facet) addForce(scale float64, force r3.Vec, sum []r3.Vec) {
-	for a, i := range f.nodes {
-		sum[i] = vec.AddScaled(sum[i], scale*f.N[a], force)
 	}
 }

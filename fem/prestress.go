@@ -6,12 +6,8 @@ import (
 	"github.com/shapeopt/shapeopt/internal/element"
 )
 
-// The stress stiffness K_σ of the displacement u in a load case is given by
-//
-//	ψᵀK_σφ = ∫σ(u):(∇φᵀ∇ψ) dV + ½∫p·(ψ·δA(φ) + φ·δA(ψ)),
-//
-// where δA is the change of the outward area of a face under the pressure p, which turns with it.
-// The stress of a shell is that of its middle.
+// The stress stiffness K_σ of the displacement u in a load case is given by ψᵀK_σφ = ∫σ(u):(∇φᵀ∇ψ) dV. The stress
+// of a shell is that of its middle. All loads keep their direction as the part buckles, pressure too, as in CalculiX.
 
 // stressOperator returns φ ↦ K_σ·φ.
 func (m *Model) stressOperator(x, u []r3.Vec, c int) func(phi []r3.Vec) []r3.Vec {
@@ -25,12 +21,6 @@ func (m *Model) stressOperator(x, u []r3.Vec, c int) func(phi []r3.Vec) []r3.Vec
 				stress := own[q].tensor().Plus(1, own[len(own)-len(c.sites)+q].tensor())
 				s.addByField(s.volume/2, times(s.gradient(phi, c.slots), stress), local)
 			}
-		})
-		m.eachPressure(x, c, func(f *facet) {
-			along, across := f.tangents(phi)
-			f.addForce(f.pressure/2, r3.Add(r3.Cross(along, f.across), r3.Cross(f.along, across)), product)
-			pull := r3.Scale(f.pressure/2, f.Value(phi, f.nodes))
-			f.addByTangents(r3.Cross(f.across, pull), r3.Cross(pull, f.along), product)
 		})
 		return product
 	}
@@ -62,13 +52,6 @@ func (m *Model) stressStiffnessGradients(x, u []r3.Vec, c int, phi, psi []r3.Vec
 			s.swell(stress.Dot(pulls[k]), local)
 			c.addByShape(s, scale, times(s.gradient(psi, c.slots), stress), phi, c.slots, local)
 			c.addByShape(s, scale, times(s.gradient(phi, c.slots), stress), psi, c.slots, local)
-		}
-	})
-	m.eachPressure(x, c, func(f *facet) {
-		for _, pair := range [2][2][]r3.Vec{{phi, psi}, {psi, phi}} {
-			along, across := f.tangents(pair[0])
-			pull := r3.Scale(f.pressure/2, f.Value(pair[1], f.nodes))
-			f.addByTangents(r3.Cross(across, pull), r3.Cross(pull, along), byX)
 		}
 	})
 	return byX, byU

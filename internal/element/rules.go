@@ -109,6 +109,7 @@ func defineRules() {
 			Reduced[kind].addHourglass(kind)
 			Incompatible[kind].addModes(r.full)
 			Full[kind].smoothHeat(r.full, Reduced[kind], r.reduced, constant)
+			Incompatible[kind].Heat = Full[kind].Heat
 		default:
 			Reduced[kind] = newRule(kind, r.reduced, nil)
 			Full[kind].smoothHeat(r.full, Reduced[kind], r.reduced, cornerBasis(kind))
