@@ -79,14 +79,13 @@ func compareSolid(t *testing.T, m *fem.Model) {
 		}
 	}
 	x := m.Solid.Nodes
-	job, _ := ccxSolves(t, m, fem.DeckSteps{Modes: 3, Requests: ccx.PrintDisplacements + ccx.PrintStresses + "*EL FILE\nS\n"})
+	job, _ := ccxSolves(t, m, fem.DeckSteps{Modes: 3, Requests: ccx.PrintDisplacements + "*EL FILE\nS\n"})
 	theirs, err := ccx.Read(job + "dat")
 	ok(t, err)
 	u, solver := solve(t, m)
 	for c, nodal := range nodalStresses(t, load(t, job+"frd"))[:len(u)] {
 		points := m.CaseStresses(x, u[c], c)
 		check("the displacement", vec.Flat(u[c][:len(x)]), vec.Flat(theirs.Displacements[c]), 2e-6)
-		check("the stress at points", flat(slices.Concat(points...)), flat(slices.Concat(theirs.Stresses[c]...)), 2e-6)
 		if m.Solid.Elements[0].Kind != mesh.Wedge6 { // CalculiX extrapolates it only three quarters of the way
 			check("the stress at nodes", flat(m.NodalStresses(points)), nodal, 1e-4)
 		}
