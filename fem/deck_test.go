@@ -22,7 +22,8 @@ func TestTheCardsOfAMeshGiveTheModelOfItsDeck(t *testing.T) {
 	want, err := fem.ReadDeck(path, file.Solid)
 	ok(t, err)
 	got := &fem.Model{Solid: file.Solid, Materials: make([]*fem.Material, len(file.Solid.Elements))}
-	ok(t, deck.ReadModel(deck.CardsOf(file), got))
+	_, err = deck.ReadModel(deck.CardsOf(file), got)
+	ok(t, err)
 	if diff := cmp.Diff(want, got); diff != "" || len(got.Cases[0].Gravities[0].Elements) != 1 {
 		t.Errorf("read the load cases %v\n%s", got.Cases, diff)
 	}

@@ -12,75 +12,135 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// names finds what the ids and set names of a deck stand for. Its keys are in upper case.
+// names finds what the ids and set names of a deck stand for. Nodes are the solid's. Elements
+// are called entries while they index the catalog, which also has those that the solid has not.
 type names struct {
 	*deck.Cursor
-	nodeIndex, elementIndex map[int64]int32
-	nodeSets, elementSets   map[string][]int32
-	surfaces                map[string][]mesh.Face
-	// instances holds, for each part, its instances' names, each with a final dot.
-	instances map[string][]string
-	// first is that of the first instance, the only one that surely keeps its ids.
-	first string
+	*deck.Catalog
+	scope *deck.Scope
+	// nodeOf and elementOf hold the place in the solid of each node and entry of the catalog, or −1.
+	nodeOf, elementOf []int32
+	// regions holds the solid's sets of nodes, which are also those of its elements and surfaces.
+	regions map[string][]int32
 }
 
-func newNames(s *mesh.Solid, cards []deck.Card) *names {
-	n := &names{
-		Cursor: deck.NewCursor(), nodeIndex: map[int64]int32{}, elementIndex: map[int64]int32{}, instances: map[string][]string{},
-		nodeSets: upperKeys(s.NodeSets), elementSets: upperKeys(s.ElementSets), surfaces: upperKeys(s.FaceSets),
-	}
-	for i, id := range s.IDs {
-		n.nodeIndex[id] = int32(i)
-	}
-	for e, element := range s.Elements {
-		n.elementIndex[element.ID] = int32(e)
-	}
-	for _, card := range slices.Backward(cards) {
-		if part := strings.ToUpper(card.Params["PART"]); card.Keyword == "INSTANCE" {
-			n.first = strings.ToUpper(card.Params["NAME"]) + "."
-			n.instances[part] = append(n.instances[part], n.first)
-		}
+func newNames(s *mesh.Solid, c *deck.Catalog) *names {
+	n := &names{Cursor: deck.NewCursor(), Catalog: c, regions: map[string][]int32{}}
+	n.nodeOf = placesByID(len(s.IDs), func(i int) int64 { return s.IDs[i] }, len(c.NodeIDs), func(i int) int64 { return c.NodeIDs[i] })
+	n.elementOf = placesByID(len(s.Elements), func(e int) int64 { return s.Elements[e].ID }, len(c.Elements), func(k int) int64 { return c.Elements[k].ID })
+	for name, set := range s.NodeSets {
+		n.regions[deck.Key(name)] = set
 	}
 	return n
 }
 
-func upperKeys[T any](sets map[string]T) map[string]T {
-	upper := map[string]T{}
-	for name, set := range sets {
-		upper[strings.ToUpper(name)] = set
+// placesByID returns the place of each wanted id among those that there are, or −1.
+func placesByID(there int, idThere func(int) int64, wanted int, idWanted func(int) int64) []int32 {
+	index, places := make(map[int64]int32, there), make([]int32, wanted)
+	for k := range there {
+		index[idThere(k)] = int32(k + 1)
 	}
-	return upper
+	for k := range places {
+		places[k] = index[idWanted(k)] - 1
+	}
+	return places
 }
 
-func lookUp[T any](c *deck.Cursor, known map[string]T, word, what string) T {
-	name := strings.ToUpper(textfile.Name(word))
-	found, ok := known[name]
+func (n *names) isAssembly() bool { return len(n.Scopes) > 1 }
+
+// findSet looks in the present scope first.
+func findSet[T any](n *names, known map[string]T, word string) (set T, found bool) {
+	set, found = known[deck.Key(n.scope.Prefix+word)]
+	if !found {
+		set, found = known[deck.Key(word)]
+	}
+	return set, found
+}
+
+func lookUp[T any](n *names, known map[string]T, word, what string) T {
+	set, found := findSet(n, known, word)
 	if len(known) == 0 {
-		c.Fail("%s is no %s, and the deck has none; define it", textfile.Quote(word), what)
-	} else if !ok && c.Err == nil {
-		c.Fail("%s is no %s; %s", textfile.Quote(word), what, suggest.Among(name, slices.Sorted(maps.Keys(known))))
+		n.Fail("%s is no %s, and the deck has none; define it", textfile.Quote(word), what)
+	} else if !found && n.Err == nil {
+		n.Fail("%s is no %s; %s", textfile.Quote(word), what, suggest.Among(deck.Key(word), slices.Sorted(maps.Keys(known))))
 	}
-	return found
+	return set
 }
 
-func (n *names) members(word, what string, index map[int64]int32, sets map[string][]int32) []int32 {
-	if id, err := strconv.ParseInt(strings.TrimPrefix(strings.ToUpper(word), n.first), 10, 64); err == nil {
-		if i, found := index[id]; found {
-			return []int32{i}
+// members returns what a word stands for in the catalog: an id, an instance's name with an id, or a set.
+// An id that the present scope has not is one of the first instance.
+func (n *names) members(word, what string, sets map[string][]int32, find func(*deck.Scope, int64) (int32, bool)) []int32 {
+	scopes, number := []*deck.Scope{n.scope, &n.Scopes[0]}, word
+	if dot := strings.LastIndexByte(word, '.'); dot >= 0 {
+		if k := slices.IndexFunc(n.Scopes, func(s deck.Scope) bool { return strings.EqualFold(s.Prefix, word[:dot+1]) }); k >= 0 {
+			scopes, number = []*deck.Scope{&n.Scopes[k]}, word[dot+1:]
+		}
+	}
+	if id, err := strconv.ParseInt(number, 10, 64); err == nil {
+		for _, s := range scopes {
+			if k, found := find(s, id); found {
+				return []int32{k}
+			}
 		}
 		n.Fail("the solid has no %s %d; correct the line", what, id)
 	}
-	set := lookUp(n.Cursor, sets, word, "set of the solid's "+what+"s")
+	set := lookUp(n, sets, word, "set of the solid's "+what+"s")
 	if len(set) == 0 {
 		n.Fail("the set %s holds no %s of the solid; correct the set", textfile.Quote(word), what)
 	}
 	return set
 }
 
-func (n *names) nodes(word string) []int32 {
-	return n.members(word, "node", n.nodeIndex, n.nodeSets)
+func distinct(list []int32) []int32 { return slices.Compact(slices.Sorted(slices.Values(list))) }
+
+// listed returns a set as a load counts it: CalculiX takes each listing of a member, and Abaqus each member.
+func (n *names) listed(set []int32) []int32 {
+	if n.isAssembly() {
+		return distinct(set)
+	}
+	return set
 }
 
-func (n *names) elements(word string) []int32 {
-	return n.members(word, "element", n.elementIndex, n.elementSets)
+// nodesIfAny leaves out the nodes that are not in the solid.
+func (n *names) nodesIfAny(word string) []int32 {
+	if _, isSet := findSet(n, n.NodeSets, word); !isSet {
+		if region, found := findSet(n, n.regions, word); found {
+			return region
+		}
+	}
+	return inSolid(n.nodeOf, n.listed(n.members(word, "node", n.NodeSets, func(s *deck.Scope, id int64) (int32, bool) { return s.Node(id) })))
+}
+
+func (n *names) nodes(word string) []int32 {
+	nodes := n.nodesIfAny(word)
+	if len(nodes) == 0 {
+		n.Fail("%s names no node of the solid; correct the line", textfile.Quote(word))
+	}
+	return nodes
+}
+
+// node returns −1 after a fault.
+func (n *names) node(word string) int32 {
+	nodes := distinct(n.nodes(word))
+	if len(nodes) > 1 {
+		n.Fail("the set %s holds %d nodes, where one is needed; correct the set", textfile.Quote(word), len(nodes))
+	}
+	if n.Err != nil {
+		return -1
+	}
+	return nodes[0]
+}
+
+func (n *names) entries(word string) []int32 {
+	return n.listed(n.members(word, "element", n.ElementSets, func(s *deck.Scope, id int64) (int32, bool) { return s.Element(id) }))
+}
+
+// inSolid returns the places of those members that have one.
+func inSolid(places, members []int32) (found []int32) {
+	for _, k := range members {
+		if places[k] >= 0 {
+			found = append(found, places[k])
+		}
+	}
+	return found
 }

@@ -32,7 +32,7 @@ func (b *builder) buildDomain() (err error) {
 		return err
 	}
 	var surface *mesh.Surface
-	b.given, surface = b.elements()
+	b.given, surface = b.adjustTies(b.elements())
 	b.surface = newRegions(*surface)
 	b.whole = b.surface
 	if err := b.addRegions(b.surface, true); err != nil {

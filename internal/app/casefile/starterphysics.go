@@ -40,7 +40,7 @@ func (s *starter) deckModel() *fem.Model {
 	}
 	solid, _ := structure.Of(s.File)
 	m := &fem.Model{Solid: solid, Materials: make([]*fem.Material, len(solid.Elements))}
-	if deck.ReadModel(cards, m) != nil || m.Check() != nil {
+	if _, err := deck.ReadModel(cards, m); err != nil || m.Check() != nil {
 		return nil
 	}
 	loaded := slices.ContainsFunc(m.Cases, func(c fem.LoadCase) bool { return len(c.Forces)+len(c.Pressures)+len(c.Gravities) > 0 })

@@ -15,6 +15,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/physics"
+	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/responses/structural"
@@ -46,11 +47,13 @@ func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 	s.model = &fem.Model{Materials: make([]*fem.Material, len(b.solid.Elements))}
 	// The names in a deck mean its own sets, and the ids of a filled one are gone.
 	if cards := deck.CardsOf(b.job.Input); cards != nil && !b.job.Remeshed {
-		s.model.Solid = b.given
-		if err := deck.ReadModel(cards, s.model); err != nil {
+		s.model.Solid, _ = b.elements()
+		reading, err := deck.ReadModel(cards, s.model)
+		if err != nil {
 			return nil, err
 		}
-		s.inDeck = !slices.ContainsFunc([]string{"thickness", "material", "supports", "loads", "load_cases"}, s.has) && !hasFlatElements(cards)
+		b.job.Notices = append(b.job.Notices, slices.DeleteFunc(reading.Notices, func(n string) bool { return slices.Contains(b.job.Notices, n) })...)
+		s.inDeck = !slices.ContainsFunc([]string{"thickness", "material", "supports", "loads", "load_cases"}, s.has) && !reading.Foreign
 	}
 	if b.job.Input.Solid == nil && !s.has("material") && !slices.ContainsFunc(s.model.Materials, func(m *fem.Material) bool { return m != nil }) {
 		return nil, s.node.errorf("the analysis has no material, and a surface brings none; add one, such as material: {young: 210000, poisson: 0.3, density: 7.85e-9}")
@@ -67,11 +70,23 @@ func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 	return slices.DeleteFunc(s.model.Anchors(), func(i int32) bool { return physics.Has(released, i) && !physics.Has(s.model.Joined, i) }), err
 }
 
-// hasFlatElements finds the faces and lines that Gmsh adds to a deck, on which CalculiX stops.
-func hasFlatElements(cards []deck.Card) bool {
-	return slices.ContainsFunc(cards, func(c deck.Card) bool {
-		return c.Keyword == "ELEMENT" && !strings.HasPrefix(strings.ToUpper(c.Params["TYPE"]), "C3D")
-	})
+// adjustTies gives the elements, and their surface, the places to which a deck's ties move their nodes.
+// It leaves the deck's faults to the analysis.
+func (b *builder) adjustTies(solid *mesh.Solid, surface *mesh.Surface) (*mesh.Solid, *mesh.Surface) {
+	cards := deck.CardsOf(b.job.Input)
+	if solid == nil || !b.needsSolid() || findCard(cards, "TIE") < 0 {
+		return solid, surface
+	}
+	m := &fem.Model{Solid: solid, Materials: make([]*fem.Material, len(solid.Elements))}
+	if _, err := deck.ReadModel(cards, m); err != nil || m.Solid == solid {
+		return solid, surface
+	}
+	moved := *surface
+	moved.Nodes = nil
+	for _, i := range solid.SurfaceNodes {
+		moved.Nodes = append(moved.Nodes, m.Solid.Nodes[i])
+	}
+	return m.Solid, &moved
 }
 
 func (s *structuralAnalysis) bind(b *builder, _ string) (_ string, err error) {

@@ -15,4 +15,12 @@ func CardsOf(file interface{ held() []Card }) []Card { return file.held() }
 // ReadModel is fem.ReadDeck for cards that are parsed already. It fills a
 // *fem.Model that has its solid and a nil material for each element. Package fem
 // sets it, as it can neither export the function nor be imported from here.
-var ReadModel func(cards []Card, model any) error
+var ReadModel func(cards []Card, model any) (Reading, error)
+
+// Reading tells how a deck was understood.
+type Reading struct {
+	// Notices name their file and line.
+	Notices []string
+	// Foreign says that CalculiX would refuse the deck, or solve another model.
+	Foreign bool
+}

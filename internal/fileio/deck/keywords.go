@@ -116,7 +116,7 @@ func findInclude(text string) Include {
 		return Include{}
 	}
 	card := newCard(Line{Text: line})
-	include := Include{Length: len(line), Path: card.Params["INPUT"]}
+	include := Include{Length: len(line), Path: card.Params["INPUT"], FromMain: true}
 	switch {
 	case card.Keyword == "INCLUDE":
 		return include

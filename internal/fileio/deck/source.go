@@ -24,7 +24,9 @@ type Loader func(path string) ([]byte, error)
 // Source is the text of a deck, with included files in place of the statements
 // that name them.
 type Source struct {
-	Text    string
+	Text string
+	// Catalog is filled by the reader of an Abaqus or CalculiX mesh.
+	Catalog Catalog
 	origins []origin
 }
 
@@ -49,6 +51,8 @@ type Include struct {
 	Path   string
 	// Keep is text that stands before the file's contents.
 	Keep string
+	// FromMain makes the folder of the first file the first place to look.
+	FromMain bool
 }
 
 // Join decodes data, the contents of the file at path, and puts included files in
@@ -59,7 +63,7 @@ func Join(path string, data []byte, load Loader, find func(text string) Include)
 	if err := j.add([]string{path}, data); err != nil {
 		return nil, err
 	}
-	return &Source{strings.Join(j.pieces, ""), j.origins}, nil
+	return &Source{Text: strings.Join(j.pieces, ""), origins: j.origins}, nil
 }
 
 type joiner struct {
@@ -87,7 +91,7 @@ func (j *joiner) add(chain []string, data []byte) error {
 		}
 		j.emit(text[start:at], file, startLine)
 		j.emit(include.Keep, file, line)
-		path, data, err := j.open(chain, include.Path)
+		path, data, err := j.open(chain, include)
 		if err != nil {
 			return &textfile.Error{File: file, Line: line, Cause: fmt.Sprintf("cannot include %s: %v", textfile.Quote(include.Path), err)}
 		}
@@ -105,13 +109,17 @@ func (j *joiner) add(chain []string, data []byte) error {
 	return nil
 }
 
-func (j *joiner) open(chain []string, name string) (path string, data []byte, err error) {
+func (j *joiner) open(chain []string, include Include) (path string, data []byte, err error) {
 	j.includes++
 	if j.includes > maxIncludes || len(chain) > maxDepth || int64(j.size) > textfile.MaxBytes {
 		return "", nil, fmt.Errorf("the limits are %d included files, %d deep, and %d bytes in all", maxIncludes, maxDepth, int64(textfile.MaxBytes))
 	}
-	name = filepath.FromSlash(strings.ReplaceAll(textfile.Name(name), `\`, "/"))
-	for _, beside := range []string{chain[len(chain)-1], chain[0]} {
+	name := filepath.FromSlash(strings.ReplaceAll(textfile.Name(include.Path), `\`, "/"))
+	neighbours := []string{chain[len(chain)-1], chain[0]}
+	if include.FromMain {
+		slices.Reverse(neighbours)
+	}
+	for _, beside := range neighbours {
 		path = name
 		if !filepath.IsAbs(name) {
 			path = filepath.Join(filepath.Dir(beside), name)

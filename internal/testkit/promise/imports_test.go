@@ -27,7 +27,8 @@ var mayImport = map[string]string{
 	"mesh":              "internal/geom internal/fileio",
 	"vertexmorph":       "mesh internal/geom internal/linalg internal/fileio",
 	"internal/element":  "mesh internal/geom",
-	"fem":               "mesh internal/element internal/solidfile internal/geom internal/linalg internal/fileio",
+	"internal/joint":    "internal/element internal/geom",
+	"fem":               "mesh internal/element internal/joint internal/solidfile internal/geom internal/linalg internal/fileio",
 	"internal/coupling": "mesh internal/geom internal/fileio",
 	"internal/tetmesh":  "mesh internal/geom",
 

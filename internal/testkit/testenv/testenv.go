@@ -4,6 +4,7 @@ package testenv
 
 import (
 	"bytes"
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -35,6 +36,17 @@ func Data(t testing.TB, path ...string) string {
 		missing(t, "the reference data; set SHAPEOPT_DATA to its folder")
 	}
 	return filepath.Join(append([]string{root}, path...)...)
+}
+
+// CalculiXDecks returns the folder of the decks in Debian's calculix-ccx-test: that of
+// SHAPEOPT_CCX_DECKS, or else the one where the package installs them.
+func CalculiXDecks(t testing.TB) string {
+	t.Helper()
+	folder := cmp.Or(os.Getenv("SHAPEOPT_CCX_DECKS"), "/usr/share/doc/calculix-ccx-test/examples/test")
+	if _, err := os.Stat(folder); err != nil {
+		missing(t, "the decks of calculix-ccx-test; install it, or set SHAPEOPT_CCX_DECKS to their folder")
+	}
+	return folder
 }
 
 // Program returns the path of a program on the PATH.

@@ -27,6 +27,9 @@ func (g *Grid) Build() (*Mesh, error) {
 	for _, c := range g.Cells {
 		dim = max(dim, c.Dim)
 	}
+	if dim == 1 && g.Deck != nil {
+		return nil, onlyLines(g.Deck)
+	}
 	// Until the unused ones are dropped, the surface has all nodes of the grid.
 	s := &mesh.Surface{Nodes: g.Nodes, IDs: g.IDs}
 	m := &Mesh{Surface: s}

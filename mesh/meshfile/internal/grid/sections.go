@@ -1,11 +1,11 @@
 package grid
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
-	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
 // sectionedFaces returns, in ascending order, the faces to which a deck gives a section. That of a solid
@@ -23,7 +23,7 @@ func (g *Grid) sectionedFaces() (faces []int32) {
 	sticksOut := func(i int32) bool { return !inVolume[i] }
 	sections := g.sections()
 	for name, set := range g.CellSets {
-		if sheet, has := sections[strings.ToUpper(name)]; has {
+		if sheet, has := sections[deck.Key(name)]; has {
 			for _, k := range set {
 				if c := g.Cells[k]; c.Dim == 2 && (sheet || slices.ContainsFunc(c.Nodes, sticksOut)) {
 					faces = append(faces, k)
@@ -35,24 +35,16 @@ func (g *Grid) sectionedFaces() (faces []int32) {
 	return slices.Compact(faces)
 }
 
-// sections tells, for the name in upper case of each set that has a section, whether that is a sheet's.
+// sections tells, for the key of each set that has a section, whether that is a sheet's.
 func (g *Grid) sections() map[string]bool {
-	instances := map[string][]string{}
-	for _, card := range g.Deck {
-		if part := strings.ToUpper(card.Params["PART"]); card.Keyword == "INSTANCE" {
-			instances[part] = append(instances[part], card.Params["NAME"]+".")
-		}
+	sections := map[string]bool{}
+	if len(g.Deck) == 0 {
+		return nil
 	}
-	sections, prefixes := map[string]bool{}, []string{""}
-	for _, card := range g.Deck {
-		switch name := card.Params["NAME"]; card.Keyword {
-		case "PART", "INSTANCE":
-			prefixes = append([]string{name + "."}, instances[strings.ToUpper(name)]...)
-		case "ENDPART", "ENDINSTANCE":
-			prefixes = []string{""}
-		case "SOLIDSECTION", "SHELLSECTION", "SHELLGENERALSECTION", "MEMBRANESECTION":
-			for _, prefix := range prefixes {
-				key := strings.ToUpper(prefix + textfile.Name(card.Params["ELSET"]))
+	for _, scope := range deck.CatalogOf(g.Deck).Scopes {
+		for _, card := range scope.Cards {
+			if slices.Contains([]string{"SOLIDSECTION", "SHELLSECTION", "SHELLGENERALSECTION", "MEMBRANESECTION"}, card.Keyword) {
+				key := deck.Key(scope.Prefix + card.Params["ELSET"])
 				sections[key] = sections[key] || card.Keyword != "SOLIDSECTION"
 			}
 		}
@@ -67,4 +59,16 @@ func (g *Grid) hasJoints() bool {
 		return slices.Contains([]string{"RIGIDBODY", "COUPLING", "KINEMATICCOUPLING", "DISTRIBUTINGCOUPLING", "EQUATION", "MPC"}, c.Keyword) ||
 			c.Keyword == "ELEMENT" && (strings.HasPrefix(kind, "SPRING") || kind == "MASS" || kind == "DCOUP3D")
 	})
+}
+
+// onlyLines refuses a deck that has neither faces nor volumes.
+func onlyLines(cards []deck.Card) error {
+	var types []string
+	for _, card := range cards {
+		if name := strings.ToUpper(card.Params["TYPE"]); card.Keyword == "ELEMENT" && !slices.Contains(types, name) {
+			types = append(types, name)
+		}
+	}
+	return fmt.Errorf("the deck holds no triangles, other faces or volume elements, but only elements of the type %s; "+
+		"beams and trusses are not supported, so mesh the part with solids or shells", strings.Join(types, " and "))
 }

@@ -60,7 +60,8 @@ type reader struct {
 	// model is the scope outside all instances; those are held by name in upper case.
 	model     *scope
 	instances map[string]*scope
-	// spelling maps the names of sets in upper case to their first spelling.
+	catalog   *deck.Catalog
+	// spelling maps the keys of sets to their first spelling.
 	spelling map[string]string
 	// highestNode and highestCell are the highest ids of the scopes so far.
 	highestNode, highestCell int64
@@ -82,8 +83,10 @@ func Read(in grid.Input, g *grid.Grid) error {
 	}
 	g.Deck = cards
 	g.SetBudget(len(source.Text))
-	r := &reader{Grid: g, Cursor: deck.NewCursor(), model: &scope{}, instances: map[string]*scope{}, spelling: map[string]string{}}
+	r := &reader{Grid: g, Cursor: deck.NewCursor(), model: &scope{}, instances: map[string]*scope{}, spelling: map[string]string{}, catalog: &source.Catalog}
+	r.catalog.NodeSurfaces, r.catalog.Surfaces = map[string][]int32{}, map[string][]deck.Side{}
 	r.assemble(cards)
+	r.finishCatalog()
 	frames, copied := r.frames, r.copied
 	g.RepeatsFaces, g.Rewrite = true, g.Patch(source.Text, func(node int, line string, p r3.Vec) (string, error) {
 		if copied[node] {
@@ -98,6 +101,7 @@ func Read(in grid.Input, g *grid.Grid) error {
 // any may be used before it is defined. Surfaces are made of sets, and come last.
 func (r *reader) read(s *scope, cards []deck.Card) {
 	firstNode, firstCell := len(r.Nodes), len(r.Cells)
+	r.catalog.Scopes = append(r.catalog.Scopes, deck.Scope{Prefix: s.prefix, Cards: cards, Node: s.nodes.Find, Element: s.cells.Find, Place: s.placement.Global})
 	var system *grid.Frame
 	for card := range r.Cards(cards) {
 		r.setName(s, card.Params[setParams[card.Keyword]]) // its first spelling counts
@@ -157,14 +161,15 @@ func (r *reader) readElements(s *scope, card *deck.Card) {
 	var last deck.Line
 	for row := range r.Rows(card) {
 		last = r.At
+		if t.Dim == 1 {
+			r.addLine(s, t, row)
+			continue
+		}
 		for _, field := range row {
-			if field == "" && t.Dim == 1 {
-				field = "0"
-			}
 			numbers = append(numbers, r.ParseInteger(field, "an id in the element"))
 		}
 		if len(numbers) > t.Nodes {
-			if t.Nodes > 0 && len(numbers) > t.Nodes+1 && len(numbers) == len(row) {
+			if len(numbers) > t.Nodes+1 && len(numbers) == len(row) {
 				numbers, surplus = numbers[:t.Nodes+1], surplus+1 // as CalculiX does
 			}
 			r.addElement(s, t, numbers[0], numbers[1:])
@@ -178,6 +183,13 @@ func (r *reader) readElements(s *scope, card *deck.Card) {
 	if surplus > 0 {
 		r.Notice("%d elements list more nodes than a %s has; took the first %d", surplus, name, t.Nodes)
 	}
+	for _, c := range r.Cells[first:] {
+		e := deck.Element{Card: card}
+		if c.Dim < 3 {
+			e.Nodes = c.Nodes
+		}
+		r.catalog.Elements = append(r.catalog.Elements, e)
+	}
 	r.addRange(r.CellSets, s, card.Params["ELSET"], first, len(r.Cells))
 	r.Check(r.Spend((10 + t.Nodes) * (len(r.Cells) - first)))
 }
@@ -185,10 +197,17 @@ func (r *reader) readElements(s *scope, card *deck.Card) {
 func (r *reader) addElement(s *scope, t *grid.CellType, id int64, nodeIDs []int64) {
 	nodes := make([]int32, 0, 20)
 	for _, nodeID := range nodeIDs {
-		// Springs and the like may end at the ground or in an instance.
-		if _, found := s.nodes.Find(nodeID); found || t.Dim > 1 {
-			nodes = append(nodes, s.nodes.Node(&r.Checker, id, nodeID))
-		}
+		nodes = append(nodes, s.nodes.Node(&r.Checker, id, nodeID))
+	}
+	r.Check(r.AddElement(&s.cells, t, id, nodes))
+}
+
+// addLine reads a spring or the like, which may end at the ground or in an instance.
+func (r *reader) addLine(s *scope, t *grid.CellType, row deck.Row) {
+	id := r.ParseInteger(row.Field(0), "an id in the element")
+	var nodes []int32
+	for k := 1; k < len(row) && r.Err == nil; k++ {
+		nodes = append(nodes, r.members(s, row[k], true)...)
 	}
 	r.Check(r.AddElement(&s.cells, t, id, nodes))
 }

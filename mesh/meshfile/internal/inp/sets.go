@@ -10,14 +10,13 @@ import (
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
-	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
 )
 
-// setName returns the first spelling of a set's name, as decks ignore case.
+// setName returns the first spelling of a set's name, as decks ignore case and blanks.
 func (r *reader) setName(s *scope, name string) string {
 	name = s.prefix + textfile.Name(name)
-	key := strings.ToUpper(name)
+	key := deck.Key(name)
 	r.spelling[key] = cmp.Or(r.spelling[key], name)
 	return r.spelling[key]
 }
@@ -64,6 +63,8 @@ func (r *reader) readSet(s *scope, card *deck.Card) {
 			sets[name] = append(sets[name], r.Cells[c].Nodes...)
 		}
 		r.Check(r.Spend(len(sets[name])))
+		slices.Sort(sets[name])
+		sets[name] = slices.Compact(sets[name])
 		return
 	}
 	for row := range r.Rows(card) {
@@ -108,7 +109,7 @@ func (r *reader) members(s *scope, word string, nodes bool) []int32 {
 		return nil
 	}
 	for _, name := range []string{s.prefix + textfile.Name(word), textfile.Name(word)} {
-		if set, known := sets[r.spelling[strings.ToUpper(name)]]; known {
+		if set, known := sets[r.spelling[deck.Key(name)]]; known {
 			r.Check(r.Spend(len(set)))
 			return set
 		}
@@ -118,35 +119,4 @@ func (r *reader) members(s *scope, word string, nodes bool) []int32 {
 	}
 	r.Fail("%s is neither an id nor an earlier set; %s", textfile.Quote(word), suggest.Among(word, slices.Sorted(maps.Keys(sets))))
 	return nil
-}
-
-// readSurface reads surfaces of nodes and of elements. Others are analytical, and have no nodes.
-func (r *reader) readSurface(s *scope, card *deck.Card) {
-	kind := strings.ToUpper(cmp.Or(card.Params["TYPE"], "ELEMENT"))
-	if kind != "NODE" && kind != "ELEMENT" || card.Has("COMBINE") || card.Has("CROP") {
-		r.Notice("left out the surface %q, which is not a list of nodes or faces", card.Params["NAME"])
-		return
-	}
-	name := r.setName(s, card.Params["NAME"])
-	for row := range r.Rows(card) {
-		members := r.members(s, row.Field(0), kind == "NODE")
-		if kind == "NODE" {
-			r.NodeSets[name] = append(r.NodeSets[name], members...)
-			continue
-		}
-		for _, c := range members {
-			r.addFaces(name, c, strings.ToUpper(row.Field(1)))
-		}
-	}
-}
-
-// addFaces adds the face S1, S2, … or the edge E1, E2, … of a cell to a surface.
-// Any other label, such as SPOS or none, stands for the whole cell.
-func (r *reader) addFaces(name string, c int32, label string) {
-	side, err := strconv.Atoi(strings.TrimLeft(label, "SE"))
-	if cell := &r.Cells[c]; err != nil || side < 1 || cell.Dim == 3 && side > cell.Kind.Sides() || cell.Dim < 3 && side > cell.Corners {
-		r.CellSets[name] = append(r.CellSets[name], c)
-	} else {
-		r.FaceSets[name] = append(r.FaceSets[name], mesh.Face{Element: c, Side: int32(side - 1)})
-	}
 }

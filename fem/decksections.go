@@ -1,0 +1,266 @@
+package fem
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/joint"
+)
+
+// properties holds what the deck has given to the entries of its catalog.
+type properties struct {
+	sections []*section
+	// given marks the springs, masses and couplings that have their card, and massOf holds the place of a mass in the model.
+	given  map[int32]bool
+	massOf map[int32]int32
+}
+
+// section is a *SOLID SECTION or a *SHELL SECTION.
+type section struct {
+	Section
+	card     *deck.Card
+	material *Material
+}
+
+// theories holds the types of element for each Theory.
+var theories = []*regexp.Regexp{
+	Continuum:    regexp.MustCompile(`^C3D(4|10|6|15|8[RI]?|20R?)$`),
+	Shell:        regexp.MustCompile(`^(S3R?|S4R?|S4R5|S6|S8R?|S8R5|S9R5|STRI3|STRI65|US3)$`),
+	PlaneStress:  regexp.MustCompile(`^CPS(3|4[RI]?|6|8R?)$`),
+	PlaneStrain:  regexp.MustCompile(`^CPE(3|4[RI]?|6|8R?)$`),
+	Axisymmetric: regexp.MustCompile(`^CAX(3|4R?|6|8R?)$`),
+}
+
+// abaqusTypes are those among them that CalculiX has not.
+var abaqusTypes = regexp.MustCompile(`^(S3R|S.R5|STRI.*|CP.4I)$`)
+
+// families names the types that are refused.
+var families = []struct {
+	types *regexp.Regexp
+	name  string
+}{
+	{regexp.MustCompile(`^(B[23]|PIPE|FRAME)`), ", a beam,"},
+	{regexp.MustCompile(`^T[23]D`), ", a truss,"},
+	{regexp.MustCompile(`^M3D`), ", a membrane,"},
+	{regexp.MustCompile(`^GAP`), ", a contact,"},
+}
+
+func (r *deckReader) readSection(card *deck.Card) {
+	s := &section{card: card}
+	for _, k := range r.entries(card.Params["ELSET"]) {
+		r.sections[k] = s
+	}
+	if card.Has("COMPOSITE") || card.Has("NODALTHICKNESS") { // which are refused
+		return
+	}
+	s.material = lookUp(r.names, r.materials, card.Params["MATERIAL"], "material")
+	if s.material != nil && s.material.Young == 0 && s.material.Elasticity == nil {
+		r.Fail("the material %s has no *ELASTIC; add it", s.material.Name)
+	}
+	s.Orientation = r.orientation(card)
+	if card.Keyword == "SOLIDSECTION" {
+		s.Thickness = 1
+	} else if offset, named := map[string]float64{"SPOS": 0.5, "SNEG": -0.5}[deck.Key(card.Params["OFFSET"])]; named {
+		s.Offset = offset
+		r.differ("took OFFSET=%s as Abaqus does; CalculiX needs a number", card.Params["OFFSET"])
+	} else {
+		s.Offset = r.ParseFinite(cmp.Or(card.Params["OFFSET"], "0"), "the offset")
+	}
+	for row := range r.Rows(card) {
+		if row.Field(0) != "" {
+			s.Thickness = r.ParseFinite(row[0], "the thickness")
+		}
+		if card.Keyword == "SOLIDSECTION" { // that of a shell may go on with its points of integration
+			r.endsAt(row, 1)
+		}
+		break
+	}
+}
+
+// assignSections gives the elements their theory by their type. Faces and lines
+// take part only by a section: meshers write them to name sets.
+func (r *deckReader) assignSections() {
+	type use struct {
+		*section
+		elements *deck.Card
+	}
+	sections, made := make([]*Section, len(r.model.Materials)), map[use]*Section{}
+	for k := range r.Elements {
+		entry, s, e := &r.Elements[k], r.sections[k], r.elementOf[k]
+		if s == nil && entry.Nodes != nil || e < 0 && r.namesOnly(entry, s) {
+			continue
+		}
+		r.At = entry.Card.Line
+		formed, known := made[use{s, entry.Card}]
+		if !known {
+			formed = r.formSection(entry, s)
+			made[use{s, entry.Card}] = formed
+		}
+		if e >= 0 && s != nil {
+			sections[e], r.model.Materials[e] = formed, s.material
+		} else if e >= 0 {
+			sections[e] = formed
+		} else if entry.Nodes == nil {
+			r.Fail("element %d lies on the corners of another, which would double its stiffness; remove one of them", entry.ID)
+		} else {
+			r.Fail("element %d has a section, and is not in the solid; read the deck with its shells and plane elements", entry.ID)
+		}
+	}
+	if slices.ContainsFunc(sections, func(s *Section) bool { return s != nil }) {
+		r.model.Sections = sections
+	}
+}
+
+// namesOnly reports whether an element outside the solid adds nothing to it: a repeated volume without a
+// section, a coupling, or one of Gmsh's faces that lies on the solid and has got into its set.
+func (r *deckReader) namesOnly(entry *deck.Element, s *section) bool {
+	if s == nil || entry.Type() == "DCOUP3D" {
+		return true
+	}
+	return strings.HasPrefix(entry.Type(), "CPS") && s.card.Keyword == "SOLIDSECTION" && len(inSolid(r.nodeOf, entry.Nodes)) == len(entry.Nodes)
+}
+
+// formSection returns nil for a plain volume.
+func (r *deckReader) formSection(entry *deck.Element, s *section) *Section {
+	var formed Section
+	if s != nil {
+		formed = s.Section
+	}
+	name := entry.Type()
+	theory := slices.IndexFunc(theories, func(types *regexp.Regexp) bool { return types.MatchString(name) })
+	if theory < 0 {
+		r.refuseType(name)
+		return nil
+	} else if abaqusTypes.MatchString(name) {
+		r.differ("took the element type %s from Abaqus; CalculiX has not got it", name)
+	}
+	formed.Theory = Theory(theory)
+	if formed.Theory != Shell {
+		formed.Integration = map[byte]Integration{'R': Reduced, 'I': Incompatible}[name[len(name)-1]]
+	}
+	if s != nil && s.material != nil {
+		r.At = s.card.Line
+		switch {
+		case (formed.Theory == Shell) != (s.card.Keyword == "SHELLSECTION"):
+			r.Fail("element %d is a %s, which takes no %s; change the type of the elements, or the section", entry.ID, name, spelling(s.card))
+		case formed.Theory == Continuum || formed.Theory == Axisymmetric:
+			formed.Thickness = 0
+		case !(formed.Thickness > 0):
+			r.Fail("the thickness is %g; give a number above 0 on the next line", formed.Thickness)
+		}
+	}
+	if formed == (Section{}) {
+		return nil
+	}
+	return &formed
+}
+
+func (r *deckReader) refuseType(name string) {
+	for _, family := range families {
+		if family.types.MatchString(name) {
+			name += family.name
+		}
+	}
+	r.refuse("the element type " + name)
+}
+
+// eachOfType visits the elements of a card's set, which must be of the types that have so many nodes.
+func (r *deckReader) eachOfType(card *deck.Card, nodesOf map[string]int, visit func(entry int32, nodes []int32)) {
+	for _, k := range distinct(r.entries(card.Params["ELSET"])) {
+		entry := &r.Elements[k]
+		nodes := inSolid(r.nodeOf, entry.Nodes)
+		switch count, fits := nodesOf[entry.Type()]; {
+		case !fits:
+			r.Fail("element %d is a %s, which takes no %s; correct the set", entry.ID, entry.Type(), spelling(card))
+		case len(nodes) != count:
+			r.Fail("element %d has %d nodes of the solid, and a %s needs %d; correct the element", entry.ID, len(nodes), entry.Type(), count)
+		case r.given[k]:
+			r.Fail("element %d has a %s already; remove one of them", entry.ID, spelling(card))
+		case r.Err == nil:
+			r.given[k] = true
+			visit(k, nodes)
+		}
+	}
+}
+
+func (r *deckReader) readMasses(card *deck.Card) {
+	mass := 0.0
+	for row := range r.Rows(card) {
+		mass = r.numbers(row, 0, "the mass")[0]
+	}
+	if !(mass > 0) {
+		r.Fail("the mass is %g; give a number above 0 on the next line", mass)
+	}
+	r.eachOfType(card, map[string]int{"MASS": 1}, func(k int32, nodes []int32) {
+		r.massOf[k], r.model.Masses = int32(len(r.model.Masses)), append(r.model.Masses, PointMass{nodes[0], mass})
+	})
+}
+
+// readSprings reads the stiffness, and before it the degrees of freedom of a SPRING1 or a SPRING2.
+func (r *deckReader) readSprings(card *deck.Card) {
+	var rows []deck.Row
+	for row := range r.Rows(card) {
+		if len(row) > 0 {
+			rows = append(rows, slices.Clone(row))
+		}
+	}
+	axes := r.orientation(card)
+	r.eachOfType(card, map[string]int{"SPRING1": 1, "SPRING2": 2, "SPRINGA": 2}, func(k int32, nodes []int32) {
+		axial, lines := r.Elements[k].Type() == "SPRINGA", 2
+		if axial {
+			lines = 1
+		}
+		if len(rows) > lines && !card.Has("NONLINEAR") {
+			r.refuse("*SPRING that depends on the temperature")
+		} else if len(rows) < lines {
+			r.Fail("the spring lacks a data line; give the degrees of freedom, which are blank for a SPRINGA, and then the stiffness")
+			return
+		}
+		var stretch joint.Sum
+		for end, i := range nodes {
+			if !axial {
+				dof := r.dof(rows[0].Field(end), card)
+				stretch = stretch.Plus(float64(1-2*end), r.unknown(axes, i, dof))
+				if dof >= joint.Turn {
+					r.differ("took the spring on a rotation as Abaqus does; CalculiX has none")
+				}
+			} else if along := vec.Unit(r3.Sub(r.model.Solid.Nodes[nodes[0]], r.model.Solid.Nodes[nodes[1]])); along != (r3.Vec{}) {
+				stretch = stretch.Plus(float64(1-2*end), joint.Dot(i, 0, along))
+			} else {
+				r.Fail("the two nodes of the SPRINGA %d are at one place, so it has no direction; make it a SPRING2", r.Elements[k].ID)
+			}
+		}
+		stiffness := r.numbers(rows[lines-1], 0, "the stiffness", "the frequency", "the temperature")
+		if stiffness[1] != 0 && !card.Has("NONLINEAR") {
+			r.Fail("the stiffness is followed by a second number; %s", pointRemedy)
+		} else if stiffness[0] < 0 {
+			r.Fail("the stiffness is %g; give a number above 0", stiffness[0])
+		}
+		if terms := r.join(stretch); len(terms) > 0 {
+			r.model.Springs = append(r.model.Springs, Spring{terms, stiffness[0]})
+		}
+	})
+}
+
+var needsCard = regexp.MustCompile(`^(SPRING.*|MASS|DCOUP3D)$`)
+
+// checkProperties finds the elements that are of no use without their card, and those that only name sets, on which CalculiX stops.
+func (r *deckReader) checkProperties() {
+	for k := range r.Elements {
+		entry := &r.Elements[k]
+		if r.elementOf[k] >= 0 || r.given[int32(k)] || strings.HasPrefix(entry.Type(), "DASHPOT") {
+			continue
+		}
+		r.Foreign = true
+		if len(entry.Nodes) <= 2 && needsCard.MatchString(entry.Type()) {
+			r.At = entry.Card.Line
+			r.Fail("element %d is a %s without its *SPRING, *MASS or *DISTRIBUTING COUPLING; add that, or remove the element", entry.ID, entry.Type())
+		}
+	}
+}

@@ -1,0 +1,67 @@
+package inp
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/shapeopt/shapeopt/internal/fileio/deck"
+	"github.com/shapeopt/shapeopt/mesh"
+)
+
+// readSurface reads surfaces of nodes and of elements. Others are analytical, and have no nodes.
+func (r *reader) readSurface(s *scope, card *deck.Card) {
+	kind := strings.ToUpper(cmp.Or(card.Params["TYPE"], "ELEMENT"))
+	if kind != "NODE" && kind != "ELEMENT" || card.Has("COMBINE") || card.Has("CROP") {
+		r.Notice("left out the surface %q, which is not a list of nodes or faces", card.Params["NAME"])
+		return
+	}
+	key := deck.Key(r.setName(s, card.Params["NAME"]))
+	for row := range r.Rows(card) {
+		members := r.members(s, row.Field(0), kind == "NODE")
+		if kind == "NODE" {
+			r.catalog.NodeSurfaces[key] = append(r.catalog.NodeSurfaces[key], members...)
+			continue
+		}
+		for _, c := range members {
+			r.catalog.Surfaces[key] = append(r.catalog.Surfaces[key], deck.Side{Element: c, Label: strings.ToUpper(row.Field(1))})
+		}
+	}
+}
+
+// finishCatalog gives the catalog the ids and the sets, and then makes sets of the surfaces.
+// A surface does not add to a set of its name.
+func (r *reader) finishCatalog() {
+	c := r.catalog
+	c.NodeIDs, c.NodeSets, c.ElementSets = r.IDs, byKey(r.NodeSets), byKey(r.CellSets)
+	for k := range c.Elements {
+		c.Elements[k].ID = r.Cells[k].ID
+	}
+	for key, nodes := range c.NodeSurfaces {
+		if _, taken := c.NodeSets[key]; !taken {
+			r.NodeSets[r.spelling[key]] = nodes
+		}
+	}
+	for key, sides := range c.Surfaces {
+		_, taken := c.ElementSets[key]
+		for _, side := range sides {
+			name, cell := r.spelling[key], &r.Cells[side.Element]
+			k, ok := c.Elements[side.Element].Side(side.Label)
+			switch {
+			case ok && cell.Dim == 3 && k < cell.Kind.Sides():
+				r.FaceSets[name] = append(r.FaceSets[name], mesh.Face{Element: side.Element, Side: int32(k)})
+			case ok && cell.Dim == 2 && k > 0 && k <= cell.Corners:
+				r.FaceSets[name] = append(r.FaceSets[name], mesh.Face{Element: side.Element, Side: int32(k - 1)})
+			case !taken: // any other label stands for the whole cell
+				r.CellSets[name] = append(r.CellSets[name], side.Element)
+			}
+		}
+	}
+}
+
+func byKey(sets map[string][]int32) map[string][]int32 {
+	keyed := make(map[string][]int32, len(sets))
+	for name, set := range sets {
+		keyed[deck.Key(name)] = set
+	}
+	return keyed
+}
