@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -24,21 +25,70 @@ func (s *Solver) Buckling(x, u []r3.Vec, c, count int) (modes []BucklingMode, er
 	if count < 1 {
 		return nil, fmt.Errorf("%d modes were asked for; ask for 1 or more", count)
 	}
-	stiffen, ceiling := s.model.stressOperator(x, u, c), s.model.BucklingCeiling(x, u, c)
-	pairs, err := s.eigenpairs(s.cases[c], x, func(v []r3.Vec) []r3.Vec {
+	// A search takes some ten passes, and a shift costs about as much as a few dozen.
+	const mostShifts, firstPasses, laterPasses = 6, 40, 100
+	sys, stiffen, ceiling := s.cases[c], s.model.stressOperator(x, u, c), s.model.BucklingCeiling(x, u, c)
+	soften := func(v []r3.Vec) []r3.Vec {
 		product := stiffen(v)
 		floats.Scale(-1, vec.Flat(product))
 		return product
-	}, count)
+	}
+	if err := s.factorize(sys, x); err != nil {
+		return nil, err
+	}
+	// Factors that lie close together, or beyond far smaller negative ones, stand out under
+	// a shift σ below the lowest: −K_σ·v = μ·(K + σ·K_σ)·v has μ = 1/(factor − σ).
+	shift := 0.0
+	pairs, err := s.eigenpairs(sys, soften, count, 0, firstPasses)
+	for tries := 0; errors.Is(err, eigen.ErrSlow) && tries < mostShifts; tries++ {
+		higher := ceiling
+		if len(pairs) > 0 {
+			higher = min(ceiling, shift+0.95/pairs[0].Value)
+		}
+		if shift, err = s.shiftBelow(x, u, c, shift, higher); err != nil || shift == ceiling {
+			return nil, err
+		}
+		pairs, err = s.eigenpairs(sys, soften, count, shift, laterPasses)
+	}
 	if errors.Is(err, eigen.ErrSlow) {
-		return nil, fmt.Errorf("the lowest buckling factor of load case %s was not found, as too many lie close to it", s.model.Cases[c].Name)
+		return nil, fmt.Errorf("the lowest buckling factors of load case %s were not found, as too many lie close to them", s.model.Cases[c].Name)
 	}
 	for _, pair := range pairs {
-		if 1/pair.Value < ceiling {
-			modes = append(modes, BucklingMode{1 / pair.Value, vec.Triples(pair.Vector)})
+		if factor := shift + 1/pair.Value; factor < ceiling {
+			modes = append(modes, BucklingMode{factor, vec.Triples(pair.Vector)})
 		}
 	}
 	return modes, err
+}
+
+// shiftBelow lets the system of load case c solve with K + σ·K_σ, for a σ up to higher at
+// which that is positive definite, as it is at lower. So no factor lies between 0 and σ.
+func (s *Solver) shiftBelow(x, u []r3.Vec, c int, lower, higher float64) (shift float64, err error) {
+	const mostTries, cut = 20, 8
+	sys := s.cases[c]
+	sys.at = sys.at[:0]
+	for range mostTries {
+		s.model.assemble(s.matrix, x)
+		s.model.addStressStiffness(s.matrix, x, u, c, higher)
+		sys.reduce(s.matrix)
+		if err = sys.inverse.update(x, sys.fixed); err == nil {
+			err = sys.solve(s.model.noise()) // an iterative solver tells only then
+		}
+		if err == nil {
+			return higher, nil
+		}
+		higher = lower + (higher-lower)/cut
+	}
+	return 0, err
+}
+
+// noise returns a field that has a share in every mode, and is always the same.
+func (m *Model) noise() []r3.Vec {
+	field, random := m.NewField(), rand.New(rand.NewPCG(2, 2))
+	for i := range vec.Flat(field) {
+		vec.Flat(field)[i] = random.NormFloat64()
+	}
+	return field
 }
 
 // BucklingCeiling returns the factor on load case c beyond which linear buckling means nothing: the power of

@@ -172,7 +172,10 @@ func (l *layout) isLoaded(c int) (loaded bool, err error) {
 	return loaded || held.imposed != nil, nil
 }
 
-// CheckVibration reports what keeps the model from having a lowest frequency above 0.
+// CheckVibration reports what keeps the model from having a lowest frequency above 0. It may have no Mounts at all.
 func (m *Model) CheckVibration() error {
+	if len(m.Mounts) == 0 {
+		return m.CheckDensity()
+	}
 	return cmp.Or(m.CheckDensity(), m.layout().checkSupports(m.Mounts))
 }

@@ -6,3 +6,11 @@ var (
 	StressOperator           = (*Model).stressOperator
 	StressStiffnessGradients = (*Model).stressStiffnessGradients
 )
+
+// StressProducts returns K_σ(u)·φ in load case 0, by the matrix and by the operator.
+func (m *Model) StressProducts(u, phi []r3.Vec) (byMatrix, byOperator []float64) {
+	matrix, byMatrix := m.layout().newMatrix(), make([]float64, 3*len(phi))
+	m.addStressStiffness(matrix, m.Solid.Nodes, u, 0, 1)
+	matrix.MulVec(byMatrix, vec.Flat(phi))
+	return byMatrix, vec.Flat(m.stressOperator(m.Solid.Nodes, u, 0)(phi))
+}

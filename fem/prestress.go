@@ -1,9 +1,12 @@
 package fem
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/element"
+	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 )
 
 // The stress stiffness K_σ of the displacement u in a load case is given by ψᵀK_σφ = ∫σ(u):(∇φᵀ∇ψ) dV. The stress
@@ -24,6 +27,32 @@ func (m *Model) stressOperator(x, u []r3.Vec, c int) func(phi []r3.Vec) []r3.Vec
 		})
 		return product
 	}
+}
+
+// addStressStiffness adds weight·K_σ to a matrix. The block of two nodes is ∫∇Nₐ·σ·∇N_b dV times the identity.
+func (m *Model) addStressStiffness(matrix *sparse.Matrix, x, u []r3.Vec, c int, weight float64) {
+	p, stresses := m.pass(x, nil), m.CaseStresses(x, u, c)
+	p.each(0, len(p.elements), func(_ int, c *cell) {
+		var block, hoop [element.MostNodes][element.MostNodes]float64
+		own, count := stresses[c.element], len(c.sites[0].slopes)+len(c.sites[0].modes)
+		for q := range c.sites {
+			s := &c.sites[q]
+			stress, slopes := own[q].tensor().Plus(1, own[len(own)-len(c.sites)+q].tensor()), slices.Concat(s.slopes, s.modes)
+			for k := range count * count {
+				a, b := k/count, k%count
+				block[a][b] += s.volume / 2 * r3.Dot(slopes[a], stress.Apply(slopes[b]))
+				if s.hoops != nil {
+					hoop[a][b] += s.volume / 2 * stress.Z.Z * s.hoops[a] * s.hoops[b]
+				}
+			}
+		}
+		for k := range count * count {
+			a, b := k/count, k%count
+			for axis, value := range [3]float64{block[a][b] + hoop[a][b], block[a][b], block[a][b]} {
+				matrix.Add(3*int(c.slots[a])+axis, 3*int(c.slots[b])+axis, weight*value)
+			}
+		}
+	})
 }
 
 func times(a, b element.Tensor) element.Tensor { return a.Transposed().TransposedTimes(b) }

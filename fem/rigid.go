@@ -23,8 +23,8 @@ type body struct {
 	felt     *mat.SymDense
 }
 
-// checkSupports names the rigid motions that the supports leave to a body. Mechanisms within one show only in the solver.
-func (l *layout) checkSupports(supports []Support) error {
+// bodies also returns the one of each node, and the first node of each.
+func (l *layout) bodies(x []r3.Vec, supports []Support) (bodies []body, of []int, firsts []int32) {
 	joined, joints := *l.Solid, slices.Clone(l.Equations)
 	joined.Elements = slices.Clone(joined.Elements)
 	for _, s := range l.Springs {
@@ -38,15 +38,15 @@ func (l *layout) checkSupports(supports []Support) error {
 		}
 		joined.Elements = append(joined.Elements, link)
 	}
-	of, firsts := element.Bodies(&joined)
-	bodies, count := make([]body, len(firsts)), 0
+	of, firsts = element.Bodies(&joined)
+	bodies = make([]body, len(firsts))
 	for e, el := range l.Solid.Elements {
 		b := &bodies[of[el.Nodes[0]]]
 		if !b.elements {
-			*b, count = body{vec.EmptyBox(), true, mat.NewSymDense(6, nil)}, count+1
+			*b = body{vec.EmptyBox(), true, mat.NewSymDense(6, nil)}
 		}
 		for _, i := range el.Nodes {
-			b.box.Include(l.Solid.Nodes[i])
+			b.box.Include(x[i])
 		}
 		for _, k := range lockedMotions[l.section(e).Theory] {
 			b.felt.SetSym(k, k, 1)
@@ -59,9 +59,16 @@ func (l *layout) checkSupports(supports []Support) error {
 	}
 	for _, terms := range joints {
 		if b := &bodies[of[terms[0].Node]]; b.elements {
-			b.feel(l.Solid.Nodes, terms)
+			b.feel(x, terms)
 		}
 	}
+	return bodies, of, firsts
+}
+
+// checkSupports names the rigid motions that the supports leave to a body. Mechanisms within one show only in the solver.
+func (l *layout) checkSupports(supports []Support) error {
+	bodies, _, firsts := l.bodies(l.Solid.Nodes, supports)
+	count := len(slices.DeleteFunc(slices.Clone(bodies), func(b body) bool { return !b.elements }))
 	for k, first := range firsts {
 		what, free := "the solid", bodies[k].freeMotions()
 		if count > 1 {
@@ -94,13 +101,15 @@ func (b *body) feel(x []r3.Vec, terms []Term) {
 	}
 }
 
+// unfelt is what rounding leaves in felt of a motion that nothing feels.
+func (b *body) unfelt() float64 { return 1e-13 * max(1, b.felt.Trace()) }
+
 // freeMotions describes the rigid motions that nothing feels, or returns "".
 func (b *body) freeMotions() string {
 	if !b.elements {
 		return ""
 	}
-	const rounding = 1e-13
-	least := rounding * max(1, b.felt.Trace())
+	least := b.unfelt()
 	// A rotation is judged with the translation that cancels most of it, which leaves the Schur complement.
 	var motions []string
 	turning := mat.NewSymDense(3, nil)

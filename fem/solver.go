@@ -47,7 +47,7 @@ func NewSolver(m *Model) (*Solver, error) {
 		s.cases, s.imposed = append(s.cases, sys), append(s.imposed, imposed)
 	}
 	inverses := max(1, len(s.systems))
-	s.mounted, _, _ = s.systemFor(l, m.Mounts) // they are taken to be at rest
+	s.mounted, _, _ = s.systemFor(l, slices.Concat(m.Mounts, m.pins())) // they are taken to be at rest
 	if err := checkMatrixMemory(m); err != nil {
 		return nil, err
 	}

@@ -30,11 +30,18 @@ func (s *Solver) LowestMode(x []r3.Vec) (Mode, error) {
 
 // Modes returns the lowest ones of a model that passes CheckVibration, in ascending order and
 // with ShapeᵀM·Shape = 1. A repeated frequency comes as often as it is repeated.
+// The rigid motions of a model without Mounts do not count.
 func (s *Solver) Modes(x []r3.Vec, count int) ([]Mode, error) {
 	if count < 1 {
 		return nil, fmt.Errorf("%d modes were asked for; ask for 1 or more", count)
 	}
-	pairs, err := s.eigenpairs(s.mounted, x, s.model.massOperator(x), count)
+	const mostPasses = 300
+	if err := s.factorize(s.mounted, x); err != nil {
+		return nil, err
+	}
+	mass := s.model.massOperator(x)
+	free := s.model.newFloating(x, mass)
+	pairs, err := s.eigenpairs(s.mounted, func(v []r3.Vec) []r3.Vec { return free.balance(mass(v)) }, count, 0, mostPasses)
 	if errors.Is(err, eigen.ErrSlow) {
 		return nil, errors.New("the lowest frequencies were not found, as too many lie close to them")
 	} else if err != nil {
@@ -45,19 +52,16 @@ func (s *Solver) Modes(x []r3.Vec, count int) ([]Mode, error) {
 	modes := make([]Mode, len(pairs))
 	for k, pair := range pairs {
 		floats.Scale(1/math.Sqrt(pair.Value), pair.Vector)
-		modes[k] = Mode{1 / (2 * math.Pi * math.Sqrt(pair.Value)), vec.Triples(pair.Vector)}
+		modes[k] = Mode{1 / (2 * math.Pi * math.Sqrt(pair.Value)), free.centre(vec.Triples(pair.Vector))}
 	}
 	return modes, nil
 }
 
-// eigenpairs returns the largest μ of B·v = μ·K·v.
-func (s *Solver) eigenpairs(sys *system, x []r3.Vec, times func([]r3.Vec) []r3.Vec, count int) ([]eigen.Pair, error) {
-	const mostPasses = 300
-	if err := s.factorize(sys, x); err != nil {
-		return nil, err
-	}
+// eigenpairs returns the largest μ of B·v = μ·(K − shift·B)·v, for a system that solves with that matrix.
+func (s *Solver) eigenpairs(sys *system, times func([]r3.Vec) []r3.Vec, count int, shift float64, passes int) ([]eigen.Pair, error) {
+	near := func(last float64) float64 { return 1 / (eigen.NearRatio*(shift+1/last) - shift) }
 	return eigen.Largest(eigen.Pencil{
-		Size:  3 * len(s.model.NewField()),
+		Size:  len(sys.fixed),
 		Times: func(v []float64) []float64 { return vec.Flat(times(vec.Triples(v))) },
 		Solve: func(vectors [][]float64) error {
 			fields := make([][]r3.Vec, len(vectors))
@@ -66,7 +70,7 @@ func (s *Solver) eigenpairs(sys *system, x []r3.Vec, times func([]r3.Vec) []r3.V
 			}
 			return sys.solve(fields...)
 		},
-	}, eigen.Request{Count: count, Spare: s.SpareModes, Near: func(last float64) float64 { return last / eigen.NearRatio }, Passes: mostPasses})
+	}, eigen.Request{Count: count, Spare: s.SpareModes, Near: near, Passes: passes})
 }
 
 // AddFrequencyGradient adds that of weight times the frequency of a simple mode:

@@ -19,6 +19,9 @@ func (m *Matrix) entry(row, column int) *float64 {
 	return &m.blockAt(int32(row/b), int32(column/b))[row%b*b+column%b]
 }
 
+// Add adds to one entry, for which there must be room.
+func (m *Matrix) Add(row, column int, value float64) { *m.entry(row, column) += value }
+
 // Eliminate replaces the unknown of a row by Σ factors[k]·(the unknown masters[k]), which leaves its row and
 // column zero. There must be room for the masters with each other, and with all that the unknown is coupled to.
 func (m *Matrix) Eliminate(row int, masters []int, factors []float64) {
