@@ -50,40 +50,32 @@ func newCoarsener(g *mesh.Geometry, creases Sharp, midsides [][3]int32, class fu
 	return c
 }
 
-// dropMidsides makes one triangle of the four of each face, if all faces have six nodes.
+// dropMidsides leaves each face of second order only its corners, unless some face has no clear outline.
 func (c *coarsener) dropMidsides(midsides [][3]int32) {
-	between, faces := map[int32][2]int32{}, [][3]int32{}
+	between := map[int32][2]int32{}
 	for _, m := range midsides {
 		between[m[0]] = [2]int32{m[1], m[2]}
 	}
-	for _, nodes := range c.triangles {
-		var face [3]int32
-		found := 0
-		for k, i := range nodes { // of the triangle in the middle
-			own, isMiddle := between[i]
-			next, nextIsMiddle := between[nodes[(k+1)%3]]
-			if shared := slices.IndexFunc(own[:], func(j int32) bool { return slices.Contains(next[:], j) }); isMiddle && nextIsMiddle && shared >= 0 {
-				face[k], found = own[shared], found+1
-			}
-		}
-		if found == 3 {
-			faces = append(faces, face)
-		}
-	}
-	if 4*len(faces) != len(c.triangles) {
+	faces, centres, outlined := cornerTriangles(c.Geometry, between)
+	if !outlined || len(midsides) == 0 {
 		for _, m := range midsides {
 			c.stays[m[0]], c.stays[m[1]], c.stays[m[2]] = true, true, true
 		}
 		return
 	}
 	c.triangles, c.between = faces, between
+	for _, pair := range centres {
+		c.heirs[pair[0]], c.lines[pair[0]] = pair[1], nil
+	}
 	for i, line := range c.lines {
 		if ends, isMiddle := between[int32(i)]; isMiddle {
 			c.heirs[i] = ends[0]
 			continue
 		}
 		for k, middle := range line {
-			line[k] = between[middle][0] + between[middle][1] - int32(i)
+			if ends, isMiddle := between[middle]; isMiddle {
+				line[k] = ends[0] + ends[1] - int32(i)
+			}
 		}
 	}
 	for i, line := range c.lines { // a crease that ends in the middle of an edge is none there

@@ -23,7 +23,7 @@ type Layout struct {
 	Weights [][3]float64
 }
 
-// NewLayout leaves out the mid-side nodes of six-node triangles, and then those that have an
+// NewLayout leaves out all but the corners of faces of second order, and then those that have an
 // edge shorter than spacing, as far as the shape allows. Nodes beside another class stay.
 func NewLayout(g *mesh.Geometry, creases Sharp, midsides [][3]int32, class func(node int32) int, spacing float64) *Layout {
 	c := newCoarsener(g, creases, midsides, class)
