@@ -1,5 +1,11 @@
 package fem
 
+import (
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+)
+
 var (
 	MassOperator             = (*Model).massOperator
 	AddInertiaGradient       = (*Model).addInertiaGradient
