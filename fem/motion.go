@@ -207,6 +207,9 @@ func (m *Motion) solve(field []r3.Vec) {
 func (m *Motion) Follow(skin []r3.Vec) []r3.Vec {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
+	if m.twinned() {
+		skin = m.betweenTwins(skin)
+	}
 	for _, known := range [][]r3.Vec{m.base, m.latest} {
 		if slices.EqualFunc(m.solid.SurfaceNodes, skin, func(i int32, p r3.Vec) bool { return known[i] == p }) {
 			return known
@@ -248,7 +251,28 @@ func (m *Motion) Pull(all, skin []r3.Vec) {
 	for _, l := range m.links {
 		all[l.node] = vec.AddScaled(all[l.node], l.pull, inner[l.unknown])
 	}
+	twinned := m.twinned()
 	for k, i := range m.solid.SurfaceNodes {
-		skin[k] = r3.Add(skin[k], all[i])
+		pull := all[i]
+		if twinned {
+			pull = r3.Vec{X: pull.X / 2, Y: pull.Y / 2}
+		}
+		skin[k] = r3.Add(skin[k], pull)
 	}
+}
+
+// twinned reports whether SurfaceNodes lists its nodes twice over, as the two rows of a ribbon on the rim of a plane model do.
+func (m *Motion) twinned() bool {
+	nodes := m.solid.SurfaceNodes
+	return len(nodes) > 1 && nodes[0] == nodes[len(nodes)/2]
+}
+
+// betweenTwins puts both rows midway between them, in the plane of the model.
+func (m *Motion) betweenTwins(skin []r3.Vec) []r3.Vec {
+	row := make([]r3.Vec, len(skin)/2)
+	for k := range row {
+		row[k] = r3.Scale(0.5, r3.Add(skin[k], skin[len(row)+k]))
+		row[k].Z = m.solid.Nodes[m.solid.SurfaceNodes[k]].Z
+	}
+	return append(row, row...)
 }

@@ -55,7 +55,7 @@ func (s *Setup) findDomain() error {
 	d := domain.Surface(s.Surface)
 	if s.Interior != nil {
 		solid := s.Interior.Solid()
-		if !slices.EqualFunc(solid.SurfaceNodes, s.Surface.Nodes, func(i int32, p r3.Vec) bool { return solid.Nodes[i] == p }) {
+		if s.domain() == nil && !slices.EqualFunc(solid.SurfaceNodes, s.Surface.Nodes, func(i int32, p r3.Vec) bool { return solid.Nodes[i] == p }) {
 			return errors.New("the surface is not the skin of the solid")
 		}
 		if err := s.Interior.Rebase(solid.Nodes); err != nil {

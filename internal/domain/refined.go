@@ -17,12 +17,22 @@ type Refined struct {
 	coarse     []int32
 }
 
+// refinable is the domain of a solid. skinOf returns the design surface of another mesh of it, and sets its SurfaceNodes.
+type refinable interface {
+	elements() *mesh.Solid
+	skinOf(*mesh.Solid) *mesh.Surface
+}
+
+func (s *solid) elements() *mesh.Solid            { return s.motion.Solid() }
+func (*solid) skinOf(s *mesh.Solid) *mesh.Surface { return tetmesh.Skin(s) }
+
 // Refine takes the domain of a solid, the positions of all its nodes, and the models of its first mesh.
 func Refine(d Domain, x []r3.Vec, models []*fem.Model) (r *Refined, err error) {
-	old := *d.(*solid).motion.Solid()
+	s := d.(refinable)
+	old := *s.elements()
 	old.Nodes = x
 	r = &Refined{refinement: physics.Refine(&old), coarse: old.SurfaceNodes}
-	r.Skin = mesh.NewGeometry(tetmesh.Skin(r.refinement.Solid))
+	r.Skin = mesh.NewGeometry(s.skinOf(r.refinement.Solid))
 	fine := make([]*fem.Model, len(models))
 	for k, m := range models {
 		fine[k] = r.refinement.Model(d.Model(m))

@@ -32,6 +32,17 @@ func PressedAmong(m *fem.Model, region []int32) []mesh.Face {
 	return slices.DeleteFunc(boundary(m), func(f mesh.Face) bool { return !HasAll(region, nodesOf(m.Solid, f)) })
 }
 
+// RimOf returns the edges at which a solid of faces ends.
+func RimOf(s *mesh.Solid) []mesh.Face { return rimOf(s, s.Skin()) }
+
+func rimOf(s *mesh.Solid, faces []mesh.Face) (sides []mesh.Face) {
+	rim, _ := edgesOf(s, faces)
+	for _, edge := range rim {
+		sides = append(sides, edge.Face)
+	}
+	return sides
+}
+
 // boundary returns the skin, with the rim of a plane model in place of its elements.
 func boundary(m *fem.Model) (sides []mesh.Face) {
 	var plane []mesh.Face
@@ -42,11 +53,7 @@ func boundary(m *fem.Model) (sides []mesh.Face) {
 			sides = append(sides, f)
 		}
 	}
-	rim, _ := edgesOf(m.Solid, plane)
-	for _, edge := range rim {
-		sides = append(sides, edge.Face)
-	}
-	return sides
+	return append(sides, rimOf(m.Solid, plane)...)
 }
 
 // Spread shares a force among a region's nodes as an even traction on its faces would. Without

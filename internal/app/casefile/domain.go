@@ -20,6 +20,7 @@ var domainTypes = []struct {
 	build func(*builder) (domain.Domain, error)
 }{
 	{(*builder).isFlow, (*builder).flowDomain},
+	{(*builder).isPlane, (*builder).planeDomain},
 	{(*builder).wantsEvenShell, (*builder).evenShell},
 	{func(b *builder) bool { return b.given != nil }, (*builder).givenSolid},
 	{(*builder).needsSolid, (*builder).filledSurface},

@@ -18,6 +18,7 @@ import (
 // Physics holds the keys of a structural analysis. Each replaces what a deck says of it.
 type Physics struct {
 	Thickness []Thickness         `key:"thickness" doc:"makes a surface a shell: a number, or a list of values with their regions"`
+	Plane     string              `key:"plane" choices:"stress strain axisymmetric" doc:"makes a flat mesh a plane model, whose design is its rim"`
 	Material  []Material          `key:"material" doc:"the material, or a list of them with their regions"`
 	Supports  []Support           `key:"supports" doc:"where the part is held"`
 	Loads     []Load              `key:"loads" doc:"the loads of a single load case"`
@@ -62,6 +63,9 @@ type body struct {
 // apply puts the keys of an analysis into its model.
 func (s body) apply(a *structuralAnalysis, m *fem.Model) error {
 	var errs []error
+	if a.has("plane") {
+		errs = append(errs, s.applyPlane(a, m))
+	}
 	for k := range a.Thickness {
 		errs = append(errs, s.applyThickness(&a.Thickness[k], m))
 	}

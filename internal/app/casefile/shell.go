@@ -39,17 +39,18 @@ func (b *builder) elements() (*mesh.Solid, *mesh.Surface) {
 	return file.Solid, file.Surface
 }
 
-// isShell reports whether the faces of a file without volumes are elements: by a thickness, or by the sections
+// isShell reports whether the faces of a file without volumes are elements: by a thickness or plane, or by the sections
 // of a deck. A closed deck without steps is still only the outline of a solid, if the case has its own material.
 func (b *builder) isShell() bool {
-	given := func(key string) bool {
-		return slices.ContainsFunc(b.analysisNames(), func(name string) bool { return b.Analyses[name].has(key) })
-	}
 	cards := deck.CardsOf(b.job.Input)
-	if given("thickness") || !hasSections(cards) {
-		return given("thickness")
+	if given := b.anyAnalysisHas("thickness") || b.anyAnalysisHas("plane"); given || !hasSections(cards) {
+		return given
 	}
-	return !given("material") || findCard(cards, "STEP") >= 0 || len(mesh.NewTopology(b.job.Input.Surface).OpenEdges()) > 0
+	return !b.anyAnalysisHas("material") || findCard(cards, "STEP") >= 0 || len(mesh.NewTopology(b.job.Input.Surface).OpenEdges()) > 0
+}
+
+func (b *builder) anyAnalysisHas(key string) bool {
+	return slices.ContainsFunc(b.analysisNames(), func(name string) bool { return b.Analyses[name].has(key) })
 }
 
 func hasSections(cards []deck.Card) bool {

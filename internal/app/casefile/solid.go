@@ -42,13 +42,19 @@ func (b *builder) givenSolid() (domain.Domain, error) {
 	if err := errors.Join(err, b.addRegions(b.whole, true)); err != nil {
 		return nil, err
 	}
-	for name := range faces {
-		b.whole.Sets[name] = nil
-		for _, k := range b.surface.Sets[name] {
-			b.whole.Sets[name] = append(b.whole.Sets[name], b.solid.SurfaceNodes[k])
-		}
-	}
+	b.shareRegions(faces)
 	return b.solidDomain()
+}
+
+// shareRegions gives the solid the nodes of some faces of its surface.
+func (b *builder) shareRegions(faces map[string][]int32) {
+	for name := range faces {
+		var nodes []int32
+		for _, k := range b.surface.Sets[name] {
+			nodes = append(nodes, b.solid.SurfaceNodes[k])
+		}
+		b.whole.Sets[name] = slices.Compact(slices.Sorted(slices.Values(nodes)))
+	}
 }
 
 // filledSurface is the domain of tetrahedra in a file's surface. Faces and lists of nodes
@@ -87,12 +93,22 @@ func (b *builder) solidDomain() (domain.Domain, error) {
 	if err := b.addRegions(b.whole, false); err != nil {
 		return nil, err
 	}
-	anchors, err := b.prepareAnalyses()
-	if err != nil {
+	if err := b.anchorSolid(); err != nil {
 		return nil, err
 	}
+	d := domain.Solid(b.surface.Surface, b.motion)
+	b.job.Workspace.Inner = d.Pull
+	return d, nil
+}
+
+// anchorSolid prepares the analyses, and the motion that keeps their anchors in place.
+func (b *builder) anchorSolid() error {
+	anchors, err := b.prepareAnalyses()
+	if err != nil {
+		return err
+	}
 	if b.motion, err = fem.NewMotion(b.solid, anchors); err != nil {
-		return nil, b.at("mesh").errorf("%s: %w", b.job.InputPath, err)
+		return b.at("mesh").errorf("%s: %w", b.job.InputPath, err)
 	}
 	for k, i := range b.solid.SurfaceNodes {
 		if physics.Has(anchors, i) {
@@ -100,7 +116,5 @@ func (b *builder) solidDomain() (domain.Domain, error) {
 		}
 	}
 	b.anchors = append(b.anchors, b.tiedNodes()...)
-	d := domain.Solid(b.surface.Surface, b.motion)
-	b.job.Workspace.Inner = d.Pull
-	return d, nil
+	return nil
 }

@@ -53,7 +53,7 @@ func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 			return nil, err
 		}
 		b.job.Notices = append(b.job.Notices, slices.DeleteFunc(reading.Notices, func(n string) bool { return slices.Contains(b.job.Notices, n) })...)
-		s.inDeck = !slices.ContainsFunc([]string{"thickness", "material", "supports", "loads", "load_cases"}, s.has) && !reading.Foreign
+		s.inDeck = !slices.ContainsFunc([]string{"plane", "thickness", "material", "supports", "loads", "load_cases"}, s.has) && !reading.Foreign
 	}
 	if b.job.Input.Solid == nil && !s.has("material") && !slices.ContainsFunc(s.model.Materials, func(m *fem.Material) bool { return m != nil }) {
 		return nil, s.node.errorf("the analysis has no material, and a surface brings none; add one, such as material: {young: 210000, poisson: 0.3, density: 7.85e-9}")

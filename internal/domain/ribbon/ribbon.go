@@ -19,6 +19,8 @@ type Ribbon struct {
 	Surface *mesh.Surface
 	Across  r3.Vec
 	Height  float64
+	// From holds the mesh's node for each of the curves'.
+	From []int32
 	// Outer tells the ids of the nodes at which the surface faces out of the mesh.
 	Outer map[int64]bool
 
@@ -63,7 +65,7 @@ func New(flat *mesh.Surface, fixed []int32) (*Ribbon, error) {
 	return r, nil
 }
 
-// Along extrudes some edges between the nodes of a flat mesh, which have the mesh to their right.
+// Along extrudes some edges between the nodes of a flat mesh, and faces to their right.
 func Along(flat *mesh.Surface, edges [][2]int32, across r3.Vec) *Ribbon {
 	r := &Ribbon{Across: across}
 	var from []int32
@@ -107,7 +109,7 @@ func (r *Ribbon) extrude(flat *mesh.Surface, from []int32) {
 		s.Triangles = append(s.Triangles, [3]int32{e[0], e[1], e[1] + n}, [3]int32{e[0], e[1] + n, e[0] + n})
 	}
 	slices.Sort(lengths)
-	r.Surface, r.Height = s, lengths[len(lengths)/2]
+	r.Surface, r.From, r.Height = s, from, lengths[len(lengths)/2]
 	for row := range 2 {
 		for _, i := range from {
 			const twin = 1 << 40 // beyond any id of a mesh
