@@ -5,69 +5,131 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"sync"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/linalg/multigrid"
 	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 )
 
-// linear is what the linear solves of a model share, whatever their supports.
-type linear struct {
-	model *Model
-	// matrix has a block of 3 for each node, and may have further ones for rotations and inner modes.
-	matrix   *sparse.Matrix
-	analysis *sparse.Analysis
-}
+const (
+	// stateTolerance is the iterative solver's relative error in energy for displacements and modes, of which
+	// differences are taken. That of an adjoint only makes a gradient as inexact.
+	stateTolerance, adjointTolerance = 1e-10, 1e-8
+	mostIterations                   = 1000
+)
 
-// checkMatrixMemory refuses a model whose matrix would not fit in memory, before it is allocated.
-func checkMatrixMemory(m *Model) error { return checkMemory(len(m.Solid.Nodes), matrixBytes(m)) }
-
-func matrixBytes(m *Model) int64 {
-	// A node has about 14 neighbours among elements of 4 nodes, and 28 among those of 10.
-	return int64(len(m.Solid.Nodes)) * int64(3*len(m.Solid.Elements[0].Nodes)) * 9 * 8
-}
-
-// newLinear takes the matrix with its final pattern, and the number of inverses that must fit in memory at once.
-func newLinear(m *Model, matrix *sparse.Matrix, inverses int) (*linear, error) {
-	l := &linear{model: m, matrix: matrix, analysis: sparse.Analyze(matrix)}
-	return l, checkMemory(len(m.Solid.Nodes), matrixBytes(m)+int64(inverses)*l.analysis.Bytes)
-}
-
-// inverse applies K⁻¹ under one set of supports.
+// inverse applies that of a matrix. A result depends on the matrix and the right-hand side, and on
+// whether the very first solve was too slow, but on no other call: a resumed run must find it again.
 type inverse struct {
 	*linear
-	factor *sparse.Cholesky
+	cholesky *sparse.Cholesky
+	// levels is nil for the direct solver. Beside them, the factor is a last resort, and factorized says that it is up to date.
+	levels     *multigrid.Solver
+	factorized bool
+	// fault is why the levels could not be made.
+	fault error
+	// solves and iterations count those of the levels.
+	solves, iterations int
+	mutex              sync.Mutex
 }
 
 func (l *linear) newInverse() *inverse { return &inverse{linear: l} }
 
-// update takes the values of the matrix, assembled at the positions x. The rows and columns of the fixed
+// update takes the values of the matrix, with a point for each block. The rows and columns of the fixed
 // unknowns are those of the identity. The matrix may then be overwritten, and a solve may overwrite it.
-func (k *inverse) update(x []r3.Vec, _ []bool) error {
-	if large := k.analysis.Bytes > largeFactor; large && k.factor == nil {
-		debug.FreeOSMemory() // the gaps that reading and ordering left are too small for it
-	} else if large {
+// The error is a *sparse.PivotError.
+func (k *inverse) update(points []r3.Vec, fixed []bool) error {
+	if k.iterative && k.levels == nil && k.cholesky == nil {
+		collect(k.iterativeBytes(), true)
+		k.levels = multigrid.New(k.matrix, k.mesh)
+	}
+	if k.levels == nil {
+		return k.factorize()
+	}
+	collect(k.iterativeBytes(), false)
+	k.factorized, k.fault = false, k.levels.Update(k.matrix, points, fixed)
+	collect(k.iterativeBytes(), false)
+	return nil
+}
+
+func (k *inverse) factorize() error {
+	collect(k.analysis.Bytes, k.cholesky == nil)
+	if k.cholesky == nil {
+		k.cholesky = k.analysis.NewCholesky()
+	}
+	err := k.cholesky.Factorize(k.matrix)
+	k.factorized = err == nil
+	return err
+}
+
+// collect frees the garbage before work on so many bytes. If these are new, the gaps that it leaves are too small for them.
+func collect(bytes int64, isNew bool) {
+	if bytes > largeFactor && isNew {
+		debug.FreeOSMemory()
+	} else if bytes > largeFactor {
 		runtime.GC()
 	}
-	if k.factor == nil {
-		k.factor = k.analysis.NewCholesky()
+}
+
+// solve replaces B by A⁻¹B. B has count columns, is stored by row, and is 0 at the fixed unknowns.
+// So is the guess, which may be nil. Solves may run side by side.
+func (k *inverse) solve(columns []float64, count int, tolerance float64, guess []float64) error {
+	if k.iterative {
+		k.mutex.Lock()
+		defer k.mutex.Unlock()
 	}
-	if pivot, singular := errors.AsType[*sparse.PivotError](k.factor.Factorize(k.matrix)); singular {
-		return k.model.unresisted(x, pivot.Row)
+	if k.levels != nil {
+		// The first solve shows a hinge, and how fast the iteration converges. A single shape need not be repeatable.
+		isFirst, limit := k.solves == 0, mostIterations
+		onTrial := isFirst || k.method == Once
+		if onTrial && k.checkMemory(k.directBytes()) == nil {
+			limit = min(limit, max(0, k.patience()-k.iterations))
+		}
+		request := multigrid.Request{Tolerance: tolerance, MostIterations: limit, Guess: guess, Probe: isFirst}
+		if done, err := k.iterate(columns, count, request); done || err != nil {
+			return err
+		}
+		if onTrial {
+			k.levels = nil
+		}
 	}
+	k.cholesky.Solve(columns, count)
 	return nil
 }
 
-// solve replaces B by K⁻¹B. B has count columns and is stored by row. It is 0 at the fixed unknowns.
-func (k *inverse) solve(columns []float64, count int) error {
-	k.factor.Solve(columns, count)
-	return nil
-}
-
-// unresisted describes an unknown that takes part in a motion without strain.
-func (m *Model) unresisted(x []r3.Vec, row int) error {
-	node, axis := m.layout().unknown(row)
-	return fmt.Errorf("nothing resists a motion of node %d at %s %s: a part hangs on one node or edge, or is far softer than the rest; "+
-		"join or support it", m.Solid.IDs[node], vec.Format(x[node]), wayNames[axis])
+// iterate solves by the levels, or else makes the factor ready.
+func (k *inverse) iterate(columns []float64, count int, request multigrid.Request) (done bool, err error) {
+	if err = k.fault; err == nil {
+		solved := make([]float64, len(columns))
+		var iterations int
+		iterations, err = k.levels.Solve(solved, columns, count, request)
+		k.iterations += iterations
+		if err == nil {
+			k.solves++
+			copy(columns, solved)
+			return true, nil
+		}
+	}
+	if k.factorized {
+		return false, nil
+	}
+	var tooLarge error
+	if k.cholesky == nil {
+		tooLarge = k.checkDirect()
+	}
+	_, stalled := errors.AsType[*multigrid.StallError](err)
+	switch {
+	case tooLarge == nil:
+		k.levels.Restore(k.matrix)
+		return false, k.factorize()
+	case stalled && request.MostIterations < mostIterations:
+		request.MostIterations = mostIterations
+		return k.iterate(columns, count, request)
+	case stalled:
+		return false, fmt.Errorf("the iterative solver does not converge: %w, as may happen with shells, very flat elements, "+
+			"a nearly incompressible material or a part that is barely held; the direct solver cannot take over, since %w", err, tooLarge)
+	}
+	return false, err
 }

@@ -40,3 +40,9 @@ func checkMemory(nodes int, need int64) error {
 	}
 	return nil
 }
+
+// checkMatrixMemory refuses a model whose matrix would not fit in memory, before it is allocated.
+func checkMatrixMemory(m *Model) error {
+	// A node has about 14 neighbours among elements of 4 nodes, and 28 among those of 10.
+	return checkMemory(len(m.Solid.Nodes), int64(len(m.Solid.Nodes))*int64(3*len(m.Solid.Elements[0].Nodes))*9*8)
+}

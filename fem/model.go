@@ -31,6 +31,8 @@ type Model struct {
 	// Joined lists, in ascending order, the nodes from whose positions the terms of equations
 	// and springs were worked out, as for a tie or a rigid body. They must not move with the shape.
 	Joined []int32
+	// Method is that of a Solver.
+	Method Method
 }
 
 // Material is linearly elastic.

@@ -5,11 +5,13 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/element"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/linalg/multigrid"
 	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -33,7 +35,9 @@ type Motion struct {
 	firstLink []int
 	links     []link
 	matrix    *sparse.Matrix
-	factor    *sparse.Cholesky
+	inverse   *inverse
+	// failure holds the error of a solve, until Rebase reports it.
+	failure atomic.Pointer[error]
 
 	base, latest []r3.Vec
 	mutex        sync.Mutex // guards latest
@@ -54,6 +58,11 @@ type link struct {
 // NewMotion refuses a solid with inverted elements, or one too large for the
 // memory. Pinned nodes, which index the solid's, stay where they are if they lie inside.
 func NewMotion(solid *mesh.Solid, pinned []int32) (*Motion, error) {
+	return Automatic.NewMotion(solid, pinned)
+}
+
+// NewMotion is the function of that name, with a choice of the solver.
+func (method Method) NewMotion(solid *mesh.Solid, pinned []int32) (*Motion, error) {
 	if err := checkUpright(solid); err != nil {
 		return nil, err
 	}
@@ -66,7 +75,7 @@ func NewMotion(solid *mesh.Solid, pinned []int32) (*Motion, error) {
 	m.findUnknowns(placed)
 	m.findFollowers(placed)
 	if len(m.inner) > 0 {
-		if err := m.connect(); err != nil {
+		if err := m.connect(method); err != nil {
 			return nil, err
 		}
 	}
@@ -118,7 +127,7 @@ func (m *Motion) findFollowers(placed []bool) {
 	}
 }
 
-func (m *Motion) connect() error {
+func (m *Motion) connect(method Method) error {
 	var list []int32
 	unknownsOf := func(e int32) []int32 {
 		list = list[:0]
@@ -138,12 +147,28 @@ func (m *Motion) connect() error {
 	}
 	m.links = make([]link, links)
 	m.matrix = sparse.NewMatrix(len(m.inner), 1, len(m.touching), func(k int) []int32 { return unknownsOf(m.touching[k]) })
-	analysis := sparse.Analyze(m.matrix)
-	if err := checkMemory(len(m.inner), analysis.Bytes); err != nil {
-		return fmt.Errorf("the inner nodes cannot follow the surface: %w", err)
+	l := &linear{matrix: m.matrix, mesh: multigrid.Mesh{Points: m.innerOf(m.solid.Nodes)}, inverses: 1, passes: motionPasses, nodes: len(m.inner), method: method}
+	if method == Once {
+		l.passes = oncePasses
 	}
-	m.factor = analysis.NewCholesky()
-	return nil
+	m.inverse = l.newInverse()
+	return cannotFollow(l.choose(false))
+}
+
+func cannotFollow(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("the inner nodes cannot follow the surface: %w", err)
+}
+
+// innerOf returns the entries of the unknowns.
+func (m *Motion) innerOf(all []r3.Vec) []r3.Vec {
+	inner := make([]r3.Vec, len(m.inner))
+	for k, i := range m.inner {
+		inner[k] = all[i]
+	}
+	return inner
 }
 
 // Solid returns the solid as it came.
@@ -154,6 +179,9 @@ func (m *Motion) Solid() *mesh.Solid { return m.solid }
 //
 // Deprecated: for shapeopt's own use.
 func (m *Motion) Rebase(x []r3.Vec) error {
+	if err := m.failure.Load(); err != nil {
+		return cannotFollow(*err)
+	}
 	if slices.Equal(m.base, x) {
 		return nil
 	}
@@ -162,10 +190,7 @@ func (m *Motion) Rebase(x []r3.Vec) error {
 		return nil
 	}
 	m.matrix.Assemble(m.conductance)
-	if err := m.factor.Factorize(m.matrix); err != nil {
-		return fmt.Errorf("the inner nodes cannot follow the surface: %w", err)
-	}
-	return nil
+	return cannotFollow(m.inverse.update(m.innerOf(x), nil))
 }
 
 // conductance splits ∫k∇Nₐ·∇N_b dV over the corners of a touching element into
@@ -197,8 +222,12 @@ func (m *Motion) conductance(k int, local []float64) {
 }
 
 func (m *Motion) solve(field []r3.Vec) {
-	if m.factor != nil {
-		m.factor.Solve(vec.Flat(field), 3)
+	if m.inverse == nil {
+		return
+	}
+	if err := m.inverse.solve(vec.Flat(field), 3, stateTolerance, nil); err != nil {
+		m.failure.Store(&err)
+		clear(field)
 	}
 }
 
@@ -243,10 +272,7 @@ func (m *Motion) Pull(all, skin []r3.Vec) {
 			all[i] = vec.AddScaled(all[i], 1/float64(len(f.corners)), all[f.node])
 		}
 	}
-	inner := make([]r3.Vec, len(m.inner))
-	for k, i := range m.inner {
-		inner[k] = all[i]
-	}
+	inner := m.innerOf(all)
 	m.solve(inner)
 	for _, l := range m.links {
 		all[l.node] = vec.AddScaled(all[l.node], l.pull, inner[l.unknown])

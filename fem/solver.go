@@ -10,8 +10,8 @@ import (
 	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 )
 
-// Solver solves a model for any positions of its nodes. It orders the unknowns
-// once, and keeps a factor of the stiffness for each different set of supports,
+// Solver solves a model for any positions of its nodes. It orders the unknowns once, and keeps
+// a factor of the stiffness, or its multigrid levels, for each different set of supports,
 // which load cases, adjoints and the vibration share. It is not safe for concurrent use.
 type Solver struct {
 	// SpareModes lets Modes and Buckling add up to so many that lie close above those that were asked for, with fewer digits.
@@ -35,8 +35,8 @@ type system struct {
 	at []r3.Vec
 }
 
-// NewSolver prepares for a model that passes Check. It refuses one whose factors
-// would not fit in memory, before it allocates them.
+// NewSolver prepares for a model that passes Check. It refuses one that
+// would not fit in memory, before it allocates that.
 func NewSolver(m *Model) (*Solver, error) {
 	s, l := &Solver{model: m}, m.layout()
 	for _, c := range m.Cases {
@@ -59,7 +59,7 @@ func NewSolver(m *Model) (*Solver, error) {
 	if cliques != nil {
 		s.matrix.Widen(cliques)
 	}
-	shared, err := newLinear(m, s.matrix, inverses)
+	shared, err := l.newLinear(s.matrix, inverses)
 	if err != nil {
 		return nil, err
 	}
@@ -86,27 +86,23 @@ func (s *Solver) factorize(sys *system, x []r3.Vec) error {
 	s.model.assemble(s.matrix, x)
 	sys.reduce(s.matrix)
 	sys.at = sys.at[:0]
-	if err := sys.inverse.update(x, sys.fixed); err != nil {
-		return err
+	if err := sys.inverse.update(s.model.layout().points(x), sys.fixed); err != nil {
+		return s.model.explain(x, err)
 	}
 	sys.at = append(sys.at, x...)
 	return nil
 }
 
-// solve replaces each field f by K⁻¹f, which keeps the equations and is 0 at the supports, in one pass through the factor.
-func (sys *system) solve(fields ...[]r3.Vec) error {
+// solve replaces each field f by K⁻¹f, which keeps the equations and is 0 at the supports, in one pass.
+// The guesses at these may be nil.
+func (s *Solver) solve(sys *system, fields, guesses [][]r3.Vec, tolerance float64) error {
 	count := len(fields)
-	columns := make([]float64, count*len(sys.fixed))
-	for k, field := range fields {
+	for _, field := range fields {
 		sys.gather(vec.Flat(field))
-		for row, value := range vec.Flat(field) {
-			if !sys.fixed[row] {
-				columns[row*count+k] = value
-			}
-		}
 	}
-	if err := sys.inverse.solve(columns, count); err != nil {
-		return err
+	columns := sys.columns(fields)
+	if err := sys.inverse.solve(columns, count, tolerance, sys.columns(guesses)); err != nil {
+		return s.model.explain(sys.at, err)
 	}
 	for k, field := range fields {
 		flat := vec.Flat(field)
@@ -118,15 +114,38 @@ func (sys *system) solve(fields ...[]r3.Vec) error {
 	return nil
 }
 
+// columns returns the free unknowns of some fields side by side, or nil for none.
+func (sys *system) columns(fields [][]r3.Vec) []float64 {
+	if fields == nil {
+		return nil
+	}
+	columns := make([]float64, len(fields)*len(sys.fixed))
+	for k, field := range fields {
+		for row, value := range vec.Flat(field) {
+			if !sys.fixed[row] {
+				columns[row*len(fields)+k] = value
+			}
+		}
+	}
+	return columns
+}
+
 // Respond replaces each field of forces by the displacement that it causes under
 // the supports of the load case cases[k], with these at rest. That is the adjoint
-// problem. All fields with the same supports take one pass through the factor.
+// problem. All fields with the same supports take one pass.
 func (s *Solver) Respond(x []r3.Vec, cases []int, fields [][]r3.Vec) error {
+	return s.respond(x, cases, fields, nil, adjointTolerance)
+}
+
+func (s *Solver) respond(x []r3.Vec, cases []int, fields, guesses [][]r3.Vec, tolerance float64) error {
 	for _, sys := range s.systems {
-		var own [][]r3.Vec
+		var own, ownGuesses [][]r3.Vec
 		for k, c := range cases {
 			if s.cases[c] == sys {
 				own = append(own, fields[k])
+			}
+			if s.cases[c] == sys && guesses != nil {
+				ownGuesses = append(ownGuesses, guesses[k])
 			}
 		}
 		if own == nil {
@@ -135,15 +154,27 @@ func (s *Solver) Respond(x []r3.Vec, cases []int, fields [][]r3.Vec) error {
 		if err := s.factorize(sys, x); err != nil {
 			return err
 		}
-		if err := sys.solve(own...); err != nil {
+		if err := s.solve(sys, own, ownGuesses, tolerance); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
+// Iterations returns how many the iterative solver has taken so far, counting the longest of each pass.
+// It also reports whether that solver is still in use.
+func (s *Solver) Iterations() (count int, iterative bool) {
+	for _, sys := range s.systems {
+		count, iterative = count+sys.inverse.iterations, iterative || sys.inverse.levels != nil
+	}
+	return count, iterative
+}
+
 // Displacements solves K·u = f for every load case of a model that passes CheckStatics.
-func (s *Solver) Displacements(x []r3.Vec) ([][]r3.Vec, error) {
+func (s *Solver) Displacements(x []r3.Vec) ([][]r3.Vec, error) { return s.DisplacementsFrom(x, nil) }
+
+// DisplacementsFrom is Displacements with a start for the iterative solver, such as those of a similar shape, or nil.
+func (s *Solver) DisplacementsFrom(x []r3.Vec, guesses [][]r3.Vec) ([][]r3.Vec, error) {
 	m := s.model
 	cases, fields, imposed := make([]int, len(m.Cases)), make([][]r3.Vec, len(m.Cases)), s.imposed
 	for c := range m.Cases {
@@ -152,7 +183,7 @@ func (s *Solver) Displacements(x []r3.Vec) ([][]r3.Vec, error) {
 			m.AddElasticForces(x, imposed[c], -1, fields[c])
 		}
 	}
-	if err := s.Respond(x, cases, fields); err != nil {
+	if err := s.respond(x, cases, fields, guesses, stateTolerance); err != nil {
 		return nil, err
 	}
 	for c, u := range imposed {

@@ -68,7 +68,7 @@ func (s *Solver) eigenpairs(sys *system, times func([]r3.Vec) []r3.Vec, count in
 			for k, v := range vectors {
 				fields[k] = vec.Triples(v)
 			}
-			return sys.solve(fields...)
+			return s.solve(sys, fields, nil, stateTolerance)
 		},
 	}, eigen.Request{Count: count, Spare: s.SpareModes, Near: near, Passes: passes})
 }

@@ -1,0 +1,81 @@
+package fem
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/element"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/linalg/multigrid"
+	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
+)
+
+// newLinear takes the stiffness matrix with its final pattern, and the number of inverses that must fit in memory at once.
+func (l *layout) newLinear(matrix *sparse.Matrix, inverses int) (*linear, error) {
+	shared := &linear{matrix: matrix, inverses: inverses, passes: studyPasses, nodes: len(l.Solid.Nodes), method: l.Method}
+	if l.Method == Once {
+		shared.passes = oncePasses
+	}
+	err := shared.choose(l.isThin())
+	if shared.iterative {
+		shared.mesh = multigrid.Mesh{Points: l.points(l.Solid.Nodes), Roles: l.roles(), Middles: l.middles()}
+	}
+	return shared, err
+}
+
+// points returns a position for each slot.
+func (l *layout) points(x []r3.Vec) []r3.Vec {
+	points := append(slices.Clip(x), make([]r3.Vec, l.size-len(x))...)
+	for i, slot := range l.turns {
+		if slot > 0 {
+			points[slot] = x[i]
+		}
+	}
+	for e, first := range l.modes {
+		for k := 0; first > 0 && k < len(l.rule(e).Modes[0].N); k++ {
+			points[int(first)+k] = x[l.Solid.Elements[e].Nodes[0]]
+		}
+	}
+	return points
+}
+
+func (l *layout) roles() []multigrid.Role {
+	roles := slices.Repeat([]multigrid.Role{multigrid.Inner}, l.size)
+	for i := range l.Solid.Nodes {
+		roles[i] = multigrid.Translation
+		if l.turns != nil && l.turns[i] > 0 {
+			roles[l.turns[i]] = multigrid.Rotation
+		}
+	}
+	return roles
+}
+
+// middles lists the nodes on the edges of elements, but not of shells: these lock in bending without them.
+func (l *layout) middles() (middles []multigrid.Middle) {
+	listed := make([]bool, len(l.Solid.Nodes))
+	for e, el := range l.Solid.Elements {
+		if l.section(e).Theory == Shell {
+			continue
+		}
+		for a, ends := range element.Of(el.Kind).Between {
+			if i := el.Nodes[a]; len(ends) == 2 && !listed[i] {
+				listed[i], middles = true, append(middles, multigrid.Middle{Node: i, Ends: [2]int32{el.Nodes[ends[0]], el.Nodes[ends[1]]}})
+			}
+		}
+	}
+	return middles
+}
+
+// explain words a singular matrix for users, and leaves other errors as they are.
+func (m *Model) explain(x []r3.Vec, err error) error {
+	pivot, singular := errors.AsType[*sparse.PivotError](err)
+	if !singular {
+		return err
+	}
+	node, axis := m.layout().unknown(pivot.Row)
+	return fmt.Errorf("nothing resists a motion of node %d at %s %s: a part hangs on one node or edge, or is far softer than the rest; "+
+		"join or support it", m.Solid.IDs[node], vec.Format(x[node]), wayNames[axis])
+}
