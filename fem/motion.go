@@ -152,7 +152,11 @@ func (m *Motion) connect(method Method) error {
 		l.passes = oncePasses
 	}
 	m.inverse = l.newInverse()
-	return cannotFollow(l.choose(false))
+	err := l.choose(false)
+	if l.iterative {
+		l.method = Iterative // for good, as the first solve of a resumed run is another
+	}
+	return cannotFollow(err)
 }
 
 func cannotFollow(err error) error {

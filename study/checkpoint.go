@@ -34,6 +34,8 @@ type record struct {
 	Anchors        []int32
 	// Interior holds all nodes of the solid or the flow mesh at that iterate, if there is one.
 	Interior []float64
+	// Starts holds the displacements at that iterate, by model and load case, where an iterative solver starts from them.
+	Starts [][][]float64
 
 	// Counts are those at that iterate. Version 1 has none.
 	Counts counts
@@ -54,7 +56,7 @@ func (s *Study) remember(state nlp.State) {
 	r, p := &s.record, s.problem
 	r.State, r.Anchors, r.Counts = &state, p.space.Anchors, s.counts
 	r.Nodes, r.Freedom = append(r.Nodes[:0], vec.Flat(p.current.Nodes)...), append(r.Freedom[:0], p.upkeep.Freedom...)
-	r.Interior = vec.Flat(p.domain.Inner(p.current.Nodes))
+	r.Interior, r.Starts = vec.Flat(p.domain.Inner(p.current.Nodes)), p.keepStarts()
 }
 
 // Checkpoint writes what Restore needs to go on from the iterate that was
@@ -135,5 +137,9 @@ func (s *Study) recall(anew bool) error {
 	for b, l := range p.limits {
 		l.level, l.Scale = r.Levels[b].Bound, r.Levels[b].Scale
 	}
-	return p.restore(r)
+	if err := p.restore(r); err != nil {
+		return err
+	}
+	p.restoreStarts(r.Starts)
+	return nil
 }

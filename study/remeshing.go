@@ -86,7 +86,7 @@ func (s *Study) moveToNewMesh(ctx context.Context, d *Design) nlp.Result {
 	r.Nodes, r.Freedom = slices.Clone(r.Stage.Nodes), slices.Repeat([]float64{1}, len(r.Stage.Nodes)/3)
 	r.Remeshings, r.Anchors, r.Stage.Iteration = r.Remeshings+1, nil, d.Iteration
 	if r.Stage.Solid != nil {
-		r.Interior = r.Stage.Solid.Nodes
+		r.Interior, r.Starts = r.Stage.Solid.Nodes, nil
 	}
 	if err := s.recall(true); err != nil {
 		return endedBy(err)

@@ -110,6 +110,7 @@ func (s *Study) attach(d *Design) (err error) {
 		if s.final, err = s.problemOn(s.record.BestStage); err != nil {
 			return err
 		}
+		s.final.restoreStarts(nil) // a resumed run has none for that mesh
 	}
 	*domain.In(d) = s.final.domain
 	if d == s.record.Best && d.Solid != nil {

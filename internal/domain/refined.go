@@ -37,7 +37,7 @@ func Refine(d Domain, x []r3.Vec, models []*fem.Model) (r *Refined, err error) {
 	for k, m := range models {
 		fine[k] = r.refinement.Model(d.Model(m))
 	}
-	r.Body, err = physics.NewBody(r.refinement.Solid, models, fine)
+	r.Body, err = physics.NewBody(r.refinement.Solid, models, fine, fem.Once)
 	r.BuiltIn = true
 	return r, err
 }

@@ -1,6 +1,7 @@
 package physics
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/shapeopt/shapeopt/fem"
@@ -18,14 +19,16 @@ type Body struct {
 	BuiltIn bool
 }
 
-// NewBody takes the first models, and the same on the solid.
-func NewBody(solid *mesh.Solid, first, carried []*fem.Model) (b *Body, err error) {
+// NewBody takes the first models, and the same on the solid. The method is Automatic, or Once for a body
+// that keeps its shape. Only then it replaces those of the first models.
+func NewBody(solid *mesh.Solid, first, carried []*fem.Model, method fem.Method) (b *Body, err error) {
 	b = &Body{Models: map[*fem.Model]*fem.Model{}, Analyses: map[*fem.Model]any{}}
 	var anchors []int32
 	for k, m := range carried {
 		b.Models[first[k]], anchors = m, append(anchors, m.Anchors()...)
+		m.Method = cmp.Or(method, first[k].Method)
 	}
-	b.Motion, err = fem.NewMotion(solid, anchors)
+	b.Motion, err = method.NewMotion(solid, anchors)
 	return b, err
 }
 

@@ -148,6 +148,9 @@ type builtIn struct {
 	solver *fem.Solver
 	// start is the solution that prepare has found, until solve is called.
 	start *solution
+	// guess is where an iterative solve starts. It follows each solve, unless keepsGuess.
+	guess      solution
+	keepsGuess bool
 }
 
 // prepare solves at the start, which shows hinges. The run then finds that solution ready.
@@ -167,7 +170,10 @@ func (b *builtIn) prepare(what needs) (err error) {
 // complete adds to a solution what it lacks.
 func (b *builtIn) complete(s *solution, x []r3.Vec, what needs) (err error) {
 	if what.displacements && s.u == nil {
-		s.u, err = b.solver.Displacements(x)
+		s.u = b.guess.u
+		if !slices.Equal(x, b.guess.x) {
+			s.u, err = b.solver.DisplacementsFrom(x, b.guess.u)
+		}
 		s.buckled = map[int][]fem.BucklingMode{}
 	}
 	if err == nil && what.modes > s.has.modes {
@@ -192,6 +198,9 @@ func (b *builtIn) solve(_ *mesh.Geometry, x []r3.Vec, what needs) (*solution, er
 	b.start = nil
 	if err := b.complete(s, x, what); err != nil {
 		return nil, fmt.Errorf("%w: %w", nlp.ErrRefused, err)
+	}
+	if _, iterative := b.solver.Iterations(); iterative && !b.keepsGuess && s.u != nil {
+		b.guess = solution{x: x, u: s.u}
 	}
 	return s, nil
 }

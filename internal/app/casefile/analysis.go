@@ -17,7 +17,7 @@ import (
 // analysisTypes makes the keys of each type of analysis.
 var analysisTypes = map[string]func() analysis{
 	"command":    func() analysis { return &commandAnalysis{} },
-	"structural": func() analysis { return &structuralAnalysis{} },
+	"structural": func() analysis { return &builtInAnalysis{} },
 	"calculix":   func() analysis { return &calculixAnalysis{} },
 	"su2":        func() analysis { return &su2Analysis{} },
 	"openfoam":   func() analysis { return &openfoamAnalysis{} },
@@ -115,7 +115,10 @@ func buildOnAnalysis(b *builder, r *Response) (responses.Response, error) {
 // offerResults lets the job write what the analyses in use have found, and warns of the others.
 func (b *builder) offerResults() {
 	var used []string
-	for _, name := range b.analysisNames() {
+	for k, name := range b.analysisNames() {
+		if s, builtIn := b.Analyses[name].analysis.(*builtInAnalysis); builtIn {
+			b.job.Analyses[k] = strings.Replace(b.job.Analyses[k], builtInSolver, s.solverTaken(), 1)
+		}
 		if b.used[name] {
 			used = append(used, name)
 		} else {

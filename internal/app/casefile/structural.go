@@ -22,7 +22,7 @@ import (
 	"github.com/shapeopt/shapeopt/study"
 )
 
-// structuralAnalysis is linear elasticity, by the built-in solver.
+// structuralAnalysis is linear elasticity.
 type structuralAnalysis struct {
 	Source
 	Physics
@@ -33,6 +33,12 @@ type structuralAnalysis struct {
 	// modes is the highest that is asked for, and buckled lists the load cases whose buckling is.
 	modes   int
 	buckled []int
+}
+
+// builtInAnalysis solves it by the built-in solver.
+type builtInAnalysis struct {
+	structuralAnalysis
+	Solver string `key:"solver" choices:"auto direct iterative" default:"auto" doc:"how the equations are solved; auto takes what is faster and fits in memory"`
 }
 
 // calculixAnalysis is the same, solved by CalculiX.
@@ -89,9 +95,17 @@ func (b *builder) adjustTies(solid *mesh.Solid, surface *mesh.Surface) (*mesh.So
 	return m.Solid, &moved
 }
 
-func (s *structuralAnalysis) bind(b *builder, _ string) (_ string, err error) {
+const builtInSolver = "built-in solver"
+
+// solverTaken words it, once the responses are bound.
+func (s *builtInAnalysis) solverTaken() string {
+	return map[fem.Method]string{fem.Direct: "direct ", fem.Iterative: "iterative "}[s.built.Method()] + builtInSolver
+}
+
+func (s *builtInAnalysis) bind(b *builder, _ string) (_ string, err error) {
+	s.model.Method = map[string]fem.Method{"direct": fem.Direct, "iterative": fem.Iterative}[strings.ToLower(s.Solver)]
 	s.built, err = structural.New(s.model, b.motion)
-	return s.describe(b, "built-in solver", err)
+	return s.describe(b, builtInSolver, err)
 }
 
 func (c *calculixAnalysis) bind(b *builder, name string) (_ string, err error) {
