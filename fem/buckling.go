@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -71,8 +70,8 @@ func (s *Solver) shiftBelow(x, u []r3.Vec, c int, lower, higher float64) (shift 
 		s.model.assemble(s.matrix, x)
 		s.model.addStressStiffness(s.matrix, x, u, c, higher)
 		sys.reduce(s.matrix)
-		if err = sys.inverse.update(x, sys.fixed); err == nil {
-			err = sys.solve(s.model.noise()) // an iterative solver tells only then
+		if err = sys.inverse.update(s.model.layout().points(x), sys.fixed); err == nil {
+			err = sys.inverse.probe()
 		}
 		if err == nil {
 			return higher, nil
@@ -80,15 +79,6 @@ func (s *Solver) shiftBelow(x, u []r3.Vec, c int, lower, higher float64) (shift 
 		higher = lower + (higher-lower)/cut
 	}
 	return 0, err
-}
-
-// noise returns a field that has a share in every mode, and is always the same.
-func (m *Model) noise() []r3.Vec {
-	field, random := m.NewField(), rand.New(rand.NewPCG(2, 2))
-	for i := range vec.Flat(field) {
-		vec.Flat(field)[i] = random.NormFloat64()
-	}
-	return field
 }
 
 // BucklingCeiling returns the factor on load case c beyond which linear buckling means nothing: the power of

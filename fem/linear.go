@@ -16,7 +16,7 @@ import (
 const (
 	// stateTolerance is the iterative solver's relative error in energy for displacements and modes, of which
 	// differences are taken. That of an adjoint only makes a gradient as inexact.
-	stateTolerance, adjointTolerance = 1e-10, 1e-8
+	stateTolerance, adjointTolerance = 1e-11, 1e-8
 	mostIterations                   = 1000
 )
 
@@ -73,6 +73,15 @@ func collect(bytes int64, isNew bool) {
 	}
 }
 
+// probe fails if the matrix is not positive definite, which update may not show of the levels. It takes no factor for that.
+func (k *inverse) probe() error {
+	if k.levels == nil || k.fault != nil {
+		return k.fault
+	}
+	_, err := k.levels.Solve(nil, nil, 0, multigrid.Request{Tolerance: adjointTolerance, MostIterations: mostIterations, Probe: true})
+	return err
+}
+
 // solve replaces B by A⁻¹B. B has count columns, is stored by row, and is 0 at the fixed unknowns.
 // So is the guess, which may be nil. Solves may run side by side.
 func (k *inverse) solve(columns []float64, count int, tolerance float64, guess []float64) error {
@@ -92,7 +101,7 @@ func (k *inverse) solve(columns []float64, count int, tolerance float64, guess [
 			return err
 		}
 		if onTrial {
-			k.levels = nil
+			k.levels, k.fault = nil, nil
 		}
 	}
 	k.cholesky.Solve(columns, count)

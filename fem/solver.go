@@ -102,7 +102,7 @@ func (s *Solver) solve(sys *system, fields, guesses [][]r3.Vec, tolerance float6
 	}
 	columns := sys.columns(fields)
 	if err := sys.inverse.solve(columns, count, tolerance, sys.columns(guesses)); err != nil {
-		return s.model.explain(sys.at, err)
+		return s.model.explain(s.model.Solid.Nodes, err)
 	}
 	for k, field := range fields {
 		flat := vec.Flat(field)

@@ -96,6 +96,22 @@ func TestARemeshedSolidResumesToTheBitAndRunsInCalculiX(t *testing.T) {
 	}
 }
 
+func TestWarmStartsOfTheIterativeSolverResumeToTheBit(t *testing.T) {
+	const iterative = "--set=analyses.part.solver=iterative"
+	for _, method := range []string{"--set=optimizer.method=sqp", "--set=optimizer.method=gdam"} {
+		c := newWearingCase(t)
+		if text := c.expect(0, "check", iterative); !strings.Contains(text, "iterative built-in solver") {
+			t.Errorf("the solver is not named in\n%s", text)
+		}
+		c.reference(iterative, method)
+		for rows := 3; rows <= c.summary("reference").Iterations; rows += 3 {
+			c.killedAt("out/history.csv", rows, iterative, method)
+		}
+		c.expect(0, "run", "--resume", iterative, method)
+		c.endsAsTheReference("final.inp")
+	}
+}
+
 func TestARemeshedSolidRepeatsNoJobOfCalculiX(t *testing.T) {
 	testenv.Program(t, "ccx")
 	c := newWearingCase(t)

@@ -9,14 +9,18 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/responses"
 )
 
 func TestBranchesAndTheirGradientsAgreeWithCentralDifferences(t *testing.T) {
-	for _, kind := range []mesh.Kind{mesh.Tet4, mesh.Tet10} {
+	for run, kind := range []mesh.Kind{mesh.Tet4, mesh.Tet10, mesh.Tet10} {
 		m, motion, g := beam(t, kind)
+		if run == 2 {
+			m.Method = fem.Iterative
+		}
 		a, err := New(m, motion)
 		ok(t, err)
 		random, direction := rand.New(rand.NewPCG(7, 8)), make([]float64, 3*len(g.Nodes))

@@ -102,8 +102,14 @@ func gradients(t *testing.T, all []probe, g *mesh.Geometry) (found [][]float64) 
 }
 
 func TestEveryGradientPassesItsTaylorTest(t *testing.T) {
-	for _, kind := range []mesh.Kind{mesh.Tet4, mesh.Tet10} {
+	for run, kind := range []mesh.Kind{mesh.Tet4, mesh.Tet10, mesh.Tet10} {
 		m, motion, g := beam(t, kind)
+		if run == 2 {
+			var err error
+			m.Method = fem.Iterative
+			motion, err = m.Method.NewMotion(m.Solid, nil)
+			ok(t, err)
+		}
 		a, err := New(m, motion)
 		ok(t, err)
 		all, random := probes(t, a, g), rand.New(rand.NewPCG(5, 6))
