@@ -29,6 +29,28 @@ func ok(t *testing.T, err error) {
 
 func block(kind mesh.Kind, x, y, z int) *fem.Model { return lattice.Block(kind, [3]int{x, y, z}, 1) }
 
+func mapped(m *fem.Model, f func(r3.Vec) r3.Vec) *fem.Model {
+	for i, p := range m.Solid.Nodes {
+		m.Solid.Nodes[i] = f(p)
+	}
+	return m
+}
+
+// with gives a material to the elements at whose centres where holds.
+func with(m *fem.Model, material fem.Material, where func(r3.Vec) bool) *fem.Model {
+	m.Materials = slices.Clone(m.Materials)
+	for e, el := range m.Solid.Elements {
+		var centre r3.Vec
+		for _, i := range el.Nodes {
+			centre = r3.Add(centre, r3.Scale(1/float64(len(el.Nodes)), m.Solid.Nodes[i]))
+		}
+		if where(centre) {
+			m.Materials[e] = &material
+		}
+	}
+	return m
+}
+
 func solve(t *testing.T, s *multigrid.Solver, b []float64, count int, r multigrid.Request) ([]float64, int) {
 	t.Helper()
 	x := make([]float64, len(b))
@@ -58,12 +80,12 @@ func TestItFindsTheDirectSolutionInFewIterations(t *testing.T) {
 		{"coil with curved edges", mapped(block(mesh.Tet10, 150, 2, 2), coil), 3, 26},
 		{"diffusion", block(mesh.Tet4, 24, 20, 20), 1, 16},
 	} {
-		p := newProblem(c.model, c.block)
-		s, err := p.solver()
+		p := lattice.Assemble(c.model, c.block)
+		s, err := p.Multigrid()
 		ok(t, err)
-		got, iterations := solve(t, s, p.load, 1, request)
-		factor, want := sparse.Analyze(p.matrix).NewCholesky(), slices.Clone(p.load)
-		ok(t, factor.Factorize(p.matrix))
+		got, iterations := solve(t, s, p.Load, 1, request)
+		factor, want := sparse.Analyze(p.Matrix).NewCholesky(), slices.Clone(p.Load)
+		ok(t, factor.Factorize(p.Matrix))
 		factor.Solve(want, 1)
 		// On the slender parts, rounding leaves either solver no more digits.
 		if miss := floats.Distance(got, want, 2) / floats.Norm(want, 2); iterations > c.most || !(miss < 1e-7) {
@@ -75,19 +97,19 @@ func TestItFindsTheDirectSolutionInFewIterations(t *testing.T) {
 func TestBitsDependOnNeitherThreadsNorOtherColumnsNorEarlierCalls(t *testing.T) {
 	const count = 11
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(5))
-	p, random := newProblem(block(mesh.Tet10, 14, 8, 8), 3), rand.New(rand.NewPCG(3, 4))
-	b := make([]float64, count*len(p.load))
+	p, random := lattice.Assemble(block(mesh.Tet10, 14, 8, 8), 3), rand.New(rand.NewPCG(3, 4))
+	b := make([]float64, count*len(p.Load))
 	for k := range b {
-		if !p.fixed[k/count] && k%count != 1 { // one column is 0
+		if !p.Fixed[k/count] && k%count != 1 { // one column is 0
 			b[k] = random.NormFloat64()
 		}
 	}
-	other := newProblem(mapped(block(mesh.Tet10, 14, 8, 8), func(p r3.Vec) r3.Vec { return r3.Vec{X: p.X, Y: p.Y + p.X*p.X/50, Z: p.Z / 3} }), 3)
-	used := multigrid.New(p.matrix, p.mesh)
-	ok(t, errors.Join(used.Update(other.matrix, other.mesh.Points, other.fixed), used.Update(p.matrix, p.mesh.Points, p.fixed)))
+	other := lattice.Assemble(mapped(block(mesh.Tet10, 14, 8, 8), func(p r3.Vec) r3.Vec { return r3.Vec{X: p.X, Y: p.Y + p.X*p.X/50, Z: p.Z / 3} }), 3)
+	used := multigrid.New(p.Matrix, p.Mesh)
+	ok(t, errors.Join(used.Update(other.Matrix, other.Mesh.Points, other.Fixed), used.Update(p.Matrix, p.Mesh.Points, p.Fixed)))
 	together, _ := solve(t, used, b, count, request)
 	runtime.GOMAXPROCS(1)
-	fresh, err := p.solver()
+	fresh, err := p.Multigrid()
 	ok(t, err)
 	column := func(columns []float64, j int) (one []float64) {
 		for k := j; k < len(columns); k += count {
@@ -103,22 +125,22 @@ func TestBitsDependOnNeitherThreadsNorOtherColumnsNorEarlierCalls(t *testing.T) 
 }
 
 func TestAGoodGuessSavesIterationsAndABadOneCostsNone(t *testing.T) {
-	p := newProblem(block(mesh.Tet10, 8, 4, 4), 3)
-	s, err := p.solver()
+	p := lattice.Assemble(block(mesh.Tet10, 8, 4, 4), 3)
+	s, err := p.Multigrid()
 	ok(t, err)
 	cold := multigrid.Request{Tolerance: 1e-10, MostIterations: 300}
-	want, iterations := solve(t, s, p.load, 1, cold)
+	want, iterations := solve(t, s, p.Load, 1, cold)
 	for noise, most := range map[float64]int{1e-8: iterations / 2, 1e6: iterations} {
 		warm := cold
 		for k, value := range want {
 			warm.Guess = append(warm.Guess, 3*value*(1+noise*math.Sin(float64(k))))
 		}
-		if got, n := solve(t, s, p.load, 1, warm); n > most || !(floats.Distance(got, want, 2) < 1e-9*floats.Norm(want, 2)) {
+		if got, n := solve(t, s, p.Load, 1, warm); n > most || !(floats.Distance(got, want, 2) < 1e-9*floats.Norm(want, 2)) {
 			t.Errorf("with noise of %g it takes %d iterations, and %d from 0; off by %g", noise, n, iterations, floats.Distance(got, want, 2))
 		}
 	}
 	cold.MostIterations = 3
-	if _, err = s.Solve(want, p.load, 1, cold); !errors.As(err, new(*multigrid.StallError)) {
+	if _, err = s.Solve(want, p.Load, 1, cold); !errors.As(err, new(*multigrid.StallError)) {
 		t.Errorf("three iterations end with %v", err)
 	}
 }
@@ -141,10 +163,10 @@ func TestAHingeIsFound(t *testing.T) {
 				}
 				solid.Elements, m.Materials = append(solid.Elements, e), append(m.Materials, m.Materials[0])
 			}
-			p := newProblem(m, 3)
-			s, err := p.solver()
+			p := lattice.Assemble(m, 3)
+			s, err := p.Multigrid()
 			if err == nil {
-				_, err = s.Solve(make([]float64, len(p.load)), p.load, 1, request)
+				_, err = s.Solve(make([]float64, len(p.Load)), p.Load, 1, request)
 			}
 			if pivot, singular := errors.AsType[*sparse.PivotError](err); !singular || pivot.Row < 3*first {
 				t.Errorf("%s, a flap of %d from row %d on: %v", kind, size, 3*first, err)
@@ -154,13 +176,13 @@ func TestAHingeIsFound(t *testing.T) {
 }
 
 func TestTheMatrixIsRestored(t *testing.T) {
-	p := newProblem(block(mesh.Hex20, 3, 2, 2), 3)
-	s, err := p.solver()
+	p := lattice.Assemble(block(mesh.Hex20, 3, 2, 2), 3)
+	s, err := p.Multigrid()
 	ok(t, err)
-	want := slices.Clone(p.matrix.Values())
-	clear(p.matrix.Values())
-	s.Restore(p.matrix)
-	if !floats.EqualApprox(p.matrix.Values(), want, 1e-9) { // its triangles differ by rounding
+	want := slices.Clone(p.Matrix.Values())
+	clear(p.Matrix.Values())
+	s.Restore(p.Matrix)
+	if !floats.EqualApprox(p.Matrix.Values(), want, 1e-9) { // its triangles differ by rounding
 		t.Error("the values differ")
 	}
 }
