@@ -3,6 +3,8 @@ package fem
 import (
 	"cmp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -296,4 +298,35 @@ func (r *deckReader) readMeanCoupling(card *deck.Card) {
 			r.equate(equations[:]...)
 		}
 	})
+}
+
+// readMeanRotation reads an *MPC of the kind MEANROT, which lists each node three times and then a pilot. The
+// pilot's position is the direction of the axis, and its first displacement is the angle.
+func (r *deckReader) readMeanRotation(card *deck.Card) {
+	var nodes []int32
+	first := 1
+	for row := range r.Rows(card) {
+		if kind := strings.ToUpper(row.Field(0)); first == 1 && kind != "MEANROT" {
+			r.refuse("*MPC of the kind " + strconv.Quote(kind))
+			return
+		}
+		for _, word := range row[first:] {
+			nodes = append(nodes, r.node(word))
+		}
+		first = 0
+	}
+	var points []joint.Point
+	for three := range slices.Chunk(nodes, 3) {
+		if r.Err == nil && len(three) == 3 && three[0] == three[1] && three[0] == three[2] {
+			points = append(points, r.point(three[0]))
+		}
+	}
+	if len(nodes) != 3*len(points)+1 {
+		r.Fail("MEANROT takes each node three times, and then the pilot node; correct the list")
+	}
+	if r.Err == nil {
+		equation, err := joint.MeanRotation(points, r.point(nodes[len(nodes)-1]))
+		r.Check(err)
+		r.equate(equation)
+	}
 }

@@ -104,6 +104,13 @@ func (r *deckReader) readProcedure(card *deck.Card) {
 	if card.Keyword == "BUCKLE" { // which holds only the loads that follow
 		r.loads = loads{}
 	}
+	// For Abaqus' subspace iteration, the second field is the upper end of the range.
+	if card.Keyword == "FREQUENCY" && !r.mounted && deck.Key(card.Params["EIGENSOLVER"]) != "SUBSPACE" {
+		for row := range r.Rows(card) {
+			r.model.LeastFrequency = r.ParseFinite(cmp.Or(row.Field(1), "0"), "the lowest frequency")
+			break
+		}
+	}
 }
 
 func (r *deckReader) endStep(*deck.Card) {

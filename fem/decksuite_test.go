@@ -23,7 +23,6 @@ var refusedDecks = map[string]string{
 	"after a step that preloads it":       "beamf2 beamft",
 	"*SHELL SECTION with COMPOSITE":       "shell3",
 	"*NODAL THICKNESS":                    "rot4 shell1lin",
-	"*MPC":                                "beammrlin",
 	"*BOUNDARY with FIXED":                "beampfix",
 	"*CHANGE SOLID SECTION":               "changesolidsection",
 	`of the kind "P2NP"`:                  "beamd2",

@@ -24,6 +24,8 @@ type Model struct {
 	Cases    []LoadCase
 	// Mounts are the supports under which the solid vibrates.
 	Mounts []Support
+	// LeastFrequency is that below which modes do not count.
+	LeastFrequency float64
 	// Equations, Springs and Masses hold in every load case, and in the vibration.
 	Equations []Equation
 	Springs   []Spring

@@ -98,3 +98,26 @@ func (c Cloud) Fit(ref Point) (equations [6]Sum, err error) {
 	}
 	return equations, nil
 }
+
+// MeanRotation returns the equation by which the first displacement of a pilot is the mean angle through which
+// some points turn about their centre: that of (a × r)·(u − ū)/|a × r|², for the direction a of the pilot's position.
+func MeanRotation(points []Point, pilot Point) (Sum, error) {
+	var centre, drift r3.Vec
+	share := 1 / float64(len(points))
+	for _, p := range points {
+		centre = vec.AddScaled(centre, share, p.At)
+	}
+	equation, ways := Dot(pilot.Node, 0, Axes[0]), make([]r3.Vec, len(points))
+	for k, p := range points {
+		across := r3.Cross(vec.Unit(pilot.At), r3.Sub(p.At, centre))
+		if !(vec.Norm(across) > 1e-6*vec.Distance(points[0].At, centre)) {
+			return nil, errors.New("a node lies on the axis of the mean rotation, or the pilot's position gives no axis; leave that node out, or move the pilot")
+		}
+		ways[k] = r3.Scale(share/r3.Norm2(across), across)
+		drift = vec.AddScaled(drift, share, ways[k])
+	}
+	for k, p := range points {
+		equation = equation.Plus(-1, p.Along(r3.Sub(ways[k], drift)))
+	}
+	return equation, nil
+}

@@ -15,7 +15,6 @@ import (
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/physics"
-	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses"
 	"github.com/shapeopt/shapeopt/responses/structural"
@@ -65,34 +64,20 @@ func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 		return nil, s.node.errorf("the analysis has no material, and a surface brings none; add one, such as material: {young: 210000, poisson: 0.3, density: 7.85e-9}")
 	}
 	s.model.Solid = b.solid
+	b.keepSeams(s.model)
 	released, err := b.whole.nodesIn(s.Source, "release", s.Release)
 	if k := slices.IndexFunc(released, func(i int32) bool { return physics.Has(s.model.Joined, i) }); k >= 0 {
-		err = s.at("release").errorf("node %d is part of a tie, a rigid body, a coupling or a spring, which needs it in place; leave it out of release", b.solid.IDs[released[k]])
+		b.job.Notices = append(b.job.Notices, s.at("release").errorf("the nodes of joints and springs, such as %d, stay in place all the same", b.solid.IDs[released[k]]).Error())
 	}
 	err = errors.Join(err, body{Solid: b.solid, whole: b.whole, defined: b.Regions}.apply(s, s.model))
 	if b.Design.has("faces") {
 		released = slices.Sorted(slices.Values(append(released, physics.OnRollers(s.model)...)))
 	}
-	return slices.DeleteFunc(s.model.Anchors(), func(i int32) bool { return physics.Has(released, i) && !physics.Has(s.model.Joined, i) }), err
-}
-
-// adjustTies gives the elements, and their surface, the places to which a deck's ties move their nodes.
-// It leaves the deck's faults to the analysis.
-func (b *builder) adjustTies(solid *mesh.Solid, surface *mesh.Surface) (*mesh.Solid, *mesh.Surface) {
-	cards := deck.CardsOf(b.job.Input)
-	if solid == nil || !b.needsSolid() || findCard(cards, "TIE") < 0 {
-		return solid, surface
+	anchors = slices.DeleteFunc(s.model.Anchors(), func(i int32) bool { return physics.Has(released, i) && !physics.Has(s.model.Joined, i) })
+	if err == nil && !slices.ContainsFunc(b.solid.SurfaceNodes, func(i int32) bool { return !physics.Has(anchors, i) }) {
+		err = s.node.errorf("no node can move, as each has a support, a force or a joint; name those that may under release")
 	}
-	m := &fem.Model{Solid: solid, Materials: make([]*fem.Material, len(solid.Elements))}
-	if _, err := deck.ReadModel(cards, m); err != nil || m.Solid == solid {
-		return solid, surface
-	}
-	moved := *surface
-	moved.Nodes = nil
-	for _, i := range solid.SurfaceNodes {
-		moved.Nodes = append(moved.Nodes, m.Solid.Nodes[i])
-	}
-	return m.Solid, &moved
+	return anchors, err
 }
 
 const builtInSolver = "built-in solver"
