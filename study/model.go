@@ -14,13 +14,22 @@ import (
 // modelSpace returns what the models of this mesh share.
 func (p *problem) modelSpace() *model.Space {
 	if p.models == nil {
-		setup := p.setup
-		p.models = model.NewSpace(mesh.NewGeometry(p.start), model.Settings{
+		setup, start := p.setup, mesh.NewGeometry(p.start)
+		p.models = model.NewSpace(start, model.Settings{
 			Domain: p.domain, Damping: p.space.Damping, Blended: setup.blended, Origin: setup.origin, Symmetries: setup.Design.Symmetries,
 			FilterRadius: setup.Filter.Radius, First: setup.firstStep, Longest: setup.Optimizer.Step, Feature: setup.Design.MinFeature,
+			Changing: setup.changing(start).Triangles, Mirrored: p.mirrored(),
 		})
 	}
 	return p.models
+}
+
+// mirrored marks the nodes on the planes of symmetry of the first structure, or is nil.
+func (p *problem) mirrored() []bool {
+	if models := p.setup.models(); len(models) > 0 && p.domain.Elastic() {
+		return p.domain.Mirrored(models[0])
+	}
+	return nil
 }
 
 // setFunctions describes the objective, measured from its value at the current shape, and the limits.

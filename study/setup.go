@@ -227,11 +227,29 @@ func (s *Setup) checkSurface() error {
 	return nil
 }
 
+// changing returns the triangles of a structure that may change their shape, or else all. Its mesh may be far coarser elsewhere.
+func (s *Setup) changing(g *mesh.Geometry) *mesh.Surface {
+	part, fixed, free := g.Surface, make([]bool, len(g.Nodes)), make([]bool, len(g.Nodes))
+	for _, i := range s.Design.Fixed {
+		fixed[i] = true
+	}
+	for _, i := range s.Design.Faces {
+		free[i] = true
+	}
+	part.Triangles = slices.DeleteFunc(slices.Clone(g.Triangles), func(t [3]int32) bool {
+		return fixed[t[0]] && fixed[t[1]] && fixed[t[2]] || s.Design.Faces != nil && (!free[t[0]] || !free[t[1]] || !free[t[2]])
+	})
+	if len(part.Triangles) == 0 || !s.domain().Elastic() {
+		return &g.Surface
+	}
+	return &part
+}
+
 // defaultFeature is a sixth of the radius, and no thinner than the elements of a solid can follow. It yields to a limit on the thickness.
 func (s *Setup) defaultFeature(g *mesh.Geometry, radius float64) float64 {
 	feature := radius / 6
 	if s.domain().Elastic() {
-		feature = max(feature, g.TypicalEdge())
+		feature = max(feature, s.changing(g).TypicalEdge())
 	}
 	for _, c := range s.Constraints {
 		if _, wall := c.Response.(model.Wall); wall && c.Min != nil && !c.Min.Relative && c.Min.Value > 0 {

@@ -135,11 +135,11 @@ func (s *Study) newSurface() (*stage, error) {
 	const mostCrowding = 3 // times the triangles that the edge length calls for
 	g, now := s.problem.current, *s.problem.setup
 	next := s.given
-	_, step := s.problem.domain.Lengths(g)
+	_, step := s.problem.domain.Lengths(g, now.changing(g))
 	next.fillDefaults(g, max(s.setup.Filter.Radius, geom.Diameter(g)/12), step)
 	edge := s.setup.Remeshing.Edge
 	if first := s.setup.Surface; edge == 0 {
-		edge = domain.ResolvedEdge(mesh.NewGeometry(first))
+		edge = domain.ResolvedEdge(first)
 		grown := edge * geom.Diameter(&g.Surface) / geom.Diameter(first)
 		edge = min(grown, max(edge, next.Filter.Radius/2.5, grown/5))
 	}
@@ -157,7 +157,7 @@ func (s *Study) newSurface() (*stage, error) {
 		return nil, err
 	}
 	// Creases draw ever more nodes, and the finer mesh makes ever more creases.
-	if first := s.setup.Surface; crowding(fresh, edge) > mostCrowding*max(1, crowding(first, domain.ResolvedEdge(mesh.NewGeometry(first)))) {
+	if first := s.setup.Surface; crowding(fresh, edge) > mostCrowding*max(1, crowding(first, domain.ResolvedEdge(first))) {
 		return nil, errors.New("the new mesh has too many nodes")
 	}
 	st := &stage{

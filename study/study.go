@@ -53,7 +53,7 @@ func (s *Study) prepare() error {
 		return err
 	}
 	g := mesh.NewGeometry(s.setup.Surface)
-	radius, step := s.setup.domain().Lengths(g)
+	radius, step := s.setup.domain().Lengths(g, s.setup.changing(g))
 	s.setup.fillDefaults(g, radius, step)
 	var err error
 	if s.problem, err = newProblem(&s.setup, g, s.clock, &s.counts); err != nil {

@@ -15,7 +15,7 @@ func (s *Study) meshWarnings() (warnings []string) {
 	if fault := remesh.Unevenness(&g.Surface); fault != "" && s.problem.domain.Remeshable() == nil {
 		warnings = append(warnings, "the mesh is uneven: "+fault+"; remesh it, with `remesh: {}` in the case or with `shapeopt convert --remesh`")
 	}
-	if radius, edge := s.setup.Filter.Radius, domain.ResolvedEdge(g); radius < 2*edge {
+	if radius, edge := s.setup.Filter.Radius, domain.ResolvedEdge(s.setup.changing(g)); radius < 2*edge {
 		warnings = append(warnings, fmt.Sprintf(
 			"the filter radius %.3g is under two edge lengths (%.3g), so the shape may turn rough; use a larger radius or a finer mesh",
 			radius, 2*edge))

@@ -20,8 +20,8 @@ import (
 type Domain interface {
 	// Start returns the design surface as it came.
 	Start() *mesh.Surface
-	// Lengths returns the filter radius and the longest step to default to.
-	Lengths(g *mesh.Geometry) (radius, step float64)
+	// Lengths returns the filter radius and the longest step to default to, given the surface and the part of it that may change its shape.
+	Lengths(g *mesh.Geometry, changing *mesh.Surface) (radius, step float64)
 	// Restrictions returns what the mesh itself asks of every move.
 	Restrictions() Restrictions
 	// Gaps returns how far the nodes may go toward the walls that are not part of the design surface.
@@ -33,6 +33,8 @@ type Domain interface {
 	Bulk(s *mesh.Surface) (volume, area float64)
 	// Sheet marks the nodes that belong to shells alone, or is nil if there are none.
 	Sheet() []bool
+	// Mirrored marks the nodes at which the part goes on as its mirror image under the supports of a first mesh's model, or is nil.
+	Mirrored(first *fem.Model) []bool
 	// Fluid reports whether there is the mesh of a flow instead.
 	Fluid() bool
 	// Follow returns the solid behind the nodes, or nil if there is none.

@@ -156,13 +156,13 @@ func (*Flow) Remeshable() error {
 // Lengths takes the walls that move for the part. A step is at most a fifth of the thickness 2·volume/area
 // of the body that they enclose, or else of the fluid. In two dimensions the radius is a
 // sixth of the diameter of the circle as long as the curves, and at least three edges.
-func (f *Flow) Lengths(g *mesh.Geometry) (radius, step float64) {
+func (f *Flow) Lengths(g *mesh.Geometry, changing *mesh.Surface) (radius, step float64) {
 	const share = 0.4
 	moving := g.Surface
 	moving.Triangles = slices.DeleteFunc(slices.Clone(g.Triangles), func(t [3]int32) bool {
 		return !slices.ContainsFunc(t[:], func(i int32) bool { return !f.fixed[f.driven[int(i)%len(f.driven)]] })
 	})
-	radius, step = f.Domain.Lengths(mesh.NewGeometry(&moving))
+	radius, step = f.Domain.Lengths(mesh.NewGeometry(&moving), changing)
 	if f.ribbon != nil {
 		radius, step = max(moving.Area()/f.ribbon.Height/math.Pi/6, 3*f.ribbon.Height), math.Inf(1)
 	}

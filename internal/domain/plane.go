@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -24,8 +25,8 @@ type planar struct {
 	*solid
 	height       float64
 	restrictions Restrictions
-	// offAxis lists the nodes of an axisymmetric model that must stay off its axis.
-	offAxis []int32
+	// The nodes of an axisymmetric model stay on its axis, or off it.
+	onAxis, offAxis []int32
 }
 
 // Rim returns the ribbon of a solid of plane elements, with those of its sets, and sets its SurfaceNodes.
@@ -43,8 +44,14 @@ func Rim(s *mesh.Solid) *mesh.Surface {
 		}
 	}
 	r := ribbon.Along(&mesh.Surface{Nodes: s.Nodes, IDs: s.IDs, Sets: s.NodeSets}, edges, r3.Vec{Z: 1})
+	// It is as high as the shorter edges are long, which lie where the stresses matter.
+	var lengths []float64
+	for _, e := range edges {
+		lengths = append(lengths, vec.Distance(s.Nodes[e[0]], s.Nodes[e[1]]))
+	}
+	slices.Sort(lengths)
 	for k := range r.Surface.Nodes {
-		r.Surface.Nodes[k].Z -= r.Height / 2
+		r.Surface.Nodes[k].Z = s.Nodes[r.From[0]].Z + (float64(k/r.Len())-0.5)*lengths[len(lengths)/10]
 	}
 	s.SurfaceNodes = slices.Concat(r.From, r.From)
 	return r.Surface
@@ -52,7 +59,7 @@ func Rim(s *mesh.Solid) *mesh.Surface {
 
 // Plane returns the domain of a Rim and the motion behind it.
 func Plane(rim *mesh.Surface, motion *fem.Motion, axisymmetric bool) Domain {
-	const onAxis = 1e-6 // of an edge
+	const slack = 1e-6 // of an edge
 	n := int32(len(rim.Nodes) / 2)
 	p := &planar{solid: Solid(rim, motion).(*solid), height: rim.Nodes[n].Z - rim.Nodes[0].Z}
 	p.sheet, p.elastic, p.midsides = nil, true, nil
@@ -64,17 +71,16 @@ func Plane(rim *mesh.Surface, motion *fem.Motion, axisymmetric bool) Domain {
 		}
 	}
 	p.restrictions.Locks = []Lock{{Directions: []r3.Vec{{Z: 1}}}}
-	axis := Lock{Directions: []r3.Vec{{X: 1}}}
 	for i := range n {
 		p.restrictions.Ties = append(p.restrictions.Ties, []flowmesh.Tie{{Point: i, Turn: flowmesh.NoTurn}, {Point: n + i, Turn: flowmesh.NoTurn}})
-		if axisymmetric && rim.Nodes[i].X > onAxis*p.height {
+		if axisymmetric && rim.Nodes[i].X > slack*p.height {
 			p.offAxis = append(p.offAxis, i, n+i)
 		} else if axisymmetric {
-			axis.Nodes = append(axis.Nodes, i, n+i)
+			p.onAxis = append(p.onAxis, i, n+i)
 		}
 	}
-	if slices.Sort(axis.Nodes); axis.Nodes != nil {
-		p.restrictions.Locks = append(p.restrictions.Locks, axis)
+	if slices.Sort(p.onAxis); p.onAxis != nil {
+		p.restrictions.Locks = append(p.restrictions.Locks, Lock{p.onAxis, []r3.Vec{{X: 1}}})
 	}
 	return p
 }
@@ -84,11 +90,20 @@ func (p *planar) Restrictions() Restrictions { return p.restrictions }
 // Bulk is that of a slice of a long prism, without the cuts. Over its sides, ∫x·n dA is twice its volume.
 func (p *planar) Bulk(s *mesh.Surface) (volume, area float64) { return 1.5 * s.Volume(), s.Area() }
 
-// Lengths takes a sixth of the part's size for the radius, and keeps a step under an eighth of a strip's width.
-func (p *planar) Lengths(g *mesh.Geometry) (radius, step float64) {
-	radius, step = p.solid.Domain.Lengths(g)
+// Lengths takes a sixth of the diameter of the circle as long as the curves that change, and at
+// least three edges. A step stays under an eighth of a strip's width.
+func (p *planar) Lengths(g *mesh.Geometry, changing *mesh.Surface) (radius, step float64) {
 	volume, area := p.Bulk(&g.Surface)
-	return radius, min(step, volume/area/4)
+	return max(changing.Area()/p.height/math.Pi/6, 3*ResolvedEdge(changing)), volume / area / 4
+}
+
+// Mirrored also marks the axis.
+func (p *planar) Mirrored(first *fem.Model) []bool {
+	marks := p.solid.Mirrored(first)
+	for _, i := range p.onAxis {
+		marks[i] = true
+	}
+	return marks
 }
 
 // Area is the length of the rim.

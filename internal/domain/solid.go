@@ -69,12 +69,20 @@ func nearestOnSkin(solid *mesh.Solid) []int32 {
 }
 
 // Lengths keeps a step under volume/(4·area), an eighth of a plate's thickness.
-func (s *solid) Lengths(g *mesh.Geometry) (radius, step float64) {
-	radius, step = s.Domain.Lengths(g)
+func (s *solid) Lengths(g *mesh.Geometry, changing *mesh.Surface) (radius, step float64) {
+	radius, step = s.Domain.Lengths(g, changing)
 	if volume, area := s.Bulk(&g.Surface); s.elastic {
 		step = min(step, volume/area/4)
 	}
 	return radius, step
+}
+
+func (s *solid) Mirrored(first *fem.Model) (marks []bool) {
+	rolling := physics.OnRollers(s.Model(first))
+	for _, i := range s.motion.Solid().SurfaceNodes {
+		marks = append(marks, physics.Has(rolling, i))
+	}
+	return marks
 }
 
 func (s *solid) Follow(nodes []r3.Vec) *mesh.Solid {

@@ -28,6 +28,7 @@ func (surface) Gaps([]r3.Vec) []Gap                              { return nil }
 func (surface) Inner([]r3.Vec) []r3.Vec                          { return nil }
 func (surface) Elastic() bool                                    { return false }
 func (surface) Sheet() []bool                                    { return nil }
+func (surface) Mirrored(*fem.Model) []bool                       { return nil }
 func (surface) Fluid() bool                                      { return false }
 func (surface) Follow([]r3.Vec) *mesh.Solid                      { return nil }
 func (surface) Pull([]int64, []r3.Vec, []r3.Vec)                 {}
@@ -52,8 +53,8 @@ func (surface) Bulk(s *mesh.Surface) (volume, area float64) { return s.Volume(),
 
 func (surface) Enclosed(sets []string) (responses.Response, error) { return &ofSets{sets: sets}, nil }
 
-func (surface) Lengths(g *mesh.Geometry) (radius, step float64) {
-	return max(geom.Diameter(g)/6, 3*ResolvedEdge(g)), geom.Diameter(g) / 10
+func (surface) Lengths(g *mesh.Geometry, _ *mesh.Surface) (radius, step float64) {
+	return max(geom.Diameter(g)/6, 3*ResolvedEdge(&g.Surface)), geom.Diameter(g) / 10
 }
 
 func (surface) Remesh(s *mesh.Surface, edge float64, fixed []int32) (*mesh.Surface, error) {
@@ -70,10 +71,11 @@ func (surface) Write(w io.Writer, input *meshfile.File, name string, s *mesh.Sur
 
 // ResolvedEdge is the mean edge length, weighted by area: the size of the
 // triangles that make up most of the surface.
-func ResolvedEdge(g *mesh.Geometry) float64 {
+func ResolvedEdge(g *mesh.Surface) float64 {
 	sum, area := 0.0, 0.0
-	for t, a := range g.FaceAreas {
+	for t := range g.Triangles {
 		p, q, r := g.Corners(t)
+		a := vec.Norm(g.AreaVector(t))
 		sum, area = sum+a*(vec.Distance(p, q)+vec.Distance(q, r)+vec.Distance(r, p))/3, area+a
 	}
 	return sum / area

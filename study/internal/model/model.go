@@ -55,7 +55,7 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 	m.Highest = max(m.Highest, functions[0].Level)
 	m.fitControls(g)
 	m.areas, m.roughness = m.morph.Areas(slidingArea), append(m.morph.Roughness(), 0, 0, 0)
-	m.bending = m.morph.Bending(m.level.hinges)
+	m.bending = m.morph.Bending(m.level.hinges, m.level.seams)
 	m.strain = append(m.morph.Strain(m.stiffening, swellingWeight, tiltWeight), m.morph.Centring(m.level.midsides, centringWeight)...)
 	m.shear = m.morph.Shear(m.level.start)
 	m.asymmetry, m.heights = m.morph.Asymmetry(space.Symmetries)

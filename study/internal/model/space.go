@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/domain"
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/optim/convex"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -24,6 +25,9 @@ type Settings struct {
 	Symmetries []vertexmorph.Symmetry
 	// Origin holds the point of the first surface that each node came from.
 	Origin []r3.Vec
+	// Changing holds the triangles that may change their shape. Mirrored, if not nil, marks the nodes on the planes of symmetry of a structure.
+	Changing [][3]int32
+	Mirrored []bool
 	// First and Longest are lengths of steps, and Feature is the smallest one.
 	FilterRadius, First, Longest, Feature float64
 }
@@ -48,6 +52,8 @@ type level struct {
 	start, origin, scratch *mesh.Geometry
 	hinges                 []param.Hinge
 	curving                []float64
+	// seams marks the hinges at which a face meets its mirror image smoothly.
+	seams map[param.Hinge]bool
 	// midsides lists those that are control nodes, with their corners.
 	midsides [][3]int32
 	patterns convex.Patterns
@@ -85,7 +91,7 @@ func (s *Space) either(other, solid float64) float64 {
 
 // fitControls gives the memory a control mesh whose spacing suits its Width, and the model its Morph.
 func (m *Model) fitControls(g *mesh.Geometry) {
-	edge, area := domain.ResolvedEdge(g), floats.Sum(g.FaceAreas)
+	edge, area := domain.ResolvedEdge(&mesh.Surface{Nodes: g.Nodes, Triangles: m.Changing}), floats.Sum(g.FaceAreas)
 	m.finest = max(finestOfRadius*m.FilterRadius, finestOfEdge*edge)
 	m.Width = max(m.Width, m.finest)
 	// The count of control nodes is about area/(2·spacing²), and two spacings make a Width.
@@ -112,12 +118,28 @@ func (s *Space) newLevel(layout *param.Layout) *level {
 	l := &level{layout: layout, start: mesh.NewGeometry(&mesh.Surface{Nodes: layout.Pick(s.start.Nodes), Triangles: layout.Triangles})}
 	l.origin, l.scratch, l.hinges = l.at(s.Origin), l.start.Clone(), param.Hinges(l.start)
 	l.findCurving()
+	l.seams = s.findSeams(l)
 	for _, m := range s.midsides {
 		if cells := layout.Cells; cells[m[0]] < 0 {
 			l.midsides = append(l.midsides, [3]int32{-1 - cells[m[0]], -1 - cells[m[1]], -1 - cells[m[2]]})
 		}
 	}
 	return l
+}
+
+// findSeams returns the hinges between a plane of symmetry and a face that starts square to it. They are
+// sharp on the surface, but smooth on the whole part, where a change of their angle makes a notch or a ridge.
+func (s *Space) findSeams(l *level) map[param.Hinge]bool {
+	seams := map[param.Hinge]bool{}
+	inPlane := func(t int32) bool {
+		return !slices.ContainsFunc(l.layout.Triangles[t][:], func(k int32) bool { return !s.Mirrored[l.layout.Nodes[k]] })
+	}
+	for _, h := range l.hinges {
+		if s.Mirrored != nil && inPlane(h.Triangle) != inPlane(l.start.Across[h.Triangle][h.Corner]) {
+			seams[h] = 2*math.Abs(h.Angle(l.origin)+math.Pi/2) < geom.FeatureAngle
+		}
+	}
+	return seams
 }
 
 // at returns the control mesh of a surface with these nodes.

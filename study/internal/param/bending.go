@@ -63,16 +63,20 @@ func (h Hinge) EachSlope(g *mesh.Geometry, visit func(node, triangle int32, slop
 // Bending returns the energy ∫|δκ|² dA of a move, as the squared changes of the angles at
 // the hinges. A feature that only moves or scales costs nothing. Each face counts
 // alone, so it tilts for free and stays flat. Sharp edges and rims add the bending of their lines.
-func (b *Basis) Bending(hinges []Hinge) []convex.Square {
+// A seam counts as half of a hinge with its mirror image, whose angle changes twice as much.
+func (b *Basis) Bending(hinges []Hinge, seams map[Hinge]bool) []convex.Square {
 	squares := slices.Concat(parallel.Map(len(hinges), parallel.Light, func(lo, hi int) []convex.Square {
 		own, room := make([]convex.Square, 0, hi-lo), Rows{}
 		for _, h := range hinges[lo:hi] {
-			if b.Sharp[h.Triangle][h.Corner] {
+			weight := vec.Norm(h.edge(b.Geometry)) / max(h.Width(b.Geometry), tiny)
+			if seams[h] {
+				weight *= 2
+			} else if b.Sharp[h.Triangle][h.Corner] {
 				continue
 			}
 			row := room.Begin()
 			h.EachSlope(b.Geometry, func(i, t int32, slope float64) { b.Add(row, i, r3.Scale(slope, b.FaceNormals[t])) })
-			own = append(own, convex.Square{Row: room.End(), Weight: vec.Norm(h.edge(b.Geometry)) / max(h.Width(b.Geometry), tiny)})
+			own = append(own, convex.Square{Row: room.End(), Weight: weight})
 		}
 		return own
 	})...)

@@ -18,7 +18,10 @@ func cornerTriangles(g *mesh.Geometry, between map[int32][2]int32) (triangles []
 		ends, found := between[middle]
 		return found && slices.Contains(ends[:], end)
 	}
-	seen := make([]bool, len(g.Triangles))
+	seen, isCorner := make([]bool, len(g.Triangles)), make([]bool, len(g.Nodes))
+	for _, ends := range between {
+		isCorner[ends[0]], isCorner[ends[1]] = true, true
+	}
 	for first, nodes := range g.Triangles {
 		if seen[first] {
 			continue
@@ -39,6 +42,8 @@ func cornerTriangles(g *mesh.Geometry, between map[int32][2]int32) (triangles []
 						start = next[i]
 					}
 				case isEnd(j, i):
+				case isCorner[i] && isCorner[j]: // an edge without a middle, as across a ribbon
+					next[i] = j
 				case across < 0:
 					return nil, nil, false
 				case !seen[across]:
