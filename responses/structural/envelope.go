@@ -117,7 +117,7 @@ func (length) at(_ *fem.Model, _, near *solution, b branch) float64 {
 func (length) differentiate(m *fem.Model, a *adjoint, branches []branch, weights []float64) {
 	byU := m.NewField()
 	for k, b := range branches {
-		byU[b.node] = r3.Scale(weights[k], vec.Unit(a.u[b.c][b.node]))
+		byU[b.node] = vec.AddScaled(byU[b.node], weights[k], vec.Unit(a.u[b.c][b.node]))
 	}
 	a.add(branches[0].c, byU)
 }
@@ -134,7 +134,7 @@ func (d component) at(_ *fem.Model, _, near *solution, b branch) float64 {
 func (d component) differentiate(m *fem.Model, a *adjoint, branches []branch, weights []float64) {
 	byU := m.NewField()
 	for k, b := range branches {
-		byU[b.node] = r3.Scale(weights[k], r3.Vec(d))
+		byU[b.node] = vec.AddScaled(byU[b.node], weights[k], r3.Vec(d))
 	}
 	a.add(branches[0].c, byU)
 }
@@ -186,7 +186,7 @@ func (k stressMeasure) differentiate(m *fem.Model, a *adjoint, branches []branch
 	for n, b := range branches {
 		i := k.entry(a.solution, b)
 		slope := k.slope(nodal[i], b)
-		floats.ScaleTo(pulls[i][:], weights[n], slope[:])
+		floats.AddScaled(pulls[i][:], weights[n], slope[:])
 	}
 	byX, byU := m.StressGradients(a.x, a.u[c], c, pulls)
 	floats.Add(vec.Flat(a.byX), vec.Flat(byX))

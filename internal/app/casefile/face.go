@@ -63,7 +63,9 @@ func (b *builder) pickFace(model *faces.Model, name string, r *Region) ([]int32,
 			vec.Format(hit.Point), name)
 	}
 	notice := fmt.Sprintf("the region %q is a %s: %v, %.3g%% of the surface", name, key, shape, 100*shape.Area/model.Area())
-	if r.Face != nil && shape.Kind == "curved" && model.IsFlat(hit) {
+	if b.isPlane() { // the surface is a ribbon on the rim
+		notice = fmt.Sprintf("the region %q is a curve of length %.4g, %.3g%% of the rim", name, shape.Area/(box.Max.Z-box.Min.Z), 100*shape.Area/model.Area())
+	} else if r.Face != nil && shape.Kind == "curved" && model.IsFlat(hit) {
 		notice += "; it runs on beyond the plane at its point, which flat in place of face takes alone"
 	}
 	b.job.Notices = append(b.job.Notices, notice)
