@@ -17,10 +17,10 @@ import (
 type DeckSteps struct {
 	// Modes is the number of natural frequencies.
 	Modes int
-	// Buckling holds the loads whose lowest buckling factors are wanted.
+	// Buckling holds the loads whose lowest buckling factors are wanted. CalculiX cannot buckle under heating, so those with any get no step.
 	Buckling []LoadCase
-	// Requests are the lines that end each step. They may use the sets NALL and EALL.
-	Requests string
+	// Requests are the lines that end each static step, and ModeRequests each other. They may use the sets NALL and EALL.
+	Requests, ModeRequests string
 }
 
 // deckWriter writes numbers with 13 digits, as CalculiX reads only 20 characters of one.
@@ -33,11 +33,12 @@ type deckWriter struct {
 	// theories holds that of each node's shells or plane elements, if it has any.
 	theories []Theory
 	deckLinks
+	deckSupports
 }
 
 // WriteDeck is WriteDeckWith for one mode if the model has mounts.
 func (m *Model) WriteDeck(w io.Writer, x []r3.Vec, requests string) error {
-	steps := DeckSteps{Requests: requests}
+	steps := DeckSteps{Requests: requests, ModeRequests: requests}
 	if m.Mounts != nil {
 		steps.Modes = 1
 	}
@@ -61,6 +62,9 @@ func (m *Model) WriteDeckWith(w io.Writer, x []r3.Vec, steps DeckSteps) error {
 		d.steps, headings = append(d.steps, LoadCase{Supports: m.Mounts}), append(headings, fmt.Sprintf("*STEP\n*FREQUENCY\n%d\n", steps.Modes))
 	}
 	for _, load := range steps.Buckling {
+		if slices.ContainsFunc(load.Heating, func(degrees float64) bool { return degrees != 0 }) {
+			continue
+		}
 		d.steps, headings = append(d.steps, load), append(headings, fmt.Sprintf("** buckling under load case %q\n%s", load.Name, buckle))
 	}
 	if err := d.writeModel(w); err != nil {
@@ -71,6 +75,9 @@ func (m *Model) WriteDeckWith(w io.Writer, x []r3.Vec, steps DeckSteps) error {
 		d.writeSupports(d.steps[c].Supports)
 		if c != len(m.Cases) || steps.Modes == 0 {
 			d.writeLoads(c)
+		}
+		if c == len(m.Cases) {
+			steps.Requests = steps.ModeRequests
 		}
 		d.WriteString(steps.Requests + "*END STEP\n")
 	}
@@ -112,15 +119,6 @@ func (d *deckWriter) isHeated() bool {
 	return slices.ContainsFunc(d.steps, func(c LoadCase) bool { return c.Heating != nil })
 }
 
-func (d *deckWriter) writeSupports(supports []Support) {
-	d.WriteString("*BOUNDARY, OP=NEW\n")
-	for _, s := range supports {
-		if at, factor := d.supported(s); factor != 0 {
-			fmt.Fprintf(d, "%d,%d,%[2]d,%.13g\n", at.Node, at.Dof, s.Displacement/factor)
-		}
-	}
-}
-
 func (d *deckWriter) writeLoads(c int) {
 	load := &d.steps[c]
 	d.WriteString("*CLOAD, OP=NEW\n")
@@ -133,7 +131,7 @@ func (d *deckWriter) writeLoads(c int) {
 	}
 	d.WriteString("*DLOAD, OP=NEW\n")
 	for _, p := range load.Pressures {
-		switch id, theory := d.ElementIDs[p.Face.Element], d.deckSection(p.Face.Element).Theory; theory {
+		switch id, theory := d.ElementIDs[p.Face.Element], d.section(int(p.Face.Element)).Theory; theory {
 		case Continuum:
 			fmt.Fprintf(d, "%d,P%d,%.13g\n", id, p.Face.Side+1, p.Value)
 		case Shell: // where CalculiX pushes along the normal
@@ -150,7 +148,10 @@ func (d *deckWriter) writeLoads(c int) {
 			fmt.Fprintf(d, "%s,CENTRIF,%.13g,%s,%s\n", gravityName(c, k), r3.Norm2(g.Spin), triple(g.Centre), triple(axis))
 		}
 	}
-	if d.isHeated() {
+	if k := slices.IndexFunc(d.steps[:c], func(c LoadCase) bool { return len(c.Gravities) > 0 }); k >= 0 && c >= len(d.Cases) && len(load.Gravities) == 0 {
+		fmt.Fprintf(d, "%s,GRAV,0,0,0,1\n", gravityName(k, 0)) // CalculiX crashes on a buckling step that has lost all body forces
+	}
+	if d.isHeated() && c < len(d.Cases) {
 		d.WriteString("*TEMPERATURE\nNALL,0\n")
 	}
 	for i, degrees := range load.Heating {

@@ -2,63 +2,89 @@ package fem
 
 import (
 	"fmt"
-	"maps"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/element"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/solidfile"
 )
 
-// deckLinks is what a deck needs for equations, springs, masses and skew supports.
+// deckLinks is what a deck needs for equations, springs and masses.
 type deckLinks struct {
 	lastNode, lastElement int64
 	// turners holds the extra node whose displacement is the rotation of one that is in no shell.
-	turners map[int32]int64
-	// frames holds the axes of the nodes with a *TRANSFORM.
-	frames map[int32][3]r3.Vec
-	// gauges holds the extra unknown that stands for a skew support without a frame, by that support at no displacement.
-	gauges    map[Support]solidfile.Unknown
-	equations [][]solidfile.Term
+	turners   map[int32]int64
+	equations []solidfile.Equation
 	massIDs   []int64
+	// bearers lists the nodes of springs and masses, and sprung the unknowns that springs act on.
+	bearers []int64
+	sprung  []solidfile.Term
+	// idle lists the unknowns of lone bearers that nothing else touches. CalculiX needs them held.
+	idle []solidfile.Unknown
+	// shells lists those at each node, once they are wanted.
+	shells [][]int32
 }
 
 func (d *deckWriter) writeLinks() error {
-	d.deckLinks = deckLinks{
-		lastNode: slices.Max(d.NodeIDs), lastElement: slices.Max(d.ElementIDs),
-		turners: map[int32]int64{}, frames: map[int32][3]r3.Vec{}, gauges: map[Support]solidfile.Unknown{},
-	}
+	d.lastNode, d.lastElement, d.turners = slices.Max(d.NodeIDs), slices.Max(d.ElementIDs), map[int32]int64{}
 	linked := map[int32]bool{}
-	note := func(terms []Term) {
-		for _, t := range terms {
-			if linked[t.Node] = true; t.Axis >= 3 && d.theories[t.Node] != Shell && d.turners[t.Node] == 0 {
-				d.turners[t.Node] = d.extraNode(t.Node)
-			}
-		}
-	}
+	d.eachTerm(func(t Term) { d.link(linked, t) })
 	for _, terms := range d.Equations {
-		note(terms)
-		d.equations = append(d.equations, d.terms(terms))
+		d.equations = append(d.equations, solidfile.Equation{Terms: d.terms(terms)})
 	}
-	for _, spring := range d.Springs {
-		note(spring.Terms)
-	}
-	d.writeSkewSupports(linked)
+	d.planSupports(linked)
 	d.writeSprings()
 	d.writeMasses()
-	heldIn := map[solidfile.Unknown]int{}
-	for _, step := range d.steps {
-		held := map[solidfile.Unknown]bool{}
-		for _, s := range step.Supports {
-			if at, factor := d.supported(s); factor != 0 && !held[at] && len(d.equations) > 0 {
-				held[at] = true
-				heldIn[at]++
+	d.findIdle()
+	held := make([]map[solidfile.Unknown]bool, len(d.steps))
+	for c := 0; c < len(held) && d.equations != nil; c++ {
+		held[c] = map[solidfile.Unknown]bool{}
+		for _, s := range d.steps[c].Supports {
+			if at, sign := d.supported(s); sign != 0 {
+				held[c][at] = true
 			}
 		}
 	}
-	return d.WriteEquations(d.equations, heldIn, len(d.steps))
+	return d.WriteEquations(d.equations, held)
+}
+
+// link marks the nodes that a term will have in the deck, and makes a turner if it needs one.
+func (d *deckWriter) link(linked map[int32]bool, t Term) {
+	linked[t.Node] = true
+	if t.Axis >= 3 && d.theories[t.Node] == Shell {
+		for _, slope := range d.slopes(t) {
+			linked[slope.Node] = true
+		}
+	} else if t.Axis >= 3 && d.turners[t.Node] == 0 {
+		d.turners[t.Node] = d.extraNode(t.Node)
+	}
+}
+
+func (d *deckWriter) findIdle() {
+	if d.bearers == nil {
+		return
+	}
+	touched, seen := map[solidfile.Unknown]bool{}, map[int64]bool{}
+	for _, equation := range append([]solidfile.Equation{{Terms: d.sprung}}, d.equations...) {
+		for _, t := range equation.Terms {
+			touched[t.Unknown] = true
+		}
+	}
+	for _, el := range d.Solid.Elements {
+		for _, i := range el.Nodes {
+			seen[d.NodeIDs[i]] = true
+		}
+	}
+	for _, node := range d.bearers {
+		for dof := 1; dof <= 3 && !seen[node]; dof++ {
+			if at := (solidfile.Unknown{Node: node, Dof: dof}); !touched[at] {
+				d.idle = append(d.idle, at)
+			}
+		}
+		seen[node] = true
+	}
 }
 
 // extraNode writes one at the place of another.
@@ -78,96 +104,67 @@ func (d *deckWriter) unknown(node int32, axis int) (_ solidfile.Unknown, exists 
 
 func (d *deckWriter) terms(terms []Term) (inDeck []solidfile.Term) {
 	for _, t := range terms {
-		if at, exists := d.unknown(t.Node, t.Axis); exists && t.Factor != 0 {
+		if t.Axis >= 3 && d.theories[t.Node] == Shell {
+			inDeck = append(inDeck, d.terms(d.slopes(t))...)
+		} else if at, exists := d.unknown(t.Node, t.Axis); exists && t.Factor != 0 {
 			inDeck = append(inDeck, solidfile.Term{Unknown: at, Factor: t.Factor})
 		}
 	}
 	return inDeck
 }
 
+// slopes replaces the rotation of a shell's node, which CalculiX ignores in equations and springs. That of a thin shell
+// follows from its displacement: θ = Σ (∇N×n)(n·u) + ½·n·((n×∇N)·u), here as the mean over the elements at the node.
+func (d *deckWriter) slopes(rotation Term) (terms []Term) {
+	about := r3.Scale(rotation.Factor/float64(len(d.shellsAt(rotation.Node))), unitAxes[rotation.Axis-3])
+	for _, e := range d.shellsAt(rotation.Node) {
+		el := &d.Solid.Elements[e]
+		at := &element.Shells[el.Kind].Nodes[slices.Index(el.Nodes, rotation.Node)]
+		inverse, _ := at.Inverse(d.x, el.Nodes)
+		n := vec.Unit(r3.Cross(at.Tangents(d.x, el.Nodes)))
+		for a, i := range el.Nodes {
+			across := r3.Cross(inverse.Apply(at.Slopes[a]), n)
+			way := vec.AddScaled(r3.Scale(r3.Dot(about, across), n), -r3.Dot(about, n)/2, across)
+			terms = append(terms, Term{i, 0, way.X}, Term{i, 1, way.Y}, Term{i, 2, way.Z})
+		}
+	}
+	return terms
+}
+
+func (d *deckWriter) shellsAt(node int32) []int32 {
+	if d.shells == nil {
+		d.shells = make([][]int32, len(d.x))
+		for e, el := range d.Solid.Elements {
+			for k := 0; d.section(e).Theory == Shell && k < len(el.Nodes); k++ {
+				d.shells[el.Nodes[k]] = append(d.shells[el.Nodes[k]], int32(e))
+			}
+		}
+	}
+	return d.shells[node]
+}
+
+// normal returns the mean of those of the shells at a node, or 0 where CalculiX makes a knot, as they differ by over 20°.
+func (d *deckWriter) normal(node int32) (sum r3.Vec) {
+	const smooth = 0.9397
+	var first r3.Vec
+	for k, e := range d.shellsAt(node) {
+		el := &d.Solid.Elements[e]
+		n := vec.Unit(r3.Cross(element.Shells[el.Kind].Nodes[slices.Index(el.Nodes, node)].Tangents(d.x, el.Nodes)))
+		if k == 0 {
+			first = n
+		} else if r3.Dot(first, n) < smooth {
+			return r3.Vec{}
+		}
+		sum = r3.Add(sum, n)
+	}
+	return vec.Unit(sum)
+}
+
 // gauge returns a new unknown that is the sum of some terms.
 func (d *deckWriter) gauge(terms []Term) solidfile.Unknown {
 	at := solidfile.Unknown{Node: d.extraNode(terms[0].Node), Dof: 1}
-	d.equations = append(d.equations, append([]solidfile.Term{{Unknown: at, Factor: -1}}, d.terms(terms)...))
+	d.equations = append(d.equations, solidfile.Equation{Terms: append([]solidfile.Term{{Unknown: at, Factor: -1}}, d.terms(terms)...), Gauge: true})
 	return at
-}
-
-var unitAxes = [3]r3.Vec{{X: 1}, {Y: 1}, {Z: 1}}
-
-func (s Support) along() r3.Vec {
-	if s.Direction != (r3.Vec{}) {
-		return s.Direction
-	}
-	return unitAxes[s.Axis%3]
-}
-
-// parallelAxis returns which of some axes a direction lies along, or −1.
-func parallelAxis(axes []r3.Vec, direction r3.Vec) int {
-	return slices.IndexFunc(axes, func(a r3.Vec) bool { return vec.Norm(r3.Cross(a, direction)) < 1e-9 })
-}
-
-// writeSkewSupports gives a node the frame along whose axes it is held in all steps. If there is
-// none, or the node is linked to others, each direction gets a gauge to be held in its place.
-func (d *deckWriter) writeSkewSupports(linked map[int32]bool) {
-	var all []Support
-	skew, directions := map[int32]bool{}, map[int32][]r3.Vec{}
-	for _, step := range d.steps {
-		for _, s := range step.Supports {
-			if _, exists := d.unknown(s.Node, s.Axis/3*3); exists {
-				all, skew[s.Node] = append(all, s), skew[s.Node] || parallelAxis(unitAxes[:], s.along()) < 0
-			}
-		}
-	}
-	for _, s := range all {
-		if skew[s.Node] && parallelAxis(directions[s.Node], s.along()) < 0 {
-			directions[s.Node] = append(directions[s.Node], s.along())
-		}
-	}
-	for _, i := range slices.Sorted(maps.Keys(directions)) {
-		first := directions[i][0]
-		second, _ := vec.Frame(first)
-		if len(directions[i]) > 1 {
-			second = vec.Unit(vec.Reject(directions[i][1], first))
-		}
-		frame := [3]r3.Vec{first, second, r3.Cross(first, second)}
-		if !linked[i] && d.theories[i] < PlaneStress && !slices.ContainsFunc(directions[i], func(v r3.Vec) bool { return parallelAxis(frame[:], v) < 0 }) {
-			d.frames[i] = frame
-			fmt.Fprintf(d, "*NSET, NSET=FRAME_%d\n%[1]d\n*TRANSFORM, NSET=FRAME_%[1]d\n%s,%s\n", d.NodeIDs[i], triple(first), triple(second))
-		}
-	}
-	for _, s := range all {
-		if _, factor := d.supported(s); factor == 0 && parallelAxis(unitAxes[:], s.along()) < 0 {
-			var terms []Term
-			for k, factor := range vec.Flat([]r3.Vec{s.Direction}) {
-				terms = append(terms, Term{s.Node, s.Axis/3*3 + k, factor})
-			}
-			s.Displacement = 0
-			d.gauges[s] = d.gauge(terms)
-		}
-	}
-}
-
-// local returns a vector at a node along the axes that the deck gives it.
-func (d *deckWriter) local(node int32, v r3.Vec) r3.Vec {
-	if frame, found := d.frames[node]; found {
-		return r3.Vec{X: r3.Dot(frame[0], v), Y: r3.Dot(frame[1], v), Z: r3.Dot(frame[2], v)}
-	}
-	return v
-}
-
-// supported returns the unknown that a support holds, and its sign along the support's direction, or 0 if there is none.
-func (d *deckWriter) supported(s Support) (at solidfile.Unknown, sign float64) {
-	along := d.local(s.Node, s.along())
-	if k := parallelAxis(unitAxes[:], along); k >= 0 {
-		if at, exists := d.unknown(s.Node, s.Axis/3*3+k); exists {
-			return at, math.Copysign(1, r3.Dot(along, unitAxes[k]))
-		}
-	}
-	s.Displacement = 0
-	if at, found := d.gauges[s]; found {
-		return at, 1
-	}
-	return at, 0
 }
 
 // writeSprings puts one that is neither on a single unknown nor between two on a gauge.
@@ -180,6 +177,9 @@ func (d *deckWriter) writeSprings() {
 			continue
 		} else if len(terms) > 2 || len(terms) == 2 && (terms[0].Factor != -terms[1].Factor || terms[0].Node == terms[1].Node) {
 			terms = []solidfile.Term{{Unknown: d.gauge(spring.Terms), Factor: 1}}
+		}
+		for _, t := range terms {
+			d.bearers, d.sprung = append(d.bearers, t.Node), append(d.sprung, t)
 		}
 		nodes, dofs := fmt.Sprint(terms[0].Node), fmt.Sprint(terms[0].Dof)
 		if len(terms) == 2 {
@@ -205,7 +205,7 @@ func (d *deckWriter) writeSprings() {
 func (d *deckWriter) writeMasses() {
 	for k, mass := range d.Masses {
 		d.lastElement++
-		d.massIDs = append(d.massIDs, d.lastElement)
+		d.massIDs, d.bearers = append(d.massIDs, d.lastElement), append(d.bearers, d.NodeIDs[mass.Node])
 		fmt.Fprintf(d, "*ELEMENT, TYPE=MASS, ELSET=MASSES_%d\n%d,%d\n*MASS, ELSET=MASSES_%[1]d\n%.13[4]g\n", k+1, d.lastElement, d.NodeIDs[mass.Node], mass.Mass)
 	}
 }

@@ -9,13 +9,6 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-func (d *deckWriter) deckSection(e int32) Section {
-	if d.Sections == nil || d.Sections[e] == nil {
-		return Section{}
-	}
-	return *d.Sections[e]
-}
-
 // chooseTypes also moves a plane model to z = 0, where CalculiX wants it.
 func (d *deckWriter) chooseTypes() error {
 	d.theories = make([]Theory, len(d.x))
@@ -23,8 +16,8 @@ func (d *deckWriter) chooseTypes() error {
 		if d.Types[e] == "" {
 			return fmt.Errorf("element %d is a %s, which CalculiX has not; mesh the part without nodes in the centres of faces", el.ID, el.Kind)
 		}
-		section := d.deckSection(int32(e))
-		if section.Theory >= PlaneStress {
+		section := d.section(e)
+		if section.isPlane() {
 			d.Types[e] = fmt.Sprint(map[Theory]string{PlaneStress: "CPS", PlaneStrain: "CPE", Axisymmetric: "CAX"}[section.Theory], len(el.Nodes))
 		}
 		switch {
@@ -36,7 +29,7 @@ func (d *deckWriter) chooseTypes() error {
 		}
 		for _, i := range el.Nodes {
 			d.theories[i] = max(d.theories[i], section.Theory)
-			if section.Theory >= PlaneStress {
+			if section.isPlane() {
 				d.x[i].Z = 0
 			}
 		}
@@ -54,7 +47,7 @@ func (d *deckWriter) writeSections() {
 	var groups []group
 	members := map[group][]int32{}
 	for e, material := range d.Materials {
-		g := group{material, d.deckSection(int32(e)), d.orientation(int32(e))}
+		g := group{material, *d.section(e), d.orientation(e)}
 		if g.Orientation, g.Integration = nil, Full; members[g] == nil {
 			groups = append(groups, g)
 		}
@@ -85,8 +78,8 @@ func (d *deckWriter) writeSections() {
 
 // orientation returns an element's system and data line, if it has one. CalculiX cannot turn
 // the axes within a cylindrical system, so such an element gets those at its centre.
-func (d *deckWriter) orientation(e int32) string {
-	o := d.deckSection(e).Orientation
+func (d *deckWriter) orientation(e int) string {
+	o := d.section(e).Orientation
 	if o == nil {
 		return ""
 	}

@@ -14,9 +14,9 @@ import (
 // Twin is a model in elements that suit CalculiX. It has the ids and the sets of the first, its
 // elements in their order, and its nodes before any others.
 //
-// CalculiX turns a shell of three nodes into a wedge that locks in bending, so if there is
-// one, all shells of first order gain mid-side nodes. It has no elements with nodes in the centres
-// of their faces, so those are left out of theirs.
+// CalculiX turns a shell of three nodes into a wedge that locks in bending, and a deck gives it the rotations in
+// equations, and in supports that differ between steps, as slopes, which are too coarse in first order. With either, all shells of
+// first order gain mid-side nodes. It has no elements with nodes in the centres of their faces, so those are left out of theirs.
 type Twin struct {
 	*fem.Model
 	raised *Refinement
@@ -28,14 +28,42 @@ type Twin struct {
 func ForCalculiX(m *fem.Model) *Twin {
 	own := *m
 	t := &Twin{Model: &own}
+	turned := map[int32]bool{}
+	for _, term := range termsOf(m) {
+		turned[term.Node] = turned[term.Node] || term.Axis >= 3
+	}
+	differs := func(c fem.LoadCase) bool {
+		return m.Mounts != nil && !sameSupports(c.Supports, m.Mounts) || !sameSupports(c.Supports, m.Cases[0].Supports)
+	}
+	if slices.ContainsFunc(m.Cases, differs) {
+		for _, c := range append([]fem.LoadCase{{Supports: m.Mounts}}, m.Cases...) {
+			for _, s := range c.Supports {
+				turned[s.Node] = turned[s.Node] || s.Axis >= 3
+			}
+		}
+	}
 	for e, element := range m.Solid.Elements {
-		if t.raised == nil && element.Kind == mesh.Tri3 && theoryOf(m, int32(e)) == fem.Shell {
+		coarse := element.Kind == mesh.Tri3 || element.Kind == mesh.Quad4 && slices.ContainsFunc(element.Nodes, func(i int32) bool { return turned[i] })
+		if t.raised == nil && coarse && theoryOf(m, int32(e)) == fem.Shell {
 			t.raised = raiseShells(m)
 			t.Model = t.raised.Model(m)
 		}
 	}
 	t.dropCentres()
 	return t
+}
+
+// sameSupports compares what is held, and not by how much it is moved.
+func sameSupports(a, b []fem.Support) bool {
+	var held [2]map[fem.Support]bool
+	for k, supports := range [][]fem.Support{a, b} {
+		held[k] = map[fem.Support]bool{}
+		for _, s := range supports {
+			s.Displacement = 0
+			held[k][s] = true
+		}
+	}
+	return maps.Equal(held[0], held[1])
 }
 
 // Positions returns those of its nodes, given those of the first model's.
@@ -78,7 +106,7 @@ func raiseShells(m *fem.Model) *Refinement {
 // dropCentres passes their loads on by the shape functions. One with a support of its own, or anything else on it, is tied.
 func (t *Twin) dropCentres() {
 	solid := *t.Solid
-	solid.Elements, t.centres = slices.Clone(solid.Elements), map[int32][]share{}
+	solid.Elements, t.Sections, t.centres = slices.Clone(solid.Elements), slices.Clone(t.Sections), map[int32][]share{}
 	for e, element := range solid.Elements {
 		if kind := element.Kind; kind == mesh.Quad9 || kind == mesh.Hex27 || kind == mesh.Wedge18 {
 			rim := element.Nodes[:(kind - 1).Nodes()]
@@ -86,6 +114,10 @@ func (t *Twin) dropCentres() {
 				t.centres[element.Nodes[a]] = shapes[kind-1].sharesAt(shapes[kind].places[a], rim)
 			}
 			solid.Elements[e].Kind, solid.Elements[e].Nodes = kind-1, rim
+			if t.Sections != nil && t.Sections[e] != nil { // it had no reduced rule
+				full := *t.Sections[e]
+				full.Integration, t.Sections[e] = fem.Full, &full
+			}
 		}
 	}
 	if len(t.centres) == 0 {

@@ -127,21 +127,23 @@ func OnRollers(m *fem.Model) (nodes []int32) {
 	return slices.DeleteFunc(m.Anchors(), func(i int32) bool { return anchored[i] || !supported[i] })
 }
 
+// termsOf returns those of the equations and the springs.
+func termsOf(m *fem.Model) []fem.Term {
+	terms := slices.Concat(m.Equations...)
+	for _, spring := range m.Springs {
+		terms = append(terms, spring.Terms...)
+	}
+	return terms
+}
+
 // attached marks the nodes that are joined, or have an equation, a spring or a mass.
 func attached(m *fem.Model) []bool {
 	marks := make([]bool, len(m.Solid.Nodes))
 	for _, i := range m.Joined {
 		marks[i] = true
 	}
-	for _, terms := range m.Equations {
-		for _, t := range terms {
-			marks[t.Node] = true
-		}
-	}
-	for _, spring := range m.Springs {
-		for _, t := range spring.Terms {
-			marks[t.Node] = true
-		}
+	for _, t := range termsOf(m) {
+		marks[t.Node] = true
 	}
 	for _, mass := range m.Masses {
 		marks[mass.Node] = true

@@ -2,6 +2,7 @@ package solidfile
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 )
@@ -18,19 +19,32 @@ type Term struct {
 	Factor float64
 }
 
-// WriteEquations writes sums that are 0 as CalculiX wants them: each starts with an unknown that no step
+// Equation holds the sum of its terms at 0. The first unknown of a Gauge is in no other equation.
+type Equation struct {
+	Terms []Term
+	Gauge bool
+}
+
+// WriteEquations writes them as CalculiX wants them: each starts with an unknown that no step
 // holds and no other starts with. It leaves out those that follow from the others and the
-// supports. HeldIn says in how many of the steps an unknown is held.
-func (d *Deck) WriteEquations(equations [][]Term, heldIn map[Unknown]int, steps int) error {
+// supports. Held has the unknowns that each step holds.
+func (d *Deck) WriteEquations(equations []Equation, held []map[Unknown]bool) error {
 	const perLine = 3
 	e := elimination{place: map[Unknown]int{}}
+	ever := map[Unknown]bool{}
+	for _, step := range held {
+		maps.Copy(ever, step)
+	}
 	for _, given := range equations {
-		terms := e.reduce(given)
-		pivot := choosePivot(terms, heldIn)
-		if k := slices.IndexFunc(terms, func(t Term) bool { return heldIn[t.Unknown] < steps }); pivot < 0 && k >= 0 {
-			return fmt.Errorf("each unknown of an equation at node %d is held in one step or another, and CalculiX needs one that never is; "+
-				"hold the same nodes of that connection in all load cases", terms[k].Node)
-		} else if pivot < 0 {
+		terms := e.reduce(given.Terms)
+		pivot := choosePivot(terms, ever)
+		if pivot < 0 {
+			for _, step := range held {
+				if k := slices.IndexFunc(terms, func(t Term) bool { return !step[t.Unknown] }); k >= 0 && (!given.Gauge || step[given.Terms[0].Unknown]) {
+					return fmt.Errorf("each unknown of an equation at node %d is held in one step or another, and CalculiX needs one that never is; "+
+						"hold the same nodes there in all load cases", terms[k].Node)
+				}
+			}
 			continue
 		}
 		terms[0], terms[pivot] = terms[pivot], terms[0]
@@ -51,15 +65,15 @@ func (d *Deck) WriteEquations(equations [][]Term, heldIn map[Unknown]int, steps 
 }
 
 // choosePivot returns the first term that is never held and not far below the largest of those, or −1.
-func choosePivot(terms []Term, heldIn map[Unknown]int) int {
+func choosePivot(terms []Term, held map[Unknown]bool) int {
 	const leastShare = 0.1 // as in threshold pivoting
 	largest := 0.0
 	for _, t := range terms {
-		if heldIn[t.Unknown] == 0 {
+		if !held[t.Unknown] {
 			largest = max(largest, math.Abs(t.Factor))
 		}
 	}
-	return slices.IndexFunc(terms, func(t Term) bool { return heldIn[t.Unknown] == 0 && math.Abs(t.Factor) >= leastShare*largest })
+	return slices.IndexFunc(terms, func(t Term) bool { return !held[t.Unknown] && math.Abs(t.Factor) >= leastShare*largest })
 }
 
 // elimination holds equations that are solved for their first unknown, which no later one has.

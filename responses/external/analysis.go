@@ -172,6 +172,17 @@ func (a *Analysis) Values(g *mesh.Geometry, name string, read func(path string) 
 // command can run beside those of the others.
 func (a *Analysis) Expect() { a.expected = true }
 
+// Accept makes g the iterate, as Gradient does, for an analysis whose gradients come from elsewhere.
+//
+// Deprecated: for shapeopt's own use.
+func (a *Analysis) Accept(g *mesh.Geometry) error {
+	p, err := a.workspace.visit(g)
+	if err != nil {
+		return err
+	}
+	return a.workspace.arrive(p)
+}
+
 // Gradient runs the adjoint command for g, which Values saw last, and hands read
 // the path of one of the Gradients files.
 func (a *Analysis) Gradient(g *mesh.Geometry, name string, read func(path string) error) error {

@@ -68,7 +68,7 @@ func (r *static) Bind(g *mesh.Geometry) (responses.Traits, error) {
 func (r *static) Evaluate(g *mesh.Geometry, values []float64) error {
 	s, err := r.solutionAt(g)
 	if err == nil {
-		r.values(r, s, values)
+		r.values(r, s.shown(), values)
 	}
 	return err
 }

@@ -3,6 +3,7 @@
 package structural
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -56,6 +57,10 @@ type solver interface {
 	solve(g *mesh.Geometry, x []r3.Vec, what needs) (*solution, error)
 	// respond is fem.Solver.Respond.
 	respond(g *mesh.Geometry, x []r3.Vec, cases []int, fields [][]r3.Vec) error
+	// accept is told of each shape at which gradients are taken.
+	accept(g *mesh.Geometry) error
+	// linearizes reports whether respond costs only a substitution.
+	linearizes() bool
 }
 
 // solution holds fields by load case.
@@ -69,7 +74,11 @@ type solution struct {
 	buckled map[int][]fem.BucklingMode
 	// prepared holds fem.Model.StiffnessGradients by load case, once many gradients were asked for.
 	prepared map[int]func(v []r3.Vec, weight float64, gradient []r3.Vec)
+	// reported, if not nil, is the solution of another solver. It gives the values, and this one only their changes.
+	reported *solution
 }
+
+func (s *solution) shown() *solution { return cmp.Or(s.reported, s) }
 
 // New returns an analysis by the built-in solver. The motion is that of the
 // model's solid, and must also be the study's.
@@ -128,7 +137,7 @@ func (a *Analysis) solutionAt(g *mesh.Geometry) (*solution, error) {
 func (a *Analysis) accepted(g *mesh.Geometry) (s *solution, err error) {
 	if s, err = a.solutionAt(g); err == nil {
 		if s != a.kept {
-			s.prepared = map[int]func([]r3.Vec, float64, []r3.Vec){}
+			s.prepared, err = map[int]func([]r3.Vec, float64, []r3.Vec){}, a.solver.accept(g)
 		}
 		a.kept = s
 	}
@@ -204,6 +213,9 @@ func (b *builtIn) solve(_ *mesh.Geometry, x []r3.Vec, what needs) (*solution, er
 	}
 	return s, nil
 }
+
+func (*builtIn) accept(*mesh.Geometry) error { return nil }
+func (*builtIn) linearizes() bool            { return true }
 
 func (b *builtIn) respond(_ *mesh.Geometry, x []r3.Vec, cases []int, fields [][]r3.Vec) error {
 	return b.solver.Respond(x, cases, fields)

@@ -18,9 +18,8 @@ import (
 
 // Linearizes reports whether Branches and BranchGradients may be called.
 func (r *static) Linearizes() bool {
-	_, builtIn := r.solver.(*builtIn)
 	_, pointwise := r.quantity.(envelope)
-	return builtIn && pointwise
+	return r.solver.linearizes() && pointwise
 }
 
 // Signed reports whether the branches serve a lower limit as well as an upper one.
@@ -37,7 +36,7 @@ func (r *static) Branches(g *mesh.Geometry, move []r3.Vec) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	values, length := r.branches(s, s), vec.Longest(move)
+	values, length := r.branches(s.shown(), s.shown()), vec.Longest(move)
 	if length == 0 {
 		return values, nil
 	}
@@ -56,8 +55,12 @@ func (r *static) Branches(g *mesh.Geometry, move []r3.Vec) ([]float64, error) {
 	for _, c := range r.cases {
 		floats.Add(vec.Flat(near.u[c]), vec.Flat(s.u[c]))
 	}
+	own := values
+	if s.reported != nil {
+		own = r.branches(s, s)
+	}
 	for k, value := range r.branches(s, near) {
-		values[k] += (value - values[k]) / share
+		values[k] += (value - own[k]) / share
 	}
 	return values, nil
 }

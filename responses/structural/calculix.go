@@ -17,9 +17,11 @@ import (
 	"github.com/shapeopt/shapeopt/responses/external"
 )
 
-// CalculiX returns an analysis whose equations are all solved by CalculiX: one
-// job per shape, and one more for the gradients. The Command of program, which is
-// in a workspace already, must be ccx without its arguments.
+// CalculiX returns an analysis whose values come from one job of CalculiX per shape. The
+// Command of program, which is in a workspace already, must be ccx without its arguments.
+//
+// For tetrahedra without joints, springs, masses, skew supports and material axes, in statics and their lowest
+// mode, a second job gives the gradients. Otherwise the built-in solver gives them, on the same shape.
 //
 // The second job is the weighted response: its loads are the derivatives of the
 // weighted values by the displacements, and package fem forms the shape gradient
@@ -33,12 +35,12 @@ func CalculiX(model *fem.Model, motion *fem.Motion, program *external.Analysis) 
 	shared := &ccxProgram{Analysis: program}
 	program.Adjoint = slices.Concat(program.Command, []string{"-i", "adjoint"})
 	program.Command = slices.Concat(program.Command, []string{"-i", "job"})
-	program.Inputs = append(program.Inputs, shared.input("job.inp", func(c *calculix) *job { return &c.primal }))
+	program.Inputs = append(program.Inputs, shared.input("job.inp", (*calculix).writePrimal))
 	return newAnalysis(model, motion, newCalculiX(model, motion, shared))
 }
 
 func newCalculiX(model *fem.Model, motion *fem.Motion, program *ccxProgram) *calculix {
-	c := &calculix{model: *model, motion: motion, program: program}
+	c := &calculix{model: *model, given: model, motion: motion, program: program}
 	c.model.Solid = renumbered(model.Solid)
 	c.primal.Model = fem.Model{Solid: c.model.Solid, Materials: c.model.Materials}
 	c.adjoint.Model = c.primal.Model
@@ -58,10 +60,14 @@ func renumbered(s *mesh.Solid) *mesh.Solid {
 }
 
 type calculix struct {
+	// model is the given one, renumbered.
 	model           fem.Model
+	given           *fem.Model
 	motion          *fem.Motion
 	program         *ccxProgram
 	primal, adjoint job
+	// tandem, once it is needed, takes the place of both jobs.
+	tandem *tandem
 }
 
 // job is a deck but for its nodes.
@@ -76,25 +82,39 @@ type ccxProgram struct {
 	user *calculix
 }
 
-func (p *ccxProgram) input(name string, of func(*calculix) *job) external.Input {
+func (p *ccxProgram) input(name string, write func(c *calculix, w io.Writer, x []r3.Vec) error) external.Input {
 	return external.Input{Name: name, Write: func(w io.Writer, skin *mesh.Surface) error {
-		j, requests := of(p.user), ccx.PrintDisplacements
-		if j.stresses {
-			requests += ccx.PrintStresses
-		}
-		return j.WriteDeck(w, p.user.motion.Follow(skin.Nodes), requests)
+		return write(p.user, w, p.user.motion.Follow(skin.Nodes))
 	}}
 }
 
-func (c *calculix) prepare(what needs) (err error) {
-	if what.modes > 1 || what.buckled != nil {
-		return errors.New("higher modes and buckling need the built-in solver; use type: structural")
+func (c *calculix) writePrimal(w io.Writer, x []r3.Vec) error {
+	if c.tandem != nil {
+		return c.tandem.writeJob(w, x)
 	}
+	requests := ccx.PrintDisplacements
+	if c.primal.stresses {
+		requests += ccx.PrintStresses
+	}
+	return c.primal.WriteDeck(w, x, requests)
+}
+
+func (c *calculix) writeAdjoint(w io.Writer, x []r3.Vec) error {
+	return c.adjoint.WriteDeck(w, x, ccx.PrintDisplacements)
+}
+
+func (c *calculix) prepare(what needs) (err error) {
 	if c.program.user == nil {
-		weights := c.program.input("adjoint.inp", func(c *calculix) *job { return &c.adjoint })
+		weights := c.program.input("adjoint.inp", (*calculix).writeAdjoint)
 		err = c.program.Use(external.Use{Values: []string{"job.dat"}, Gradients: []string{"adjoint.dat"}, Weights: &weights})
 	}
 	c.program.user = c
+	if c.tandem == nil && needsTandem(c.given, what) {
+		c.tandem = newTandem(c.given, &c.model)
+	}
+	if err == nil && c.tandem != nil {
+		return c.tandem.prepare(what)
+	}
 	if what.displacements {
 		c.primal.Cases = c.model.Cases
 	}
@@ -105,9 +125,19 @@ func (c *calculix) prepare(what needs) (err error) {
 	return err
 }
 
-func (c *calculix) solve(g *mesh.Geometry, _ []r3.Vec, _ needs) (*solution, error) {
-	var results ccx.Results
+func (c *calculix) solve(g *mesh.Geometry, x []r3.Vec, _ needs) (*solution, error) {
 	c.program.user = c
+	if c.tandem != nil {
+		own, err := c.tandem.ownAt(x)
+		if err != nil {
+			return nil, err
+		}
+		return own, c.program.Values(g, "job.dat", reader("command.log", func(r *ccx.Results) (err error) {
+			own.reported, err = c.tandem.report(own, r)
+			return err
+		}))
+	}
+	var results ccx.Results
 	if err := c.program.Values(g, "job.dat", c.primal.reader("command.log", &results)); err != nil {
 		return nil, err
 	}
@@ -128,7 +158,10 @@ func (c *calculix) solve(g *mesh.Geometry, _ []r3.Vec, _ needs) (*solution, erro
 }
 
 // respond scales the forces to 1, so that no unit makes them too small for CalculiX.
-func (c *calculix) respond(g *mesh.Geometry, _ []r3.Vec, cases []int, fields [][]r3.Vec) error {
+func (c *calculix) respond(g *mesh.Geometry, x []r3.Vec, cases []int, fields [][]r3.Vec) error {
+	if c.tandem != nil {
+		return c.tandem.respond(g, x, cases, fields)
+	}
 	c.adjoint.Cases, c.program.user = nil, c
 	for k, field := range fields {
 		load, scale := fem.LoadCase{Name: c.model.Cases[cases[k]].Name}, 1/vec.Longest(field)
@@ -155,7 +188,26 @@ func (c *calculix) respond(g *mesh.Geometry, _ []r3.Vec, cases []int, fields [][
 	return nil
 }
 
+// accept lets the workspace know an iterate for which no second job runs.
+func (c *calculix) accept(g *mesh.Geometry) error {
+	if c.tandem == nil {
+		return nil
+	}
+	return c.program.Accept(g)
+}
+
+func (c *calculix) linearizes() bool { return c.tandem != nil }
+
 func (j *job) reader(logName string, results *ccx.Results) func(path string) error {
+	return reader(logName, func(read *ccx.Results) error {
+		if *results = *read; !j.answeredBy(read) {
+			return errMissing
+		}
+		return nil
+	})
+}
+
+func reader(logName string, take func(*ccx.Results) error) func(path string) error {
 	return func(path string) error {
 		// Results that were read before may have been set aside without their log.
 		if log, err := os.ReadFile(filepath.Join(filepath.Dir(path), logName)); err == nil {
@@ -167,9 +219,8 @@ func (j *job) reader(logName string, results *ccx.Results) func(path string) err
 		if err != nil {
 			return err
 		}
-		*results = *read
-		if !j.answeredBy(read) {
-			return fmt.Errorf("%s: results are missing", path)
+		if err := take(read); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
 		}
 		return nil
 	}

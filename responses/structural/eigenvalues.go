@@ -42,7 +42,7 @@ func (f frequency) Bind(g *mesh.Geometry) (responses.Traits, error) {
 func (f frequency) Evaluate(g *mesh.Geometry, values []float64) error {
 	s, err := f.solutionAt(g)
 	if err == nil {
-		values[0] = s.modes[f.mode-1].Frequency
+		values[0] = s.shown().modes[f.mode-1].Frequency
 	}
 	return err
 }
@@ -66,9 +66,10 @@ func (f frequency) Cluster(g *mesh.Geometry, side int) (*spectrum.Cluster, error
 	}
 	var modes []fem.Mode
 	cluster := &spectrum.Cluster{}
-	for k := f.mode - 1; k >= 0 && k < len(s.modes) && joins(cluster, s.modes[k].Frequency, 2); k += side {
+	shown := s.shown().modes
+	for k := f.mode - 1; k >= 0 && k < len(shown) && joins(cluster, shown[k].Frequency, 2); k += side {
 		modes = append(modes, s.modes[k])
-		cluster.Add(s.modes[k].Frequency, f.onSkin(s.modes[k].Shape))
+		cluster.Add(shown[k].Frequency, f.onSkin(s.modes[k].Shape))
 	}
 	add := f.model.FrequencyGradients(s.x, modes)
 	for i, slopes := range cluster.Slopes {
@@ -151,7 +152,7 @@ func (r buckling) Cluster(g *mesh.Geometry, side int) (*spectrum.Cluster, error)
 	if err != nil {
 		return nil, err
 	}
-	cluster, modes := &spectrum.Cluster{}, s.buckling(r.cases)
+	cluster, modes := &spectrum.Cluster{}, s.shown().buckling(r.cases)
 	if modes == nil {
 		return spectrum.Single(make([]r3.Vec, len(g.Nodes))), nil
 	}

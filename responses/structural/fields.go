@@ -26,6 +26,7 @@ func (a *Analysis) Fields(skin *mesh.Surface) (fields []meshfile.Field, err erro
 	if err != nil {
 		return nil, err
 	}
+	s = s.shown()
 	var all []int
 	for c := range s.u {
 		all = append(all, c)

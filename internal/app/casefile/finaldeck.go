@@ -6,10 +6,12 @@ import (
 	"io"
 	"slices"
 
+	"github.com/shapeopt/shapeopt/fem"
 	"github.com/shapeopt/shapeopt/internal/coupling/ccx"
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/internal/solidfile"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
@@ -29,10 +31,12 @@ func (b *builder) offerDeck(s *structuralAnalysis) {
 		}
 		model := *(*domain.In(d)).Model(s.model)
 		model.Solid = d.Solid
-		if s.modes == 0 {
-			model.Mounts = nil
+		const requests = ccx.PrintDisplacements + ccx.PlotResults
+		twin, steps := physics.ForCalculiX(&model), fem.DeckSteps{Modes: s.modes, Requests: requests, ModeRequests: requests}
+		for _, c := range slices.Sorted(slices.Values(s.buckled)) {
+			steps.Buckling = append(steps.Buckling, twin.Cases[c])
 		}
-		return model.WriteDeck(w, d.Solid.Nodes, ccx.PrintDisplacements+ccx.PlotResults)
+		return twin.WriteDeckWith(w, twin.Solid.Nodes, steps)
 	}
 }
 

@@ -18,6 +18,13 @@ const (
 	PrintMass          = "*EL PRINT, ELSET=EALL, TOTALS=ONLY\nEMAS\n"
 )
 
+// The first two along x, y and z whatever axes a node or an element has, and the lines that turn them off.
+const (
+	PrintGlobalDisplacements = "*NODE PRINT, NSET=NALL, GLOBAL=YES\nU\n"
+	PrintGlobalStresses      = "*EL PRINT, ELSET=EALL, GLOBAL=YES\nS\n"
+	PrintNothing             = "*NODE PRINT, NSET=NALL, FREQUENCY=0\nU\n*EL PRINT, ELSET=EALL, FREQUENCY=0\nS\n"
+)
+
 // PlotResults requests the displacements and stresses for a viewer, in the .frd file.
 const PlotResults = "*NODE FILE\nU\n*EL FILE\nS\n"
 
@@ -27,7 +34,9 @@ type Results struct {
 	// Stresses holds, in each table, the points of each element: xx, yy, zz, xy, yz and zx.
 	Stresses    [][][][6]float64
 	Frequencies []float64
-	Mass        float64
+	// Buckling holds the factors of each such step.
+	Buckling [][]float64
+	Mass     float64
 }
 
 // CheckLog reports a job that did not finish. The exit code does not always tell.
@@ -114,7 +123,11 @@ func (r *Results) begin(heading string, present table) table {
 		return table{1, func(x []float64) { r.Mass = x[0] }}
 	case strings.HasPrefix(heading, "E I G E N V A L U E   O U T P U T"):
 		return table{5, func(x []float64) { r.Frequencies = append(r.Frequencies, x[3]) }}
-	case strings.HasPrefix(heading, "MODE NO"), strings.HasPrefix(heading, "REAL PART"), strings.HasPrefix(heading, "(RAD"):
+	case strings.HasPrefix(heading, "B U C K L I N G   F A C T O R"):
+		k := len(r.Buckling)
+		r.Buckling = append(r.Buckling, nil)
+		return table{2, func(x []float64) { r.Buckling[k] = append(r.Buckling[k], x[1]) }}
+	case heading == "FACTOR", strings.HasPrefix(heading, "MODE NO"), strings.HasPrefix(heading, "REAL PART"), strings.HasPrefix(heading, "(RAD"):
 		return present
 	}
 	return table{}
