@@ -189,6 +189,14 @@ func (r *deckReader) eachOfType(card *deck.Card, nodesOf map[string]int, visit f
 	}
 }
 
+// copies is how many times a spring counts. Those of Abaqus are for the whole ring.
+func (r *deckReader) copies() float64 {
+	if r.isAssembly() {
+		return 1
+	}
+	return r.model.sectors()
+}
+
 func (r *deckReader) readMasses(card *deck.Card) {
 	mass := 0.0
 	for row := range r.Rows(card) {
@@ -210,7 +218,7 @@ func (r *deckReader) readSprings(card *deck.Card) {
 			rows = append(rows, slices.Clone(row))
 		}
 	}
-	axes := r.orientation(card)
+	axes, copies := r.orientation(card), r.copies()
 	r.eachOfType(card, map[string]int{"SPRING1": 1, "SPRING2": 2, "SPRINGA": 2}, func(k int32, nodes []int32) {
 		axial, lines := r.Elements[k].Type() == "SPRINGA", 2
 		if axial {
@@ -243,7 +251,7 @@ func (r *deckReader) readSprings(card *deck.Card) {
 			r.Fail("the stiffness is %g; give a number above 0", stiffness[0])
 		}
 		if terms := r.join(stretch); len(terms) > 0 {
-			r.model.Springs = append(r.model.Springs, Spring{terms, stiffness[0]})
+			r.model.Springs = append(r.model.Springs, Spring{terms, copies * stiffness[0]})
 		}
 	})
 }

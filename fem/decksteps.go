@@ -3,9 +3,12 @@ package fem
 import (
 	"cmp"
 	"maps"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/joint"
@@ -122,7 +125,9 @@ func (r *deckReader) endStep(*deck.Card) {
 	case "STATIC", "BUCKLE":
 		c := LoadCase{Name: cmp.Or(r.step.Params["NAME"], strconv.Itoa(r.steps)), Supports: r.presentSupports()}
 		r.addLoads(&c)
-		r.model.Cases = append(r.model.Cases, c)
+		if r.procedure == "STATIC" || r.step.Has("NAME") || !slices.ContainsFunc(r.model.Cases, c.repeats) {
+			r.model.Cases = append(r.model.Cases, c)
+		}
 		r.preloaded = r.preloaded || r.procedure == "STATIC" && r.base == nil
 	case "FREQUENCY":
 		for place := range r.supports.carried {
@@ -136,6 +141,20 @@ func (r *deckReader) endStep(*deck.Card) {
 		r.supports, r.loads, r.base = r.base.supports, r.base.loads, nil
 	}
 	r.step, r.procedure = nil, ""
+}
+
+// repeats reports whether a load case has the supports and the loads of another, as a buckling step after its static one does.
+func (c LoadCase) repeats(other LoadCase) bool {
+	for _, each := range []*LoadCase{&c, &other} {
+		var acting []Gravity
+		for _, g := range each.Gravities {
+			if g.Acceleration != (r3.Vec{}) || g.Spin != (r3.Vec{}) {
+				acting = append(acting, g)
+			}
+		}
+		each.Name, each.Gravities = "", acting
+	}
+	return reflect.DeepEqual(c, other)
 }
 
 func (r *deckReader) finishSteps() {

@@ -105,7 +105,7 @@ func (d *deckWriter) writeModel(w io.Writer) error {
 		}
 	}
 	if d.isHeated() {
-		d.WriteString("*INITIAL CONDITIONS, TYPE=TEMPERATURE\nNALL,0\n")
+		d.writeCold("*INITIAL CONDITIONS, TYPE=TEMPERATURE")
 	}
 	return nil
 }
@@ -117,6 +117,14 @@ func gravityName(c, k int) string { return fmt.Sprintf("GRAVITY_%d_%d", c+1, k+1
 
 func (d *deckWriter) isHeated() bool {
 	return slices.ContainsFunc(d.steps, func(c LoadCase) bool { return c.Heating != nil })
+}
+
+// writeCold gives all nodes the temperature 0, the extra ones too.
+func (d *deckWriter) writeCold(card string) {
+	d.WriteString(card + "\nNALL,0\n")
+	for id := slices.Max(d.NodeIDs) + 1; id <= d.lastNode; id++ {
+		fmt.Fprintf(d, "%d,0\n", id)
+	}
 }
 
 func (d *deckWriter) writeLoads(c int) {
@@ -152,7 +160,7 @@ func (d *deckWriter) writeLoads(c int) {
 		fmt.Fprintf(d, "%s,GRAV,0,0,0,1\n", gravityName(k, 0)) // CalculiX crashes on a buckling step that has lost all body forces
 	}
 	if d.isHeated() && c < len(d.Cases) {
-		d.WriteString("*TEMPERATURE\nNALL,0\n")
+		d.writeCold("*TEMPERATURE")
 	}
 	for i, degrees := range load.Heating {
 		if degrees != 0 {

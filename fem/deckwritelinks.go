@@ -167,9 +167,18 @@ func (d *deckWriter) gauge(terms []Term) solidfile.Unknown {
 	return at
 }
 
+// sectors is 180 for an axisymmetric model, whose springs CalculiX takes for those of 2°, and else 1.
+func (m *Model) sectors() float64 {
+	if slices.ContainsFunc(m.Sections, func(s *Section) bool { return s != nil && s.Theory == Axisymmetric }) {
+		return 180
+	}
+	return 1
+}
+
 // writeSprings puts one that is neither on a single unknown nor between two on a gauge.
 func (d *deckWriter) writeSprings() {
 	var cards []string
+	sectors := d.sectors()
 	elements := map[string][]string{}
 	for _, spring := range d.Springs {
 		terms := d.terms(spring.Terms)
@@ -186,7 +195,7 @@ func (d *deckWriter) writeSprings() {
 			nodes, dofs = fmt.Sprint(nodes, ",", terms[1].Node), fmt.Sprint(dofs, ",", terms[1].Dof)
 		}
 		// CalculiX knows the stiffness from the line of degrees of freedom by its decimal point.
-		card := fmt.Sprintf("%d\n%s\n%.12e", len(terms), dofs, spring.Stiffness*terms[0].Factor*terms[0].Factor)
+		card := fmt.Sprintf("%d\n%s\n%.12e", len(terms), dofs, spring.Stiffness*terms[0].Factor*terms[0].Factor/sectors)
 		if elements[card] == nil {
 			cards = append(cards, card)
 		}
@@ -204,8 +213,16 @@ func (d *deckWriter) writeSprings() {
 
 func (d *deckWriter) writeMasses() {
 	for k, mass := range d.Masses {
+		node := d.NodeIDs[mass.Node]
+		if d.theories[mass.Node] > Shell { // CalculiX finds no frequencies with a mass on such a node
+			node = d.extraNode(mass.Node)
+			for axis := range 2 {
+				follower := solidfile.Term{Unknown: solidfile.Unknown{Node: node, Dof: axis + 1}, Factor: -1}
+				d.equations = append(d.equations, solidfile.Equation{Terms: append([]solidfile.Term{follower}, d.terms([]Term{{mass.Node, axis, 1}})...)})
+			}
+		}
 		d.lastElement++
-		d.massIDs, d.bearers = append(d.massIDs, d.lastElement), append(d.bearers, d.NodeIDs[mass.Node])
-		fmt.Fprintf(d, "*ELEMENT, TYPE=MASS, ELSET=MASSES_%d\n%d,%d\n*MASS, ELSET=MASSES_%[1]d\n%.13[4]g\n", k+1, d.lastElement, d.NodeIDs[mass.Node], mass.Mass)
+		d.massIDs, d.bearers = append(d.massIDs, d.lastElement), append(d.bearers, node)
+		fmt.Fprintf(d, "*ELEMENT, TYPE=MASS, ELSET=MASSES_%d\n%d,%d\n*MASS, ELSET=MASSES_%[1]d\n%.13[4]g\n", k+1, d.lastElement, node, mass.Mass)
 	}
 }

@@ -66,6 +66,25 @@ func sameSupports(a, b []fem.Support) bool {
 	return maps.Equal(held[0], held[1])
 }
 
+// BucklingFault returns why CalculiX would not find the buckling factor of load case c, or nothing.
+func (t *Twin) BucklingFault(c int) string {
+	for e, element := range t.Solid.Elements {
+		switch theory := theoryOf(t.Model, int32(e)); {
+		case theory > fem.Shell && element.Kind.Corners() == 4:
+			return "CalculiX doubles the buckling factors of some plane quadrilaterals"
+		case element.Kind == mesh.Hex8 && t.Sections != nil && t.Sections[e] != nil && t.Sections[e].Integration == fem.Reduced:
+			return "CalculiX overrates the buckling factors of C3D8R elements"
+		}
+	}
+	switch {
+	case len(t.Springs) > 0:
+		return "CalculiX overrates springs in buckling"
+	case slices.ContainsFunc(t.Cases[c].Heating, func(degrees float64) bool { return degrees != 0 }):
+		return "CalculiX leaves the temperatures of load case " + t.Cases[c].Name + " out of buckling"
+	}
+	return ""
+}
+
 // Positions returns those of its nodes, given those of the first model's.
 func (t *Twin) Positions(x []r3.Vec) []r3.Vec {
 	if t.raised == nil {

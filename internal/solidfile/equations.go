@@ -58,7 +58,7 @@ func (d *Deck) WriteEquations(equations []Equation, held []map[Unknown]bool) err
 			if k+1 == len(terms) || k%perLine == perLine-1 {
 				end = "\n"
 			}
-			fmt.Fprintf(d, "%d,%d,%.13g%s", t.Node, t.Dof, t.Factor, end)
+			fmt.Fprintf(d, "%d,%d,%.13g%s", t.Node, t.Dof, t.Factor/terms[0].Factor, end)
 		}
 	}
 	return nil
@@ -84,19 +84,19 @@ type elimination struct {
 
 // reduce returns an equation in the unknowns that are not solved for, each once.
 func (e *elimination) reduce(given []Term) (terms []Term) {
-	const cancelled = 1e-9 // of the magnitudes that were added up
-	index, sizes := map[Unknown]int{}, []float64{}
+	const cancelled = 1e-9 // of the largest term, which is what rounding leaves of 0
+	index, largest := map[Unknown]int{}, 0.0
 	var pending []int // places in solved, in ascending order
 	add := func(t Term) {
 		if _, known := index[t.Unknown]; !known {
-			index[t.Unknown], terms, sizes = len(terms), append(terms, Term{Unknown: t.Unknown}), append(sizes, 0)
+			index[t.Unknown], terms = len(terms), append(terms, Term{Unknown: t.Unknown})
 			if place, solved := e.place[t.Unknown]; solved {
 				k, _ := slices.BinarySearch(pending, place)
 				pending = slices.Insert(pending, k, place)
 			}
 		}
 		terms[index[t.Unknown]].Factor += t.Factor
-		sizes[index[t.Unknown]] += math.Abs(t.Factor)
+		largest = max(largest, math.Abs(t.Factor))
 	}
 	for _, t := range given {
 		add(t)
@@ -105,11 +105,11 @@ func (e *elimination) reduce(given []Term) (terms []Term) {
 		equation := e.solved[pending[0]]
 		k := index[equation[0].Unknown]
 		factor := terms[k].Factor
-		if terms[k].Factor, pending = 0, pending[1:]; math.Abs(factor) > cancelled*sizes[k] {
+		if terms[k].Factor, pending = 0, pending[1:]; math.Abs(factor) > cancelled*largest {
 			for _, t := range equation[1:] {
 				add(Term{t.Unknown, -factor * t.Factor / equation[0].Factor})
 			}
 		}
 	}
-	return slices.DeleteFunc(terms, func(t Term) bool { return math.Abs(t.Factor) <= cancelled*sizes[index[t.Unknown]] })
+	return slices.DeleteFunc(terms, func(t Term) bool { return math.Abs(t.Factor) <= cancelled*largest })
 }

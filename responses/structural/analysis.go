@@ -59,8 +59,8 @@ type solver interface {
 	respond(g *mesh.Geometry, x []r3.Vec, cases []int, fields [][]r3.Vec) error
 	// accept is told of each shape at which gradients are taken.
 	accept(g *mesh.Geometry) error
-	// linearizes reports whether respond costs only a substitution.
-	linearizes() bool
+	// own returns the built-in solver that gives the gradients, or nil.
+	own() *builtIn
 }
 
 // solution holds fields by load case.
@@ -215,7 +215,7 @@ func (b *builtIn) solve(_ *mesh.Geometry, x []r3.Vec, what needs) (*solution, er
 }
 
 func (*builtIn) accept(*mesh.Geometry) error { return nil }
-func (*builtIn) linearizes() bool            { return true }
+func (b *builtIn) own() *builtIn             { return b }
 
 func (b *builtIn) respond(_ *mesh.Geometry, x []r3.Vec, cases []int, fields [][]r3.Vec) error {
 	return b.solver.Respond(x, cases, fields)

@@ -19,7 +19,7 @@ import (
 // Linearizes reports whether Branches and BranchGradients may be called.
 func (r *static) Linearizes() bool {
 	_, pointwise := r.quantity.(envelope)
-	return r.solver.linearizes() && pointwise
+	return r.solver.own() != nil && pointwise
 }
 
 // Signed reports whether the branches serve a lower limit as well as an upper one.

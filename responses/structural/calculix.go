@@ -196,7 +196,12 @@ func (c *calculix) accept(g *mesh.Geometry) error {
 	return c.program.Accept(g)
 }
 
-func (c *calculix) linearizes() bool { return c.tandem != nil }
+func (c *calculix) own() *builtIn {
+	if c.tandem == nil {
+		return nil
+	}
+	return &c.tandem.builtIn
+}
 
 func (j *job) reader(logName string, results *ccx.Results) func(path string) error {
 	return reader(logName, func(read *ccx.Results) error {

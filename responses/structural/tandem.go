@@ -21,8 +21,8 @@ type tandem struct {
 	builtIn
 	twin  *physics.Twin
 	needs needs
-	// own is the latest solution of the built-in solver.
-	own *solution
+	// latest is the last solution of the built-in solver.
+	latest *solution
 }
 
 // needsTandem is false where CalculiX's two jobs determine the gradient: for plain tetrahedra, in statics and their lowest mode.
@@ -41,11 +41,11 @@ func newTandem(model, renumbered *fem.Model) *tandem {
 
 func (t *tandem) prepare(what needs) error {
 	for _, c := range what.buckled {
-		if load := t.model.Cases[c]; slices.ContainsFunc(load.Heating, func(degrees float64) bool { return degrees != 0 }) {
-			return fmt.Errorf("load case %s has temperatures, which CalculiX leaves out of buckling; use type: structural, or give another load_case", load.Name)
+		if fault := t.twin.BucklingFault(c); fault != "" {
+			return errors.New(fault + "; use an analysis of type structural for buckling")
 		}
 	}
-	t.needs, t.own = what, nil
+	t.needs, t.latest = what, nil
 	if err := t.builtIn.prepare(what); err != nil {
 		return err
 	}
@@ -53,14 +53,14 @@ func (t *tandem) prepare(what needs) error {
 }
 
 func (t *tandem) ownAt(x []r3.Vec) (*solution, error) {
-	if t.own == nil || !slices.Equal(t.own.x, x) {
+	if t.latest == nil || !slices.Equal(t.latest.x, x) {
 		s, err := t.builtIn.solve(nil, x, t.needs)
 		if err != nil {
 			return nil, err
 		}
-		s.x, t.own = x, s
+		s.x, t.latest = x, s
 	}
-	return t.own, nil
+	return t.latest, nil
 }
 
 // bucklingScale returns the power of two on load case c that brings its lowest factor between 2 and 4. CalculiX looks

@@ -1,10 +1,10 @@
 package structural
 
 import (
-	"fmt"
+	"bytes"
 	"math"
 	"os"
-	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -13,12 +13,14 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/fileio/structure"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/internal/testkit/lattice"
 	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 	"github.com/shapeopt/shapeopt/internal/tetmesh"
 	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses"
 )
 
@@ -124,6 +126,13 @@ func (a arm) joined() arm {
 	return a
 }
 
+func (a arm) flattened() arm {
+	for i := range a.Solid.Nodes {
+		a.Solid.Nodes[i].Z = 0
+	}
+	return a
+}
+
 // sprung has a mass and a stiff spring on nodes of its own.
 func (a arm) sprung() arm {
 	a.Masses = []fem.PointMass{{Node: a.tip[0], Mass: a.Mass(a.Solid.Nodes)}}
@@ -167,10 +176,16 @@ func (a arm) grained(o fem.Orientation) arm {
 	return a
 }
 
-func TestCalculiXAgreesOnEveryKindOfModel(t *testing.T) {
-	program := testenv.Program(t, "ccx")
+type armCase struct {
+	name string
+	arm
+	// tolerance bounds how far CalculiX may differ, and is 0 where its versions do.
+	tolerance float64
+}
+
+func everyArm() []armCase {
 	volume := func(kind mesh.Kind, rule fem.Integration) arm {
-		return newArm(kind, fem.Section{Integration: rule}, [3]int{5, 2, 2})
+		return newArm(kind, fem.Section{Integration: rule}, [3]int{4, 2, 1})
 	}
 	flat := func(kind mesh.Kind, theory fem.Theory, rule fem.Integration) arm {
 		return newArm(kind, fem.Section{Theory: theory, Integration: rule, Thickness: 0.4}, [3]int{16, 4})
@@ -178,81 +193,151 @@ func TestCalculiXAgreesOnEveryKindOfModel(t *testing.T) {
 	shell := func(kind mesh.Kind) arm { return flat(kind, fem.Shell, fem.Full) }
 	turned := fem.Orientation{Axes: [3]r3.Vec{{X: 0.8, Y: 0.6}, {X: -0.6, Y: 0.8}, {Z: 1}}}
 	round := fem.Orientation{Axes: [3]r3.Vec{{X: 1}, {Y: 1}, {Z: 1}}, Cylindrical: true, Origin: r3.Vec{Y: -20}, Axis: r3.Vec{Z: 1}}
-	offset := shell(mesh.Quad8)
-	offset.Sections[0].Offset = 0.5
-	for _, c := range []struct {
-		name string
-		arm
-		tolerance float64
-	}{
-		{"tet10", volume(mesh.Tet10, fem.Full), 1e-4},
-		{"hex8", volume(mesh.Hex8, fem.Full), 1e-4},
-		{"hex8i", volume(mesh.Hex8, fem.Incompatible), 1e-4},
-		{"hex8r", volume(mesh.Hex8, fem.Reduced), 1e-4},
-		{"hex20", volume(mesh.Hex20, fem.Full), 1e-4},
-		{"hex20r", volume(mesh.Hex20, fem.Reduced), 1e-4},
-		{"hex27", volume(mesh.Hex27, fem.Full), 1e-4},
-		{"wedge6", volume(mesh.Wedge6, fem.Full), 1e-4},
-		{"wedge15", volume(mesh.Wedge15, fem.Full), 1e-4},
-		{"joined", volume(mesh.Hex8, fem.Full).joined(), 1e-4},
-		{"skew", volume(mesh.Hex8, fem.Full).skew(), 1e-4},
-		{"grained", volume(mesh.Hex8, fem.Full).grained(turned), 1e-4},
-		{"round", volume(mesh.Hex8, fem.Full).grained(round), 1e-4},
-		{"s3", shell(mesh.Tri3), 0.02},
-		{"s4", shell(mesh.Quad4), 0.02},
-		{"s6", shell(mesh.Tri6), 0.02},
-		{"s8", shell(mesh.Quad8), 0.02},
-		{"s9", shell(mesh.Quad9), 0.02},
-		{"offset", offset, 0.02},
-		{"mirrored shell", shell(mesh.Quad4).mirrored(), 0.02},
-		{"mirrored hex", volume(mesh.Hex8, fem.Full).mirrored(), 0.02},
-		{"joined shell", shell(mesh.Quad4).joined(), 0.02},
-		{"skew shell", shell(mesh.Quad8).skew(), 0.02},
-		{"grained shell", shell(mesh.Quad8).grained(turned), 0.02},
-		{"cps3", flat(mesh.Tri3, fem.PlaneStress, fem.Full), 0.02},
-		{"cps8r", flat(mesh.Quad8, fem.PlaneStress, fem.Reduced), 0.02},
-		{"cpe4", flat(mesh.Quad4, fem.PlaneStrain, fem.Full), 0.02},
-		{"cpe9", flat(mesh.Quad9, fem.PlaneStrain, fem.Full), 0.02},
-		{"cax6", flat(mesh.Tri6, fem.Axisymmetric, fem.Full), 0.02},
-		{"sprung ring", flat(mesh.Quad8, fem.Axisymmetric, fem.Full).sprung(), 0.02},
-{"sprung shell", shell(mesh.Quad8).sprung(), 0.02},
-	} {
+	const digits, near = 1e-5, 0.04
+	return []armCase{
+		{"tet10", volume(mesh.Tet10, fem.Full), digits},
+		{"hex8i", volume(mesh.Hex8, fem.Incompatible), near},
+		{"hex8r", volume(mesh.Hex8, fem.Reduced), 0},
+		{"hex20r", volume(mesh.Hex20, fem.Reduced), digits},
+		{"hex27", volume(mesh.Hex27, fem.Full), near},
+		{"wedge15", volume(mesh.Wedge15, fem.Full), digits},
+		{"joined", volume(mesh.Hex8, fem.Full).joined(), digits},
+		{"skew", volume(mesh.Wedge6, fem.Full).skew(), digits},
+		{"grained", volume(mesh.Hex20, fem.Full).grained(turned), digits},
+		{"round", volume(mesh.Hex8, fem.Full).grained(round), digits},
+		{"triangles", shell(mesh.Tri3).flattened(), near},
+		{"nine nodes", shell(mesh.Quad9), near},
+		{"mirrored shell", shell(mesh.Quad4).mirrored(), near},
+		{"joined shell", shell(mesh.Quad4).joined(), near},
+		{"skew shell", shell(mesh.Quad8).skew(), near},
+		{"grained shell", shell(mesh.Quad8).grained(turned), near},
+		{"plane stress", flat(mesh.Tri6, fem.PlaneStress, fem.Full), near},
+		{"plane strain", flat(mesh.Quad4, fem.PlaneStrain, fem.Full), digits},
+		{"sprung ring", flat(mesh.Quad8, fem.Axisymmetric, fem.Reduced).sprung(), 1e-3},
+	}
+}
+
+// valuesOf binds all responses, and then evaluates them.
+func valuesOf(t *testing.T, g *mesh.Geometry, all []responses.Response) (values [][]float64) {
+	for _, r := range all {
+		traits, err := r.Bind(g)
+		ok(t, err)
+		if values = append(values, []float64{0}); traits.Pointwise {
+			values[len(values)-1] = make([]float64, len(g.Nodes))
+		}
+	}
+	for k, r := range all {
+		ok(t, r.Evaluate(g, values[k]))
+	}
+	return values
+}
+
+func analysesOf(t *testing.T, m *fem.Model) (own, outside *Analysis, g *mesh.Geometry, dir string) {
+	g = mesh.NewGeometry(tetmesh.Skin(m.Solid))
+	motion, err := fem.NewMotion(m.Solid, m.Anchors())
+	ok(t, err)
+	own, err = New(m, motion)
+	ok(t, err)
+	outside, dir = byProgram(t, m, motion, testenv.Program(t, "ccx"))
+	return own, outside, g, dir
+}
+
+func TestCalculiXAgreesOnEveryKindOfModel(t *testing.T) {
+	// Stresses at a clamp differ more between elements than the other values do.
+	names, slack := []string{"compliance", "displacement", "weight", "heating", "stress", "mode 1", "mode 3", "buckling"}, []float64{1, 1, 1, 2, 5, 1, 1, 3}
+	for _, c := range slices.DeleteFunc(everyArm(), func(c armCase) bool { return c.tolerance == 0 }) {
 		t.Run(c.name, func(t *testing.T) {
 			c.load()
-			g := mesh.NewGeometry(tetmesh.Skin(c.Solid))
-			motion, err := fem.NewMotion(c.Solid, c.Anchors())
-			ok(t, err)
-			own, err := New(c.Model, motion)
-			ok(t, err)
-			outside, dir := byProgram(t, c.Model, motion, program)
-			defer exec.Command("cp", "-rT", dir, "/tmp/ccx/j/"+strings.ReplaceAll(c.name, " ", "_")).Run()
-			names := []string{"c", "u0", "u1", "u2", "s0", "s1", "s2", "f1", "f3", "b0", "b1"}
-			var values [2][][]float64
-			for k, a := range []*Analysis{own, outside} {
-				all := []responses.Response{
-					a.Compliance(0), a.Displacement(0), a.Displacement(1), a.Displacement(2), a.Stress(0), a.Stress(1), a.Stress(2),
-					a.Frequency(), a.ModeFrequency(3), a.Buckling(0), a.Buckling(1),
+			own, outside, g, _ := analysesOf(t, c.Model)
+			of := func(a *Analysis) []responses.Response {
+				all := []responses.Response{a.Compliance(0), a.Displacement(0), a.Displacement(1), a.Displacement(2), a.Stress(0), a.Frequency(), a.ModeFrequency(3)}
+				if physics.ForCalculiX(c.Model).BucklingFault(0) == "" {
+					all = append(all, a.Buckling(0))
 				}
-				for _, r := range all {
-					traits, err := r.Bind(g)
-					ok(t, err)
-					if values[k] = append(values[k], []float64{0}); traits.Pointwise {
-						values[k][len(values[k])-1] = make([]float64, len(g.Nodes))
-					}
-				}
-				for n, r := range all {
-					ok(t, r.Evaluate(g, values[k][n]))
+				return all
+			}
+			want := valuesOf(t, g, of(own))
+			for k, got := range valuesOf(t, g, of(outside)) {
+				d := floats.Distance(got, want[k], 2) / floats.Norm(want[k], 2)
+				if t.Logf("%s differs by %.1e", names[k], d); !(d > 0 && d < slack[k]*c.tolerance) {
+					t.Errorf("%s differs by %g", names[k], d)
 				}
 			}
-			line := ""
-			for n, name := range names {
-				d := floats.Distance(values[0][n], values[1][n], 2) / floats.Norm(values[0][n], 2)
-				line += fmt.Sprintf(" %s %.0e", name, d)
-				if os.Getenv("V") != "" {
-line += fmt.Sprintf("(%.3g %.3g)", slices.Max(values[0][n]), slices.Max(values[1][n]))}
-_ = math.Abs
-			}
-			t.Log(line)
 		})
+	}
+}
+
+func TestEveryKindOfModelIsReadBack(t *testing.T) {
+	for _, c := range everyArm() {
+		t.Run(c.name, func(t *testing.T) {
+			c.load()
+			var deck bytes.Buffer
+			twin, path := physics.ForCalculiX(c.Model), filepath.Join(t.TempDir(), "final.inp")
+			ok(t, twin.WriteDeckWith(&deck, twin.Solid.Nodes, fem.DeckSteps{Modes: 2, Buckling: twin.Cases}))
+			ok(t, os.WriteFile(path, deck.Bytes(), 0o666))
+			file, err := meshfile.Read(path)
+			ok(t, err)
+			solid, _ := structure.Of(file)
+			read, err := fem.ReadDeck(path, solid)
+			ok(t, err)
+			var figures [2][]float64
+			for k, m := range []*fem.Model{twin.Model, read} {
+				solver, err := fem.NewSolver(m)
+				ok(t, err)
+				u, err := solver.Displacements(m.Solid.Nodes)
+				ok(t, err)
+				mode, err := solver.LowestMode(m.Solid.Nodes)
+				ok(t, err)
+				figures[k] = []float64{mode.Frequency}
+				for _, field := range u {
+					figures[k] = append(figures[k], vec.Longest(field[:len(m.Solid.Nodes)]))
+				}
+			}
+			tolerance := 1e-7
+			if c.Sections[0].Theory == fem.Shell && (c.Equations != nil || c.name == "skew shell" || c.name == "mirrored shell") { // rotations were rewritten
+				tolerance = 0.03
+			}
+			if !slices.EqualFunc(figures[0], figures[1], func(a, b float64) bool { return math.Abs(a/b-1) < tolerance }) {
+				t.Errorf("the frequency and the displacements are %v, and read back %v", figures[0], figures[1])
+			}
+		})
+	}
+}
+
+func TestCalculiXIsNotAskedForBucklingThatItGetsWrong(t *testing.T) {
+	for _, c := range everyArm() {
+		c.load()
+		want, found := map[string]string{"hex8r": "C3D8R", "joined": "springs", "plane strain": "plane quadrilaterals", "tet10": "temperatures of load case 3"}[c.name]
+		if !found {
+			continue
+		}
+		_, outside, g, _ := analysesOf(t, c.Model)
+		if _, err := outside.Buckling().Bind(g); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got the error %v, want one with %q", c.name, err, want)
+		}
+	}
+}
+
+func TestCalculiXValuesChangeAsTheBuiltInGradientsSay(t *testing.T) {
+	_, outside, g, dir := analysesOf(t, newArm(mesh.Quad8, fem.Section{Theory: fem.Shell, Thickness: 0.3}, [3]int{6, 2}).Model)
+	all := []responses.Response{outside.Compliance(), outside.Displacement(), outside.Stress(), outside.ModeFrequency(2), outside.Buckling()}
+	values, move := valuesOf(t, g, all), make([]r3.Vec, len(g.Nodes))
+	for i, p := range g.Nodes {
+		move[i].Z = 0.01 * p.Z
+	}
+	moved := g.Clone()
+	moved.MoveTo(vec.Triples(floats.AddTo(make([]float64, 3*len(move)), vec.Flat(g.Nodes), vec.Flat(move))))
+	for k, after := range valuesOf(t, moved, all) {
+		gradient := make([]r3.Vec, len(move))
+		ok(t, all[k].AddGradient(g, slices.Repeat([]float64{1}, len(after)), gradient))
+		if change, slope := floats.Sum(after)-floats.Sum(values[k]), floats.Dot(vec.Flat(gradient), vec.Flat(move)); !(math.Abs(slope/change-1) < 0.1) {
+			t.Errorf("response %d changes by %g, and its gradient says %g", k, change, slope)
+		}
+	}
+	if branches, err := all[1].(*static).Branches(g, nil); err != nil || !slices.Equal(branches, values[1]) {
+		t.Errorf("the branches are not CalculiX's values: %v", err)
+	}
+	if logs, _ := filepath.Glob(filepath.Join(dir, "*", "ccx", "*.log")); len(logs) != 2 {
+		t.Errorf("the jobs for two shapes were %v", logs)
 	}
 }

@@ -13,8 +13,8 @@ import (
 
 // Method returns Direct or Iterative once the built-in solver has solved the model, and else Automatic.
 func (a *Analysis) Method() fem.Method {
-	b, builtIn := a.solver.(*builtIn)
-	if !builtIn || b.solver == nil {
+	b := a.solver.own()
+	if b == nil || b.solver == nil {
 		return fem.Automatic
 	}
 	if _, iterative := b.solver.Iterations(); iterative {
@@ -55,7 +55,7 @@ func (a *Analysis) RestoreStart(g *mesh.Geometry, start [][]float64) {
 	if a.Method() != fem.Iterative {
 		return
 	}
-	b := a.solver.(*builtIn)
+	b := a.solver.own()
 	a.latest, a.kept, b.guess, b.keepsGuess = nil, nil, solution{}, true
 	size := 3 * len(a.model.NewField())
 	if len(start) != len(a.model.Cases) || slices.ContainsFunc(start, func(u []float64) bool { return len(u) != size }) {

@@ -35,6 +35,9 @@ func (b *builder) offerDeck(s *structuralAnalysis) {
 		twin, steps := physics.ForCalculiX(&model), fem.DeckSteps{Modes: s.modes, Requests: requests, ModeRequests: requests}
 		for _, c := range slices.Sorted(slices.Values(s.buckled)) {
 			steps.Buckling = append(steps.Buckling, twin.Cases[c])
+			if fault := twin.BucklingFault(c); fault != "" {
+				steps.Requests += "** " + textfile.OneLine(fault) + ".\n"
+			}
 		}
 		return twin.WriteDeckWith(w, twin.Solid.Nodes, steps)
 	}
