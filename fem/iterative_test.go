@@ -93,6 +93,32 @@ func TestTheIterativeSolverTakesTiesAndRigidBodies(t *testing.T) {
 	}
 }
 
+func TestModesAndBucklingFactorsAreAlikeByEitherSolver(t *testing.T) {
+	var found [2][]float64
+	for k, method := range []fem.Method{fem.Direct, fem.Iterative} {
+		m := column(mesh.Hex20, fem.Full, [3]int{10, 2, 2}, 12)
+		m.Method = method
+		found[k] = factors(t, m, 3)
+		for f := range m.Cases[0].Forces { // pulled and bent, it has many negative factors, and the search takes a shift
+			force := &m.Cases[0].Forces[f].Value
+			force.X, force.Y = -force.X, 0.03*force.X
+		}
+		found[k] = append(found[k], factors(t, m, 1)...)
+		m.Cases = nil
+		solver, err := fem.NewSolver(m)
+		ok(t, err)
+		modes, err := solver.Modes(m.Solid.Nodes, 3)
+		ok(t, err)
+		for _, mode := range modes {
+			found[k] = append(found[k], mode.Frequency)
+		}
+		if _, iterative := solver.Iterations(); iterative != (method == fem.Iterative) {
+			t.Errorf("with method %d, iterative is %v", method, iterative)
+		}
+	}
+	wantNear(t, "iterative", found[1], found[0], 1e-8)
+}
+
 func TestTheSolverIsChosenByTimeAndMemory(t *testing.T) {
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(-1))
 	for _, c := range []struct {

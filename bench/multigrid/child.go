@@ -50,6 +50,9 @@ func write(dir string) (r result, err error) {
 	}
 	fmt.Fprintf(os.Stderr, "%s, %d unknowns\n", *kind, 3*len(m.Solid.Nodes))
 	err = atomicfile.Write(filepath.Join(dir, "cube.inp"), func(w io.Writer) error { return m.WriteDeck(w, m.Solid.Nodes, "") })
+	if *python == "" {
+		return r, err
+	}
 	p := lattice.Assemble(m, 3)
 	rows, start := p.Matrix.Rows(), []int64{}
 	for _, k := range rows.Start {

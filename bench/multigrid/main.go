@@ -27,7 +27,7 @@ var (
 	python   = flag.String("python", "/usr/bin/python3", "the interpreter with petsc4py; empty leaves PETSc out")
 	kind     = flag.String("kind", "tet10", "the elements: tet4, tet10, hex8 or hex20")
 	unknowns = flag.Int("unknowns", 1e6, "the least number in the large cube")
-	options  = flag.String("options", "-pc_gamg_threshold 0", "PETSc's")
+	options  = flag.String("options", "", "PETSc's; no others that were tried beat its defaults")
 )
 
 // result holds the figures of one process, with times in seconds.
@@ -87,7 +87,7 @@ func measureSelf(threads, size int, task, dir string) (result, error) {
 	if err != nil {
 		return result{}, err
 	}
-	return measure("env", fmt.Sprint("GOMAXPROCS=", threads), self, "-kind", *kind, "-unknowns", fmt.Sprint(size), task, dir)
+	return measure("env", fmt.Sprint("GOMAXPROCS=", threads), self, "-python", *python, "-kind", *kind, "-unknowns", fmt.Sprint(size), task, dir)
 }
 
 func compare() error {

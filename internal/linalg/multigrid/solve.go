@@ -19,7 +19,8 @@ const (
 
 // Request is what a solve is asked for.
 type Request struct {
-	// Tolerance bounds √(rᵀMr/bᵀMb) for the residual r and the cycle M ≈ A⁻¹. That is about the relative error in energy.
+	// Tolerance bounds about the relative error in energy: √(rᵀMr/bᵀx) for the residual r and the cycle M ≈ A⁻¹,
+	// where bᵀx is estimated at the start. Without a guess, that is bᵀMb.
 	Tolerance      float64
 	MostIterations int
 	// Guess, if not nil, is laid out like the right-hand sides. The iteration starts from its best multiple.
@@ -171,13 +172,14 @@ func (it *iteration) precondition() perLane {
 // run takes b in r, and the guess in x. A lane that has converged takes steps of 0.
 func (it *iteration) run() error {
 	k, fine := &it.kernelSet, it.levels[0]
-	whole := it.precondition()
-	left := whole
+	var whole, keep, energy perLane
 	if it.Guess != nil {
-		it.start()
-		left = it.precondition()
+		whole = it.start()
 	}
-	var keep, energy perLane
+	left := it.precondition()
+	for lane := range whole {
+		whole[lane] += left[lane]
+	}
 	for ; ; it.steps++ {
 		worst, active := 0.0, perLane{}
 		for lane := range it.lanes {
@@ -222,18 +224,20 @@ func (it *iteration) run() error {
 	}
 }
 
-// start scales the guess x by xᵀb/xᵀAx, so that it is never worse than 0, and takes its residual.
-func (it *iteration) start() {
+// start scales the guess x by xᵀb/xᵀAx, so that it is never worse than 0, and takes its residual. It returns xᵀb.
+func (it *iteration) start() (work perLane) {
 	it.levels[0].multiply(&it.kernelSet, it.x, it.t)
 	var scale, back perLane
-	work := it.dots(it.x, it.r)
+	work = it.dots(it.x, it.r)
 	for lane, energy := range it.dots(it.x, it.t) {
 		if energy > 0 {
 			scale[lane], back[lane] = work[lane]/energy, -work[lane]/energy
 		}
+		work[lane] *= scale[lane]
 	}
 	it.mix(perLane{}, it.x, scale, it.x)
 	it.mix(back, it.t, all(1), it.r)
+	return work
 }
 
 // weigh returns xᵀDx for a lane, and the caller's row at which x is largest.
