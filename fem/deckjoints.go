@@ -20,9 +20,9 @@ type joints struct {
 	// references holds the reference nodes that CalculiX treats otherwise than Abaqus.
 	references map[int32]reference
 	ties       []tie
-	// theories holds that of each node's shells or plane elements, and shellsAt those elements.
+	// theories holds that of each node's shells or plane elements.
 	theories []Theory
-	shellsAt map[int32][]int32
+	sheets   *deckShells
 }
 
 type reference int
@@ -45,6 +45,16 @@ func (r *deckReader) compareReference(node int32, dof int, held bool) {
 		r.differ("took the rotations of the REF NODE for those of its rigid body, as Abaqus does; CalculiX needs a ROT NODE")
 	} else if kind == distributing && held {
 		r.differ("let the support of the reference node hold its distributing coupling, as Abaqus does; in CalculiX it holds nothing")
+	}
+}
+
+// compareOffset is told of each degree of freedom that is held or joined while its node may turn.
+func (r *deckReader) compareOffset(node int32, along r3.Vec, dof int) {
+	if dof >= joint.Turn || r.isAssembly() {
+		return
+	}
+	if arm := r.shells().middle(node); r3.Norm(r3.Cross(arm, along)) > 0.01*r3.Norm(arm) {
+		r.notice("held or joined the shell with an OFFSET at node %d, as Abaqus does; CalculiX does so at the shell's middle, and may give other results", r.model.Solid.IDs[node])
 	}
 }
 
@@ -109,6 +119,7 @@ func (r *deckReader) readEquations(card *deck.Card) {
 			}
 			for k := 0; k < len(sums) && r.Err == nil; k++ {
 				i := nodes[k%len(nodes)]
+				r.compareOffset(i, r.axesAt(r.frames[i], i)[dof%3], dof)
 				if sums[k] == nil {
 					r.take(i, dof)
 				}
@@ -283,10 +294,14 @@ func (r *deckReader) readMeanCoupling(card *deck.Card) {
 	if r.isAssembly() {
 		r.refuse("*DISTRIBUTING COUPLING in an assembly, where Abaqus gives it another meaning,")
 	}
-	var cloud joint.Cloud
+	cloud, listed := joint.Cloud{}, map[int32]bool{}
 	for row := range r.Rows(card) {
 		weight := r.numbers(row, 1, "the weight")[0]
 		for _, i := range r.nodes(row.Field(0)) {
+			if listed[i] {
+				r.Fail("node %d is listed twice, which CalculiX misreads; list it once, with the sum of its weights", r.model.Solid.IDs[i])
+			}
+			listed[i] = true
 			cloud.Points, cloud.Weights = append(cloud.Points, r.point(i)), append(cloud.Weights, weight)
 		}
 	}

@@ -46,6 +46,9 @@ func (r *deckReader) addLoads(c *LoadCase) {
 		} else {
 			f.Moment = v
 		}
+		if arm := r.shells().middle(f.Node); arm != (r3.Vec{}) && !r.isAssembly() {
+			f.Moment = r3.Add(f.Moment, r3.Cross(arm, f.Value))
+		}
 		c.Forces = append(c.Forces, f)
 	}
 	for _, place := range r.pressures.places() {

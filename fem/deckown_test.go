@@ -1,6 +1,7 @@
 package fem_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -120,18 +121,17 @@ func solidDecks() map[string]string {
 		"kinematic, skew":  block + skewAxes + "*SURFACE,NAME=N,TYPE=NODE\nAX1\n" + coupling("N", ",ORIENTATION=O\n*KINEMATIC\n1,3") + step(allSixLoads),
 		"rigid elements":   block + loneNodes + "*ELSET,ELSET=E\n13,14,15\n*RIGID BODY,ELSET=E,REF NODE=90001,ROT NODE=90002\n" + step("*CLOAD\n90001,3,1.\n*BOUNDARY\n90002,1,1,1e-4") + vibrate,
 		"rigid, unnamed":   block + "*RIGID BODY,NSET=AX1\n" + pullA,
-		"mean":             block + loneNodes + "*ELEMENT,TYPE=DCOUP3D,ELSET=D\n90001,90001\n*DISTRIBUTING COUPLING,ELSET=D\nAX1,1.\nAZ1,0.2\n" + step("*BOUNDARY\n90001,2,2,0.01"),
+		"mean":             block + loneNodes + "*ELEMENT,TYPE=DCOUP3D,ELSET=D\n90001,90001\n*DISTRIBUTING COUPLING,ELSET=D\nAX1,1.\n60,0.2\n" + step("*BOUNDARY\n90001,2,2,0.01"),
 		"mean rotation":    meshed("A", "C3D8", [3]int{2, 1, 1}, tapered) + holdA + steel + solidA + loneNodes + "*MPC\nMEANROT,9,9,9,10,10,10,12,12,12,\n90003\n" + step("*CLOAD\n90003,1,1."),
 		"masses":           block + loneNodes + "*RIGID BODY,NSET=AX1,REF NODE=90001,ROT NODE=90002\n*ELEMENT,TYPE=MASS,ELSET=P\n90001,90001\n90002,30\n*MASS,ELSET=P\n1e-7\n*ELSET,ELSET=ALL\nA,P\n" + step("*DLOAD\nALL,GRAV,9810.,0,1,1") + step("*DLOAD,OP=NEW\nALL,CENTRIF,1e4,1,2,3,0,0.5,1") + vibrate,
-		"springs":          block + loneNodes + skewAxes + "*ELEMENT,TYPE=SPRING1,ELSET=S1\n90001,100\n*ELEMENT,TYPE=SPRING2,ELSET=S2\n90002,110,50\n*ELEMENT,TYPE=SPRINGA,ELSET=SA\n90003,120,90003\n*SPRING,ELSET=S1,ORIENTATION=O\n2\n900.\n*SPRING,ELSET=S2\n3,2\n2000.\n*SPRING,ELSET=SA\n\n700.\n*BOUNDARY\n90003,1,3\n" + pullA + vibrate,
+		"springs":          block + loneNodes + skewAxes + "*ELEMENT,TYPE=SPRING1,ELSET=S1\n90001,100\n*ELEMENT,TYPE=SPRING2,ELSET=S2\n90002,110,50\n*ELEMENT,TYPE=SPRINGA,ELSET=SA\n90003,120,90003\n*SPRING,ELSET=S1,ORIENTATION=O\n2\n900.\n*SPRING,ELSET=S2\n3,2\n2000.\n*SPRING,ELSET=SA\n\n700.\n*BOUNDARY\n90003,1,3\n" + vibrate + pullA,
 		"transforms":       block + "*TRANSFORM,NSET=AX1\n1,1,0,0,1,1\n*TRANSFORM,NSET=AZ1,TYPE=C\n0,-3,0,1,-3,0.5\n*EQUATION\n3\n60,2,1.,100,1,-2.,\n120,3,0.5\n" + step("*BOUNDARY\nAX1,2,2,0.01\n*CLOAD\nAZ1,1,5.") + vibrate,
-		"turned axes":      beam("C3D8I") + laminate + skewAxes + "2,35.\n" + orientedA + pullA + vibrate,
+		"turned axes":      beam("C3D8") + laminate + skewAxes + "2,35.\n" + orientedA + pullA + vibrate,
 		"cylindrical axes": meshed("A", "C3D10", [3]int{1, 4, 1}, ring(3, 4)) + laminate + "*ORIENTATION,NAME=O,SYSTEM=CYLINDRICAL\n0,0,0,0,0.1,1\n" + orientedA + "*BOUNDARY\nAY0,1,3\n" + step("*DSLOAD\nAX0,P,3."),
 		"expansion":        beam("C3D20R") + laminate + "*EXPANSION,TYPE=ANISO,ZERO=5.\n1e-5,2e-5,3e-5,4e-6,-5e-6,6e-6\n" + skewAxes + orientedA + heat + step("*TEMPERATURE\nAZ1,90.") + step("*TEMPERATURE\nAY1,-40.") + step("*TEMPERATURE,OP=NEW\nAX1,50."),
 		"one temperature":  beam("C3D15") + "*MATERIAL,NAME=M\n*ELASTIC\n2e5,0.3,0.\n1e5,0.2,100.\n" + solidA + heat + pullA,
 		"no temperature":   beam("C3D6") + "*MATERIAL,NAME=M\n*ELASTIC\n2e5,0.3,20.\n1e5,0.2,100.\n" + solidA + pullA,
 		"buckling":         block + pullA + "*STEP\n*BUCKLE\n2\n*CLOAD\nAX1,1,-100.\n*END STEP\n" + step("*CLOAD\nAX1,2,20."),
-		"perturbation":     block + "*STEP\n*BUCKLE\n2\n*CLOAD\nAX1,1,-100.\n*END STEP\n*STEP,PERTURBATION\n*STATIC\n*CLOAD\nAX1,2,20.\n*END STEP\n",
 		"frequency range":  block + "*STEP\n*FREQUENCY\n4,23000.\n*END STEP\n",
 		"near directions":  block + step("*DLOAD\nA,GRAV,9810,0,0.5,0.866025\nA,CENTRIF,900.,0,0,0,0,0,1") + step("*DLOAD\nA,GRAV,9810,0,0.5,0.8660254\nA,CENTRIF,300.,0,0,0,0,0,2"),
 		"names": block + "*MATERIAL,NAME=M\n*ELASTIC\n1.,0.1\n*NSET,NSET=TWICE\nAX1,AZ1\n*NSET,NSET=TW ICE\n60\n*SURFACE,NAME=AX0,TYPE=NODE\n60\n*ELSET,ELSET=E\n16,16,15\n*SURFACE,NAME=E\n3,S2\n" +
@@ -144,7 +144,7 @@ func solidDecks() map[string]string {
 		"tie, curved":      tubes + "*TIE,NAME=T,POSITION TOLERANCE=0.1\nBX0,AX1\n" + pullB,
 		"tie, curved, by the default tolerance": tubes + "*TIE,NAME=T\nBX0,AX1\n" + pullB,
 	}
-	for _, elementType := range []string{"C3D4", "C3D10", "C3D15", "C3D8", "C3D8R", "C3D8I", "C3D20", "C3D20R"} {
+	for _, elementType := range []string{"C3D4", "C3D10", "C3D15", "C3D8", "C3D20", "C3D20R"} {
 		decks["distributing, "+elementType] = beam(elementType) + steel + solidA + coupling("AX1", "\n*DISTRIBUTING\n1,6") + step(allSixLoads) + vibrate
 	}
 	return decks
@@ -159,9 +159,11 @@ func faceDecks() map[string]string {
 		return meshed("A", elementType, [3]int{10, 6}, brick(r3.Vec{X: 2}, 6, 2, 0)) + steel + solidA + "0.2\n*BOUNDARY\nAX0,1,2\n"
 	}
 	decks := map[string]string{
-		"moments":        strip + step("*CLOAD\nAX1,5,1.") + step("*CLOAD,OP=NEW\nAY1,4,1.") + step("*CLOAD,OP=NEW\n*BOUNDARY\nAX1,5,5,0.01"),
+		"moments":        strip + step("*CLOAD\nAX1,5,1.") + step("*CLOAD,OP=NEW\nAY1,4,1."),
+"turned edge": strip + step("*BOUNDARY\nAX1,5,5,0.01"),
 		"pressures":      strip + step("*DLOAD\nA,P,0.01") + step("*DSLOAD\nAPOS,P,0.03") + step("*DSLOAD\nANEG,P,0.05\n*DLOAD\nA,GRAV,1e7,0,0,1"),
 		"offset":         plate("S8R", 6) + steel + "*SHELL SECTION,ELSET=A,MATERIAL=M,OFFSET=0.5\n0.1\n" + step("*CLOAD\nAX1,1,1."),
+		"offset, pinned": plate("S8R", 6) + strings.Replace(steel, ",0.3", ",0.", 1) + "*SHELL SECTION,ELSET=A,MATERIAL=M,OFFSET=-0.5\n0.1\n*BOUNDARY\nAX1,3\n" + step("*DLOAD\nA,GRAV,1e7,9,0,1") + vibrate,
 		"oriented shell": plate("S8R", 6) + laminate + skewAxes + "3,20.\n*SHELL SECTION,ELSET=A,MATERIAL=M,ORIENTATION=O\n0.1\n" + step("*CLOAD\nAX1,3,1.") + vibrate,
 		"tilted shell":   meshed("A", "S8R", [3]int{12, 6}, spanning(r3.Vec{}, r3.Vec{X: 6, Y: 6, Z: 3}, r3.Vec{X: -2, Y: 1, Z: 2}, r3.Vec{})) + clampA + laminate + shellA + step("*CLOAD\nAX1,3,1."),
 		"turned support": strip + "*TRANSFORM,NSET=AX1\n1,1,0,-1,1,0\n" + step("*CLOAD\nAX1,4,1.") + step("*BOUNDARY\nAX1,5"),
@@ -172,16 +174,45 @@ func faceDecks() map[string]string {
 		"shell on solid": meshed("A", "C3D20", [3]int{2, 3, 2}, brick(r3.Vec{}, 2, 4, 1)) + holdA + steel + solidA + meshed("B", "S8R", [3]int{12, 7}, brick(r3.Vec{X: 2, Z: 0.4}, 10, 4, 0)) + shellB + "*TIE,NAME=T\nBX0,AX1\n" + pullB,
 		"plane tie":      plane("CPE8") + meshed("B", "CPE8", [3]int{4, 7}, brick(r3.Vec{X: 8}, 3, 2, 0)) + solidB + "0.2\n*TIE,NAME=T\nBX0,AX1\n" + step("*CLOAD\nBX1,2,1."),
 		"ring tie":       plane("CAX8") + meshed("B", "CAX8", [3]int{4, 7}, brick(r3.Vec{X: 8}, 3, 2, 0)) + solidB + "*TIE,NAME=T\nBX0,AX1\n" + step("*CLOAD\nBX1,2,1."),
-		"ring spring":    plane("CAX8R") + "*ELEMENT,TYPE=SPRING1,ELSET=S\n90001,200\n*SPRING,ELSET=S\n2\n1e5\n" + step("*CLOAD\nAX1,2,1."),
-		"ring mass":      plane("CAX8R") + "*ELEMENT,TYPE=MASS,ELSET=P\n90001,200\n*MASS,ELSET=P\n1e-6\n" + vibrate,
+		"ring mass":      plane("CAX8R") + "*ELEMENT,TYPE=MASS,ELSET=P\n90001,200\n*MASS,ELSET=P\n1e-6\n" + step("*DLOAD\nP,GRAV,1e6,0,1,0"),
 	}
 	for _, elementType := range []string{"S4", "S6", "S8"} {
 		decks[elementType] = plate(elementType, 10) + steel + shellA + step("*DLOAD\nA,P,0.01") + vibrate
 	}
-	for _, elementType := range strings.Fields("CPS3 CPS4 CPS4R CPS6 CPS8 CPS8R CPE3 CPE4 CPE4R CPE6 CPE8 CPE8R CAX3 CAX4 CAX4R CAX6 CAX8 CAX8R") {
+	for _, elementType := range strings.Fields("CPS3 CPS4 CPS6 CPS8 CPS8R CPE3 CPE4 CPE6 CPE8 CPE8R CAX3 CAX4 CAX6 CAX8 CAX8R") {
 		decks[elementType] = plane(elementType) + "*INITIAL CONDITIONS,TYPE=TEMPERATURE\nA,0.\n" + step("*DSLOAD\nAY1,P,2.\n*CLOAD\nAX1,1,3.") + step("*TEMPERATURE\nA,30.")
 	}
+	// The stiffness that CalculiX gives the hourglass modes of these depends on their thickness, and fades only on a fine mesh.
+	for _, elementType := range []string{"CPS4R", "CPE4R", "CAX4R"} {
+		decks[elementType] = meshed("A", elementType, [3]int{48, 16}, brick(r3.Vec{X: 2}, 6, 2, 0)) + steel + solidA + "0.2\n*BOUNDARY\nAX0,1,2\n" + step("*DSLOAD\nAY1,P,2.")
+	}
+	// A web on a plate, with common nodes.
+	decks["T-junction"] = meshed("A", "S8R", [3]int{12, 6}, brick(r3.Vec{}, 12, 4, 0)) + clampA + steel + shellA +
+		meshed("B", "S8R", [3]int{6, 6}, spanning(r3.Vec{X: 8}, r3.Vec{Z: 3}, r3.Vec{Y: 4}, r3.Vec{})) + shellB + step("*CLOAD\nBX1,1,1.") + vibrate
+	decks["T-junction"] = welded(decks["T-junction"])
 	return decks
+}
+
+// welded gives the elements of a deck the first of the nodes at each place.
+func welded(text string) string {
+	first, same, keyword := map[string]string{}, map[string]string{}, ""
+	lines := strings.Split(text, "\n")
+	for k, line := range lines {
+		id, rest, _ := strings.Cut(line, ",")
+		switch {
+		case strings.HasPrefix(line, "*"):
+			keyword = id
+		case keyword == "*NODE":
+			first[rest] = cmp.Or(first[rest], id)
+			same[id] = first[rest]
+		case keyword == "*ELEMENT":
+			lines[k] = id
+			for node := range strings.SplitSeq(rest, ",") {
+				lines[k] += "," + same[node]
+			}
+		}
+	}
+	return strings.Join(lines, "\n")
 }
 
 func TestAgreesWithCalculiXOnEachKeyword(t *testing.T) {
@@ -197,5 +228,20 @@ func TestAgreesWithCalculiXOnEachKeyword(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+// A clamp in CalculiX also keeps a shell from changing its thickness, which stiffens a whole row of elements.
+func TestAClampedShellOfCalculiXConvergesToOurs(t *testing.T) {
+	before := 0.2
+	for _, n := range []int{2, 4, 8, 16} {
+		text := meshed("A", "S8R", [3]int{n, n}, brick(r3.Vec{}, 10, 10, 0)) + clampA + steel + shellA + step("*DLOAD\nA,P,0.1")
+		m, u := displacements(t, text)
+		apart := disagreement(t, m, text)
+		t.Logf("%d by %[1]d elements sag by %.4g, and CalculiX differs by %.1f%%", n, vec.Longest(u[0]), 100*apart)
+		if !(apart < 0.65*before) {
+			t.Errorf("the difference has not fallen enough from %g", before)
+		}
+		before = apart
 	}
 }

@@ -232,6 +232,9 @@ func (r *deckReader) readSprings(card *deck.Card) {
 		}
 		var stretch joint.Sum
 		for end, i := range nodes {
+			if r.theoryAt(i) == Axisymmetric { // CalculiX takes it for that of a sector, and Abaqus for the ring's
+				r.refuse("a spring on axisymmetric elements")
+			}
 			if !axial {
 				dof := r.dof(rows[0].Field(end), card)
 				stretch = stretch.Plus(float64(1-2*end), r.unknown(axes, i, dof))
@@ -249,6 +252,12 @@ func (r *deckReader) readSprings(card *deck.Card) {
 			r.Fail("the stiffness is followed by a second number; %s", pointRemedy)
 		} else if stiffness[0] < 0 {
 			r.Fail("the stiffness is %g; give a number above 0", stiffness[0])
+		}
+		if word := rows[lines-1][0]; !strings.Contains(word, ".") {
+			r.differ("took %s for the stiffness, as Abaqus does; CalculiX needs a decimal point in it", word)
+		}
+		for _, t := range stretch {
+			r.compareOffset(t.Node, joint.Axes[t.Axis%3], t.Axis)
 		}
 		if terms := r.join(stretch); len(terms) > 0 {
 			r.model.Springs = append(r.model.Springs, Spring{terms, copies * stiffness[0]})

@@ -19,7 +19,7 @@ type history struct {
 	step      *deck.Card // nil between steps
 	steps     int
 	procedure string
-	// mounted says that a *FREQUENCY step has ended, and preloaded that a *STATIC step has left its stresses.
+	// mounted says that a *FREQUENCY step has ended, and preloaded that a step has left its stresses.
 	mounted, preloaded bool
 	// initial holds the temperature at which each node is free of stress, and turns marks the nodes with a rotation.
 	initial []float64
@@ -128,7 +128,7 @@ func (r *deckReader) endStep(*deck.Card) {
 		if r.procedure == "STATIC" || r.step.Has("NAME") || !slices.ContainsFunc(r.model.Cases, c.repeats) {
 			r.model.Cases = append(r.model.Cases, c)
 		}
-		r.preloaded = r.preloaded || r.procedure == "STATIC" && r.base == nil
+		r.preloaded = r.preloaded || r.base == nil
 	case "FREQUENCY":
 		for place := range r.supports.carried {
 			r.supports.carried[place] = 0 // CalculiX leaves them so for later steps
@@ -176,8 +176,15 @@ func (r *deckReader) finishSteps() {
 func (r *deckReader) presentSupports() (supports []Support) {
 	for _, place := range r.supports.places() {
 		s := Support{Node: int32(place / 6), Axis: place % 6, Displacement: r.supports.carried[place]}
-		if along := r.axesAt(r.frames[s.Node], s.Node)[place%3]; along != joint.Axes[place%3] {
+		along := r.axesAt(r.frames[s.Node], s.Node)[place%3]
+		if along != joint.Axes[place%3] {
 			s.Direction = along
+		}
+		turn := 6*int(s.Node) + joint.Turn
+		_, next := r.supports.carried[turn+(place+1)%3]
+		_, last := r.supports.carried[turn+(place+2)%3]
+		if !next && !last {
+			r.compareOffset(s.Node, along, s.Axis)
 		}
 		supports = append(supports, s)
 	}

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
-	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/joint"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -48,6 +47,13 @@ func (r *deckReader) point(node int32) joint.Point {
 	return joint.Point{Node: node, At: r.model.Solid.Nodes[node]}
 }
 
+func (r *deckReader) shells() *deckShells {
+	if r.sheets == nil {
+		r.sheets = newDeckShells(r.model, r.model.Solid.Nodes)
+	}
+	return r.sheets
+}
+
 // patches returns a surface as CalculiX has it, which gives shells and plane elements their thickness.
 func (r *deckReader) patches(name string) (patches []joint.Patch) {
 	seen := map[mesh.Face]bool{}
@@ -73,8 +79,8 @@ func (r *deckReader) patch(f mesh.Face) joint.Patch {
 		add(-0.5, nodes[0], nodes[1])
 		add(0.5, nodes[1], nodes[0])
 		if len(nodes) == 3 {
-			for k, i := range []int32{nodes[2], nodes[1], nodes[2], nodes[0]} {
-				add([]float64{-0.5, 0, 0.5, 0}[k], i)
+			for k, i := range []int32{nodes[2], nodes[1], nodes[2], nodes[0], nodes[2]} {
+				add([]float64{-0.5, 0, 0.5, 0, 0}[k], i)
 			}
 		}
 	case f.Side == underside:
@@ -97,7 +103,7 @@ func (r *deckReader) layer(e, node int32, height float64) joint.Point {
 	switch s := r.model.section(int(e)); s.Theory {
 	case Continuum:
 	case Shell:
-		p.Arm = r3.Scale((height-s.Offset)*s.Thickness, r.director(e, node))
+		p.Arm = r3.Scale((height-s.Offset)*s.Thickness, r.shells().director(e, node))
 		p.At = r3.Add(p.At, p.Arm)
 	case Axisymmetric:
 		p.At.Z += height * sector * p.At.X
@@ -105,35 +111,6 @@ func (r *deckReader) layer(e, node int32, height float64) joint.Point {
 		p.At.Z += height * s.Thickness
 	}
 	return p
-}
-
-// director returns the mean normal at a node of the shells that lie within 20° of one, as in CalculiX.
-func (r *deckReader) director(e, node int32) (mean r3.Vec) {
-	s := r.model.Solid
-	if r.shellsAt == nil {
-		r.shellsAt = map[int32][]int32{}
-		for other, el := range s.Elements {
-			for _, i := range el.Nodes {
-				if el.Kind.IsFace() {
-					r.shellsAt[i] = append(r.shellsAt[i], int32(other))
-				}
-			}
-		}
-	}
-	normal := func(e int32) r3.Vec {
-		var face joint.Patch
-		for _, i := range s.Elements[e].Nodes {
-			face.Points = append(face.Points, r.point(i))
-		}
-		return face.Normal(slices.Index(s.Elements[e].Nodes, node))
-	}
-	own := normal(e)
-	for _, other := range r.shellsAt[node] {
-		if n := normal(other); vec.Angle(n, own) < 20*math.Pi/180 {
-			mean = r3.Add(mean, n)
-		}
-	}
-	return vec.Unit(mean)
 }
 
 // surfacePoints takes a surface of nodes or of faces. Those of plane elements lie at their nodes.
