@@ -163,7 +163,7 @@ func faceDecks() map[string]string {
 "turned edge": strip + step("*BOUNDARY\nAX1,5,5,0.01"),
 		"pressures":      strip + step("*DLOAD\nA,P,0.01") + step("*DSLOAD\nAPOS,P,0.03") + step("*DSLOAD\nANEG,P,0.05\n*DLOAD\nA,GRAV,1e7,0,0,1"),
 		"offset":         plate("S8R", 6) + steel + "*SHELL SECTION,ELSET=A,MATERIAL=M,OFFSET=0.5\n0.1\n" + step("*CLOAD\nAX1,1,1."),
-		"offset, pinned": plate("S8R", 6) + strings.Replace(steel, ",0.3", ",0.", 1) + "*SHELL SECTION,ELSET=A,MATERIAL=M,OFFSET=-0.5\n0.1\n*BOUNDARY\nAX1,3\n" + step("*DLOAD\nA,GRAV,1e7,9,0,1") + vibrate,
+		"offset, pinned": plate("S8R", 6) + strings.Replace(steel, ",0.3", ",0.", 1) + "*SHELL SECTION,ELSET=A,MATERIAL=M,OFFSET=-0.5\n0.05\n*BOUNDARY\nAX1,3\n" + step("*DLOAD\nA,GRAV,1e7,9,0,1") + vibrate,
 		"oriented shell": plate("S8R", 6) + laminate + skewAxes + "3,20.\n*SHELL SECTION,ELSET=A,MATERIAL=M,ORIENTATION=O\n0.1\n" + step("*CLOAD\nAX1,3,1.") + vibrate,
 		"tilted shell":   meshed("A", "S8R", [3]int{12, 6}, spanning(r3.Vec{}, r3.Vec{X: 6, Y: 6, Z: 3}, r3.Vec{X: -2, Y: 1, Z: 2}, r3.Vec{})) + clampA + laminate + shellA + step("*CLOAD\nAX1,3,1."),
 		"turned support": strip + "*TRANSFORM,NSET=AX1\n1,1,0,-1,1,0\n" + step("*CLOAD\nAX1,4,1.") + step("*BOUNDARY\nAX1,5"),

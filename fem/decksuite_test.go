@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/testkit/testenv"
 )
 
@@ -60,6 +61,10 @@ func TestAgreesWithCalculiXOnItsOwnLinearDecks(t *testing.T) {
 				return
 			}
 			ok(t, err)
+			if name == "planestress3" {
+				checkCoarsePlate(t, m, text)
+				return
+			}
 			apart, tolerance := disagreement(t, m, text), toleranceOf(m)
 			worst[tolerance] = max(worst[tolerance], apart)
 			t.Logf("differs by %.1e", apart)
@@ -68,8 +73,26 @@ func TestAgreesWithCalculiXOnItsOwnLinearDecks(t *testing.T) {
 			}
 		})
 	}
-	t.Logf("%d of %d decks are accepted; solids differ by up to %.1e, and the others by %.1e", linear-len(causes), linear, worst[solidTolerance], worst[faceTolerance])
+	t.Logf("%d of %d decks are read; but for planestress3, solids differ by up to %.1e, and the others by %.1e", linear-len(causes), linear, worst[solidTolerance], worst[faceTolerance])
 	if linear != 91 {
 		t.Errorf("found %d linear decks, and version 2.11 has 91", linear)
+	}
+}
+
+// checkCoarsePlate takes the one deck that misses the tolerance: four CPS4 of 10 by 5 around a single free node.
+// CalculiX makes the change of thickness continuous between them, and is so stiffer than plane stress.
+// Ours must be the closed form, and CalculiX must agree once the thickness does not change.
+func checkCoarsePlate(t *testing.T, m *fem.Model, text string) {
+	const young, poisson, thickness = 9.1e3, 0.3, 0.1
+	stretch, shear := young/(1-poisson*poisson), young/(2+2*poisson)
+	want := []float64{86.60254038 / (4 * thickness * (stretch/2 + shear*2) / 3), 50 / (4 * thickness * (stretch*2 + shear/2) / 3), 0}
+	u, _ := solve(t, m)
+	if d := difference(vec.Flat(u[0][4:5]), want); !(d < 1e-12) {
+		t.Errorf("differs from the closed form by %g", d)
+	}
+	t.Logf("differs by %.1e, which is more than %g", disagreement(t, m, text), faceTolerance)
+	m.Materials[0].Poisson = 0
+	if apart := disagreement(t, m, strings.Replace(text, "9.1e3, 0.3", "9.1e3, 0.", 1)); !(apart < solidTolerance) {
+		t.Errorf("differs by %g with a Poisson ratio of 0", apart)
 	}
 }

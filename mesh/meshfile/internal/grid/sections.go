@@ -1,7 +1,6 @@
 package grid
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -64,11 +63,14 @@ func (g *Grid) hasJoints() bool {
 // onlyLines refuses a deck that has neither faces nor volumes.
 func onlyLines(cards []deck.Card) error {
 	var types []string
-	for _, card := range cards {
-		if name := strings.ToUpper(card.Params["TYPE"]); card.Keyword == "ELEMENT" && !slices.Contains(types, name) {
-			types = append(types, name)
+	first := deck.NewCursor()
+	for _, card := range slices.Backward(cards) {
+		if card.Keyword == "ELEMENT" {
+			types, first.At = append(types, strings.ToUpper(card.Params["TYPE"])), card.Line
 		}
 	}
-	return fmt.Errorf("the deck holds no triangles, other faces or volume elements, but only elements of the type %s; "+
-		"beams and trusses are not supported, so mesh the part with solids or shells", strings.Join(types, " and "))
+	slices.Sort(types)
+	first.Fail("the deck holds no triangles, other faces or volume elements, but only elements of the type %s; "+
+		"beams and trusses are not supported, so mesh the part with solids or shells", strings.Join(slices.Compact(types), " and "))
+	return first.Err
 }
