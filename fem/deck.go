@@ -59,7 +59,7 @@ var rules = map[string]rule{
 	"DISTRIBUTING": {couplingPhase, (*deckReader).readDistributing, "WEIGHTINGMETHOD"},
 
 	"EQUATION":             {jointPhase, (*deckReader).readEquations, ""},
-	"MPC": {jointPhase, (*deckReader).readMeanRotation, ""},
+	"MPC":                  {jointPhase, (*deckReader).readMeanRotation, ""},
 	"RIGIDBODY":            {jointPhase, (*deckReader).readRigidBody, "NSET PINNSET TIENSET ELSET REFNODE ROTNODE"},
 	"DISTRIBUTINGCOUPLING": {jointPhase, (*deckReader).readMeanCoupling, "ELSET"},
 	"SPRING":               {jointPhase, (*deckReader).readSprings, "ELSET ORIENTATION"},

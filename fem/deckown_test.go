@@ -66,7 +66,9 @@ func meshed(name, elementType string, cells [3]int, place func(r3.Vec) r3.Vec) s
 }
 
 func spanning(origin, x, y, z r3.Vec) func(r3.Vec) r3.Vec {
-	return func(p r3.Vec) r3.Vec { return vec.AddScaled(vec.AddScaled(vec.AddScaled(origin, p.X, x), p.Y, y), p.Z, z) }
+	return func(p r3.Vec) r3.Vec {
+		return vec.AddScaled(vec.AddScaled(vec.AddScaled(origin, p.X, x), p.Y, y), p.Z, z)
+	}
 }
 
 func brick(origin r3.Vec, x, y, z float64) func(r3.Vec) r3.Vec {
@@ -91,7 +93,7 @@ const (
 	steel       = "*MATERIAL,NAME=M\n*ELASTIC\n210000.,0.3\n*DENSITY\n7.8e-9\n*EXPANSION\n1.2e-5\n"
 	laminate    = "*MATERIAL,NAME=M\n*ELASTIC,TYPE=ENGINEERING CONSTANTS\n140000.,30000.,20000.,0.3,0.25,0.4,12000.,9000.\n7000.\n*DENSITY\n1.6e-9\n"
 	solidA      = "*SOLID SECTION,ELSET=A,MATERIAL=M\n"
-	orientedA = "*SOLID SECTION,ELSET=A,MATERIAL=M,ORIENTATION=O\n"
+	orientedA   = "*SOLID SECTION,ELSET=A,MATERIAL=M,ORIENTATION=O\n"
 	solidB      = "*SOLID SECTION,ELSET=B,MATERIAL=M\n"
 	shellA      = "*SHELL SECTION,ELSET=A,MATERIAL=M\n0.1\n"
 	shellB      = "*SHELL SECTION,ELSET=B,MATERIAL=M\n0.1\n"
@@ -136,12 +138,12 @@ func solidDecks() map[string]string {
 		"near directions":  block + step("*DLOAD\nA,GRAV,9810,0,0.5,0.866025\nA,CENTRIF,900.,0,0,0,0,0,1") + step("*DLOAD\nA,GRAV,9810,0,0.5,0.8660254\nA,CENTRIF,300.,0,0,0,0,0,2"),
 		"names": block + "*MATERIAL,NAME=M\n*ELASTIC\n1.,0.1\n*NSET,NSET=TWICE\nAX1,AZ1\n*NSET,NSET=TW ICE\n60\n*SURFACE,NAME=AX0,TYPE=NODE\n60\n*ELSET,ELSET=E\n16,16,15\n*SURFACE,NAME=E\n3,S2\n" +
 			step("*CLOAD\nTWICE,3,1.") + step("*CLOAD,OP=NEW\n*DLOAD\nE,P2,1.\nE,GRAV,1e8,0,1,0"),
-		"tie with a gap":   tied("C3D8", "C3D10", 0.003, "*TIE,NAME=T\nBX0,AX1\n") + pullB + vibrate,
-		"tie, far":         tied("C3D10", "C3D8I", 0.2, "*TIE,NAME=T,POSITION TOLERANCE=0.3\nBX0,AX1\n") + pullB,
-		"tie, no adjust":   tied("C3D15", "C3D4", 0.2, "*TIE,NAME=T,POSITION TOLERANCE=0.3,ADJUST=NO\nBX0,AX1\n") + pullB,
-		"tie, overhanging": tied("C3D20", "C3D20R", 0, "*TIE,NAME=T\nAX1,BX0\n") + pullB,
-		"tie, held slaves": tied("C3D20R", "C3D8", 0, "*SURFACE,NAME=N,TYPE=NODE\nBX0\n*TIE,NAME=T\nN,AX1\n") + step("*BOUNDARY\nBZ0,3\n*CLOAD\nBX1,2,1.\nAX1,3,1."),
-		"tie, curved":      tubes + "*TIE,NAME=T,POSITION TOLERANCE=0.1\nBX0,AX1\n" + pullB,
+		"tie with a gap":                        tied("C3D8", "C3D10", 0.003, "*TIE,NAME=T\nBX0,AX1\n") + pullB + vibrate,
+		"tie, far":                              tied("C3D10", "C3D8I", 0.2, "*TIE,NAME=T,POSITION TOLERANCE=0.3\nBX0,AX1\n") + pullB,
+		"tie, no adjust":                        tied("C3D15", "C3D4", 0.2, "*TIE,NAME=T,POSITION TOLERANCE=0.3,ADJUST=NO\nBX0,AX1\n") + pullB,
+		"tie, overhanging":                      tied("C3D20", "C3D20R", 0, "*TIE,NAME=T\nAX1,BX0\n") + pullB,
+		"tie, held slaves":                      tied("C3D20R", "C3D8", 0, "*SURFACE,NAME=N,TYPE=NODE\nBX0\n*TIE,NAME=T\nN,AX1\n") + step("*BOUNDARY\nBZ0,3\n*CLOAD\nBX1,2,1.\nAX1,3,1."),
+		"tie, curved":                           tubes + "*TIE,NAME=T,POSITION TOLERANCE=0.1\nBX0,AX1\n" + pullB,
 		"tie, curved, by the default tolerance": tubes + "*TIE,NAME=T\nBX0,AX1\n" + pullB,
 	}
 	for _, elementType := range []string{"C3D4", "C3D10", "C3D15", "C3D8", "C3D20", "C3D20R"} {
@@ -160,7 +162,7 @@ func faceDecks() map[string]string {
 	}
 	decks := map[string]string{
 		"moments":        strip + step("*CLOAD\nAX1,5,1.") + step("*CLOAD,OP=NEW\nAY1,4,1."),
-"turned edge": strip + step("*BOUNDARY\nAX1,5,5,0.01"),
+		"turned edge":    strip + step("*BOUNDARY\nAX1,5,5,0.01"),
 		"pressures":      strip + step("*DLOAD\nA,P,0.01") + step("*DSLOAD\nAPOS,P,0.03") + step("*DSLOAD\nANEG,P,0.05\n*DLOAD\nA,GRAV,1e7,0,0,1"),
 		"offset":         plate("S8R", 6) + steel + "*SHELL SECTION,ELSET=A,MATERIAL=M,OFFSET=0.5\n0.1\n" + step("*CLOAD\nAX1,1,1."),
 		"offset, pinned": plate("S8R", 6) + strings.Replace(steel, ",0.3", ",0.", 1) + "*SHELL SECTION,ELSET=A,MATERIAL=M,OFFSET=-0.5\n0.05\n*BOUNDARY\nAX1,3\n" + step("*DLOAD\nA,GRAV,1e7,9,0,1") + vibrate,

@@ -183,3 +183,11 @@ func TestATieMovesItsSlavesInACopyOfTheSolid(t *testing.T) {
 		t.Errorf("the file's own nodes have moved, or 9 nodes have %d equations", len(m.Equations))
 	}
 }
+
+func TestAForceOnAShellWithAnOffsetComesBackFromItsDeck(t *testing.T) {
+	m, want := displacements(t, smallSheet+"*SHELL SECTION,ELSET=A,MATERIAL=M,OFFSET=0.5\n0.1\n"+step("*CLOAD\nAX1,1,1.\nAX1,5,0.01"))
+	_, got := displacements(t, deckOf(t, m, ""))
+	if d := difference(vec.Flat(got[0]), vec.Flat(want[0])); !(d < 1e-9) {
+		t.Errorf("the displacements differ by %g", d)
+	}
+}

@@ -130,7 +130,11 @@ func (d *deckWriter) writeCold(card string) {
 func (d *deckWriter) writeLoads(c int) {
 	load := &d.steps[c]
 	d.WriteString("*CLOAD, OP=NEW\n")
+	shells := newDeckShells(d.Model, d.x)
 	for _, f := range load.Forces {
+		if arm := shells.middle(f.Node); arm != (r3.Vec{}) { // where CalculiX puts the force
+			f.Moment = r3.Sub(f.Moment, r3.Cross(arm, f.Value))
+		}
 		for axis, value := range vec.Flat([]r3.Vec{d.local(f.Node, f.Value), d.local(f.Node, f.Moment)}) {
 			if at, exists := d.unknown(f.Node, axis); exists && value != 0 {
 				fmt.Fprintf(d, "%d,%d,%.13g\n", at.Node, at.Dof, value)

@@ -18,6 +18,8 @@ type Mode struct {
 	// Frequency is in cycles per unit of time.
 	Frequency float64
 	Shape     []r3.Vec
+	// Below is the number of lower modes, with those under the model's LeastFrequency.
+	Below int
 }
 
 // LowestMode takes a model that passes CheckVibration.
@@ -66,7 +68,7 @@ func (s *Solver) lowestModes(x []r3.Vec, count int) ([]Mode, error) {
 	modes := make([]Mode, len(pairs))
 	for k, pair := range pairs {
 		floats.Scale(1/math.Sqrt(pair.Value), pair.Vector)
-		modes[k] = Mode{1 / (2 * math.Pi * math.Sqrt(pair.Value)), free.centre(vec.Triples(pair.Vector))}
+		modes[k] = Mode{1 / (2 * math.Pi * math.Sqrt(pair.Value)), free.centre(vec.Triples(pair.Vector)), k}
 	}
 	return modes, nil
 }
