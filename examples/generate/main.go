@@ -35,11 +35,12 @@ func cloverleaf(p r3.Vec) r3.Vec {
 }
 
 func main() {
-	if err := atomicfile.Write(filepath.Join("examples", "frame", "frame.inp"), writeFrame); err != nil {
-		log.Fatal(err)
-	}
-	if err := atomicfile.Write(filepath.Join("examples", "airfoil", "airfoil.su2"), airfoil.Write); err != nil {
-		log.Fatal(err)
+	for name, write := range map[string]func(io.Writer) error{
+		"frame/frame.inp": writeFrame, "arm/arm.inp": writeArm, "column/column.inp": writeColumn, "airfoil/airfoil.su2": airfoil.Write,
+	} {
+		if err := atomicfile.Write(filepath.Join("examples", name), write); err != nil {
+			log.Fatal(err)
+		}
 	}
 	if err := foamcase.Write(filepath.Join("examples", "duct", "case"), duct.Files()); err != nil {
 		log.Fatal(err)

@@ -224,10 +224,9 @@ func (m *Model) addGlobalRows(b *block, s globalSource, t trial, entries []int) 
 	if err != nil {
 		return err
 	}
-	_, isCluster := s.(clustered)
+	shapeOnly := m.ignoresSliding(b)
 	for k, pulled := range parallel.Map(len(entries), 1, func(k, _ int) []float64 { return m.morph.Pull(gradients[k]) }) {
-		// Sliding lowers the peak of a solid only by making its elements coarser there.
-		for control := 0; control < len(pulled) && b.costly && b.objective && b.constrains() && !isCluster && m.Domain.Elastic(); control++ {
+		for control := 0; control < len(pulled) && shapeOnly; control++ {
 			if !m.morph.Changes(control) {
 				pulled[control] = 0
 			}
@@ -236,6 +235,15 @@ func (m *Model) addGlobalRows(b *block, s globalSource, t trial, entries []int) 
 		b.rows = append(b.rows, &row{entry: entries[k], gradient: gradients[k], Constraint: convex.Constraint{Row: convex.Row{Value: pulled}}})
 	}
 	return nil
+}
+
+// ignoresSliding reports whether a block's rows leave out the controls that only slide. These lower the peak of a
+// solid only by making its elements coarser there, and stiffen elements of first order by skewing them until they lock.
+func (m *Model) ignoresSliding(b *block) bool {
+	_, isCluster := b.source.(clustered)
+	isPeak := b.costly && b.objective && b.constrains() && !isCluster
+	solved := slices.ContainsFunc(m.functions, func(f *Function) bool { return f.Costly })
+	return m.Domain.Elastic() && (isPeak || solved && !b.safeguard && len(m.midsides) == 0)
 }
 
 // spreadOut adds to some entries the highest of the candidates that lie apart from them and from each other.
