@@ -30,7 +30,8 @@ func (r *static) Signed() bool {
 }
 
 // Branches returns them to first order after a move. They change by K·δu = δf − δK·u,
-// which is the residual of u on a shape that has made a tiny share of the move.
+// which is a central difference of the residual of u over a tiny share of the move. On one
+// side only, the stretching of a thin wall would swamp its bending.
 func (r *static) Branches(g *mesh.Geometry, move []r3.Vec) ([]float64, error) {
 	s, err := r.accepted(g)
 	if err != nil {
@@ -43,10 +44,17 @@ func (r *static) Branches(g *mesh.Geometry, move []r3.Vec) ([]float64, error) {
 	share, skin := 1e-6*geom.Diameter(g)/length, make([]r3.Vec, len(move))
 	floats.AddScaledTo(vec.Flat(skin), vec.Flat(g.Nodes), share, vec.Flat(move))
 	near := &solution{x: r.motion.Follow(skin), u: make([][]r3.Vec, len(s.u)), nodal: make([][]fem.Stress, len(s.u))}
+	behind := make([]r3.Vec, len(s.x))
+	for i, p := range s.x {
+		behind[i] = r3.Add(p, r3.Sub(p, near.x[i]))
+	}
 	var residuals [][]r3.Vec
 	for _, c := range r.cases {
 		near.u[c] = r.model.Forces(near.x, c)
+		floats.Sub(vec.Flat(near.u[c]), vec.Flat(r.model.Forces(behind, c)))
 		r.model.AddElasticForces(near.x, s.u[c], -1, near.u[c])
+		r.model.AddElasticForces(behind, s.u[c], 1, near.u[c])
+		floats.Scale(0.5, vec.Flat(near.u[c]))
 		residuals = append(residuals, near.u[c])
 	}
 	if err := r.solver.respond(g, s.x, r.cases, residuals); err != nil {

@@ -27,7 +27,9 @@ func TestBranchesAndTheirGradientsAgreeWithCentralDifferences(t *testing.T) {
 		for i := range direction {
 			direction[i] = random.NormFloat64()
 		}
-		for name, response := range map[string]responses.Response{"displacement": a.Displacement(), "stress": a.Stress(), "stress in one case": a.Stress(1)} {
+		for name, response := range map[string]responses.Response{
+			"displacement": a.Displacement(), "stress": a.Stress(), "stress in one case": a.Stress(1), "component": a.DisplacementAlong(r3.Vec{X: 1, Z: 2}),
+		} {
 			r, name := response.(*static), kind.String()+", "+name
 			_, err := r.Bind(g)
 			ok(t, err)

@@ -170,7 +170,10 @@ func (s *structuralAnalysis) stress(_ *builder, r *Response, cases []int) respon
 	return s.built.Stress(cases...)
 }
 
-func (s *structuralAnalysis) frequency(_ *builder, r *Response, _ []int) responses.Response {
+func (s *structuralAnalysis) frequency(b *builder, r *Response, _ []int) responses.Response {
+	if s.modes == 0 && len(s.model.Mounts) == 0 {
+		b.job.Warnings = append(b.job.Warnings, r.node.errorf("the part has no supports, so it vibrates freely; its rigid motions do not count as modes").Error())
+	}
 	mode := max(1, r.Mode)
 	s.modes = max(s.modes, mode)
 	return s.built.ModeFrequency(mode)
