@@ -109,7 +109,7 @@ func TestGradientsMatchCentralDifferencesOnEveryKindOfElement(t *testing.T) {
 				all[k].weights = append(all[k].weights, 0.5+random.Float64())
 			}
 		}
-		const h = 1e-3
+		const h = 5e-4
 		found, slopes := gradients(t, all, s.g), make([]float64, len(all))
 		for _, step := range []float64{h, -h} {
 			moved := s.moved(step)

@@ -43,6 +43,8 @@ type Space struct {
 	level    *level
 	midsides [][3]int32
 	folds    *bends
+	// locks says that the solid has hexahedra or wedges of first order.
+	locks bool
 }
 
 // level is what the models with one control mesh share.
@@ -66,6 +68,7 @@ func NewSpace(start *mesh.Geometry, settings Settings) *Space {
 	if s.Domain.Elastic() { // a new mesh keeps the edges of the first, however blunt they have become
 		s.scratch.MoveTo(s.Origin)
 		s.creases = param.Creases(s.scratch)
+		s.locks = slices.ContainsFunc(s.Domain.Follow(start.Nodes).Elements, func(e mesh.Element) bool { return e.Kind == mesh.Hex8 || e.Kind == mesh.Wedge6 })
 	}
 	movable := vec.EmptyBox()
 	for i, p := range start.Nodes {
