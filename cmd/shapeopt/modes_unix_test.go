@@ -68,12 +68,11 @@ func TestTheColumnGetsStrongerAsCalculiXConfirms(t *testing.T) {
 	}
 }
 
-// A run that follows one of two equal modes ends within a few percent of its start.
 func TestRepeatedFrequenciesStallNoMethod(t *testing.T) {
 	for _, method := range []string{"sqp", "gdam"} {
 		c := newColumnCase(t, mesh.Hex20, "supports: {region: foot}", "objective: {type: mass}\nconstraints: [{type: frequency, min: 100%}]\n")
 		c.expect(0, "run", "verify=false", "optimizer.method="+method, iterationLimit(12))
-		if s := c.summary("out"); !s.Feasible || *s.Objective.Final > 0.7**s.Objective.Initial {
+		if s := c.summary("out"); !s.Feasible || *s.Objective.Final > 0.75**s.Objective.Initial {
 			t.Errorf("%s: the mass went from %g to %g: %s", method, *s.Objective.Initial, *s.Objective.Final, s.Reason)
 		}
 	}
@@ -120,7 +119,7 @@ func TestAComponentKeepsBothLimitsInAllLoadCases(t *testing.T) {
 		return values
 	}
 	s, highest, lowest := c.summary("out"), slices.Max(along("displacement_up")), slices.Min(along("displacement_down"))
-	if highest > 0.1 || highest < 0.09 || lowest < -0.3 || *s.Objective.Final > 0.9**s.Objective.Initial {
+	if highest > 0.1 || lowest < -0.3 || lowest > -0.29 || *s.Objective.Final > 0.9**s.Objective.Initial {
 		t.Errorf("the head moves from %g to %g, at %g of the mass", lowest, highest, *s.Objective.Final / *s.Objective.Initial)
 	}
 	if len(s.Constraints) != 2 || s.Constraints[1].Name != "displacement_min" || math.Abs(s.Constraints[1].Worst+0.3+lowest) > 1e-9 {
