@@ -43,6 +43,8 @@ var cases = []yardstickCase{
 	{name: "envelope", file: "examples/envelope/envelope.yaml", eye: oblique},
 	{name: "bracket", file: "examples/bracket/bracket.yaml", eye: r3.Vec{X: -1, Y: -1.4, Z: 0.9}, mirror: y, center: r3.Vec{Y: 20}},
 	{name: "external", file: "examples/external/case.yaml", eye: oblique},
+	{name: "arm", file: "examples/arm/arm.yaml", eye: oblique, mirror: y},
+	{name: "column", file: "examples/column/column.yaml", eye: oblique, mirror: y},
 	{name: "frame", file: frame, settings: []string{"remesh.during=false"}, eye: oblique},
 }
 

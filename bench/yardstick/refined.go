@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -19,7 +20,8 @@ import (
 // solved is a deck, solved with each element split in eight.
 type solved struct {
 	*fem.Model
-	u [][]r3.Vec
+	solver *fem.Solver
+	u      [][]r3.Vec
 	// sets holds the deck's node sets, and all nodes under the empty name.
 	sets map[string][]int32
 }
@@ -38,9 +40,8 @@ func solveRefined(path string) (*solved, error) {
 	for name, set := range file.Solid.NodeSets {
 		s.sets[name] = fine.NodesAmong(set)
 	}
-	solver, err := fem.NewSolver(s.Model)
-	if err == nil {
-		s.u, err = solver.Displacements(fine.Nodes)
+	if s.solver, err = fem.NewSolver(s.Model); err == nil {
+		s.u, err = s.solver.Displacements(fine.Nodes)
 	}
 	return s, err
 }
@@ -48,6 +49,13 @@ func solveRefined(path string) (*solved, error) {
 // value returns a structural response, or 0 for any other.
 func (s *solved) value(r casefile.Response, region []string) (value float64) {
 	nodes, x := s.sets[strings.Join(region, "")], s.Solid.Nodes
+	if r.Type == "frequency" {
+		mode := max(1, r.Mode)
+		if modes, err := s.solver.Modes(x, mode); err == nil {
+			return modes[mode-1].Frequency
+		}
+		return math.NaN()
+	}
 	for c, u := range s.u {
 		if r.LoadCase != nil && !slices.Contains(r.LoadCase, fmt.Sprint(c+1)) {
 			continue
@@ -55,6 +63,13 @@ func (s *solved) value(r casefile.Response, region []string) (value float64) {
 		switch r.Type {
 		case "compliance":
 			value += floats.Dot(vec.Flat(s.Forces(x, c)), vec.Flat(u))
+		case "buckling":
+			modes, err := s.solver.Buckling(x, u, c, 1)
+			if err != nil {
+				return math.NaN()
+			} else if modes != nil && (value == 0 || modes[0].Factor < value) {
+				value = modes[0].Factor
+			}
 		case "displacement":
 			for _, i := range nodes {
 				value = max(value, vec.Norm(u[i]))
@@ -81,13 +96,14 @@ func refinedFigures(c *casefile.Case, startDeck, finalDeck string) (string, erro
 		return "", err
 	}
 	var figures []string
-	if value := final.value(c.Objective.Response, nil); value > 0 {
+	if value := final.value(c.Objective.Response, nil); value != 0 {
 		figures = append(figures, fmt.Sprintf("objective %.4g", value))
 	}
 	for _, constraint := range c.Constraints {
-		if value := final.value(constraint.Response, constraint.Region); value > 0 {
-			limit := constraint.Max.Value
-			if constraint.Max.Relative {
+		if value := final.value(constraint.Response, constraint.Region); value != 0 {
+			bound := cmp.Or(constraint.Max, constraint.Min)
+			limit := bound.Value
+			if bound.Relative {
 				limit *= start.value(constraint.Response, constraint.Region)
 			}
 			figures = append(figures, fmt.Sprintf("%s %.1f%%", cmp.Or(constraint.Name, constraint.Type), 100*value/limit))

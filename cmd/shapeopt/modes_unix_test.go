@@ -68,12 +68,12 @@ func TestTheColumnGetsStrongerAsCalculiXConfirms(t *testing.T) {
 	}
 }
 
-func TestRepeatedFrequenciesStallNoMethod(t *testing.T) {
-	for _, method := range []string{"sqp", "gdam"} {
-		c := newColumnCase(t, mesh.Hex20, "supports: {region: foot}", "objective: {type: mass}\nconstraints: [{type: frequency, min: 100%}]\n")
-		c.expect(0, "run", "verify=false", "optimizer.method="+method, iterationLimit(12))
-		if s := c.summary("out"); !s.Feasible || *s.Objective.Final > 0.75**s.Objective.Initial {
-			t.Errorf("%s: the mass went from %g to %g: %s", method, *s.Objective.Initial, *s.Objective.Final, s.Reason)
+func TestARepeatedFactorStallsNoMethod(t *testing.T) {
+	for method, steps := range map[string]int{"sqp": 3, "gdam": 12} {
+		c := newColumnCase(t, mesh.Hex20, pressedColumn, "objective: {type: buckling, goal: maximize}\nconstraints: [{type: mass, max: 100%}]\n")
+		c.expect(0, "run", "verify=false", "optimizer.method="+method, iterationLimit(steps))
+		if s := c.summary("out"); !s.Feasible || *s.Objective.Final < 1.9**s.Objective.Initial {
+			t.Errorf("%s: the factor rose %.3g times: %s", method, *s.Objective.Final / *s.Objective.Initial, s.Reason)
 		}
 	}
 }
