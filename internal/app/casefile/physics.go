@@ -94,6 +94,9 @@ func (s body) apply(a *structuralAnalysis, m *fem.Model) error {
 		c, err := s.loadCase(name, cases[name])
 		m.Cases, errs = append(m.Cases, c), append(errs, err)
 	}
+	if a.has("supports") && m.Cases == nil && slices.ContainsFunc(m.Mounts, func(s fem.Support) bool { return s.Displacement != 0 }) {
+		m.Cases = []fem.LoadCase{{Name: "1", Supports: m.Mounts}} // their motion is the load
+	}
 	if m.Mounts == nil && len(m.Cases) > 0 {
 		m.Mounts = m.Cases[0].Supports
 	}
