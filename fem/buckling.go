@@ -81,8 +81,8 @@ func (s *Solver) shiftBelow(x, u []r3.Vec, c int, lower, higher float64) (shift 
 	return 0, err
 }
 
-// BucklingCeiling returns the factor on load case c beyond which linear buckling means nothing: the power of
-// ten at which the root mean square of the strains lies between 10% and 100%.
+// BucklingCeiling returns the factor on load case c beyond which linear buckling means nothing: the first power
+// of ten at which the root mean square of the strains exceeds 100%.
 //
 // Deprecated: for shapeopt's own use.
 func (m *Model) BucklingCeiling(x, u []r3.Vec, c int) float64 {
@@ -97,7 +97,7 @@ func (m *Model) BucklingCeiling(x, u []r3.Vec, c int) float64 {
 			squares, count = squares+(floats.Dot(s[:], s[:])+floats.Dot(s[3:], s[3:]))/(modulus*modulus), count+1
 		}
 	}
-	return math.Pow10(int(math.Floor(-math.Log10(max(unstrained, math.Sqrt(squares/count))))))
+	return math.Pow10(int(math.Ceil(-math.Log10(max(unstrained, math.Sqrt(squares/count))))))
 }
 
 // BucklingGradients returns what gives the partial derivatives of weight·Λᵢⱼ by x and by u. To first order, the

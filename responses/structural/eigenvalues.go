@@ -97,8 +97,8 @@ func (a *Analysis) onSkin(field []r3.Vec) []float64 {
 }
 
 // Buckling returns the lowest positive factor on the loads at which the solid buckles, among the given load
-// cases or else among all. If nothing buckles while the strains are small, it returns the
-// power of ten at which their root mean square is between 10% and 100%, and has no gradient.
+// cases or else among all. It looks no further than the first power of ten at which the root mean
+// square of the strains exceeds 100%. If nothing buckles, it returns that and has no gradient.
 func (a *Analysis) Buckling(cases ...int) responses.Response {
 	return buckling{a.newStatic(lowestFactor{}, cases)}
 }

@@ -199,14 +199,16 @@ func TestAClusterIsRightToFirstOrderWhereModesCoincide(t *testing.T) {
 
 func TestALoadThatBucklesNothingHasAHighFactorAndNoGradient(t *testing.T) {
 	s := newSpecimen(t, mesh.Hex8, fem.Section{}, false)
-	for k := range s.model.Cases[0].Forces {
-		s.model.Cases[0].Forces[k].Value.X *= -1
+	s.model.Materials[0].Poisson = 0
+	c := &s.model.Cases[0]
+	for _, f := range c.Forces {
+		c.Supports = append(slices.Clip(c.Supports), fem.Support{Node: f.Node, Displacement: 4e-4})
 	}
 	p := probe{Response: s.Buckling(), weights: []float64{1}}
 	_, err := p.Bind(s.g)
 	ok(t, err)
-	// The strain is 90 N over 100 mm² and E, or 4.3e-6.
-	if value, gradient := p.value(t, s.g), gradients(t, []probe{p}, s.g)[0]; value != 1e5 || floats.Norm(gradient, 2) != 0 {
+	// The bar is stretched evenly by 4e-6.
+	if value, gradient := p.value(t, s.g), gradients(t, []probe{p}, s.g)[0]; value != 1e6 || floats.Norm(gradient, 2) != 0 {
 		t.Errorf("the factor is %g, and its gradient %g", value, floats.Norm(gradient, 2))
 	}
 }

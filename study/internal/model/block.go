@@ -281,7 +281,9 @@ func (m *Model) setShape(b *block) {
 		}
 	}
 	floats.Scale(1/floats.Sum(b.shape), b.shape)
-	if !b.Fitted && !b.equality {
+	if _, isCluster := b.source.(clustered); isCluster && slope == 0 { // nothing buckles, and no move changes that
+		b.Curvature, b.Bumps, b.Fitted = 0, nil, false
+	} else if !b.Fitted && !b.equality {
 		b.Curvature = m.either(firstCurvature, firstSolidCurvature) * min(slope*slope/b.scale, b.scale/(4*m.Radius*m.Radius))
 	}
 }
