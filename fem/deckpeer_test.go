@@ -41,6 +41,8 @@ type peerResults struct {
 	procedures           []string
 	displacements        []map[int64]r3.Vec
 	frequencies, factors []float64
+	// modes is the number of the last.
+	modes int
 }
 
 // runCalculiX prints the nodes of elements in each static step. It asks for the direct solver
@@ -89,7 +91,7 @@ func runCalculiX(t *testing.T, m *fem.Model, text string) (r peerResults) {
 		case strings.HasPrefix(heading, "displacements"):
 			r.displacements[len(r.displacements)-1][id] = r3.Vec{X: number(1), Y: number(2), Z: number(3)}
 		case heading == "EIGENVALUEOUTPUT":
-			r.frequencies = append(r.frequencies, number(3))
+			r.frequencies, r.modes = append(r.frequencies, number(3)), int(id)
 		case heading == "BUCKLINGFACTOROUTPUT":
 			r.factors = append(r.factors, number(1))
 		}
@@ -123,8 +125,9 @@ func disagreement(t *testing.T, m *fem.Model, text string) (worst float64) {
 			}
 			worst, theirs.displacements, c = max(worst, apart/largest), theirs.displacements[1:], c+1
 		case "FREQUENCY":
-			modes, err := solver.Modes(x, len(theirs.frequencies))
+			modes, err := solver.Modes(x, theirs.modes)
 			ok(t, cmp.Or(m.CheckVibration(), err))
+			modes = slices.DeleteFunc(modes, func(mode fem.Mode) bool { return mode.Frequency < m.LeastFrequency })
 			for k, want := range theirs.frequencies {
 				note(modes[k].Frequency, want)
 			}

@@ -267,14 +267,14 @@ func (r *deckReader) readSprings(card *deck.Card) {
 
 var needsCard = regexp.MustCompile(`^(SPRING.*|MASS|DCOUP3D)$`)
 
-// checkProperties finds the elements that are of no use without their card, and those that only name sets, on which CalculiX stops.
+// checkProperties finds the elements that are of no use without their card, and those that only name sets.
 func (r *deckReader) checkProperties() {
 	for k := range r.Elements {
 		entry := &r.Elements[k]
 		if r.elementOf[k] >= 0 || r.given[int32(k)] || strings.HasPrefix(entry.Type(), "DASHPOT") {
 			continue
 		}
-		r.Foreign = true
+		r.Unused = true
 		if len(entry.Nodes) <= 2 && needsCard.MatchString(entry.Type()) {
 			r.At = entry.Card.Line
 			r.Fail("element %d is a %s without its *SPRING, *MASS or *DISTRIBUTING COUPLING; add that, or remove the element", entry.ID, entry.Type())

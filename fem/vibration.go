@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
@@ -18,8 +17,6 @@ type Mode struct {
 	// Frequency is in cycles per unit of time.
 	Frequency float64
 	Shape     []r3.Vec
-	// Below is the number of lower modes, with those under the model's LeastFrequency.
-	Below int
 }
 
 // LowestMode takes a model that passes CheckVibration.
@@ -35,22 +32,9 @@ func (s *Solver) LowestMode(x []r3.Vec) (Mode, error) {
 // with ShapeᵀM·Shape = 1. A repeated frequency comes as often as it is repeated.
 // The rigid motions of a model without Mounts do not count.
 func (s *Solver) Modes(x []r3.Vec, count int) ([]Mode, error) {
-	const mostSkipped = 100
 	if count < 1 {
 		return nil, fmt.Errorf("%d modes were asked for; ask for 1 or more", count)
 	}
-	for skipped := 0; skipped <= mostSkipped; {
-		modes, err := s.lowestModes(x, skipped+count)
-		counted := slices.DeleteFunc(slices.Clone(modes), func(mode Mode) bool { return mode.Frequency < s.model.LeastFrequency })
-		if err != nil || len(modes)-len(counted) <= skipped {
-			return counted, err
-		}
-		skipped = len(modes) - len(counted)
-	}
-	return nil, fmt.Errorf("more than %d modes lie below the frequency %g at which the deck's range starts; lower it", mostSkipped, s.model.LeastFrequency)
-}
-
-func (s *Solver) lowestModes(x []r3.Vec, count int) ([]Mode, error) {
 	const mostPasses = 300
 	if err := s.factorize(s.mounted, x); err != nil {
 		return nil, err
@@ -68,7 +52,7 @@ func (s *Solver) lowestModes(x []r3.Vec, count int) ([]Mode, error) {
 	modes := make([]Mode, len(pairs))
 	for k, pair := range pairs {
 		floats.Scale(1/math.Sqrt(pair.Value), pair.Vector)
-		modes[k] = Mode{1 / (2 * math.Pi * math.Sqrt(pair.Value)), free.centre(vec.Triples(pair.Vector)), k}
+		modes[k] = Mode{1 / (2 * math.Pi * math.Sqrt(pair.Value)), free.centre(vec.Triples(pair.Vector))}
 	}
 	return modes, nil
 }

@@ -168,7 +168,7 @@ func (st *Stage) Domain(first *mesh.Solid, models []*fem.Model) (Domain, error) 
 	for k, m := range st.Models {
 		carried[k] = &fem.Model{
 			Solid: &whole, Materials: pick(models[k].Materials, m.Like),
-			Cases: m.Cases, Mounts: m.Mounts, Springs: m.Springs, Masses: m.Masses, Joined: m.Joined, LeastFrequency: models[k].LeastFrequency,
+			Cases: m.Cases, Mounts: m.Mounts, Springs: m.Springs, Masses: m.Masses, Joined: m.Joined,
 		}
 		if models[k].Sections != nil {
 			carried[k].Sections = pick(models[k].Sections, m.Like)

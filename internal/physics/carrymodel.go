@@ -42,7 +42,7 @@ func (c *Carrier) Model(old *fem.Model) func() *fem.Model {
 		cases[k] = c.loadCase(load, kept)
 	}
 	return func() *fem.Model {
-		m := &fem.Model{Solid: c.Solid, Mounts: mounts(), LeastFrequency: old.LeastFrequency}
+		m := &fem.Model{Solid: c.Solid, Mounts: mounts()}
 		for _, like := range c.Labels {
 			if m.Materials = append(m.Materials, old.Materials[like]); old.Sections != nil {
 				m.Sections = append(m.Sections, old.Sections[like])

@@ -28,7 +28,7 @@ type tandem struct {
 // needsTandem is false where CalculiX's two jobs determine the gradient: for plain tetrahedra, in statics and their lowest mode.
 func needsTandem(m *fem.Model, what needs) bool {
 	skew := func(s fem.Support) bool { return s.Direction != r3.Vec{} }
-	return what.modes > 1 || what.modes > 0 && m.LeastFrequency > 0 || what.buckled != nil ||
+	return what.modes > 1 || what.buckled != nil ||
 		len(m.Equations)+len(m.Springs)+len(m.Masses) > 0 || slices.ContainsFunc(m.Mounts, skew) ||
 		slices.ContainsFunc(m.Solid.Elements, func(e mesh.Element) bool { return e.Kind != mesh.Tet4 && e.Kind != mesh.Tet10 }) ||
 		slices.ContainsFunc(m.Sections, func(s *fem.Section) bool { return s != nil && s.Orientation != nil }) ||
@@ -85,7 +85,7 @@ func (t *tandem) writeJob(w io.Writer, x []r3.Vec) error {
 	}
 	// Another analysis may start this job on a shape that the built-in solver fails on. Then solve refuses it.
 	if own, err := t.ownAt(x); err == nil {
-		steps.Modes = skipped(own) + len(own.modes)
+		steps.Modes = len(own.modes)
 		for _, c := range t.needs.buckled {
 			if scale := bucklingScale(own, c); scale > 0 {
 				steps.Buckling = append(steps.Buckling, scaled(job.Cases[c], scale))
@@ -93,14 +93,6 @@ func (t *tandem) writeJob(w io.Writer, x []r3.Vec) error {
 		}
 	}
 	return job.WriteDeckWith(w, t.twin.Positions(x), steps)
-}
-
-// skipped returns the number of modes below the deck's range of frequencies.
-func skipped(s *solution) int {
-	if len(s.modes) == 0 {
-		return 0
-	}
-	return s.modes[0].Below
 }
 
 func scaled(c fem.LoadCase, scale float64) fem.LoadCase {
@@ -126,7 +118,7 @@ var errMissing = errors.New("results are missing")
 // report returns the built-in solution with CalculiX's figures in place of its own. Rotations and the shapes of modes stay.
 func (t *tandem) report(own *solution, r *ccx.Results) (*solution, error) {
 	s := &solution{x: own.x, nodal: make([][]fem.Stress, len(own.u)), buckled: map[int][]fem.BucklingMode{}}
-	if len(r.Displacements) < len(own.u) || t.needs.stresses && len(r.Stresses) < len(own.u) || len(r.Frequencies) < skipped(own)+t.needs.modes {
+	if len(r.Displacements) < len(own.u) || t.needs.stresses && len(r.Stresses) < len(own.u) || len(r.Frequencies) < t.needs.modes {
 		return nil, errMissing
 	}
 	for c, u := range own.u {
@@ -141,10 +133,9 @@ func (t *tandem) report(own *solution, r *ccx.Results) (*solution, error) {
 		}
 		s.nodal[c] = t.model.NodalStresses(points)
 	}
-	frequencies := r.Frequencies[skipped(own):]
-	s.modes = slices.Clone(own.modes[:min(len(own.modes), len(frequencies))])
+	s.modes = slices.Clone(own.modes[:min(len(own.modes), len(r.Frequencies))])
 	for k := range s.modes {
-		s.modes[k].Frequency = frequencies[k]
+		s.modes[k].Frequency = r.Frequencies[k]
 	}
 	tables := r.Buckling
 	for _, c := range t.needs.buckled {

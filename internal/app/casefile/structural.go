@@ -57,8 +57,8 @@ func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 		if err != nil {
 			return nil, err
 		}
-		b.job.Notices = append(b.job.Notices, slices.DeleteFunc(reading.Notices, func(n string) bool { return slices.Contains(b.job.Notices, n) })...)
-		s.inDeck = !slices.ContainsFunc([]string{"plane", "thickness", "material", "supports", "loads", "load_cases"}, s.has) && !reading.Foreign
+		b.takeNotices(reading)
+		s.inDeck = !slices.ContainsFunc([]string{"plane", "thickness", "material", "supports", "loads", "load_cases"}, s.has) && !reading.Foreign && !reading.Unused
 	}
 	if b.job.Input.Solid == nil && !s.has("material") && !slices.ContainsFunc(s.model.Materials, func(m *fem.Material) bool { return m != nil }) {
 		return nil, s.node.errorf("the analysis has no material, and a surface brings none; add one, such as material: {young: 210000, poisson: 0.3, density: 7.85e-9}")
@@ -147,7 +147,7 @@ func (s *structuralAnalysis) responses() map[string]kind {
 		"compliance":   offer(func(_ *builder, _ *Response, cases []int) responses.Response { return s.built.Compliance(cases...) }, "load_case"),
 		"displacement": offer(s.displacement, "load_case", "direction"),
 		"stress":       offer(s.stress, "load_case", "measure"),
-		"frequency":    offer(s.frequency, "mode"),
+		"frequency":    {takes: []string{"mode"}, build: s.frequency},
 		"buckling":     offer(s.buckling, "load_case"),
 	}
 }
@@ -170,13 +170,18 @@ func (s *structuralAnalysis) stress(_ *builder, r *Response, cases []int) respon
 	return s.built.Stress(cases...)
 }
 
-func (s *structuralAnalysis) frequency(b *builder, r *Response, _ []int) responses.Response {
+func (s *structuralAnalysis) frequency(b *builder, r *Response) (responses.Response, error) {
+	b.offerDeck(s)
 	if s.modes == 0 && len(s.model.Mounts) == 0 {
 		b.job.Warnings = append(b.job.Warnings, r.node.errorf("the part has no supports, so it vibrates freely; its rigid motions do not count as modes").Error())
 	}
-	mode := max(1, r.Mode)
+	below, err := modesBelowRange(s.model)
+	mode := below + max(1, r.Mode)
+	if below > 0 {
+		b.job.Notices = append(b.job.Notices, r.node.errorf("the deck's range of frequencies starts at %g, so this is mode %d of the part", s.model.LeastFrequency, mode).Error())
+	}
 	s.modes = max(s.modes, mode)
-	return s.built.ModeFrequency(mode)
+	return s.built.ModeFrequency(mode), r.node.locate(err)
 }
 
 func (s *structuralAnalysis) buckling(_ *builder, _ *Response, cases []int) responses.Response {

@@ -23,4 +23,6 @@ type Reading struct {
 	Notices []string
 	// Foreign says that CalculiX would refuse the deck, or solve another model.
 	Foreign bool
+	// Unused says that some elements only name sets, as the faces and lines of Gmsh do. CalculiX stops on those.
+	Unused bool
 }

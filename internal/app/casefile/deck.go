@@ -1,8 +1,10 @@
 package casefile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -61,4 +63,29 @@ func (b *builder) keepSeams(m *fem.Model) {
 		b.job.Notices = append(b.job.Notices, fmt.Sprintf("%s: fixed %d nodes beside the joints, at which bodies touch", b.job.InputPath, more))
 	}
 	m.Joined = joined
+}
+
+// takeNotices adds those of a deck's physics, and withdraws that of the mesh alone if all elements count after all.
+func (b *builder) takeNotices(reading deck.Reading) {
+	b.job.Notices = append(slices.DeleteFunc(b.job.Notices, func(notice string) bool {
+		return slices.Contains(reading.Notices, notice) || !reading.Unused && strings.Contains(notice, "elements of lower dimension")
+	}), reading.Notices...)
+}
+
+// modesBelowRange counts them at the start only: a mode that left the range during a run would pass for a gain.
+// It leaves a model that cannot vibrate to the response.
+func modesBelowRange(m *fem.Model) (int, error) {
+	const most = 64
+	if !(m.LeastFrequency > 0) || m.CheckVibration() != nil {
+		return 0, nil //nolint:nilerr // see above
+	}
+	solver, err := fem.NewSolver(m)
+	for count := 1; err == nil && count <= most; count *= 2 {
+		var modes []fem.Mode
+		modes, err = solver.Modes(m.Solid.Nodes, count)
+		if k := slices.IndexFunc(modes, func(mode fem.Mode) bool { return mode.Frequency >= m.LeastFrequency }); k >= 0 {
+			return k, nil
+		}
+	}
+	return 0, cmp.Or(err, fmt.Errorf("over %d modes lie below %g, where the deck's range of frequencies starts; lower that", most, m.LeastFrequency))
 }
