@@ -59,7 +59,11 @@ func (m *Model) WriteDeckWith(w io.Writer, x []r3.Vec, steps DeckSteps) error {
 		headings = append(headings, fmt.Sprintf("** load case %q\n*STEP\n*STATIC\n", load.Name))
 	}
 	if steps.Modes > 0 {
-		d.steps, headings = append(d.steps, LoadCase{Supports: m.Mounts}), append(headings, fmt.Sprintf("*STEP\n*FREQUENCY\n%d\n", steps.Modes))
+		count := fmt.Sprint(steps.Modes)
+		if m.LeastFrequency > 0 { // CalculiX counts the modes below it too, which are usually the six rigid ones
+			count = fmt.Sprintf("%d,%.13g", steps.Modes+6, m.LeastFrequency)
+		}
+		d.steps, headings = append(d.steps, LoadCase{Supports: m.Mounts}), append(headings, "*STEP\n*FREQUENCY\n"+count+"\n")
 	}
 	for _, load := range steps.Buckling {
 		if slices.ContainsFunc(load.Heating, func(degrees float64) bool { return degrees != 0 }) {

@@ -199,3 +199,41 @@ func TestFixedFacesKeepTheirShapeAndOutline(t *testing.T) {
 		}
 	}
 }
+
+func TestAxesHeatSpringsAndMassesCarryOver(t *testing.T) {
+	first := lattice.Block(mesh.Tet10, [3]int{6, 2, 2}, 1)
+	s, stiff, turn := first.Solid, lattice.Steel, r3.NewRotation(0.5, r3.Vec{Z: 1})
+	stiff.Elasticity, stiff.Expansion = &[6][6]float64{{4e5}, {1: 1e5}, {2: 1e5}, {3: 5e4}, {4: 5e4}, {5: 5e4}}, [6]float64{1e-5, 3e-5}
+	across := &fem.Section{Orientation: &fem.Orientation{Axes: [3]r3.Vec{{Y: 1}, {X: -1}, {Z: 1}}}}
+	spun, heat := fem.Gravity{Spin: r3.Vec{Z: 3e3}, Masses: []int32{0}}, make([]float64, len(s.Nodes))
+	for e, element := range s.Elements {
+		first.Materials[e], first.Sections, spun.Elements = &stiff, append(first.Sections, nil), append(spun.Elements, int32(e))
+		if !slices.ContainsFunc(element.Nodes, func(i int32) bool { return s.Nodes[i].X < 3 }) {
+			first.Sections[e] = across
+		}
+	}
+	held := first.Cases[0].Supports
+	for i, p := range s.Nodes {
+		if heat[i] = p.X * p.Y; p.X == 6 {
+			held = append(held, fem.Support{Node: int32(i), Direction: turn.Rotate(r3.Vec{Y: 1})})
+		}
+	}
+	corner, middle := int32(slices.Index(s.Nodes, r3.Vec{X: 6, Y: 2, Z: 2})), int32(slices.Index(s.Nodes, r3.Vec{X: 4.5, Y: 1, Z: 2}))
+	first.Springs = []fem.Spring{{Terms: []fem.Term{{Node: corner, Axis: 2, Factor: 1}}, Stiffness: 3e3}}
+	first.Masses, first.Joined = []fem.PointMass{{Node: middle, Mass: 2e-8}}, []int32{corner}
+	first.Cases = []fem.LoadCase{
+		{Name: "force", Supports: held, Forces: first.Cases[0].Forces},
+		{Name: "heat", Supports: held, Heating: heat}, {Name: "spin", Supports: held, Gravities: []fem.Gravity{spun}},
+	}
+	d := domainOf(t, first)
+	m := renewed(t, d, first, Renewal{Nodes: d.Start().Nodes, Fixed: &[]int32{}, Edge: 0.9}).Model(first)
+	want := respond(t, first, first.Solid.Nodes)
+	for k, got := range respond(t, m, m.Solid.Nodes) {
+		if !(math.Abs(got.energy/want[k].energy-1) < 0.04) {
+			t.Errorf("case %s: got %+v, want %+v", m.Cases[k].Name, got, want[k])
+		}
+	}
+	if x := m.Solid.Nodes; x[m.Masses[0].Node] != s.Nodes[middle] || x[m.Springs[0].Terms[0].Node] != s.Nodes[corner] || x[m.Joined[0]] != s.Nodes[corner] {
+		t.Errorf("the mass is at %v, and the spring at %v", x[m.Masses[0].Node], x[m.Joined[0]])
+	}
+}

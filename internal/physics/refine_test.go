@@ -43,17 +43,7 @@ func TestBodyAndLoadsStay(t *testing.T) {
 }
 
 func TestRefinedCantileverIsTheFinerBlock(t *testing.T) {
-	tip := func(m *fem.Model) float64 {
-		solver, err := fem.NewSolver(m)
-		if err != nil {
-			t.Fatal(err)
-		}
-		u, err := solver.Displacements(m.Solid.Nodes)
-		if err != nil {
-			t.Fatal(err)
-		}
-		return vec.Longest(u[0])
-	}
+	tip := func(m *fem.Model) float64 { return longestMove(t, m) }
 	m := lattice.Block(mesh.Tet10, [3]int{5, 1, 1}, 2)
 	coarse, refined, want := tip(m), tip(Refine(m.Solid).Model(m)), tip(lattice.Block(mesh.Tet10, [3]int{10, 2, 2}, 1))
 	if math.Abs(refined-want) > math.Abs(coarse-want)/3 {

@@ -75,6 +75,7 @@ func bucklingScale(s *solution, c int) float64 {
 
 func (t *tandem) writeJob(w io.Writer, x []r3.Vec) error {
 	job, steps := *t.twin.Model, fem.DeckSteps{Requests: ccx.PrintGlobalDisplacements}
+	job.LeastFrequency = 0 // the modes are then found by their places
 	if t.needs.displacements {
 		steps.ModeRequests = ccx.PrintNothing
 	} else {
