@@ -229,9 +229,19 @@ func TestAxesHeatSpringsAndMassesCarryOver(t *testing.T) {
 	m := renewed(t, d, first, Renewal{Nodes: d.Start().Nodes, Fixed: &[]int32{}, Edge: 0.9}).Model(first)
 	want := respond(t, first, first.Solid.Nodes)
 	for k, got := range respond(t, m, m.Solid.Nodes) {
-		if !(math.Abs(got.energy/want[k].energy-1) < 0.04) {
-			t.Errorf("case %s: got %+v, want %+v", m.Cases[k].Name, got, want[k])
+		// The mass and the spring dent the bar by an amount that depends on the mesh.
+		if w := want[k]; !(math.Abs(got.energy/w.energy-1) < 0.06 && vec.Distance(got.moment, w.moment) <= 1e-9*(1+vec.Norm(w.moment))) {
+			t.Errorf("case %s: got %+v, want %+v", m.Cases[k].Name, got, w)
 		}
+	}
+	for e, element := range m.Solid.Elements {
+		if far := !slices.ContainsFunc(element.Nodes, func(i int32) bool { return m.Solid.Nodes[i].X < 3-1e-9 }); far != (m.Sections[e] == across) {
+			t.Fatalf("the element at %v has the wrong axes", m.Solid.Nodes[element.Nodes[0]])
+		}
+	}
+	skew := slices.DeleteFunc(slices.Clone(m.Cases[0].Supports), func(s fem.Support) bool { return vec.Distance(s.Direction, turn.Rotate(r3.Vec{Y: 1})) > 1e-12 })
+	if len(skew) != len(m.Solid.NodeSets["TIP"]) {
+		t.Errorf("%d of the tip's %d nodes are held askew", len(skew), len(m.Solid.NodeSets["TIP"]))
 	}
 	if x := m.Solid.Nodes; x[m.Masses[0].Node] != s.Nodes[middle] || x[m.Springs[0].Terms[0].Node] != s.Nodes[corner] || x[m.Joined[0]] != s.Nodes[corner] {
 		t.Errorf("the mass is at %v, and the spring at %v", x[m.Masses[0].Node], x[m.Joined[0]])

@@ -55,7 +55,7 @@ func (t *tandem) prepare(what needs) error {
 
 func (t *tandem) ownAt(x []r3.Vec) (*solution, error) {
 	if t.latest == nil || !slices.Equal(t.latest.x, x) {
-		s, err := t.builtIn.solve(nil, x, t.needs)
+		s, err := t.solve(nil, x, t.needs)
 		if err != nil {
 			return nil, err
 		}
