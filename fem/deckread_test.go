@@ -135,7 +135,7 @@ func TestIncludedFilesAreSoughtBesideTheMainDeckFirst(t *testing.T) {
 func TestJointsOfAShellCarryMoments(t *testing.T) {
 	const length, lever, stiffness = 10.0, 3.0, 1.2e6 * 2 * 0.001 / 12
 	strip := meshed("A", "S8R", [3]int{8, 2}, brick(r3.Vec{}, length, 2, 0)) + clampA + "*MATERIAL,NAME=M\n*ELASTIC\n1.2e6,0.\n" + shellA + "*NODE\n90001,13,1,0\n"
-	want := (math.Pow(length+lever, 3) - math.Pow(lever, 3)) / (3 * stiffness)
+	want := length * (length*length/3 + length*lever + lever*lever) / stiffness
 	for _, joint := range []string{
 		"*RIGID BODY,TIE NSET=AX1,REF NODE=90001\n",
 		"*COUPLING,CONSTRAINT NAME=C,REF NODE=90001,SURFACE=AX1\n*KINEMATIC\n",

@@ -102,13 +102,14 @@ func (r *deckReader) assignSections() {
 			formed = r.formSection(entry, s)
 			made[use{s, entry.Card}] = formed
 		}
-		if e >= 0 && s != nil {
+		switch {
+		case e >= 0 && s != nil:
 			sections[e], r.model.Materials[e] = formed, s.material
-		} else if e >= 0 {
+		case e >= 0:
 			sections[e] = formed
-		} else if entry.Nodes == nil {
+		case entry.Nodes == nil:
 			r.Fail("element %d lies on the corners of another, which would double its stiffness; remove one of them", entry.ID)
-		} else {
+		default:
 			r.Fail("element %d has a section, and is not in the solid; read the deck with its shells and plane elements", entry.ID)
 		}
 	}
