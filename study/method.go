@@ -87,7 +87,8 @@ func (s *Study) restoreFeasibility(ctx context.Context, firstStep float64) (nlp.
 
 // keepIfBest keeps a feasible design to which the method may not come back.
 func (s *Study) keepIfBest(it nlp.Iteration) {
-	if (it.Restoring || !s.problem.optimizer.staysFeasible()) && it.Feasible() {
+	seeding := s.problem.model != nil && s.problem.model.Seeds != nil
+	if (it.Restoring || seeding || !s.problem.optimizer.staysFeasible()) && it.Feasible() {
 		if d := s.design(it); s.gain(d) > 0 {
 			s.record.Best, s.record.BestStage = d.clone(), s.record.Stage
 		}

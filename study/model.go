@@ -16,7 +16,7 @@ func (p *problem) modelSpace() *model.Space {
 	if p.models == nil {
 		setup, start := p.setup, mesh.NewGeometry(p.start)
 		p.models = model.NewSpace(start, model.Settings{
-			Domain: p.domain, Damping: p.space.Damping, Blended: setup.blended, Origin: setup.origin, Symmetries: setup.Design.Symmetries,
+			Domain: p.domain, Sheet: setup.sheet(), Damping: p.space.Damping, Blended: setup.blended, Origin: setup.origin, Symmetries: setup.Design.Symmetries,
 			FilterRadius: setup.Filter.Radius, First: setup.firstStep, Longest: setup.Optimizer.Step, Feature: setup.Design.MinFeature,
 			Changing: setup.changing(start).Triangles, Mirrored: p.mirrored(),
 		})
@@ -61,6 +61,16 @@ func (p *problem) newModel(memory *model.Memory) (m *model.Model, err error) {
 	p.counts.Adjoints += p.adjointsPerModel()
 	floats.ScaleTo(vec.Flat(p.objectiveGradient), p.sign, vec.Flat(p.model.ObjectiveGradient))
 	return p.model, nil
+}
+
+// needModel makes one without a memory, unless the current shape has one.
+func (p *problem) needModel() (err error) {
+	if p.model == nil {
+		memory := &model.Memory{}
+		memory.Renew(p.modelSpace())
+		_, err = p.newModel(memory)
+	}
+	return err
 }
 
 // latestValues returns those of the functions at the latest trial.

@@ -14,12 +14,19 @@ import (
 const optimalityTolerance = 0.01
 
 // worth is the gain from one objective to another, with a floor for a run that starts next to its optimum.
-func worth(first, now float64) float64 { return max(math.Abs(first-now), math.Abs(now)/100) }
+// Beads may take away nearly all of an objective, so on a sheet the gain counts for no more than what is left.
+func (p *problem) worth(first, now float64) float64 {
+	gain := math.Abs(first - now)
+	if p.setup.sheet() != nil && p.objective.Costly {
+		gain = min(gain, max(math.Abs(now), gain/100))
+	}
+	return max(gain, math.Abs(now)/100)
+}
 
 // judge gives the one verdict for all methods on a feasible shape at which progress has ended.
 func (s *Study) judge(end nlp.Result) (nlp.Result, error) {
 	p, length := s.problem, s.problem.setup.Filter.Radius/2
-	optimal, err := p.optimal(worth(s.record.Initial, p.peak(p.objective.current)), true)
+	optimal, err := p.optimal(p.worth(s.record.Initial, p.peak(p.objective.current)), true)
 	switch {
 	case err != nil:
 		end.Status, end.Reason = nlp.StatusOf(err), err.Error()
@@ -65,12 +72,8 @@ func (p *problem) optimal(gain float64, thorough bool) (passed bool, err error) 
 	if !thorough {
 		return false, nil
 	}
-	if p.model == nil {
-		memory := &model.Memory{}
-		memory.Renew(p.modelSpace())
-		if _, err := p.newModel(memory); err != nil {
-			return false, err
-		}
+	if err := p.needModel(); err != nil {
+		return false, err
 	}
 	left, err := p.model.Criticality(length, enough)
 	return err == nil && left <= enough, err
@@ -95,7 +98,12 @@ func (s *Study) obstacle() string {
 	switch obstacle, place := s.problem.model.Obstacle(); obstacle {
 	case model.MeshQuality:
 		return fmt.Sprintf("; the quality of the mesh holds it back, most near %s", vec.Format(place)) + remedy
-	case model.SmallestFeature:
+	case model.SmallestFeature, model.None:
+		if s.setup.sheet() != nil && !s.setup.domain().Elastic() && s.setup.Optimizer.Method == "sqp" {
+			return fmt.Sprintf("; the bends of a sheet are kept as wide as the filter radius of %.3g sets, and a smaller one may go further", s.setup.Filter.Radius)
+		} else if obstacle == model.None {
+			break
+		}
 		return fmt.Sprintf("; it is held back by the smallest feature of %.3g, most near %s; design.min_feature sets that", s.problem.setup.Design.MinFeature, vec.Format(place))
 	}
 	return ""

@@ -29,7 +29,10 @@ func (s session) Gradients(_ []float64, sums []nlp.Sum) error {
 	for _, sum := range sums {
 		s.dropTangential(vec.Triples(sum.Gradient), pinched)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	return s.addSeed(sums)
 }
 
 // dropTangential drops the parts of a gradient that slide nodes along the surface.

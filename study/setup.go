@@ -50,6 +50,14 @@ type slot = domain.Slot //nolint:unused // as above
 
 func (s *Setup) domain() domain.Domain { return *domain.In(s) }
 
+// sheet marks the nodes of shells, or is nil. A surface that gets beads is one, whatever solves it.
+func (s *Setup) sheet() []bool {
+	if s.Design.AlongNormals && s.Interior == nil {
+		return slices.Repeat([]bool{true}, len(s.Surface.Nodes))
+	}
+	return s.domain().Sheet()
+}
+
 // findDomain also takes a solid's motion back to its start.
 func (s *Setup) findDomain() error {
 	d := domain.Surface(s.Surface)

@@ -31,6 +31,8 @@ type sqp struct {
 	sqpMemory
 	problem *problem
 	model   *model.Model
+	// toBeat, if not nil, is the objective of a feasible iterate that a seed has left.
+	toBeat *float64
 }
 
 func (sqpMethod) Minimize(ctx context.Context, shape nlp.Problem, start []float64, options nlp.Options) (nlp.Result, error) {
@@ -83,7 +85,7 @@ func (s *sqp) accuracy() float64 {
 	if s.Restoring {
 		return s.violation(s.Current) / 1000
 	}
-	return s.Options.Tolerance * worth(s.First, s.Current.Objective)
+	return s.Options.Tolerance * s.problem.worth(s.First, s.Current.Objective)
 }
 
 // Ended ends a run after one step of little gain if the shape is optimal, and else after a few.
@@ -101,7 +103,7 @@ func (s *sqp) Ended() error {
 		return s.end("more steps would spoil the surface")
 	}
 	if little && !s.Restoring {
-		if optimal, err := s.problem.optimal(worth(s.First, s.Current.Objective), s.model.Finest()); err != nil {
+		if optimal, err := s.problem.optimal(s.problem.worth(s.First, s.Current.Objective), s.model.Finest()); err != nil {
 			return err
 		} else if optimal {
 			return s.end(fmt.Sprintf("the last step gained less than the tolerance of %g", s.Options.Tolerance))
@@ -117,6 +119,9 @@ func (s *sqp) Ended() error {
 
 // Advance tries steps until one is feasible and better. Each that is not teaches the model.
 func (s *sqp) Advance() error {
+	if sown, err := s.sow(); sown || err != nil {
+		return err
+	}
 	mostRefusals := s.problem.mostTrials()
 	why := "the model sees no gain"
 	for refusals, solved := 0, 0; refusals < mostRefusals || s.model.Narrow(); {
@@ -151,9 +156,10 @@ func (s *sqp) retreat(step *model.Step) error {
 	return nil
 }
 
-// catchUp goes on from a step that a new mesh has left beyond a limit, which is no iterate once another was within.
+// catchUp goes on from a step that a new mesh has left beyond a limit, which is no iterate once another
+// was within. Nor is a shape that a seed has made worse.
 func (s *sqp) catchUp() error {
-	if !s.Feasible || s.Record().Feasible() {
+	if !s.Feasible || s.Record().Feasible() && (s.toBeat == nil || s.Current.Objective < *s.toBeat) {
 		return nil
 	}
 	s.Iteration--
@@ -172,7 +178,7 @@ func (s *sqp) try() (*model.Step, error) {
 		return nil, err
 	}
 	began := time.Now()
-	step, err := s.model.Step(s.Options.Tolerance * worth(s.First, s.Current.Objective) / 10)
+	step, err := s.model.Step(s.Options.Tolerance * s.problem.worth(s.First, s.Current.Objective) / 10)
 	s.problem.clock.since("model", began)
 	if err != nil {
 		return nil, err

@@ -23,6 +23,7 @@ func meshes() map[string]*mesh.Surface {
 		"sphere/enclosure.stl":  primitive.Sphere(5000),
 		"external/design.obj":   primitive.Placed(primitive.Icosphere(3), 0.3, r3.Vec{X: 0.65}),
 		"bracket/bracket.stl":   bracket(),
+		"plate/plate.obj":       plate(52),
 		"envelope/design.stl":   primitive.Placed(primitive.Icosphere(3), 0.3, r3.Vec{}),
 		"envelope/envelope.stl": primitive.Mapped(primitive.Sphere(3000), cloverleaf),
 	}

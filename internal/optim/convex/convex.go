@@ -56,6 +56,8 @@ type Hessian struct {
 	Diagonal []float64
 	Squares  []Square
 	Terms    optim.Terms
+	// Single says that only the first variable of each triple is in any sparse row, which makes the factor far smaller.
+	Single bool
 }
 
 // Sparse returns the product of x with B, less its Terms.

@@ -3,6 +3,8 @@ package convex
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
 )
 
@@ -19,6 +21,8 @@ func (p *Patterns) Reset() { p.present = nil }
 // pattern is the layout of a matrix whose triples are coupled within each group, and of its factor.
 type pattern struct {
 	groups [][]int32
+	// block is the number of variables of each triple that the matrix has.
+	block int
 	matrix *sparse.Matrix
 	factor *sparse.Cholesky
 }
@@ -40,11 +44,15 @@ func (p *Patterns) fit(h *Hessian, more []*Constraint) *pattern {
 	for _, c := range more {
 		add(c.Index)
 	}
-	if first := p.first; first != nil && first.matrix.Size() == len(h.Diagonal) && slices.EqualFunc(groups, first.groups, slices.Equal) {
+	block := 3
+	if h.Single {
+		block = 1
+	}
+	if first := p.first; first != nil && first.block == block && first.matrix.Size() == len(h.Diagonal)/3*block && slices.EqualFunc(groups, first.groups, slices.Equal) {
 		p.present = first
 		return first
 	}
-	fresh := &pattern{groups: groups, matrix: sparse.NewMatrix(len(h.Diagonal)/3, 3, len(groups), func(k int) []int32 { return groups[k] })}
+	fresh := &pattern{groups: groups, block: block, matrix: sparse.NewMatrix(len(h.Diagonal)/3, block, len(groups), func(k int) []int32 { return groups[k] })}
 	fresh.factor = sparse.Analyze(fresh.matrix).NewCholesky()
 	fresh.factor.TinyPivot = 1e-15
 	if p.present == nil {
@@ -69,8 +77,13 @@ func (p *pattern) appendPlaces(places, group []int32) []int32 {
 }
 
 // addOuter adds weight·v·vᵀ at the first places, and returns the others.
-func addOuter(values []float64, places []int32, weight float64, v []float64) []int32 {
-	for a := 0; a < len(v); a += 3 {
+func (p *pattern) addOuter(values []float64, places []int32, weight float64, v []float64) []int32 {
+	for a := 0; a < len(v) && p.block == 1; a += 3 {
+		for b := 0; b < len(v); b += 3 {
+			values[places[0]], places = values[places[0]]+weight*v[a]*v[b], places[1:]
+		}
+	}
+	for a := 0; a < len(v) && p.block == 3; a += 3 {
 		x, y, z := weight*v[a], weight*v[a+1], weight*v[a+2]
 		for b := 0; b < len(v); b += 3 {
 			block, w := (*[9]float64)(values[places[0]:]), (*[3]float64)(v[b:])
@@ -81,4 +94,24 @@ func addOuter(values []float64, places []int32, weight float64, v []float64) []i
 		}
 	}
 	return places
+}
+
+// solve replaces count right-hand sides, stored by row, by the solutions. Variables that the matrix lacks have only their diagonal.
+func (p *pattern) solve(all []float64, count int, diagonal []float64) {
+	if p.block == 3 {
+		p.factor.Solve(all, count)
+		return
+	}
+	firsts := make([]float64, 0, len(all)/3)
+	for triple := range slices.Chunk(all, 3*count) {
+		firsts = append(firsts, triple[:count]...)
+	}
+	p.factor.Solve(firsts, count)
+	for i, d := range diagonal {
+		if row := all[i*count:][:count]; i%3 == 0 {
+			copy(row, firsts[i/3*count:])
+		} else {
+			floats.Scale(1/d, row)
+		}
+	}
 }

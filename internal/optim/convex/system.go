@@ -64,7 +64,9 @@ func (s *system) place() bool {
 	}
 	base, places := make([]float64, len(s.pattern.matrix.Values())), []int32{}
 	for i, d := range s.hessian.Diagonal {
-		base[s.pattern.matrix.Place(int32(i/3), int32(i/3))+4*(i%3)] = d
+		if i%3 < s.pattern.block {
+			base[s.pattern.matrix.Place(int32(i/3), int32(i/3))+4*(i%3)] = d
+		}
 	}
 	for k, square := range s.hessian.Squares {
 		if k == 0 || !slices.Equal(square.Index, s.hessian.Squares[k-1].Index) {
@@ -73,7 +75,7 @@ func (s *system) place() bool {
 				return false
 			}
 		}
-		addOuter(base, places, square.Weight, square.Value)
+		s.pattern.addOuter(base, places, square.Weight, square.Value)
 	}
 	s.base = base
 	return true
@@ -83,7 +85,7 @@ func (s *system) assemble() {
 	values, places := s.pattern.matrix.Values(), s.places
 	copy(values, s.base)
 	for _, c := range s.sparse {
-		places = addOuter(values, places, 1/c.compliance, c.Value)
+		places = s.pattern.addOuter(values, places, 1/c.compliance, c.Value)
 	}
 }
 
@@ -132,7 +134,7 @@ func (s *system) solveColumns() {
 				all[i*count+k] = v
 			}
 		}
-		s.pattern.factor.Solve(all, count)
+		s.pattern.solve(all, count, s.hessian.Diagonal)
 		for k, c := range fresh[lo:hi] {
 			c.solved, c.products = make([]float64, n), map[*column]float64{}
 			for i := range c.solved {
@@ -144,7 +146,7 @@ func (s *system) solveColumns() {
 
 // solve replaces r by x, and q by y.
 func (s *system) solve(r, q []float64) {
-	s.pattern.factor.Solve(r, 1)
+	s.pattern.solve(r, 1, s.hessian.Diagonal)
 	if len(s.columns) == 0 {
 		return
 	}

@@ -238,12 +238,12 @@ func (m *Model) addGlobalRows(b *block, s globalSource, t trial, entries []int) 
 }
 
 // ignoresSliding reports whether a block's rows leave out the controls that only slide. These lower the peak of a
-// solid only by making its elements coarser there, and stiffen hexahedra of first order by skewing them until they lock.
+// solid only by making its elements coarser there, and stiffen shells and hexahedra of first order by skewing them until they lock.
 func (m *Model) ignoresSliding(b *block) bool {
 	_, isCluster := b.source.(clustered)
 	isPeak := b.costly && b.objective && b.constrains() && !isCluster
 	solved := slices.ContainsFunc(m.functions, func(f *Function) bool { return f.Costly })
-	return m.Domain.Elastic() && (isPeak || solved && !b.safeguard && m.locks)
+	return m.isSheet() && b.costly && !isCluster || m.Domain.Elastic() && (isPeak || solved && !b.safeguard && m.locks)
 }
 
 // spreadOut adds to some entries the highest of the candidates that lie apart from them and from each other.

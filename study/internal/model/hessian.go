@@ -15,6 +15,9 @@ import (
 func (s *search) setHessian() {
 	h, resistance := s.diagonalHessian()
 	s.addSquares(h, resistance)
+	if s.isSheet() {
+		s.addBowing(h)
+	}
 	if !s.linear {
 		h.Terms = s.dampedSecants(h).Unroll(h.Sparse)
 		for _, b := range s.blocks {
@@ -42,7 +45,7 @@ func (s *search) diagonalHessian() (*convex.Hessian, []float64) {
 		s.Stiffness = firstStiffness * pressure / s.radius
 	}
 	s.Stiffness = max(s.Stiffness, leastStiffness*pressure/s.radius)
-	h := &convex.Hessian{Diagonal: floats.ScaleTo(make([]float64, len(s.areas)), s.Stiffness, s.areas)}
+	h := &convex.Hessian{Diagonal: floats.ScaleTo(make([]float64, len(s.areas)), s.Stiffness, s.areas), Single: s.isSheet() && s.morph.Single()}
 	s.curvature = 0
 	for _, b := range s.blocks {
 		if b.costly && !s.linear {
@@ -51,7 +54,7 @@ func (s *search) diagonalHessian() (*convex.Hessian, []float64) {
 		}
 	}
 	// A rough move is resisted by the diagonal, and by the forces over some steps, half as they are here and half as they typically are.
-	floats.AddScaledTo(forces, h.Diagonal, s.either(bendingStiffness, solidBendingStiffness)/s.radius, forces)
+	floats.AddScaledTo(forces, h.Diagonal, s.bendingStiffness()/s.radius, forces)
 	resistance := s.perArea(forces)
 	floats.AddConst(s.typical(forces), resistance)
 	floats.Scale(0.5, resistance)
@@ -100,7 +103,7 @@ func (s *search) addSquares(h *convex.Hessian, resistance []float64) {
 		}
 	}
 	for k, square := range s.asymmetry {
-		square = weighted(square, asymmetryWeight/s.either(bendingStiffness, solidBendingStiffness))
+		square = weighted(square, asymmetryWeight/s.bendingStiffness())
 		h.Squares = append(h.Squares, square)
 		if !s.linear { // even a step that mends nothing else, or asymmetry would add up
 			square.AddTo(s.bias, square.Weight*max(-0.2*s.radius, min(0.2*s.radius, symmetrizing*s.heights[k])))

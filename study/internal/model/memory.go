@@ -22,6 +22,8 @@ type Memory struct {
 	Boxed bool
 	// Narrowed says that the finest features have had their turn.
 	Narrowed bool
+	// Seeded says that the flats of a sheet have had their bulge.
+	Seeded bool
 	// Loads holds the share of the force that each kind of Obstacle bore, and Places where it bore most.
 	Loads  [3]float64
 	Places [3][3]float64

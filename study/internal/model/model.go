@@ -26,6 +26,8 @@ type Model struct {
 	*Memory
 	// ObjectiveGradient is that at the base; of a peak, at its highest node.
 	ObjectiveGradient []r3.Vec
+	// Seeds, if not nil, are the shapes to try first, as a flat sheet has no gradient to follow.
+	Seeds [][]r3.Vec
 
 	// misses counts the steps from this shape that have missed a costly equality.
 	misses int
@@ -44,7 +46,9 @@ type Model struct {
 	// These are the energies of a move, with how far the shape is from its symmetries and its triangles from their first shape.
 	bending, strain, asymmetry []convex.Square
 	heights, shear             []float64
-	secants                    optim.Secants
+	// bowed holds what each square of the bending of a sheet has reached since the start.
+	bowed   []float64
+	secants optim.Secants
 }
 
 // New takes the gradients at g, where the functions were evaluated last and had these
@@ -55,7 +59,12 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 	m.Highest = max(m.Highest, functions[0].Level)
 	m.fitControls(g)
 	m.areas, m.roughness = m.morph.Areas(slidingArea), append(m.morph.Roughness(), 0, 0, 0)
-	m.bending = m.morph.Bending(m.level.hinges, m.level.seams)
+	if m.isSheet() {
+		m.bending, m.bowed = m.morph.Bowing(m.level.origin)
+		clear(m.roughness)
+	} else {
+		m.bending = m.morph.Bending(m.level.hinges, m.level.seams)
+	}
 	m.strain = append(m.morph.Strain(m.stiffening, swellingWeight, tiltWeight), m.morph.Centring(m.level.midsides, centringWeight)...)
 	m.shear = m.morph.Shear(m.level.start)
 	m.asymmetry, m.heights = m.morph.Asymmetry(space.Symmetries)
@@ -96,6 +105,9 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 		}
 	}
 	m.learnSecant()
+	if m.Sheet != nil && !m.Seeded {
+		m.Seeds = m.findSeeds()
+	}
 	return m, nil
 }
 
@@ -165,9 +177,11 @@ func (m *Model) sourceOf(k int, values, weights []float64, gradient []r3.Vec) so
 	return linear{values, [][]r3.Vec{gradient}}
 }
 
+// nearLimit is the share of its scale within which an entry counts as near its limit.
+const nearLimit = 0.05
+
 // prepare gives a global block the rows that were active, and those of its highest entries.
 func (m *Model) prepare(b *block) error {
-	const nearLimit = 0.05
 	b.top = slices.Max(b.base)
 	b.latest, b.place = b.base, slices.Repeat([]int32{-1}, len(b.base))
 	base := m.baseTrial()

@@ -68,6 +68,8 @@ func (m *Model) newBends() *bends {
 		start, first, crease := h.Angle(m.level.start), h.Angle(m.level.origin), m.Layout.Creases[h.Triangle][h.Corner]
 		valley, ridge := min(coarse*steepestValley, max(h.Width(m.morph.Geometry)/(valleyRadius*m.Feature), tightening*first)), -sharpestCrease
 		switch {
+		case !crease && m.onSheet(h):
+			valley, ridge = steepestSheet, -steepestSheet
 		case crease && first > 0:
 			valley = -ridge
 		case !crease && m.Domain.Elastic():

@@ -23,6 +23,8 @@ type Settings struct {
 	*param.Damping
 	Blended    bool
 	Symmetries []vertexmorph.Symmetry
+	// Sheet marks the nodes of shells, or is nil.
+	Sheet []bool
 	// Origin holds the point of the first surface that each node came from.
 	Origin []r3.Vec
 	// Changing holds the triangles that may change their shape. Mirrored, if not nil, marks the nodes on the planes of symmetry of a structure.
@@ -80,6 +82,9 @@ func NewSpace(start *mesh.Geometry, settings Settings) *Space {
 	if volume, area := s.Domain.Bulk(&start.Surface); s.Domain.Elastic() {
 		s.Widest = min(s.Widest, widestSection*volume/area)
 	}
+	if s.isSheet() {
+		s.Widest = s.FilterRadius
+	}
 	s.Widest = max(s.Widest, finestOfRadius*s.FilterRadius)
 	return s
 }
@@ -96,11 +101,17 @@ func (s *Space) either(other, solid float64) float64 {
 func (m *Model) fitControls(g *mesh.Geometry) {
 	edge, area := domain.ResolvedEdge(&mesh.Surface{Nodes: g.Nodes, Triangles: m.Changing}), floats.Sum(g.FaceAreas)
 	m.finest = max(finestOfRadius*m.FilterRadius, finestOfEdge*edge)
+	if m.isSheet() {
+		m.finest = max(m.finest, finestSheetShare*m.FilterRadius)
+	}
 	m.Width = max(m.Width, m.finest)
 	// The count of control nodes is about area/(2·spacing²), and two spacings make a Width.
 	count := min(m.either(mostControls, math.Inf(1)), max(fewestControls, 2*area/(m.Width*m.Width)))
 	corners := float64(len(g.Nodes) - len(m.midsides))
 	count = min(count, corners)
+	if m.isSheet() {
+		count = min(corners, max(mostSheetCorners, 8*area/(m.finest*m.finest)))
+	}
 	if m.Layout == nil || count > 2*m.Count || count > m.Count && m.Width == m.finest && count > 1.2*m.Count {
 		spacing := math.Sqrt(area / (2 * count))
 		if 2*count > corners || m.Domain.Elastic() && corners < mostSolidCorners {

@@ -40,6 +40,11 @@ type search struct {
 // Step returns the best move within the Radius. It need not be found more exactly than to
 // the given change of the objective. The error wraps nlp.ErrRefused if a shorter one may do.
 func (m *Model) Step(accuracy float64) (*Step, error) {
+	if m.isSheet() {
+		if step, err := m.stepOnSheet(accuracy); step != nil || err != nil {
+			return step, err
+		}
+	}
 	// A step also mends the surface, unless that takes all of its gain, or it is to mend a violation.
 	if m.feasible() {
 		if step, err := m.newSearch(m.Radius, accuracy, 1).run(); err != nil || step.Gain > 0 {

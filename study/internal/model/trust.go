@@ -47,7 +47,10 @@ func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
 	}
 	outcome.FirstTry = outcome.FirstTry || m.misses == 1 || m.misses == 2
 	if !outcome.Accepted {
-		m.Radius, m.Width = refusedRadius*min(m.Radius, step.Length), min(m.Widest, refusedWidth*m.Width)
+		m.Radius = refusedRadius * min(m.Radius, step.Length)
+		if !m.isSheet() {
+			m.Width = min(m.Widest, refusedWidth*m.Width)
+		}
 		return
 	}
 	m.Move, m.Lagrangian = floats.SubTo(make([]float64, 3*len(step.Nodes)), vec.Flat(step.Nodes), vec.Flat(m.morph.Surface.Nodes)), m.lagrangian()
@@ -68,7 +71,9 @@ func (m *Model) Learn(step *Step, values [][]float64, outcome Outcome) {
 		m.Radius = min(m.Radius, radiusPerStep*step.Length)
 	}
 	// Finer features get their turn when the responses have proved mild, and the wide ones have little left to give.
-	if slope := math.Abs(step.Slope); outcome.FirstTry && !m.flow && nonlinear < mildShare*slope {
+	if m.isSheet() && outcome.FirstTry && !step.Shortened {
+		m.Width *= sheetNarrowing
+	} else if slope := math.Abs(step.Slope); outcome.FirstTry && !m.isSheet() && !m.flow && nonlinear < mildShare*slope {
 		m.Width *= max(narrowing, min(1, math.Sqrt(roughShare*slope/(step.Bending+math.SmallestNonzeroFloat64))))
 	}
 	m.Width = max(m.finest, m.Width)
@@ -91,12 +96,12 @@ func (m *Model) Retreat(step *Step) {
 // Finest reports whether the finest features have had their turn.
 func (m *Model) Finest() bool { return m.Narrowed || m.Width <= m.finest }
 
-// Narrow gives the finest features their turn, or for a flow the next finer ones, and reports whether there were any.
+// Narrow gives the finest features their turn, or for a flow or a sheet the next finer ones, and reports whether there were any.
 func (m *Model) Narrow() bool {
 	if m.Finest() {
 		return false
 	}
-	if m.flow {
+	if m.flow || m.isSheet() {
 		m.Width = max(m.finest, narrowing*m.Width)
 		return true
 	}

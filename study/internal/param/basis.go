@@ -95,6 +95,11 @@ func without(v r3.Vec, directions []r3.Vec) r3.Vec {
 // Size returns the number of controls.
 func (b *Basis) Size() int { return 3 * len(b.Nodes) }
 
+// Single reports whether no node has more than one direction to move in.
+func (b *Basis) Single() bool {
+	return !slices.ContainsFunc(b.nodes, func(f freedom) bool { return f.directions[1] != r3.Vec{} })
+}
+
 // Changes reports whether a control changes the shape.
 func (b *Basis) Changes(control int) bool { return control%3 < b.nodes[control/3].changes }
 

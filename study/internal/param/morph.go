@@ -154,6 +154,9 @@ func (m *Morph) Move(controls []float64) []r3.Vec {
 	return move
 }
 
+// Free returns the part of v by which node i of the surface may move.
+func (m *Morph) Free(i int32, v r3.Vec) r3.Vec { return without(v, m.locked[i]) }
+
 // outward returns the part of a bulge that a node takes. A mid-side node stays
 // between its corners as seen from outside, since a skewed element soon inverts.
 func (m *Morph) outward(i int32, bulge r3.Vec) r3.Vec {
