@@ -233,9 +233,6 @@ func (r *deckReader) readSprings(card *deck.Card) {
 		}
 		var stretch joint.Sum
 		for end, i := range nodes {
-			if r.theoryAt(i) == Axisymmetric { // CalculiX takes it for that of a sector, and Abaqus for the ring's
-				r.refuse("a spring on axisymmetric elements")
-			}
 			if !axial {
 				dof := r.dof(rows[0].Field(end), card)
 				stretch = stretch.Plus(float64(1-2*end), r.unknown(axes, i, dof))

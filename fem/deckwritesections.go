@@ -48,7 +48,8 @@ func (d *deckWriter) writeSections() {
 	members := map[group][]int32{}
 	for e, material := range d.Materials {
 		g := group{material, *d.section(e), d.orientation(e)}
-		if g.Orientation, g.Integration = nil, Full; members[g] == nil {
+		g.Orientation, g.Integration = nil, Full
+		if members[g] == nil {
 			groups = append(groups, g)
 		}
 		members[g] = append(members[g], int32(e))

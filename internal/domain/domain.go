@@ -33,8 +33,8 @@ type Domain interface {
 	Bulk(s *mesh.Surface) (volume, area float64)
 	// Sheet marks the nodes that belong to shells alone, or is nil if there are none.
 	Sheet() []bool
-	// Mirrored marks the nodes at which the part goes on as its mirror image under the supports of a first mesh's model, or is nil.
-	Mirrored(first *fem.Model) []bool
+	// Mirrored marks the nodes at which the part goes on as its mirror image under the supports of a model on this mesh, or is nil.
+	Mirrored(m *fem.Model) []bool
 	// Fluid reports whether there is the mesh of a flow instead.
 	Fluid() bool
 	// Follow returns the solid behind the nodes, or nil if there is none.

@@ -98,8 +98,8 @@ func (p *planar) Lengths(g *mesh.Geometry, changing *mesh.Surface) (radius, step
 }
 
 // Mirrored also marks the axis.
-func (p *planar) Mirrored(first *fem.Model) []bool {
-	marks := p.solid.Mirrored(first)
+func (p *planar) Mirrored(m *fem.Model) []bool {
+	marks := p.solid.Mirrored(m)
 	for _, i := range p.onAxis {
 		marks[i] = true
 	}

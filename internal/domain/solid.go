@@ -77,8 +77,8 @@ func (s *solid) Lengths(g *mesh.Geometry, changing *mesh.Surface) (radius, step 
 	return radius, step
 }
 
-func (s *solid) Mirrored(first *fem.Model) (marks []bool) {
-	rolling := physics.OnRollers(s.Model(first))
+func (s *solid) Mirrored(m *fem.Model) (marks []bool) {
+	rolling := physics.OnRollers(m)
 	for _, i := range s.motion.Solid().SurfaceNodes {
 		marks = append(marks, physics.Has(rolling, i))
 	}

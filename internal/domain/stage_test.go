@@ -214,7 +214,8 @@ func TestAxesHeatSpringsAndMassesCarryOver(t *testing.T) {
 	}
 	held := first.Cases[0].Supports
 	for i, p := range s.Nodes {
-		if heat[i] = p.X * p.Y; p.X == 6 {
+		heat[i] = p.X * p.Y
+		if p.X == 6 {
 			held = append(held, fem.Support{Node: int32(i), Direction: turn.Rotate(r3.Vec{Y: 1})})
 		}
 	}

@@ -44,7 +44,8 @@ func (c *Carrier) Model(old *fem.Model) func() *fem.Model {
 	return func() *fem.Model {
 		m := &fem.Model{Solid: c.Solid, Mounts: mounts()}
 		for _, like := range c.Labels {
-			if m.Materials = append(m.Materials, old.Materials[like]); old.Sections != nil {
+			m.Materials = append(m.Materials, old.Materials[like])
+			if old.Sections != nil {
 				m.Sections = append(m.Sections, old.Sections[like])
 			}
 		}
@@ -143,7 +144,8 @@ func (c *Carrier) supportAt(i int32, axis int, old map[int32]fem.Support) fem.Su
 			}
 		}
 	}
-	if approach(element.Nodes); math.IsInf(least, 1) {
+	approach(element.Nodes)
+	if math.IsInf(least, 1) {
 		approach(slices.Sorted(maps.Keys(old)))
 	}
 	sum, weights := nearest, c.Origins[i].Weights(element.Kind)

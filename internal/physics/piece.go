@@ -64,7 +64,8 @@ func edgesOf(s *mesh.Solid, faces []mesh.Face) (rim, inner []piece) {
 			if s.Elements[f.Element].Kind.IsFace() {
 				edge.Side = int32(a + 1)
 			}
-			if count[key(edge.nodes)]++; count[key(edge.nodes)] == 1 && edge.nodes[0] != edge.nodes[1] {
+			count[key(edge.nodes)]++
+			if count[key(edge.nodes)] == 1 && edge.nodes[0] != edge.nodes[1] {
 				edges = append(edges, edge)
 			}
 		}

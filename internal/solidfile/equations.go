@@ -105,7 +105,8 @@ func (e *elimination) reduce(given []Term) (terms []Term) {
 		equation := e.solved[pending[0]]
 		k := index[equation[0].Unknown]
 		factor := terms[k].Factor
-		if terms[k].Factor, pending = 0, pending[1:]; math.Abs(factor) > cancelled*largest {
+		terms[k].Factor, pending = 0, pending[1:]
+		if math.Abs(factor) > cancelled*largest {
 			for _, t := range equation[1:] {
 				add(Term{t.Unknown, -factor * t.Factor / equation[0].Factor})
 			}

@@ -205,7 +205,8 @@ func (c *calculix) own() *builtIn {
 
 func (j *job) reader(logName string, results *ccx.Results) func(path string) error {
 	return reader(logName, func(read *ccx.Results) error {
-		if *results = *read; !j.answeredBy(read) {
+		*results = *read
+		if !j.answeredBy(read) {
 			return errMissing
 		}
 		return nil

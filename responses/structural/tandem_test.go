@@ -77,7 +77,8 @@ func (a arm) load() {
 	var top []int32
 	heated := fem.LoadCase{Name: "3", Supports: a.Mounts}
 	for i, p := range a.Solid.Nodes {
-		if heated.Heating = append(heated.Heating, p.X+p.Y); p.Y == 0 || a.Sections[0].Theory == fem.Shell {
+		heated.Heating = append(heated.Heating, p.X+p.Y)
+		if p.Y == 0 || a.Sections[0].Theory == fem.Shell {
 			top = append(top, int32(i))
 		}
 	}
@@ -104,7 +105,8 @@ func (a arm) rigid(nodes []int32, at r3.Vec) int32 {
 			for k, factor := range vec.Flat([]r3.Vec{r3.Cross(r3.Sub(s.Nodes[i], at), d)}) {
 				follows = append(follows, fem.Term{Node: centre, Axis: 3 + k, Factor: -factor})
 			}
-			if a.Equations = append(a.Equations, follows); a.Sections[0].Theory == fem.Shell {
+			a.Equations = append(a.Equations, follows)
+			if a.Sections[0].Theory == fem.Shell {
 				a.Equations = append(a.Equations, fem.Equation{{Node: i, Axis: 3 + axis, Factor: 1}, {Node: centre, Axis: 3 + axis, Factor: -1}})
 			}
 		}
@@ -222,7 +224,8 @@ func valuesOf(t *testing.T, g *mesh.Geometry, all []responses.Response) (values 
 	for _, r := range all {
 		traits, err := r.Bind(g)
 		ok(t, err)
-		if values = append(values, []float64{0}); traits.Pointwise {
+		values = append(values, []float64{0})
+		if traits.Pointwise {
 			values[len(values)-1] = make([]float64, len(g.Nodes))
 		}
 	}
@@ -259,7 +262,8 @@ func TestCalculiXAgreesOnEveryKindOfModel(t *testing.T) {
 			want := valuesOf(t, g, of(own))
 			for k, got := range valuesOf(t, g, of(outside)) {
 				d := floats.Distance(got, want[k], 2) / floats.Norm(want[k], 2)
-				if t.Logf("%s differs by %.1e", names[k], d); !(d > 0 && d < slack[k]*c.tolerance) {
+				t.Logf("%s differs by %.1e", names[k], d)
+				if !(d > 0 && d < slack[k]*c.tolerance) {
 					t.Errorf("%s differs by %g", names[k], d)
 				}
 			}
