@@ -15,7 +15,7 @@ import (
 
 // DeckSteps says what a deck asks of CalculiX besides the load cases.
 type DeckSteps struct {
-	// Modes is the number of natural frequencies.
+	// Modes is the number of natural frequencies. A model without Mounts gets its rigid motions besides.
 	Modes int
 	// Buckling holds the loads whose lowest buckling factors are wanted. CalculiX cannot buckle under heating, so those with any get no step.
 	Buckling []LoadCase
@@ -59,7 +59,7 @@ func (m *Model) WriteDeckWith(w io.Writer, x []r3.Vec, steps DeckSteps) error {
 		headings = append(headings, fmt.Sprintf("** load case %q\n*STEP\n*STATIC\n", load.Name))
 	}
 	if steps.Modes > 0 {
-		count := fmt.Sprint(steps.Modes)
+		count := fmt.Sprint(steps.Modes + len(m.rigidMotions(x)))
 		if m.LeastFrequency > 0 { // CalculiX counts the modes below it too, which are usually the six rigid ones
 			count = fmt.Sprintf("%d,%.13g", steps.Modes+6, m.LeastFrequency)
 		}

@@ -134,4 +134,10 @@ func TestAnUnsupportedBarGetsLighterAtItsFrequency(t *testing.T) {
 	if s := c.summary("out"); !s.Feasible || *s.Objective.Final > 0.8**s.Objective.Initial {
 		t.Errorf("the mass went from %g to %g: %s", *s.Objective.Initial, *s.Objective.Final, s.Reason)
 	}
+	want := c.summary("out").Objective.Final
+	testenv.Program(t, "ccx")
+	c.expect(0, "run", "--overwrite", "verify=false", "analyses.column.type=calculix", iterationLimit(4))
+	if got := c.summary("out").Objective.Final; math.Abs(*got / *want - 1) > 0.05 {
+		t.Errorf("the mass is %g with CalculiX, and %g without", *got, *want)
+	}
 }

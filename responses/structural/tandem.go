@@ -28,7 +28,7 @@ type tandem struct {
 // needsTandem is false where CalculiX's two jobs determine the gradient: for plain tetrahedra, in statics and their lowest mode.
 func needsTandem(m *fem.Model, what needs) bool {
 	skew := func(s fem.Support) bool { return s.Direction != r3.Vec{} }
-	return what.modes > 1 || what.buckled != nil ||
+	return what.modes > 1 || what.modes > 0 && len(m.Mounts) == 0 || what.buckled != nil ||
 		len(m.Equations)+len(m.Springs)+len(m.Masses) > 0 || slices.ContainsFunc(m.Mounts, skew) ||
 		slices.ContainsFunc(m.Solid.Elements, func(e mesh.Element) bool { return e.Kind != mesh.Tet4 && e.Kind != mesh.Tet10 }) ||
 		slices.ContainsFunc(m.Sections, func(s *fem.Section) bool { return s != nil && s.Orientation != nil }) ||
@@ -134,9 +134,10 @@ func (t *tandem) report(own *solution, r *ccx.Results) (*solution, error) {
 		}
 		s.nodal[c] = t.model.NodalStresses(points)
 	}
-	s.modes = slices.Clone(own.modes[:min(len(own.modes), len(r.Frequencies))])
+	elastic := r.Frequencies[max(0, len(r.Frequencies)-len(own.modes)):] // any rigid motions come first
+	s.modes = slices.Clone(own.modes[:len(elastic)])
 	for k := range s.modes {
-		s.modes[k].Frequency = r.Frequencies[k]
+		s.modes[k].Frequency = elastic[k]
 	}
 	tables := r.Buckling
 	for _, c := range t.needs.buckled {
