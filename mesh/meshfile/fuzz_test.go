@@ -20,8 +20,10 @@ func FuzzGmsh(f *testing.F)   { fuzz(f, ".msh") }
 func FuzzInp(f *testing.F) {
 	fuzz(f, ".inp", "*SYSTEM\n1,2,3,4,5,7\n0,1,0\n*INCLUDE, INPUT=part\n*NODE,INPUT=part\n")
 }
-func FuzzNastran(f *testing.F) { fuzz(f, ".bdf", "GRDSET,,1\nINCLUDE 'pa\n rt'\n") }
-func FuzzSU2(f *testing.F)     { fuzz(f, ".su2", written(f, "a.su2", primitive.Plate(1))) }
+func FuzzNastran(f *testing.F) {
+	fuzz(f, ".bdf", "GRDSET,,1\nINCLUDE 'pa\n rt'\n", lateBulk, "DISP=1\nSET 1=1\nBEGIN BULK\n"+tetBulk)
+}
+func FuzzSU2(f *testing.F) { fuzz(f, ".su2", written(f, "a.su2", primitive.Plate(1))) }
 
 // fuzz checks that any input is refused by name, or else gives a sound mesh that
 // can be rewritten.

@@ -115,7 +115,7 @@ func checkRewrite(t *testing.T, name string, f *File, tolerance float64) {
 }
 
 // rewriteTolerances holds what small fields, float32 and 20 characters allow.
-var rewriteTolerances = map[string]float64{".bdf": 1e-5, ".stl": 1e-6, ".inp": 1e-14}
+var rewriteTolerances = map[string]float64{".bdf": 1e-11, ".stl": 1e-6, ".inp": 1e-14}
 
 func TestRewriteSamples(t *testing.T) {
 	for _, path := range append(sampleFiles(t, "block*"), sampleFiles(t, "systems.bdf")...) {
@@ -131,14 +131,15 @@ func TestRewriteSamples(t *testing.T) {
 
 func TestRewriteChangesCoordinatesAlone(t *testing.T) {
 	const grids, element = "GRID,2,,1.\nGRID,3,,0.,1.\n", "CTRIA3,1,1,1,2,3\n"
+	const wide = "GRID*                  1                              0.-3.3333333333E-6\n*                    0.5"
 	const rest = "\r\n2,1\r\n3,0,1\r\n*ELEMENT,TYPE=S3\r\n1,1,2,3\r\n** Tr\xe4ger"
 	for _, c := range []struct{ name, before, from, to, after string }{
 		{"a.inp", "*NODE\r\n", " 1,  0.0 ,\t0D0,0.", " 1,  0.0 ,\t-3.33333333333333e-6,0.5", rest},
 		{"a.inp", "*NODE\r\n", "1", "1,,-3.33333333333333e-6,0.5", rest},
-		{"a.bdf", grids, "GRID    1               0.00    0.      0.      4 $ c", "GRID    1               0.00    -3.333-6     0.54 $ c", "\r\n" + element},
-		{"a.bdf", grids, "GRID    1", "GRID    1                       -3.333-6     0.5", "\n" + element},
-		{"a.bdf", grids, "GRID,1", "GRID,1,,,-3.33333333333-6,0.5", "\n" + element},
-		{"a.bdf", grids, "GRID*   1", "GRID*   1" + strings.Repeat(" ", 47) + "-3.33333333333-6\n*       0.5", "\n" + element},
+		{"a.bdf", grids, "GRID    1               0.00    0.      0.      4 $ c", wide + "               4$ c", "\r\n" + element},
+		{"a.bdf", grids, "GRID    1", wide, "\n" + element},
+		{"a.bdf", grids, "GRID,1", wide, "\n" + element},
+		{"a.bdf", grids, "GRID*   1", wide, "\n" + element},
 	} {
 		f := mustParse(t, c.name, c.before+c.from+c.after)
 		same(t, c.from, rewritten(t, f, []int64{1}, []r3.Vec{{Y: -1e-5 / 3, Z: 0.5}}), c.before+c.to+c.after)

@@ -51,10 +51,8 @@ func readCalculiX(path string, o Options) (*samples, error) {
 	return s, nil
 }
 
-// parseNormals reads the block NORM of a .frd file. Its rows are " -1", a node
-// in 10 characters and numbers in 12 each, which may touch.
+// parseNormals reads the block NORM of a .frd file.
 func parseNormals(path, text string) (map[int64]r3.Vec, error) {
-	const idEnd, width = 13, 12
 	var normals map[int64]r3.Vec
 	number := 0
 	for line := range strings.Lines(text) {
@@ -66,17 +64,35 @@ func parseNormals(path, text string) (map[int64]r3.Vec, error) {
 			}
 		case strings.HasPrefix(line, " -3"):
 			return normals, nil
-		case strings.HasPrefix(line, " -1") && len(line) >= idEnd+3*width:
-			id, err := textfile.Integer(strings.TrimSpace(line[3:idEnd]), "the node")
-			var x [3]float64
-			for k := 0; k < 3 && err == nil; k++ {
-				x[k], err = textfile.Finite(strings.TrimSpace(line[idEnd+k*width:][:width]), "the normal")
-			}
-			normals[id] = (r3.Vec{X: x[0], Y: x[1], Z: x[2]})
+		case !strings.HasPrefix(line, " -5") && strings.TrimSpace(line) != "" && strings.HasSuffix(line, "\n"):
+			id, normal, err := parseNormal(strings.TrimRight(line, " \r\n"))
 			if err != nil {
 				return nil, &textfile.Error{File: path, Line: number, Cause: err.Error()}
 			}
+			normals[id] = normal
 		}
 	}
 	return nil, fmt.Errorf("%s: there is no whole block NORM; the job needs a *SENSITIVITY step, and must run to its end", path)
+}
+
+// parseNormal reads " -1", a node and three numbers. These may touch, and their width depends on the
+// digits of the exponent, of which some builds print three. But each has one digit before its point.
+func parseNormal(line string) (id int64, normal r3.Vec, err error) {
+	rest, isRow := strings.CutPrefix(line, " -1")
+	if !isRow || strings.Count(rest, ".") != 3 {
+		return 0, normal, fmt.Errorf("the line %s is not a node with the three numbers of its normal; check the job's log, and write the results as text", textfile.Quote(line))
+	}
+	var x [3]float64
+	for k := 2; k >= 0 && err == nil; k-- {
+		start := max(0, strings.LastIndexByte(rest, '.')-1)
+		if start > 0 && rest[start-1] == '-' {
+			start--
+		}
+		x[k], err = textfile.Finite(strings.TrimSpace(rest[start:]), "the normal")
+		rest = rest[:start]
+	}
+	if err == nil {
+		id, err = textfile.Integer(strings.TrimSpace(rest), "the node")
+	}
+	return id, r3.Vec{X: x[0], Y: x[1], Z: x[2]}, err
 }

@@ -4,10 +4,7 @@ import (
 	"iter"
 	"strings"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
-	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
@@ -21,6 +18,8 @@ type bulkCard struct {
 	// fields and their words count from 0 after the name. Each line adds at least four.
 	fields []bulkField
 	words  deck.Row
+	// open says that the last line ends with the label of a continuation.
+	open bool
 }
 
 type bulkField struct {
@@ -33,40 +32,61 @@ type bulkField struct {
 	missing int
 }
 
-// bulkCards yields the cards of text from an offset on. The card is reused.
+// bulkLine is a line without its comment. Head is its first field, and tail that after the data.
+type bulkLine struct {
+	textfile.Span
+	head, tail string
+	fields     []bulkField
+}
+
+// bulkLines yields the lines of text from an offset on, less comments. The line is reused.
+func bulkLines(text string, at int) iter.Seq[*bulkLine] {
+	return func(yield func(*bulkLine) bool) {
+		var l bulkLine
+		for line := range strings.Lines(text[at:]) {
+			l.Start, at = at, at+len(line)
+			line, _, _ = strings.Cut(strings.TrimRight(line, "\r\n"), "$")
+			if bare := strings.Trim(line, " \t\f\v\x1a"); bare == "" || bare[0] == '#' || strings.HasPrefix(bare, "//") {
+				continue
+			}
+			l.End = l.Start + len(line)
+			l.head, l.tail, l.fields = splitBulkLine(line, l.Start, l.fields[:0])
+			if !yield(&l) {
+				return
+			}
+		}
+	}
+}
+
+// bulkCards yields the cards of text from an offset on. The card is reused. Continuations
+// before the first card make one without a name.
 func bulkCards(text string, at int) iter.Seq[*bulkCard] {
 	return func(yield func(*bulkCard) bool) {
 		var card bulkCard
-		var head string
-		var fields []bulkField
-		for line := range strings.Lines(text[at:]) {
-			start := at
-			at += len(line)
-			line, _, _ = strings.Cut(strings.TrimRight(line, "\r\n"), "$")
-			if bare := strings.TrimSpace(line); bare == "" || bare[0] == '#' || strings.HasPrefix(bare, "//") {
-				continue
-			}
-			head, fields = splitBulkLine(line, start, fields[:0])
-			if head != "" && head[0] != '+' && head[0] != '*' {
-				if card.name != "" && !yield(&card) {
+		for line := range bulkLines(text, at) {
+			if !isContinuation(line.head) || card.End == 0 {
+				if card.End > 0 && !yield(&card) {
 					return
 				}
-				card = bulkCard{textfile.Span{Start: start, End: 0}, strings.ToUpper(strings.TrimRight(head, "* ")), card.fields[:0], card.words[:0]}
+				card = bulkCard{Span: line.Span, fields: card.fields[:0], words: card.words[:0]}
 			}
-			card.End = start + len(line)
-			card.fields = append(card.fields, fields...)
-			for k := range fields {
-				card.words = append(card.words, fields[k].word)
+			if !isContinuation(line.head) {
+				card.name = strings.ToUpper(strings.TrimRight(line.head, "* "))
+			}
+			card.End, card.open = line.End, isContinuation(line.tail) && label(line.tail) != ""
+			card.fields = append(card.fields, line.fields...)
+			for k := range line.fields {
+				card.words = append(card.words, line.fields[k].word)
 			}
 		}
-		if card.name != "" {
+		if card.End > 0 {
 			yield(&card)
 		}
 	}
 }
 
-// splitBulkLine returns the first field of a line at an offset, and appends its data fields.
-func splitBulkLine(line string, offset int, fields []bulkField) (string, []bulkField) {
+// splitBulkLine returns the first field of a line at an offset and that after the data, and appends its data fields.
+func splitBulkLine(line string, offset int, fields []bulkField) (head, tail string, all []bulkField) {
 	if comma := strings.IndexByte(line, ','); comma >= 0 && comma < smallField+dataColumns {
 		return splitFreeLine(line, offset, fields)
 	}
@@ -88,67 +108,37 @@ func splitBulkLine(line string, offset int, fields []bulkField) (string, []bulkF
 	for k := range dataColumns / width {
 		fields = append(fields, next(smallField+k*width, width))
 	}
-	return head, fields
+	return head, next(smallField+dataColumns, smallField).word, fields
 }
 
 func isLarge(head string) bool {
 	return strings.HasPrefix(head, "*") || strings.HasSuffix(head, "*") && head[0] != '+'
 }
 
-func splitFreeLine(line string, offset int, fields []bulkField) (string, []bulkField) {
+func splitFreeLine(line string, offset int, fields []bulkField) (head, tail string, all []bulkField) {
 	words := strings.Split(line, ",")
-	head, count := strings.TrimSpace(words[0]), dataColumns/smallField
+	head, width := strings.TrimSpace(words[0]), smallField
 	if isLarge(head) {
-		count = dataColumns / largeField
+		width = largeField
 	}
+	count := dataColumns / width
 	// The field after the data marks a continuation, unless the line runs on with data.
 	if len(words) > count+1 {
-		if mark := strings.TrimSpace(words[count+1]); len(words) > count+2 && mark == "" || mark != "" && strings.IndexByte("0123456789.-", mark[0]) >= 0 {
-			count = (len(words) - 2 + count) / count * count
+		tail = strings.TrimSpace(words[count+1])
+		_, isNumber := textfile.ParseNumber(tail)
+		if isNumber && (tail[0] != '+' || strings.Contains(tail, ".")) || strings.TrimSpace(strings.Join(words[count+2:], "")) != "" {
+			tail, count = "", (len(words)-2+count)/count*count
 		}
 	}
 	at := offset + len(words[0])
 	for k := 1; k <= count; k++ {
-		f := bulkField{Span: textfile.Span{Start: at, End: at}, width: largeField, free: true, missing: max(0, k+1-len(words))}
+		f := bulkField{Span: textfile.Span{Start: at, End: at}, width: width, free: true, missing: max(0, k+1-len(words))}
 		if k < len(words) {
 			f.Span, f.word = textfile.Span{Start: at + 1, End: at + 1 + len(words[k])}, strings.TrimSpace(words[k])
 		}
 		fields, at = append(fields, f), f.End
 	}
-	return head, fields
-}
-
-// gridX is the field of a GRID card that holds the first coordinate.
-const gridX = 2
-
-// moveGrid changes the coordinates in the text of a GRID card, within their fields.
-func moveGrid(text string, p r3.Vec) string {
-	for axis, x := range numeric.Components(p) {
-		var f bulkField
-		for card := range bulkCards(text, 0) {
-			if gridX+axis < len(card.fields) {
-				f = card.fields[gridX+axis]
-			}
-		}
-		if f.width == 0 { // a large card without its second line
-			if x != 0 {
-				text += "\n*       " + numeric.Fit(x, largeField, "")
-			}
-			continue
-		}
-		number := numeric.Fit(x, f.width, "")
-		old, _ := textfile.ParseNumber(f.word)
-		if rounded, _ := textfile.ParseNumber(number); old == x || old == rounded {
-			continue
-		}
-		if f.free {
-			number = strings.Repeat(",", f.missing) + strings.Replace(text[f.Start:f.End], f.word, number, 1)
-		} else {
-			number = strings.Repeat(" ", f.missing+f.width-len(number)) + number
-		}
-		text = text[:f.Start] + number + text[f.End:]
-	}
-	return text
+	return head, tail, fields
 }
 
 // findInclude finds an INCLUDE statement, whose path may run over several lines between quotes.

@@ -32,20 +32,24 @@ var cellTypes = map[string][]*grid.CellType{
 var (
 	// otherElement matches the other cards that have an area or a volume.
 	otherElement = regexp.MustCompile(`^C(I?HEX|TETR|PENT|PYR|WEDGE|QUAD|QD|TRI|TR[AMPS]|TAX|QAX|PLST|HAC|IF|GASK)`)
-	beginBulk    = regexp.MustCompile(`(?i)^BEGIN[ \t]+BULK`)
+	beginBulk    = regexp.MustCompile(`(?i)^BEGIN[ \t]+(BULK|SUPER)`)
 )
 
 type reader struct {
 	*grid.Grid
 	textfile.Checker
-	source          *deck.Source
+	source *deck.Source
+	// text is the source's, with each continuation after its card.
+	text            string
+	pieces          []piece
 	index, elements grid.IDMap
 	frames          []*grid.Frame
 	// systems holds the CORD cards, and solved the frames that have been worked out from them.
 	systems       map[int64]bulkCard
 	solved        map[int64]*grid.Frame
 	defaultSystem int64
-	setNames      map[int64]string
+	sets          map[int64]*setNotes
+	unknown       map[string]bool
 	card          *bulkCard
 }
 
@@ -56,46 +60,56 @@ func Read(in grid.Input, g *grid.Grid) error {
 		return err
 	}
 	g.SetBudget(len(source.Text))
-	r := &reader{Grid: g, source: source, systems: map[int64]bulkCard{}, solved: map[int64]*grid.Frame{0: nil}, setNames: map[int64]string{}}
-	r.Locate = func(err error) error { return source.Errorf(r.card.Start, "%s: %v", r.card.name, err) }
-	bulk, ended := r.findBulk(), false
+	r := &reader{Grid: g, source: source, text: source.Text, systems: map[int64]bulkCard{}, solved: map[int64]*grid.Frame{0: nil},
+		sets: map[int64]*setNotes{}, unknown: map[string]bool{}}
+	r.Locate = func(err error) error { return source.Errorf(r.sourceOffset(r.card.Start), "%s: %v", r.card.name, err) }
+	bulk, begun := r.findBulk()
+	r.gather(bulk)
+	end := len(r.text)
 	for _, pass := range []func(){r.readSystem, r.readGrid, r.readElement, r.readSet} {
-		for r.card = range bulkCards(source.Text, bulk) {
-			ended = r.card.name == "ENDDATA"
-			if ended {
+		for r.card = range bulkCards(r.text, bulk) {
+			if r.Err != nil {
+				return r.Err
+			} else if r.card.name == "ENDDATA" {
+				end, begun = r.card.End, false
 				break
 			}
 			pass()
-			if r.Err != nil {
-				return r.Err
-			}
 		}
 	}
-	r.readCaseSets(source.Text[:bulk])
-	if bulk > 0 && !ended {
+	r.readCaseSets(r.text[:bulk])
+	r.tellOfRest(end)
+	if begun {
 		g.Notice("the deck has no ENDDATA; check that it is not cut off")
 	}
 	frames := r.frames
-	g.RepeatsFaces, g.Rewrite = true, g.Patch(source.Text, func(node int, text string, p r3.Vec) (string, error) {
+	g.RepeatsFaces, g.Rewrite = true, g.Patch(r.text, func(node int, text string, p r3.Vec) (string, error) {
 		return moveGrid(text, frames[node].Local(p)), nil
 	})
 	return r.Err
 }
 
-// findBulk returns the offset after BEGIN BULK, or 0 in a file of bulk data
+// findBulk returns the offset of BEGIN BULK, or 0 in a file of bulk data
 // alone. On its way it takes the names of sets from comments.
-func (r *reader) findBulk() (bulk int) {
+func (r *reader) findBulk() (bulk int, begun bool) {
 	at := 0
-	for line := range strings.Lines(r.source.Text) {
-		at += len(line)
-		switch line = strings.TrimSpace(line); {
-		case strings.HasPrefix(line, "$"):
-			r.readSetName(line)
-		case bulk == 0 && len(line) > 0 && textfile.Is(line[:1], "B") && beginBulk.MatchString(line):
-			bulk = at
+	for line := range strings.Lines(r.text) {
+		switch bare := strings.TrimSpace(line); {
+		case strings.HasPrefix(bare, "$"):
+			r.readSetName(bare)
+		case !begun && len(bare) > 0 && textfile.Is(bare[:1], "B") && beginBulk.MatchString(bare):
+			bulk, begun = at+strings.Index(line, bare), true
 		}
+		at += len(line)
 	}
-	return bulk
+	return bulk, begun
+}
+
+// failAt is Fail for a line that is no card.
+func (r *reader) failAt(offset int, format string, args ...any) {
+	if r.Err == nil {
+		r.Err = r.source.Errorf(r.sourceOffset(offset), format, args...)
+	}
 }
 
 // integer reads field k of the card. A blank field is 0.
@@ -108,22 +122,21 @@ func (r *reader) point(first int) r3.Vec {
 }
 
 func (r *reader) readSystem() {
+	r.checkCard()
 	switch name := r.card.name; {
 	case name == "GRDSET":
 		r.defaultSystem = r.integer(1, "the coordinate system")
 	case strings.HasPrefix(name, "CORD"):
 		card := *r.card
 		card.words = slices.Clone(card.words)
-		r.systems[r.integer(0, "the id")] = card
+		id := r.integer(0, "the id")
+		if before, known := r.systems[id]; known && !slices.Equal(before.words, card.words) {
+			r.Fail("the coordinate system %d is defined twice; remove one of the cards", id)
+		}
+		r.systems[id] = card
 		if strings.HasPrefix(name, "CORD1") && card.words.Field(4) != "" {
 			r.systems[r.integer(4, "the second id")] = card
 		}
-	case name[0] == '=':
-		r.Fail("replication is not supported; save the deck with every card written out")
-	case name == "EGRID" || strings.HasPrefix(name, "BEGIN") && !beginBulk.MatchString(r.source.Text[r.card.Start:]):
-		r.Fail("superelements, modules and generated grids are not supported; save the part as one flat deck")
-	case strings.ContainsAny(name, " \t") && (strings.HasPrefix(name, "GRID") || otherElement.MatchString(name)):
-		r.Fail("the fields are not in columns of 8 or 16; align them, or part them with commas")
 	}
 }
 
@@ -142,9 +155,12 @@ func (r *reader) frame(id int64, depth int) *grid.Frame {
 	r.card = &card
 	if !slices.Contains([]string{"CORD2R", "CORD2C", "CORD2S"}, card.name) {
 		r.Fail("grids given in this kind of system are not supported; use CORD2R, CORD2C, CORD2S or the basic system")
+	} else if len(card.words) <= 8 {
+		r.Fail("the card lacks the line with its third point; check that the file is whole")
 	} else if depth == 0 {
 		r.Fail("coordinate system %d rests on itself; correct its reference", id)
 	}
+	r.endsAt(11)
 	if r.Err != nil {
 		return nil
 	}
@@ -160,6 +176,7 @@ func (r *reader) readGrid() {
 	if r.card.name != "GRID" {
 		return
 	}
+	r.checkGrid()
 	system := r.defaultSystem
 	if r.card.words.Field(1) != "" {
 		system = r.integer(1, "the coordinate system")
@@ -189,6 +206,9 @@ func (r *reader) readElement() {
 	if k < 0 || !complete {
 		r.Fail("element %d has %d grids; the card is cut off or has only some of its mid-side grids, which is not supported", id, len(nodes))
 		return
+	}
+	if types[k].Dim == 3 {
+		r.endsAt(2 + types[len(types)-1].Nodes)
 	}
 	r.Check(r.AddElement(&r.elements, types[k], id, nodes))
 	r.AddToSet("pid_" + textfile.Name(cmp.Or(r.card.words.Field(1), r.card.words.Field(0))))
