@@ -16,8 +16,7 @@ const mostPoints = 27
 // cell is one element at some positions of the nodes. Its methods take whole fields,
 // and add to local ones, which have a vector for each of its slots.
 type cell struct {
-	*layout
-	x            []r3.Vec
+	*pass
 	element      int
 	nodes, slots []int32
 	section      *Section

@@ -22,11 +22,13 @@ type pass struct {
 	elements []int32
 	// whole takes the points that give an element's exact volume, and not those of its stiffness.
 	whole bool
+	// bulges is what findBulges returns.
+	bulges [][3]float64
 }
 
 // pass takes all elements, or those that pass a test.
 func (m *Model) pass(x []r3.Vec, takes func(element int) bool) *pass {
-	p := &pass{layout: m.layout(), x: x}
+	p := &pass{layout: m.layout(), x: x, bulges: m.findBulges()}
 	if takes == nil {
 		p.elements = make([]int32, 0, len(m.Solid.Elements))
 	}
@@ -42,7 +44,7 @@ func (m *Model) pass(x []r3.Vec, takes func(element int) bool) *pass {
 func (p *pass) each(lo, hi int, visit func(k int, c *cell)) {
 	c := cells.Get().(*cell)
 	defer cells.Put(c)
-	c.layout, c.x = p.layout, p.x
+	c.pass = p
 	for k := lo; k < hi; k++ {
 		if e := int(p.elements[k]); p.whole {
 			c.place(e, element.Whole[p.Solid.Elements[e].Kind])

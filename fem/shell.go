@@ -25,7 +25,7 @@ const (
 // shell is the formulation of Reissner and Mindlin, with three displacements and three rotations at each node. The directors
 // are each element's own normals, so folds and junctions need no care. The kinds avoid locking in these ways:
 //
-//	Tri3          discrete Kirchhoff-Mindlin bending (Katili's DKMT)
+//	Tri3          discrete Kirchhoff-Mindlin bending (Katili's DKMT), and edges that bulge in the plane as their ends drill
 //	Tri6          assumed membrane and shear strains (MITC6)
 //	Quad4         assumed shear (MITC4), and a membrane that bends in its plane without shear
 //	Quad8, Quad9  2 × 2 points

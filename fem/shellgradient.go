@@ -26,8 +26,12 @@ func (s *shell) pullBack(e *shellState, dual deformation, byX, byU []r3.Vec) {
 			shares := s.edgeStrains(q, k)
 			work := floats.Dot(shares[:], covariant[:])
 			edges[k] += work
+			stretches := s.drillStrains(k)
+			byDrill := floats.Dot(stretches[:], covariant[:3])
+			dual.drills[k] += byDrill
 			if byX != nil {
 				s.addByEdge(q, k, e.edges[k], work, &covariant, byX)
+				s.middle.addByCross(&s.rule.Centre, r3.Scale(byDrill*e.drills[k]/s.middle.area, s.middle.normal), byX)
 			}
 		}
 		if byX != nil {

@@ -90,6 +90,9 @@ func (s *shell) deform(field []r3.Vec, slots []int32) (e shellState) {
 			for c, share := range s.edgeStrains(q, k) {
 				covariant[c] += share * e.edges[k]
 			}
+			for c, share := range s.drillStrains(k) {
+				covariant[c] += share * e.drills[k]
+			}
 		}
 		e.sampled[q] = s.samples[q].alongAxes(covariant)
 	}
@@ -121,6 +124,15 @@ func (s *shell) edgeStrains(q, k int) strains {
 	bubble, spread := r3.Scale(-1.5/sum, s.tables.Edges[k].Bubble[q]), r3.Scale(shearing/sum, s.tables.Edges[k].Spread[q])
 	along, across := r3.Dot(s.middle.along, way), r3.Dot(s.middle.across, way)
 	return strains{3: bubble.X * along, bubble.Y * across, (bubble.X*across + bubble.Y*along) / 2, spread.X, spread.Y}
+}
+
+// drillStrains returns the covariant strains of the membrane of a Tri3, for a unit of drill at node a.
+func (s *shell) drillStrains(a int) (strain [3]float64) {
+	before, edges, bulges := (a+2)%3, s.tables.Edges, &s.bulges[s.element]
+	for c := range strain {
+		strain[c] = s.middle.area * (bulges[before]*edges[before].Bulge[c] - bulges[a]*edges[a].Bulge[c])
+	}
+	return strain
 }
 
 // alongAxes returns Aᵀ·e·A of the tensors and Aᵀ·e of the shear, where A is the inverse.

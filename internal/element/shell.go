@@ -35,6 +35,9 @@ type ShellEdge struct {
 	Shear []float64
 	// Spread holds, at each sample, the covariant shear that goes with a unit of that, and Bubble the slope of 4·Nₖ·Nₖ₊₁.
 	Spread, Bubble []r3.Vec
+	// Bulge is the mean covariant strain of the membrane, per det J, as the edge E bulges in the plane under a unit more
+	// of drill at its end than at its start. That is (E×n)(E×n)ᵀ/8A for the area A (Allman; Bergan and Felippa).
+	Bulge [3]float64
 }
 
 // Shells holds the tables by kind.
@@ -188,6 +191,8 @@ func assumed(field strainField, ties []tie, shapes []shape) strainField {
 func (r *Reference) shellEdges(points []Point) (edges []ShellEdge) {
 	for k, t := range r.edgeTies(1, false) {
 		e, next := ShellEdge{Shear: t.of(r.shear)}, (k+1)%3
+		x, y := t.components[0], t.components[1]
+		e.Bulge = [3]float64{y * y / (4 * rise), x * x / (4 * rise), -x * y / (4 * rise)}
 		for _, p := range points {
 			first, second := r3.Scale(p.N[k], p.Slopes[next]), r3.Scale(p.N[next], p.Slopes[k])
 			e.Spread, e.Bubble = append(e.Spread, r3.Sub(first, second)), append(e.Bubble, r3.Scale(4, r3.Add(first, second)))
