@@ -131,6 +131,9 @@ func (s *sqp) Advance() error {
 				return err
 			}
 			why, refusals = fmt.Sprintf("there is no room for another step (%v)", err), refusals%mostRefusals+1
+			if step != nil && step.Gain <= 0 && !s.Restoring && s.problem.setup.sheet() != nil { // the usual end of beads
+				why = "the model sees no gain"
+			}
 			continue
 		} else if err != nil {
 			return err

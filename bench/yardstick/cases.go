@@ -45,6 +45,7 @@ var cases = []yardstickCase{
 	{name: "external", file: "examples/external/case.yaml", eye: oblique},
 	{name: "arm", file: "examples/arm/arm.yaml", eye: oblique, mirror: y},
 	{name: "column", file: "examples/column/column.yaml", eye: oblique, mirror: y},
+	{name: "plate", file: "examples/plate/plate.yaml", eye: oblique, mirror: y, center: r3.Vec{Y: 0.5}},
 	{name: "frame", file: frame, settings: []string{"remesh.during=false"}, eye: oblique},
 }
 

@@ -23,7 +23,6 @@ func meshes() map[string]*mesh.Surface {
 		"sphere/enclosure.stl":  primitive.Sphere(5000),
 		"external/design.obj":   primitive.Placed(primitive.Icosphere(3), 0.3, r3.Vec{X: 0.65}),
 		"bracket/bracket.stl":   bracket(),
-		"plate/plate.obj":       plate(52),
 		"envelope/design.stl":   primitive.Placed(primitive.Icosphere(3), 0.3, r3.Vec{}),
 		"envelope/envelope.stl": primitive.Mapped(primitive.Sphere(3000), cloverleaf),
 	}
@@ -38,6 +37,7 @@ func cloverleaf(p r3.Vec) r3.Vec {
 func main() {
 	for name, write := range map[string]func(io.Writer) error{
 		"frame/frame.inp": writeFrame, "arm/arm.inp": writeArm, "column/column.inp": writeColumn, "airfoil/airfoil.su2": airfoil.Write,
+		"plate/plate.inp": writePlate,
 	} {
 		if err := atomicfile.Write(filepath.Join("examples", name), write); err != nil {
 			log.Fatal(err)

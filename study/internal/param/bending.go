@@ -82,7 +82,7 @@ func (b *Basis) Bending(hinges []Hinge, seams map[Hinge]bool) []convex.Square {
 	})...)
 	for i, f := range b.nodes {
 		if f.line[0] >= 0 {
-			squares = b.appendLineBending(squares, int32(i))
+			squares = b.appendLineBending(squares, int32(i), f.line)
 		}
 	}
 	return squares
@@ -92,13 +92,13 @@ func (b *Basis) Bending(hinges []Hinge, seams map[Hinge]bool) []convex.Square {
 const flattest, tiny = 1e-4, 1e-100
 
 // appendLineBending adds the kinks of a sharp edge at node i, in the two directions across it.
-func (b *Basis) appendLineBending(squares []convex.Square, i int32) []convex.Square {
+func (b *Basis) appendLineBending(squares []convex.Square, i int32, line [2]int32) []convex.Square {
 	f := &b.nodes[i]
-	lengths := [2]float64{vec.Distance(b.Nodes[i], b.Nodes[f.line[0]]), vec.Distance(b.Nodes[i], b.Nodes[f.line[1]])}
+	lengths := [2]float64{vec.Distance(b.Nodes[i], b.Nodes[line[0]]), vec.Distance(b.Nodes[i], b.Nodes[line[1]])}
 	span := (lengths[0] + lengths[1]) / 2
 	for _, direction := range f.directions[:f.changes] {
 		row := convex.Row{Index: []int32{}}
-		for k, j := range f.line {
+		for k, j := range line {
 			b.Add(&row, i, r3.Scale(-1/lengths[k], direction))
 			b.Add(&row, j, r3.Scale(1/lengths[k], direction))
 		}

@@ -1,6 +1,7 @@
 package param
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -10,9 +11,9 @@ import (
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
-// Bowing returns the energy ∫(δκ₁ + δκ₂)² dA of a move, and what each of its squares has reached since the
-// origin. Unlike that of Bending it favours no direction of the mesh: the sum at a node is Σ angle·length/2 over its
-// hinges, per area of its Voronoi cell. Sharp edges and rims count with the bending of their lines.
+// Bowing returns the energy ∫(δκ₁ + δκ₂)² dA of a move, and what each of its squares has reached since the origin. Unlike
+// that of Bending it favours no direction of the mesh: the sum at a node is Σ angle·length/2 over its hinges, per area
+// of its Voronoi cell. Sharp edges and rims add the bending of their lines.
 func (b *Basis) Bowing(origin *mesh.Geometry) (squares []convex.Square, reached []float64) {
 	var room Rows
 	for i := range int32(len(b.Nodes)) {
@@ -30,10 +31,14 @@ func (b *Basis) Bowing(origin *mesh.Geometry) (squares []convex.Square, reached 
 				h.EachSlope(b.Geometry, func(j, t int32, slope float64) { b.Add(row, j, r3.Scale(half*slope, b.FaceNormals[t])) })
 			}
 			squares, reached = append(squares, convex.Square{Row: room.End(), Weight: 1 / cellArea(b.Geometry, i)}), append(reached, sum)
-		case f.line[0] >= 0:
-			squares = b.appendLineBending(squares, i)
+		default: // a line that has turned sharp since the origin is no corner, or nothing would mend it
+			_, ends := sidesOf(b.Geometry, b.Sharp, i)
+			if len(ends) != 2 || vec.Norm(kinkAt(origin.Nodes, i, [2]int32(ends))) > 2*math.Sin(sharpestTurn/2) {
+				continue
+			}
+			squares = b.appendLineBending(squares, i, [2]int32(ends))
 			for _, direction := range f.directions[:f.changes] {
-				reached = append(reached, r3.Dot(direction, r3.Sub(kinkAt(b.Nodes, i, f.line), kinkAt(origin.Nodes, i, f.line))))
+				reached = append(reached, r3.Dot(direction, r3.Sub(kinkAt(b.Nodes, i, [2]int32(ends)), kinkAt(origin.Nodes, i, [2]int32(ends)))))
 			}
 		}
 	}
