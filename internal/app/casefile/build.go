@@ -152,6 +152,11 @@ func (b *builder) setup() (study.Setup, error) {
 	*domain.In(&setup) = b.job.Domain
 	setup.Objective, setup.ObjectiveNodes, errs[1] = b.objective()
 	setup.Constraints, errs[2] = b.constraints()
+	for k, c := range b.Constraints {
+		if strings.EqualFold(c.Type, "thickness") && b.flow == nil {
+			setup.Constraints[k].Nodes = b.offSeams(setup.Constraints[k].Nodes, setup.Design.Fixed)
+		}
+	}
 	errs[3] = b.addBead(&setup)
 	return setup, errors.Join(errs[:]...)
 }

@@ -198,3 +198,25 @@ func TestAfterAResetEarlierProblemsChangeNoBit(t *testing.T) {
 		t.Error("the solutions differ")
 	}
 }
+
+func TestSingleGivesTheSameSolution(t *testing.T) {
+	const triples = 2 * fewRows
+	var solutions [2][]float64
+	for k := range solutions {
+		random := rand.New(rand.NewPCG(1, 1))
+		h := &Hessian{Diagonal: slices.Repeat([]float64{1, 2, 3}, triples), Single: k == 1}
+		constraints := []*Constraint{{Row: Row{Value: normals(random, 3*triples)}, Equality: true, Unit: 1}}
+		for i := range int32(triples) {
+			h.Squares = append(h.Squares, Square{Row{[]int32{i, (i + 1) % triples}, []float64{1, 0, 0, -1, 0, 0}}, 5})
+			constraints = append(constraints, &Constraint{Row: Row{[]int32{i}, []float64{1, 0, 0}}, Constant: -0.1, Weight: 1e-4, Unit: 1})
+		}
+		s := New(h, &Patterns{})
+		if s.Scale = 1; !s.Solve(normals(random, 3*triples), constraints) {
+			t.Fatal("there is no solution")
+		}
+		solutions[k] = s.X
+	}
+	if miss := floats.Distance(solutions[0], solutions[1], 2); miss > 1e-9 || floats.Norm(solutions[0], 2) < 1 {
+		t.Errorf("the solutions differ by %g", miss)
+	}
+}

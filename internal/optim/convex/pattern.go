@@ -22,7 +22,7 @@ func (p *Patterns) Reset() { p.present = nil }
 type pattern struct {
 	groups [][]int32
 	// block is the number of variables of each triple that the matrix has.
-	block int
+	block  int
 	matrix *sparse.Matrix
 	factor *sparse.Cholesky
 }

@@ -3,6 +3,10 @@ package plate
 
 import (
 	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
 	"strings"
 
 	"github.com/shapeopt/shapeopt/mesh"
@@ -89,3 +93,21 @@ CENTRE, 3, -%d
 U
 *END STEP
 `
+
+// ByCalculiX runs a deck of the plate in a folder, and returns the compliance. The deck must print the displacement of the node centre.
+func ByCalculiX(program, dir, deck string, centre int) (float64, error) {
+	if err := os.WriteFile(filepath.Join(dir, "confirm.inp"), []byte(deck), 0o600); err != nil {
+		return 0, err
+	}
+	command := exec.Command(program, "confirm")
+	command.Dir = dir
+	printed, _ := command.CombinedOutput() // its exit code says little
+	table, _ := os.ReadFile(filepath.Join(dir, "confirm.dat"))
+	for line := range strings.Lines(string(table)) {
+		if words := strings.Fields(line); len(words) >= 4 && words[0] == strconv.Itoa(centre) {
+			w, err := strconv.ParseFloat(words[3], 64)
+			return -Force * w, err
+		}
+	}
+	return 0, fmt.Errorf("%s gave no displacement of node %d:\n%s", program, centre, printed)
+}
