@@ -27,10 +27,11 @@ const (
 	usualIterations          = 25
 	// quick is a time that is not worth saving: the direct solver is the surer one.
 	quick = 1e9
-	// A shape takes so many passes, each for up to 8 right-hand sides: in an optimization, and for its values alone.
-	studyPasses, oncePasses = 20, 2
-	// The inner motion takes one for each gradient and each trial step.
-	motionPasses = 200
+	// A shape takes so many passes, each for up to 8 right-hand sides: for its values alone, and in an optimization.
+	// There, a limit on the compliance takes 2, and one on the stress some 14 of more iterations each.
+	oncePasses, studyPasses = 2, 10
+	// The inner motion takes one for each gradient and each trial step, which makes from 5 to over 100.
+	motionPasses = 25
 )
 
 // linear is what the solves with one pattern share.

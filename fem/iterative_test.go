@@ -193,7 +193,7 @@ func TestTheInsideMovesAlikeByEitherSolver(t *testing.T) {
 		motion.Pull(slices.Clone(x), skin)
 		results = append(results, vec.Flat(slices.Concat(x, skin)))
 	}
-	if d := difference(results[0], results[1]); !(d > 0 && d < 1e-9) {
+	if d := difference(results[0], results[1]); !(d > 0 && d < 1e-7) {
 		t.Errorf("they differ by %g", d)
 	}
 }

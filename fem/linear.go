@@ -15,7 +15,7 @@ import (
 
 const (
 	// stateTolerance is the iterative solver's relative error in energy for displacements and modes, of which
-	// differences are taken. That of an adjoint only makes a gradient as inexact.
+	// differences are taken. That of an adjoint, or of the inner motion, only makes a gradient as inexact.
 	stateTolerance, adjointTolerance = 1e-11, 1e-8
 	mostIterations                   = 1000
 )
@@ -50,7 +50,7 @@ func (k *inverse) update(points []r3.Vec, fixed []bool) error {
 	}
 	collect(k.iterativeBytes(), false)
 	k.factorized, k.fault = false, k.levels.Update(k.matrix, points, fixed)
-	collect(k.iterativeBytes(), false)
+	collect(k.iterativeBytes(), k.solves == 0)
 	return nil
 }
 

@@ -229,7 +229,7 @@ func (m *Motion) solve(field []r3.Vec) {
 	if m.inverse == nil {
 		return
 	}
-	if err := m.inverse.solve(vec.Flat(field), 3, stateTolerance, nil); err != nil {
+	if err := m.inverse.solve(vec.Flat(field), 3, adjointTolerance, nil); err != nil {
 		m.failure.Store(&err)
 		clear(field)
 	}

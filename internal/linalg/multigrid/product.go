@@ -1,6 +1,7 @@
 package multigrid
 
 import (
+	"runtime"
 	"slices"
 	"sync"
 
@@ -8,8 +9,12 @@ import (
 	"github.com/shapeopt/shapeopt/internal/parallel"
 )
 
-// productRows is how many rows of a product a thread takes at a time.
-const productRows = 128
+const (
+	// productRows is how many rows of a product a thread takes at a time.
+	productRows = 128
+	// manyValues in a product are worth a collection of garbage.
+	manyValues = 4e6
+)
 
 // accumulator sums the blocks of one sparse row.
 type accumulator struct {
@@ -117,6 +122,9 @@ func build(block, rows, width, scratchWidth int, fill func(row int32, sum, scrat
 		copy(m.Columns[first:], pieces[k].Columns)
 		copy(m.Values[first*block*block:], pieces[k].Values)
 	})
+	if len(m.Values) > manyValues {
+		runtime.GC() // or the pieces of all products would pile up beside the matrix
+	}
 	return m
 }
 
