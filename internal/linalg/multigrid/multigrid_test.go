@@ -140,7 +140,7 @@ func TestAGoodGuessSavesIterationsAndABadOneCostsNone(t *testing.T) {
 		}
 	}
 	cold.MostIterations = 3
-	if _, err = s.Solve(want, p.Load, 1, cold); !errors.As(err, new(*multigrid.StallError)) {
+	if _, err := s.Solve(want, p.Load, 1, cold); !errors.As(err, new(*multigrid.StallError)) {
 		t.Errorf("three iterations end with %v", err)
 	}
 }
