@@ -34,6 +34,7 @@ var (
 type result struct {
 	Setup, Solve float64
 	Megabytes    float64 `json:",omitempty"`
+	CPU          float64 `json:"-"` // of the whole process
 	Iterations   int
 	// Work is fᵀu, on which all must agree.
 	Work float64
@@ -74,7 +75,7 @@ func cube(least int) (*fem.Model, error) {
 // measure runs a program that prints a result.
 func measure(program string, args ...string) (r result, err error) {
 	cost, output, err := benchrun.Measure(program, args...)
-	r.Megabytes = cost.Megabytes
+	r.Megabytes, r.CPU = cost.Megabytes, cost.CPUSeconds
 	if err == nil {
 		err = json.Unmarshal(output, &r)
 	}
@@ -107,6 +108,7 @@ func compare() error {
 	}
 	growth := wholes[1].seconds() / wholes[0].seconds()
 	fmt.Printf("The whole solve of the large cube takes %.1f times as long as that of the small one, and %.0f MB.\n", growth, wholes[1].Megabytes)
+	fmt.Printf("With the reading, it takes %.1f s of CPU, which is %.1f times as much.\n", wholes[1].CPU, wholes[1].CPU/wholes[0].CPU)
 	return errors.Join(append(faults, require(growth <= 15, "at most 15 times as long"), require(wholes[1].Megabytes <= 4000, "4 GB"))...)
 }
 
