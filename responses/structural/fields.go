@@ -80,11 +80,18 @@ func (a *Analysis) furtherFields(s *solution, cases []int) []meshfile.Field {
 	for i := range int32(n) {
 		_, tension[i] = envelope{principal, 1}.worst(a.model, s, cases, i)
 	}
+	inVolume := make([]int, n) // the layer of volume elements comes before those of shells
+	for _, e := range a.model.Solid.Elements {
+		for k := 0; k < len(e.Nodes) && !e.Kind.IsFace(); k++ {
+			inVolume[e.Nodes[k]] = 1
+		}
+	}
 	var turns []r3.Vec
 	for _, c := range cases {
 		for k, stress := range s.stress(a.model, c) {
-			face := faces[k/n%2]
-			face[k%n] = max(face[k%n], stress.VonMises())
+			if layer := k/n - inVolume[k%n]; layer >= 0 {
+				faces[layer%2][k%n] = max(faces[layer%2][k%n], stress.VonMises())
+			}
 		}
 		rotations := a.model.Rotations(s.u[c])
 		if turns == nil && rotations != nil {

@@ -213,6 +213,34 @@ func TestALoadThatBucklesNothingHasAHighFactorAndNoGradient(t *testing.T) {
 	}
 }
 
+// A strip that is pulled as it is bent down has the higher stress on top.
+func TestFieldsTellTheFacesOfAShellApart(t *testing.T) {
+	s := newSpecimen(t, mesh.Quad4, fem.Section{Theory: fem.Shell, Thickness: 1}, false)
+	s.model.Materials[0].Poisson = 0
+	for k, f := range s.model.Cases[0].Forces {
+		share := 0.25
+		if s.model.Solid.Nodes[f.Node].Y == 5 {
+			share = 0.5
+		}
+		s.model.Cases[0].Forces[k].Value = r3.Vec{X: 100 * share, Z: -share}
+	}
+	_, err := s.Stress().Bind(s.g)
+	ok(t, err)
+	fields, err := s.Fields(&s.g.Surface)
+	ok(t, err)
+	// At x = 40 the pull gives 10 and the moment of 60 gives ±36. The strip has turned by ∫M/EI dx.
+	node, turn := slices.Index(s.model.Solid.Nodes, r3.Vec{X: 40, Y: 5}), 3200/(lattice.Steel.Young*10/12)
+	for name, want := range map[string][]float64{"stress": {46}, "stress_top": {46}, "stress_bottom": {26}, "principal_stress": {46}, "rotation": {0, turn, 0}} {
+		k := slices.IndexFunc(fields, func(f meshfile.Field) bool { return f.Name == name })
+		if k < 0 {
+			t.Fatalf("there is no field %s", name)
+		}
+		if got := fields[k].Values[len(want)*node:][:len(want)]; !(floats.Distance(got, want, 2) < 0.01*floats.Norm(want, 2)) {
+			t.Errorf("%s is %g, want %g", name, got, want)
+		}
+	}
+}
+
 func TestPrincipalAxesAreThoseOfTheEigenvalues(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 7))
 	for k := range 200 {
