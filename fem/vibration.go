@@ -42,11 +42,12 @@ func (s *Solver) Modes(x []r3.Vec, count int) ([]Mode, error) {
 	mass := s.model.massOperator(x)
 	free := s.model.newFloating(x, mass)
 	pairs, err := s.eigenpairs(s.mounted, func(v []r3.Vec) []r3.Vec { return free.balance(mass(v)) }, count, 0, mostPasses)
-	if errors.Is(err, eigen.ErrSlow) {
+	switch {
+	case errors.Is(err, eigen.ErrSlow):
 		return nil, errors.New("the lowest frequencies were not found, as too many lie close to them")
-	} else if err != nil {
+	case err != nil:
 		return nil, err
-	} else if len(pairs) < count {
+	case len(pairs) < count:
 		return nil, fmt.Errorf("the model has only %d modes, and %d were asked for", len(pairs), count)
 	}
 	modes := make([]Mode, len(pairs))
