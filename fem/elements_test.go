@@ -71,7 +71,8 @@ func TestEveryElementPassesThePatchTest(t *testing.T) {
 		for _, material := range []fem.Material{lattice.Steel, wood} {
 			solid, from := lattice.Mapped(kind, [3]int{3, 3, 3}, true, skewed)
 			strain := element.Tensor{X: r3.Vec{X: 1, Y: 2, Z: 3}, Y: r3.Vec{X: -1, Y: 4, Z: 1}, Z: r3.Vec{X: 2, Y: 5, Z: -2}}
-			if section.Orientation = turnedAbout(r3.Vec{Z: 1}); section.Theory == fem.Axisymmetric {
+			section.Orientation = turnedAbout(r3.Vec{Z: 1})
+			if section.Theory == fem.Axisymmetric {
 				strain, section.Orientation = element.Tensor{X: r3.Vec{X: 1}, Y: r3.Vec{Y: 3}}, nil
 				material = lattice.Steel // the radial and the hoop stress must be equal
 			} else if kind.IsFace() {
@@ -83,7 +84,8 @@ func TestEveryElementPassesThePatchTest(t *testing.T) {
 				if section.Theory == fem.Shell {
 					u.Z, turn = p.X*p.X+3*p.X*p.Y-2*p.Y*p.Y, r3.Vec{X: 3*p.X - 4*p.Y, Y: -2*p.X - 3*p.Y, Z: (strain.Y.X - strain.X.Y) / 2}
 				}
-				if want = append(want, u); onOutline(from[i], kind) {
+				want = append(want, u)
+				if onOutline(from[i], kind) {
 					hold(&m.Cases[0], i, u, 0, 1, 2)
 					hold(&m.Cases[0], i, turn, 3, 4, 5)
 				}
@@ -155,7 +157,8 @@ func TestRigidMotionsTakeNoForce(t *testing.T) {
 		for i, p := range x {
 			u[i] = r3.Add(r3.Cross(spin, p), r3.Vec{X: 4})
 		}
-		if m.AddElasticForces(x, u, 1, forces); !(vec.Longest(forces) < 1e-10) {
+		m.AddElasticForces(x, u, 1, forces)
+		if !(vec.Longest(forces) < 1e-10) {
 			t.Errorf("%s: a force is %g", kind, vec.Longest(forces))
 		}
 	}
@@ -174,7 +177,8 @@ func rough(kind mesh.Kind, section fem.Section, material fem.Material) (*fem.Mod
 		return v
 	}
 	solid, _ := lattice.Mapped(kind, [3]int{2, 2, 1}, false, func(p r3.Vec) r3.Vec {
-		if p = skewed(p); section.Theory <= fem.Shell {
+		p = skewed(p)
+		if section.Theory <= fem.Shell {
 			p.Z += 0.3*p.X*p.X - 0.4*p.X*p.Y
 		}
 		return p
@@ -212,12 +216,14 @@ func taylor(t *testing.T, what string, slope float64, f func(h float64) float64)
 func TestEveryGradientPassesTheTaylorTest(t *testing.T) {
 	eachElement(t, func(t *testing.T, kind mesh.Kind, section fem.Section) {
 		round := turnedAbout(r3.Vec{Z: 1})
-		if round.Cylindrical, round.Origin, round.Axis = true, (r3.Vec{Y: -1}), (r3.Vec{Z: 1}); section.Theory <= fem.Shell {
+		round.Cylindrical, round.Origin, round.Axis = true, (r3.Vec{Y: -1}), (r3.Vec{Z: 1})
+		if section.Theory <= fem.Shell {
 			round.Axis.X, round.Axes = 0.3, turnedAbout(r3.Vec{X: 1, Y: 1, Z: 1}).Axes
 		}
 		for _, section.Orientation = range []*fem.Orientation{nil, turnedAbout(r3.Vec{Z: 1}), round} {
 			material := wood
-			if section.Offset = 0.4; section.Orientation == nil {
+			section.Offset = 0.4
+			if section.Orientation == nil {
 				material = fem.Material{Young: 700, Poisson: 0.3, Density: 2, Expansion: [6]float64{1e-3, 1e-3, 1e-3}}
 			}
 			m, field := rough(kind, section, material)

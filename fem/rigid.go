@@ -89,7 +89,8 @@ func (b *body) feel(x []r3.Vec, terms []Term) {
 	size, scale := b.box.Diagonal(), 0.0
 	for _, t := range terms {
 		var along r3.Vec
-		if *component(&along, t.Axis%3) = t.Factor; t.Axis >= 3 {
+		*component(&along, t.Axis%3) = t.Factor
+		if t.Axis >= 3 {
 			turn, scale = vec.AddScaled(turn, 1/size, along), max(scale, math.Abs(t.Factor)/size)
 			continue
 		}

@@ -95,7 +95,8 @@ func (s *shell) placeSample(p *sample, point *element.Point) {
 		if o := s.section.Orientation; o != nil {
 			axes, p.axis, p.turning = o.at(p.at.Value(s.x, s.nodes))
 		}
-		if p.guide = axes.X; vec.Norm(r3.Cross(axes.X, p.normal)) < steepAxis {
+		p.guide = axes.X
+		if vec.Norm(r3.Cross(axes.X, p.normal)) < steepAxis {
 			p.guide = axes.Z
 		}
 	}

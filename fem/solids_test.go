@@ -27,7 +27,8 @@ func loadedBar(kind mesh.Kind, section fem.Section, distort func(r3.Vec) r3.Vec)
 	section.Orientation = &fem.Orientation{Axes: [3]r3.Vec{{X: 1}, {Y: 1}, {Z: 1}}, Cylindrical: true, Axis: r3.Vec{X: 1}, Origin: r3.Vec{Y: -2}}
 	m, heat := modelOf(solid, wood, section), []float64{}
 	for i, p := range from {
-		if heat = append(heat, math.Sin(4*p.X+2*p.Y*p.Z)+p.Y*p.Y); p.X == 0 {
+		heat = append(heat, math.Sin(4*p.X+2*p.Y*p.Z)+p.Y*p.Y)
+		if p.X == 0 {
 			hold(&m.Cases[0], i, r3.Vec{}, 0, 1, 2)
 		}
 	}

@@ -79,7 +79,8 @@ func Plane(rim *mesh.Surface, motion *fem.Motion, axisymmetric bool) Domain {
 			p.onAxis = append(p.onAxis, i, n+i)
 		}
 	}
-	if slices.Sort(p.onAxis); p.onAxis != nil {
+	slices.Sort(p.onAxis)
+	if p.onAxis != nil {
 		p.restrictions.Locks = append(p.restrictions.Locks, Lock{p.onAxis, []r3.Vec{{X: 1}}})
 	}
 	return p

@@ -72,7 +72,8 @@ func (s body) applyPlane(a *structuralAnalysis, m *fem.Model) error {
 			if given != nil {
 				*replaced[given] = *given
 			}
-			if replaced[given].Theory = planeTheories[strings.ToLower(a.Plane)]; replaced[given].Thickness == 0 {
+			replaced[given].Theory = planeTheories[strings.ToLower(a.Plane)]
+			if replaced[given].Thickness == 0 {
 				replaced[given].Thickness = 1
 			}
 		}
