@@ -44,7 +44,8 @@ func (s *Solver) Buckling(x, u []r3.Vec, c, count int) (modes []BucklingMode, er
 		if len(pairs) > 0 {
 			higher = min(ceiling, shift+0.95/pairs[0].Value)
 		}
-		if shift, err = s.shiftBelow(x, u, c, shift, higher); err != nil || shift == ceiling {
+		shift, err = s.shiftBelow(x, u, c, shift, higher)
+		if err != nil || shift == ceiling {
 			return nil, err
 		}
 		pairs, err = s.eigenpairs(sys, soften, count, shift, laterPasses)

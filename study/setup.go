@@ -256,7 +256,7 @@ func (s *Setup) changing(g *mesh.Geometry) *mesh.Surface {
 // defaultFeature is a sixth of the radius, and no thinner than the elements of a solid can follow. It yields to a limit on the thickness.
 func (s *Setup) defaultFeature(g *mesh.Geometry, radius float64) float64 {
 	feature := radius / 6
-	if s.domain().Elastic() {
+	if d := s.domain(); d != nil && d.Elastic() { // a surface that is being remeshed has none yet
 		feature = max(feature, s.changing(g).TypicalEdge())
 	}
 	for _, c := range s.Constraints {
