@@ -1,0 +1,129 @@
+package repair
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
+)
+
+const (
+	// flat is the share of the diameter under which the height of a triangle is rounding.
+	flat = 1e-6
+	// sweeps bounds the work on slivers that lie side by side.
+	sweeps = 60
+)
+
+// base returns the corners of a triangle with its longest side from a to b, and its height over that.
+func (s *soup) base(t int32) (a, b, apex int32, height float64) {
+	a, b, apex = s.from(t, 0)
+	for s.length(a, b) < max(s.length(b, apex), s.length(apex, a)) {
+		a, b, apex = b, apex, a
+	}
+	if s.length(a, b) == 0 {
+		return a, b, apex, 0
+	}
+	return a, b, apex, 2 * s.area(t) / s.length(a, b)
+}
+
+// dropSlivers removes those of some triangles that are no higher than a tolerance, and those that this
+// leaves. A closed surface stays closed, but may come to touch itself at nodes and edges.
+func (s *soup) dropSlivers(suspects []int32, tolerance float64) {
+	for sweep := 0; sweep < sweeps && len(suspects) > 0; sweep++ {
+		slices.Sort(suspects)
+		suspects = slices.DeleteFunc(slices.Compact(suspects), func(t int32) bool { return !s.isSliver(t, tolerance) })
+		slices.SortStableFunc(suspects, func(t, u int32) int {
+			a, b, _, _ := s.base(t)
+			c, d, _, _ := s.base(u)
+			return cmp.Compare(s.length(c, d), s.length(a, b))
+		})
+		var next []int32
+		for _, remove := range []func(int32, float64) []int32{s.collapseNeedle, s.splitAtCap} {
+			for k, t := range suspects {
+				if s.stopped(k) {
+					return
+				}
+				if s.isSliver(t, tolerance) {
+					changed := remove(t, tolerance)
+					s.cancel(changed)
+					next = append(next, changed...)
+				}
+			}
+		}
+		suspects = next
+	}
+	s.compact()
+}
+
+func (s *soup) isSliver(t int32, tolerance float64) bool {
+	if s.Triangles[t] == deleted {
+		return false
+	}
+	_, _, _, height := s.base(t)
+	return height <= tolerance
+}
+
+// collapseNeedle merges the ends of a short side into the older node, and returns the triangles that changed.
+func (s *soup) collapseNeedle(t int32, tolerance float64) []int32 {
+	a, b, apex, _ := s.base(t)
+	if s.length(apex, b) < s.length(apex, a) {
+		a = b
+	}
+	if s.length(apex, a) > 2*tolerance {
+		return nil
+	}
+	return s.merge(max(a, apex), min(a, apex))
+}
+
+// splitAtCap leads the long side through the apex, which lies on it, and returns the triangles that changed.
+func (s *soup) splitAtCap(t int32, tolerance float64) (changed []int32) {
+	a, b, apex, _ := s.base(t)
+	if min(s.length(apex, a), s.length(apex, b)) <= 2*tolerance {
+		return []int32{t}
+	}
+	on := s.onEdge(nil, a, b)
+	for _, u := range on {
+		if c, d, _, height := s.base(u); height <= tolerance && s.length(c, d) > s.length(a, b) {
+			return []int32{t} // that one goes first
+		}
+	}
+	s.longest = max(s.longest, vec.SegmentDistance(s.Nodes[apex], s.Nodes[a], s.Nodes[b]))
+	for _, u := range on {
+		if s.corner(u, apex) != none {
+			s.set(u, deleted)
+		} else {
+			changed = append(changed, u, s.splitThrough(u, a, b, apex))
+		}
+	}
+	return changed
+}
+
+// cancel deletes those of some triangles that lie back to back with another, and that one too.
+func (s *soup) cancel(triangles []int32) {
+	for _, t := range triangles {
+		if s.Triangles[t] == deleted {
+			continue
+		}
+		for _, u := range s.twins(t) {
+			if s.opposed(t, u) {
+				s.set(t, deleted)
+				s.set(u, deleted)
+				break
+			}
+		}
+	}
+}
+
+// dropDegenerate removes the triangles that have no area.
+func (s *soup) dropDegenerate() {
+	var slivers []int32
+	for t := range int32(len(s.Triangles)) {
+		if s.isSliver(t, flat*s.size) {
+			slivers = append(slivers, t)
+			if s.source[t] != none {
+				s.note(Degenerate, s.Center(int(t)), 0)
+			}
+		}
+	}
+	s.dropSlivers(slivers, flat*s.size)
+}
