@@ -2,10 +2,12 @@ package responses
 
 import (
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -41,9 +43,12 @@ func requireClosed(g *mesh.Geometry, what string) error {
 		return nil
 	}
 	a, b := open[0][0], open[0][1]
-	return fmt.Errorf("%s needs a closed surface, but this one is open: %d edges do not have two triangles, "+
-		"the first from node %d to node %d at %s; close the holes in the mesh",
-		what, len(open), g.ID(a), g.ID(b), vec.Format(g.Nodes[a]))
+	state, remedy := "open", "close the holes in the mesh"
+	if !slices.ContainsFunc(g.Across, func(across [3]int32) bool { return slices.Contains(across[:], mesh.Rim) }) {
+		state, remedy = "non-manifold", "unite or part the bodies that touch there"
+	}
+	return fmt.Errorf("%s %w, but this one is %s: %d edges do not have two triangles, the first from node %d to node %d at %s; %s",
+		what, geom.ErrOpen, state, len(open), g.ID(a), g.ID(b), vec.Format(g.Nodes[a]), remedy)
 }
 
 // Area returns the area of the surface.

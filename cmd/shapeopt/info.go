@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -13,6 +14,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/app/part"
 	"github.com/shapeopt/shapeopt/internal/faces"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/repair"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
@@ -51,7 +53,7 @@ func infoCommand() *cobra.Command {
 			}
 			g := mesh.NewGeometry(file.Surface)
 			if !file.Planar { // only its rim is optimized
-				tell(c.ErrOrStderr(), "warning", meshWarnings(g))
+				tell(c.ErrOrStderr(), "warning", append(meshWarnings(g), defectWarnings(c.Context(), file, g)...))
 			}
 			facts := factsOf(g)
 			if withFaces {
@@ -83,8 +85,21 @@ func meshWarnings(g *mesh.Geometry) (warnings []string) {
 	if fault := remesh.Unevenness(&g.Surface); fault != "" {
 		warnings = append(warnings, "the mesh is uneven: "+fault+"; to optimize it, remesh it with `remesh: {}` in the case or with `shapeopt convert --remesh`")
 	}
-	if pairs := spatial.NewCrossingFinder(g).Find(g, 0); len(pairs) > 0 {
-		warnings = append(warnings, fmt.Sprintf("the surface crosses itself, first near %s; to optimize it, repair it or unite its bodies in CAD",
+	return warnings
+}
+
+// defectWarnings names each kind of defect of a surface. The skin of a solid can only cross itself.
+func defectWarnings(ctx context.Context, file *meshfile.File, g *mesh.Geometry) (warnings []string) {
+	if part.IsSurface(file) {
+		defects, err := repair.Inspect(ctx, file.Surface)
+		for _, d := range defects {
+			warnings = append(warnings, d.String()+"; mend that with `repair: true` in the case or with `shapeopt convert --repair`")
+		}
+		if err != nil {
+			warnings = append(warnings, err.Error())
+		}
+	} else if pairs := spatial.NewCrossingFinder(g).Find(g, 0); len(pairs) > 0 {
+		warnings = append(warnings, fmt.Sprintf("bodies touch or the surface crosses itself, first near %s; to optimize it, tie or fix both sides there, or unite the bodies in CAD",
 			vec.Format(g.Center(int(pairs[0][0])))))
 	}
 	return warnings

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -11,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/shapeopt/shapeopt/internal/app/casefile"
+	"github.com/shapeopt/shapeopt/internal/app/part"
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
 )
 
@@ -22,7 +24,7 @@ func initCommand() *cobra.Command {
 		Example:           "  shapeopt init part.stl\n  shapeopt init meshes/part.stl --out lighter.yaml\n  shapeopt init flow.cfg",
 		ValidArgsFunction: upTo(1, meshFiles),
 		RunE: func(c *cobra.Command, args []string) error {
-			return initCase(args[0], out, c.OutOrStdout(), c.ErrOrStderr())
+			return initCase(c.Context(), args[0], out, c.OutOrStdout(), c.ErrOrStderr())
 		},
 	}
 	c.Flags().StringVar(&out, "out", "case.yaml", "the case `FILE` to write, or - for standard output")
@@ -30,8 +32,8 @@ func initCommand() *cobra.Command {
 	return c
 }
 
-func initCase(meshPath, out string, stdout, stderr io.Writer) error {
-	text, err := starterFor(meshPath, out, stderr)
+func initCase(ctx context.Context, meshPath, out string, stdout, stderr io.Writer) error {
+	text, err := starterFor(ctx, meshPath, out, stderr)
 	if err != nil {
 		return err
 	}
@@ -52,7 +54,7 @@ func initCase(meshPath, out string, stdout, stderr io.Writer) error {
 	return nil
 }
 
-func starterFor(path, out string, stderr io.Writer) (string, error) {
+func starterFor(ctx context.Context, path, out string, stderr io.Writer) (string, error) {
 	relative := func(path string) string { return filepath.ToSlash(relativeTo(filepath.Dir(out), path)) }
 	if casefile.IsFlowCase(path) {
 		return casefile.FlowStarter(path, out, relative)
@@ -61,7 +63,18 @@ func starterFor(path, out string, stderr io.Writer) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return casefile.Starter(relative(path), file), nil
+	if !casefile.CanRepair(file) {
+		return casefile.Starter(relative(path), file), nil
+	}
+	repaired, result, err := part.Repair(ctx, file)
+	if err != nil {
+		tell(stderr, "warning", []string{fmt.Sprintf("%s cannot be repaired: %v", path, err)})
+		return casefile.Starter(relative(path), file), ctx.Err()
+	}
+	for _, d := range result.Defects {
+		tell(stderr, "note: "+path, []string{d.String() + "; the case repairs that"})
+	}
+	return casefile.Starter(relative(path), repaired, result.Defects...), nil
 }
 
 // placeSchema writes the schema, unless a file has its name.

@@ -81,7 +81,7 @@ func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Wr
 	if err != nil {
 		return err
 	}
-	job, err := c.Build()
+	job, err := c.BuildContext(ctx)
 	if err != nil {
 		return err
 	}

@@ -61,9 +61,9 @@ func (surface) Remesh(s *mesh.Surface, edge float64, fixed []int32) (*mesh.Surfa
 	return remesh.Surface(s, remesh.Options{Edge: edge, Locked: fixed})
 }
 
-// Write keeps all but the coordinates of the input, unless it was remeshed.
+// Write keeps all but the coordinates of the input, unless it was repaired or remeshed.
 func (surface) Write(w io.Writer, input *meshfile.File, name string, s *mesh.Surface) error {
-	if !slices.Equal(s.Triangles, input.Surface.Triangles) || !slices.Equal(s.IDs, input.Surface.IDs) {
+	if input.Cells == nil || !slices.Equal(s.Triangles, input.Surface.Triangles) || !slices.Equal(s.IDs, input.Surface.IDs) {
 		return meshfile.Write(w, name, s)
 	}
 	return input.Rewrite(w, s.IDs, s.Nodes)

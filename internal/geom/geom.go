@@ -1,7 +1,16 @@
 // Package geom holds the measures of a shape that several packages must agree on.
 package geom
 
-import "math"
+import (
+	"errors"
+	"math"
+)
+
+// These mark the refusals of a surface that a repair may help with.
+var (
+	ErrOpen     = errors.New("needs a closed surface")
+	ErrCrossing = errors.New("the surface crosses or touches itself")
+)
 
 // FeatureAngle is the angle between the normals of two faces, in radians, from
 // which their edge is sharp.

@@ -10,9 +10,11 @@ import (
 )
 
 const (
-	// A hole is small if it has under smallShare of its shell's area. On a coarse mesh a few lost
-	// triangles are more, so one of up to fewEdges may have coarseShare.
-	smallShare, coarseShare, fewEdges = 0.04, 0.34, 8
+	// Holes are small if together they have under smallShare of their shell's area. On a coarse mesh
+	// a few lost triangles are more, so each hole of up to fewEdges may have coarseShare.
+	smallShare, coarseShare, fewEdges = 0.1, 0.34, 8
+	// scrapShare of the bodies' area is the most that an open shell beside them may have to be dropped.
+	scrapShare = 0.02
 	// sheetEdges is the most that a hole in a sheet may have to be closed. Rounder ones are there by design.
 	sheetEdges = 4
 	// mostSpanned is the most edges for which the cubic search of span is quick.
@@ -61,12 +63,14 @@ func (h *shells) closeHoles() {
 		}
 		holes, sheet := h.holes(sh), false
 		patches := make([][][3]int32, len(holes))
+		left := smallShare * sh.area
 		for l, loop := range holes {
-			limit := smallShare * sh.area
 			if len(loop.nodes) <= fewEdges {
-				limit = coarseShare * sh.area
+				patches[l] = h.patch(loop, coarseShare*sh.area)
+			} else {
+				patches[l] = h.patch(loop, left)
+				left -= h.areaOf(patches[l])
 			}
-			patches[l] = h.patch(loop, limit)
 			sheet = sheet || patches[l] == nil && len(loop.nodes) > 2
 		}
 		for l, patch := range patches {
@@ -185,7 +189,7 @@ func (h *shells) dropStrays() {
 		if !sh.open || bodies == 0 {
 			continue
 		}
-		if sh.area < smallShare*bodies || len(sh.triangles) <= 2 && sh.area < coarseShare*bodies || h.isWall(sh) {
+		if sh.area < scrapShare*bodies || len(sh.triangles) <= 2 && sh.area < coarseShare*bodies || h.isWall(sh) {
 			strays = append(strays, sh.triangles...)
 		}
 	}

@@ -55,6 +55,9 @@ func DropDoubled(in *mesh.Surface) *Result {
 	hasJunction := func(s *mesh.Surface) bool {
 		return slices.ContainsFunc(mesh.NewTopology(s).Across, func(across [3]int32) bool { return slices.Contains(across[:], mesh.Junction) })
 	}
+	if !hasJunction(in) {
+		return nil
+	}
 	s := newSoup(context.Background(), in)
 	if s.dropDoubled(); s.found[Doubled].Count == 0 || s.found[Shared].Count > 0 || hasJunction(&s.Surface) {
 		return nil
@@ -112,7 +115,7 @@ func (s *soup) prepare(in *mesh.Surface) (h *shells, contacts [][2]int32, err er
 	contacts = h.contacts()
 	h.faceOutward(contacts)
 	s.noteTurned(in)
-	s.noteContacts(contacts, twins)
+	h.noteContacts(contacts, twins)
 	return h, contacts, nil
 }
 
@@ -139,7 +142,6 @@ func (s *soup) noteTurned(in *mesh.Surface) {
 		if from == none {
 			continue
 		}
-		// The normal of a sliver tells nothing once its nodes have moved.
 		was := in.Triangles[from]
 		if s.Triangles[t] == [3]int32{was[0], was[2], was[1]} {
 			s.note(Turned, s.Center(t), 0)
@@ -148,18 +150,22 @@ func (s *soup) noteTurned(in *mesh.Surface) {
 }
 
 // noteContacts leaves out those that splitting has made.
-func (s *soup) noteContacts(contacts [][2]int32, twins []int32) {
+func (h *shells) noteContacts(contacts [][2]int32, twins []int32) {
 	slices.Sort(twins)
 	wasSplit := func(t int32) bool {
-		return slices.ContainsFunc(s.Triangles[t][:], func(i int32) bool { _, found := slices.BinarySearch(twins, i); return found })
+		return slices.ContainsFunc(h.Triangles[t][:], func(i int32) bool { _, found := slices.BinarySearch(twins, i); return found })
 	}
 	for _, pair := range contacts {
+		kind := Crossing
+		if h.of[pair[0]] != h.of[pair[1]] {
+			kind = Overlap
+		}
 		switch {
 		case wasSplit(pair[0]) && wasSplit(pair[1]):
-		case s.found[Crossing].Count == 0:
-			s.note(Crossing, s.placeOfContact(pair), 0)
+		case h.found[kind].Count == 0:
+			h.note(kind, h.placeOfContact(pair), 0)
 		default:
-			s.found[Crossing].Count++
+			h.found[kind].Count++
 		}
 	}
 }

@@ -2,6 +2,7 @@ package repair
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -23,7 +24,8 @@ const (
 	Degenerate             // triangles without area
 	Junction               // edges of a body with over two triangles
 	Pinch                  // other nodes at which bodies meet
-	Crossing               // pairs of triangles that cross or touch
+	Overlap                // pairs of triangles of two bodies that cross or touch
+	Crossing               // such pairs within one body
 	Turned                 // triangles that face the wrong way
 	kinds
 )
@@ -47,7 +49,8 @@ var wordings = [kinds]struct{ one, many, found, done string }{
 	Degenerate: {"degenerate triangle", "degenerate triangles", "the surface has #", "removed #"},
 	Junction:   {"non-manifold edge", "non-manifold edges", "the surface has #, with more than two triangles", "split #"},
 	Pinch:      {"non-manifold node", "non-manifold nodes", "the surface has #, where bodies touch", "split #"},
-	Crossing:   {"pair", "pairs", "the surface crosses itself, or its bodies overlap or touch, at # of triangles", "united what crossed or touched at # of triangles"},
+	Overlap:    {"pair", "pairs", "bodies overlap or touch, so that the surface crosses itself at # of triangles", "united bodies that overlapped or touched at # of triangles"},
+	Crossing:   {"pair", "pairs", "the surface crosses itself at # of triangles", "united the surface where it crossed itself at # of triangles"},
 	Turned:     {"triangle", "triangles", "the surface is inside out at #", "turned #"},
 }
 
@@ -74,6 +77,20 @@ func (d Defect) String() string { return d.word(wordings[d.Kind].found) }
 
 // Done says what mending it did.
 func (d Defect) Done() string { return d.word(wordings[d.Kind].done) }
+
+// Join names some defects in one sentence.
+func Join(defects []Defect) string {
+	var found []string
+	for _, d := range defects {
+		found = append(found, d.String())
+	}
+	return strings.Join(found, "; ")
+}
+
+// AreGrave reports whether some defects are more than slivers and pinched nodes, which seldom stop anything.
+func AreGrave(defects []Defect) bool {
+	return slices.ContainsFunc(defects, func(d Defect) bool { return d.Kind != Degenerate && d.Kind != Pinch })
+}
 
 // Notices say what was changed, where, and by how much.
 func (r *Result) Notices() (notices []string) {

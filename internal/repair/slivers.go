@@ -76,23 +76,27 @@ func (s *soup) collapseNeedle(t int32, tolerance float64) []int32 {
 }
 
 // splitAtCap leads the long side through the apex, which lies on it, and returns the triangles that changed.
-func (s *soup) splitAtCap(t int32, tolerance float64) (changed []int32) {
+func (s *soup) splitAtCap(t int32, tolerance float64) []int32 {
 	a, b, apex, _ := s.base(t)
 	if min(s.length(apex, a), s.length(apex, b)) <= 2*tolerance {
 		return []int32{t}
 	}
-	on := s.onEdge(nil, a, b)
-	for _, u := range on {
+	for _, u := range s.onEdge(nil, a, b) {
 		if c, d, _, height := s.base(u); height <= tolerance && s.length(c, d) > s.length(a, b) {
 			return []int32{t} // that one goes first
 		}
 	}
-	s.longest = max(s.longest, vec.SegmentDistance(s.Nodes[apex], s.Nodes[a], s.Nodes[b]))
-	for _, u := range on {
-		if s.corner(u, apex) != none {
+	return s.leadThrough(a, b, apex)
+}
+
+// leadThrough makes the edge between a and b pass node i, and returns the triangles that changed.
+func (s *soup) leadThrough(a, b, i int32) (changed []int32) {
+	s.longest = max(s.longest, vec.SegmentDistance(s.Nodes[i], s.Nodes[a], s.Nodes[b]))
+	for _, u := range s.onEdge(nil, a, b) {
+		if s.corner(u, i) != none {
 			s.set(u, deleted)
 		} else {
-			changed = append(changed, u, s.splitThrough(u, a, b, apex))
+			changed = append(changed, u, s.splitThrough(u, a, b, i))
 		}
 	}
 	return changed
@@ -126,4 +130,46 @@ func (s *soup) dropDegenerate() {
 		}
 	}
 	s.dropSlivers(slivers, flat*s.size)
+}
+
+// pinchNecks joins the two sides of necks that are thinner than a tolerance, so that they become non-manifold edges.
+func (s *soup) pinchNecks(tolerance float64) {
+	const rounds = 4
+	for range rounds {
+		var changed []int32
+		for k, pair := range crossings(&s.Surface, 0) {
+			if s.stopped(k) {
+				return
+			}
+			changed = append(append(changed, s.snap(pair[0], pair[1], tolerance)...), s.snap(pair[1], pair[0], tolerance)...)
+		}
+		if changed == nil {
+			return
+		}
+		s.cancel(changed)
+		s.dropSlivers(changed, tolerance)
+	}
+}
+
+// snap joins a node of triangle t to a node or an edge of u that is within a tolerance, and returns the triangles that changed.
+func (s *soup) snap(t, u int32, tolerance float64) (changed []int32) {
+	if s.Triangles[t] == deleted || s.Triangles[u] == deleted {
+		return nil
+	}
+	for _, i := range s.Triangles[t] {
+		if s.corner(u, i) != none {
+			continue
+		}
+		for _, j := range s.Triangles[u] {
+			if s.length(i, j) <= 2*tolerance {
+				return s.merge(max(i, j), min(i, j))
+			}
+		}
+		for k := range 3 {
+			if a, b, _ := s.from(u, k); vec.SegmentDistance(s.Nodes[i], s.Nodes[a], s.Nodes[b]) <= tolerance {
+				return s.leadThrough(a, b, i)
+			}
+		}
+	}
+	return nil
 }

@@ -110,6 +110,9 @@ func (s *soup) uniteOnce(contacts [][2]int32, swell, sliver float64, random *ran
 		return nil, false
 	}
 	s.dropSlivers(cut, sliver)
+	if len(s.Triangles) > 0 {
+		s.pinchNecks(sliver)
+	}
 	if h, err = s.findShells(); err != nil {
 		return nil, false
 	}

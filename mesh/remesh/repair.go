@@ -3,6 +3,7 @@ package remesh
 import (
 	"fmt"
 
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/spatial"
@@ -34,8 +35,8 @@ func withoutFaults(s *mesh.Surface, locked []bool, edge float64) (*mesh.Surface,
 			continue
 		}
 		if pairs := crossings(r.model.Geometry); len(pairs) > 0 {
-			return nil, fmt.Errorf("the surface crosses or touches itself near %s, and so would its new mesh; repair it there",
-				vec.Format(s.Center(int(pairs[0][0]))))
+			return nil, fmt.Errorf("%w near %s, and so would its new mesh; repair it there",
+				geom.ErrCrossing, vec.Format(s.Center(int(pairs[0][0]))))
 		}
 		if attempt == refinements+retreats {
 			return nil, fmt.Errorf("with an edge of %g, the new mesh folds or crosses itself near %s; use a shorter edge",

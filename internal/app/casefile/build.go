@@ -1,6 +1,7 @@
 package casefile
 
 import (
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
+	"github.com/shapeopt/shapeopt/internal/repair"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/responses/external"
@@ -27,7 +29,7 @@ import (
 // Job is a case that is ready to run.
 type Job struct {
 	Study *study.Study
-	// Input is the part's mesh file as it was read, and InputPath its path.
+	// Input is the part's mesh file as it was read or repaired, and InputPath its path.
 	Input     *meshfile.File
 	InputPath string
 	// Remeshed says that the study does not start on the input's nodes.
@@ -73,7 +75,10 @@ func (j *Job) Extension() string {
 
 type builder struct {
 	*Case
+	ctx context.Context
 	job *Job
+	// defects are those of an input that is not repaired.
+	defects []repair.Defect
 	// surface finds regions on the design surface, and whole among all nodes of the input or the solid.
 	surface, whole regions
 	// given holds the input's elements, unless it is taken as a surface.
@@ -99,12 +104,16 @@ type builder struct {
 
 func (c *Case) newBuilder() *builder {
 	job := &Job{InputPath: c.resolve(c.Mesh), Files: []string{c.file}, Identity: c.settings(), Workspace: &external.Workspace{}}
-	return &builder{Case: c, job: job, used: map[string]bool{}}
+	return &builder{Case: c, ctx: context.Background(), job: job, used: map[string]bool{}}
 }
 
 // Build reads the files that the case names, and prepares its study.
-func (c *Case) Build() (*Job, error) {
+func (c *Case) Build() (*Job, error) { return c.BuildContext(context.Background()) }
+
+// BuildContext is Build that can be cancelled.
+func (c *Case) BuildContext(ctx context.Context) (*Job, error) {
 	b := c.newBuilder()
+	b.ctx = ctx
 	if c.guessed {
 		b.job.Warnings = append(b.job.Warnings, c.file+" is not UTF-8, and was read as Windows-1252; if names look wrong, save it as UTF-8")
 	}
@@ -121,9 +130,12 @@ func (c *Case) Build() (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	if b.job.Study, err = study.New(setup); err != nil {
+	if b.job.Study, err = study.New(setup); isAboutMesh(err) {
+		return nil, b.blameDefects(b.locate(err))
+	} else if err != nil {
 		return nil, b.locate(err)
 	}
+	b.warnOfDefects()
 	b.describeNodes(setup.Design.Fixed)
 	b.offerResults()
 	b.job.Warnings = append(b.job.Warnings, b.job.Study.Warnings()...)

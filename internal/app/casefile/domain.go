@@ -9,6 +9,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/faces"
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
@@ -30,6 +31,9 @@ var domainTypes = []struct {
 // buildDomain reads the mesh, and leaves the builder with the regions of the design surface.
 func (b *builder) buildDomain() (err error) {
 	if b.job.Input, err = b.readMesh(b.at("mesh")); err != nil {
+		return err
+	}
+	if err := b.repairInput(); err != nil {
 		return err
 	}
 	var surface *mesh.Surface
@@ -111,7 +115,10 @@ func (b *builder) remeshSurface(picked map[string][]int32) error {
 	maps.DeleteFunc(b.surface.Sets, func(name string, _ []int32) bool { return picked[name] != nil })
 	even, err := remesh.Surface(b.surface.Surface, remesh.Options{Edge: b.Remesh.Edge})
 	if err != nil {
-		return b.at("remesh").errorf("%s: %w", b.job.InputPath, err)
+		if err = b.at("remesh").errorf("%s: %w", b.job.InputPath, err); errors.Is(err, geom.ErrCrossing) {
+			return b.blameDefects(err)
+		}
+		return err
 	}
 	carried := faces.Carry(b.surface.Surface, even, picked)
 	b.surface, b.job.Remeshed = newRegions(*even), true

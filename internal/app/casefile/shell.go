@@ -34,6 +34,8 @@ func (b *builder) elements() (*mesh.Solid, *mesh.Surface) {
 	if b.needsSolid() && (file.Solid != nil || b.isShell()) {
 		if solid, surface := structure.Of(file); solid != nil {
 			return solid, surface
+		} else if file.Solid == nil { // it was repaired
+			return shellOf(file.Surface), file.Surface
 		}
 	}
 	return file.Solid, file.Surface
@@ -110,16 +112,20 @@ func (b *builder) evenShell() (domain.Domain, error) {
 	if err != nil {
 		return nil, err
 	}
-	even := b.surface.Surface
-	s := mesh.Solid{Nodes: even.Nodes, NodeSets: even.Sets, FaceSets: map[string][]mesh.Face{}}
-	for i := range int32(len(even.Nodes)) {
-		s.IDs, s.SurfaceNodes = append(s.IDs, even.ID(i)), append(s.SurfaceNodes, i)
+	b.takeSolid(*shellOf(b.surface.Surface))
+	return b.solidDomain()
+}
+
+// shellOf makes an element of each triangle.
+func shellOf(surface *mesh.Surface) *mesh.Solid {
+	s := &mesh.Solid{Nodes: surface.Nodes, NodeSets: surface.Sets, FaceSets: map[string][]mesh.Face{}}
+	for i := range int32(len(surface.Nodes)) {
+		s.IDs, s.SurfaceNodes = append(s.IDs, surface.ID(i)), append(s.SurfaceNodes, i)
 	}
-	for t, nodes := range even.Triangles {
+	for t, nodes := range surface.Triangles {
 		s.Elements = append(s.Elements, mesh.Element{Kind: mesh.Tri3, ID: int64(t), Nodes: nodes[:]})
 	}
-	b.takeSolid(s)
-	return b.solidDomain()
+	return s
 }
 
 func isShell(m *fem.Model, e int32) bool {

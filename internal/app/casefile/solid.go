@@ -1,7 +1,6 @@
 package casefile
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -73,12 +72,12 @@ func (b *builder) filledSurface() (domain.Domain, error) {
 	if b.Remesh != nil {
 		options.Edge = b.Remesh.Edge
 	}
-	filled, err := part.Fill(context.Background(), b.job.Input, options)
+	filled, err := part.Fill(b.ctx, b.job.Input, options)
 	if err != nil && len(mesh.NewTopology(b.surface.Surface).OpenEdges()) > 0 {
 		err = fmt.Errorf("%w; or give the analysis a thickness, which makes it a shell", err)
 	}
 	if err != nil {
-		return nil, b.at("mesh").errorf("a structural analysis needs a solid, and %s cannot be filled: %w", b.job.InputPath, err)
+		return nil, b.blameDefects(b.at("mesh").errorf("a structural analysis needs a solid, and %s cannot be filled: %w", b.job.InputPath, err))
 	}
 	b.job.Notices = append(b.job.Notices, b.job.InputPath+": "+filled.String())
 	b.surface, b.job.Remeshed, b.filled = newRegions(*filled.Skin), true, filled

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/repair"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
@@ -31,11 +32,18 @@ func point(p r3.Vec) string { return fmt.Sprintf("[%.7g, %.7g, %.7g]", p.X, p.Y,
 
 // Starter returns a commented case that runs as it is on the mesh at path. A
 // line that starts with "# " and a key can be put to use by removing those two characters.
-func Starter(path string, file *meshfile.File) string {
+// With defects, the file is the repaired one, and the case asks for the repair.
+func Starter(path string, file *meshfile.File, defects ...repair.Defect) string {
 	s := &starter{File: file, path: path, box: vec.Bounds(file.Surface.Nodes), closed: len(mesh.NewTopology(file.Surface).OpenEdges()) == 0}
 	s.write("## A shapeopt case. Lengths are in the mesh's units; paths are relative to this file.")
 	s.write("## The mesh has %d nodes, and spans %s to %s.", len(s.Surface.Nodes), point(s.box.Min), point(s.box.Max))
 	s.write("version: %d\nmesh: %s\n", version, strconv.Quote(path))
+	for _, d := range defects {
+		s.write("## As it is read, %v.", d)
+	}
+	if len(defects) > 0 {
+		s.write("repair: true\n")
+	}
 	switch model := s.deckModel(); {
 	case file.Planar:
 		s.writePlanar()

@@ -12,7 +12,7 @@ import (
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
 
-// Read is meshfile.Read, and takes STEP and IGES files and OpenFOAM cases too.
+// Read is meshfile.Read, and takes STEP and IGES files and OpenFOAM cases too. It drops doubled triangles.
 func Read(path string) (*meshfile.File, error) {
 	if cad.Is(path) {
 		return cad.Read(path)
@@ -24,7 +24,10 @@ func Read(path string) (*meshfile.File, error) {
 	if info, missing := os.Stat(path); err != nil && missing == nil && !info.IsDir() && !CanRead(path) {
 		err = fmt.Errorf("%w, or with Gmsh %s", err, strings.Join(cad.Extensions, " "))
 	}
-	return file, err
+	if err != nil {
+		return nil, err
+	}
+	return withoutDoubled(file), nil
 }
 
 // CanRead reports whether Read knows the extension of a path.

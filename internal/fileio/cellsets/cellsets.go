@@ -15,6 +15,11 @@ func Hold(cells []int64, sets map[string][]int64) Holder { return Holder{cells, 
 
 func (h Holder) heldCells() Holder { return h }
 
+func (h *Holder) holdCells(other Holder) { *h = other }
+
+// Give hands a holder to a file that was not read.
+func Give(file interface{ holdCells(Holder) }, h Holder) { file.holdCells(h) }
+
 // Triangles returns those of each set of faces in a file without volume elements, in ascending order.
 func Triangles(file interface{ heldCells() Holder }) map[string][]int32 {
 	h, trianglesOf := file.heldCells(), map[int64][]int32{}

@@ -33,6 +33,7 @@ var mayImport = map[string]string{
 	"internal/tetmesh":  "mesh internal/geom",
 
 	"internal/spectrum":  "mesh internal/geom",
+	"internal/repair":    "mesh internal/geom",
 	"internal/faces":     "mesh internal/geom",
 	"internal/solidfile": "mesh internal/geom internal/fileio",
 
