@@ -125,13 +125,16 @@ func readRepaired(ctx context.Context, path string, mend bool, stderr io.Writer)
 	return repaired, nil
 }
 
-// explain puts the defects of a file in place of the error that they may have caused.
+// explain offers the repair of defects that may have caused an error.
 func explain(ctx context.Context, file *meshfile.File, err error) error {
 	defects, _ := repair.Inspect(ctx, file.Surface)
-	if !part.IsSurface(file) || !repair.AreGrave(defects) {
+	switch {
+	case !part.IsSurface(file) || !repair.AreGrave(defects):
 		return err
+	case repair.Mislead(defects):
+		return fmt.Errorf("%s; add --repair", repair.Join(defects))
 	}
-	return fmt.Errorf("%s; add --repair", repair.Join(defects))
+	return fmt.Errorf("%w; or add --repair", err)
 }
 
 func sameFile(a, b string) bool {

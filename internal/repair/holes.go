@@ -19,6 +19,8 @@ const (
 	sheetEdges = 4
 	// mostSpanned is the most edges for which the cubic search of span is quick.
 	mostSpanned = 300
+	// fold is the angle between the normals of neighbours from which they lie on each other.
+	fold = 0.9 * math.Pi
 )
 
 // hole is a loop of the rim. Triangle beside[k] has the side from nodes[k] to the next.
@@ -118,7 +120,6 @@ func (s *soup) patch(loop hole, limit float64) (patch [][3]int32) {
 // angle between their two triangles. The root favours one sharp edge over several blunt ones, and so restores it.
 func (s *soup) span(loop hole) (patch [][3]int32) {
 	const (
-		fold  = 0.9 * math.Pi
 		even  = 0.02 // radians added to each angle: in a plane, short edges win
 		shame = 1e3  // diameters that a fold, a flat triangle or an edge that is there already costs
 	)

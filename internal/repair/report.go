@@ -92,6 +92,11 @@ func AreGrave(defects []Defect) bool {
 	return slices.ContainsFunc(defects, func(d Defect) bool { return d.Kind != Degenerate && d.Kind != Pinch })
 }
 
+// Mislead reports whether some defects look like others to a plain check: a gap like a hole, or a doubled triangle like two bodies.
+func Mislead(defects []Defect) bool {
+	return slices.ContainsFunc(defects, func(d Defect) bool { return d.Kind == Gap || d.Kind == Doubled || d.Kind == Stray })
+}
+
 // Notices say what was changed, where, and by how much.
 func (r *Result) Notices() (notices []string) {
 	if len(r.Defects) == 0 {

@@ -10,8 +10,9 @@ import (
 const (
 	// flat is the share of the diameter under which the height of a triangle is rounding.
 	flat = 1e-6
-	// sweeps bounds the work on slivers that lie side by side.
-	sweeps = 60
+	// sweeps bounds the work on slivers that lie side by side. Where removing one keeps making another,
+	// the tolerance is halved after each patience sweeps.
+	sweeps, patience = 80, 10
 )
 
 // base returns the corners of a triangle with its longest side from a to b, and its height over that.
@@ -30,6 +31,9 @@ func (s *soup) base(t int32) (a, b, apex int32, height float64) {
 // leaves. A closed surface stays closed, but may come to touch itself at nodes and edges.
 func (s *soup) dropSlivers(suspects []int32, tolerance float64) {
 	for sweep := 0; sweep < sweeps && len(suspects) > 0; sweep++ {
+		if sweep%patience == patience-1 {
+			tolerance = max(tolerance/2, flat*s.size)
+		}
 		slices.Sort(suspects)
 		suspects = slices.DeleteFunc(slices.Compact(suspects), func(t int32) bool { return !s.isSliver(t, tolerance) })
 		slices.SortStableFunc(suspects, func(t, u int32) int {

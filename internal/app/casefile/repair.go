@@ -28,7 +28,7 @@ func (b *builder) repairInput() error {
 		return nil
 	case !b.Repair:
 		b.defects, _ = repair.Inspect(b.ctx, file.Surface) // what cannot be repaired is refused later, if it matters
-		if slices.ContainsFunc(b.defects, b.cannotStartWith) {
+		if !b.needsSolid() && slices.ContainsFunc(b.defects, b.cannotStartWith) { // filling refuses at once
 			return b.blameDefects(nil)
 		}
 		return b.ctx.Err()
@@ -74,7 +74,7 @@ func (b *builder) blameDefects(err error) error {
 		return err
 	}
 	blame := b.at("mesh").errorf("%s: %s; add `repair: true` to the case, or mend the file with `shapeopt convert --repair`", b.job.InputPath, repair.Join(b.defects))
-	if !repair.AreGrave(b.defects) {
+	if !repair.AreGrave(b.defects) || b.needsSolid() && !repair.Mislead(b.defects) {
 		return errors.Join(err, blame)
 	}
 	return blame

@@ -178,8 +178,11 @@ func (s *spoiler) pierced() {
 	}
 	hub, way := s.Nodes[s.Triangles[t][0]], r3.Scale(-1, vec.Unit(r3.Add(vec.Unit(s.AreaVector(t)), r3.Scale(0.1, direction(s.Rand)))))
 	depth := 0.0
-	for _, p := range s.Nodes {
-		depth = max(depth, r3.Dot(r3.Sub(p, hub), way))
+	body, _ := mesh.NewTopology(&s.Surface).Components()
+	for i, p := range s.Nodes {
+		if body[i] == body[s.Triangles[t][0]] {
+			depth = max(depth, r3.Dot(r3.Sub(p, hub), way))
+		}
 	}
 	s.Nodes[s.Triangles[t][0]] = vec.AddScaled(hub, 1.05*depth, way)
 }
