@@ -131,7 +131,7 @@ func (b *bench) row(name string, build func() (*mesh.Surface, float64)) {
 	if b.rows, b.worst = b.rows+1, max(b.worst, math.Abs(off)); err != nil {
 		b.failed, verdict = b.failed+1, "FAILED: "+err.Error()
 	}
-	fmt.Printf("%-44s %9d %+8.3f%% %7.2fs  %s\n", name, len(damaged.Triangles), 100*off, cost.CPU.Seconds(), verdict)
+	fmt.Printf("%-44s %9d %+8.3f%% %7.2fs  %s\n", name, len(damaged.Triangles), 100*off, cost.CPUSeconds, verdict)
 }
 
 func (b *bench) shapeopt(args ...string) (benchrun.Cost, error) {
@@ -206,13 +206,13 @@ func (b *bench) large() error {
 		if err != nil {
 			return fmt.Errorf("large/%s: %w", name, err)
 		}
-		fmt.Printf("%-44s %9d %+8.3f%% %7.2fs", "large/"+name, len(damaged.Triangles), 100*off, cost.CPU.Seconds())
+		fmt.Printf("%-44s %9d %+8.3f%% %7.2fs", "large/"+name, len(damaged.Triangles), 100*off, cost.CPUSeconds)
 		if _, missing := exec.LookPath("admesh"); missing == nil && !way.Overlaps {
 			peer, _, err := benchrun.Measure("timeout", "120", "admesh", "--write-binary-stl="+b.Path("peer.stl"), b.Path("in.stl"))
 			if err == nil {
 				_, err = readValid(b.Path("peer.stl"))
 			}
-			if fmt.Printf("  ADMesh: %.2fs", peer.CPU.Seconds()); err != nil {
+			if fmt.Printf("  ADMesh: %.2fs", peer.CPUSeconds); err != nil {
 				fmt.Printf(", but %.80s", err)
 			}
 		}
