@@ -54,6 +54,18 @@ func TestStarterBuildsAsItIsAndWithEveryOptionOn(t *testing.T) {
 		t.Errorf("the solid is not remeshed:\n%s", text)
 	}
 	checkStarter(t, "modal.inp", "mass", 1, 1)
+	putText(t, "buckled.inp", model+"*BOUNDARY\nROOT,1,3\n*STEP\n*BUCKLE\n1\n*CLOAD\nTIP,1,-1\n*END STEP\n")
+	if text := checkStarter(t, "buckled.inp", "mass", 1, 1); !strings.Contains(text, "type: buckling") {
+		t.Errorf("buckling is not limited:\n%s", text)
+	}
+	putText(t, "nonlinear.inp", strings.Replace(string(deck), "*STEP", "*STEP,NLGEOM", 1))
+	file, err := part.Read("nonlinear.inp")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if text := Starter("nonlinear.inp", file); len(built(t, text).Analyses) > 0 || !strings.Contains(text, "NLGEOM") {
+		t.Errorf("the physics are passed over without a word:\n%s", text)
+	}
 	checkStarter(t, "weightless.inp", "volume", 1, 1)
 	if text := checkStarter(t, "bar.stl", "volume", 0, 1); !strings.Contains(text, "{face: [0, 1, 1]}") || !strings.Contains(text, "{face: [6, 1, 1]}") {
 		t.Errorf("the bar is not held and loaded at its ends:\n%s", text)

@@ -16,6 +16,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
 	"github.com/shapeopt/shapeopt/internal/fileio/structure"
+	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -32,7 +33,7 @@ func (s *starter) hasTetrahedra() bool {
 	return kind.Corners() == mesh.Tet4.Corners() && !slices.ContainsFunc(s.Solid.Elements, func(e mesh.Element) bool { return e.Kind != kind })
 }
 
-// deckModel returns the physics of a deck that has loads, or else vibrates, and nil for any other file.
+// deckModel returns the physics of a deck that has loads, or else vibrates, and nil for any other file. It says why a deck's steps are of no use.
 func (s *starter) deckModel() *fem.Model {
 	cards := deck.CardsOf(s.File)
 	if cards == nil {
@@ -40,12 +41,22 @@ func (s *starter) deckModel() *fem.Model {
 	}
 	solid, _ := structure.Of(s.File)
 	m := &fem.Model{Solid: solid, Materials: make([]*fem.Material, len(solid.Elements))}
-	if _, err := deck.ReadModel(cards, m); err != nil || m.Check() != nil {
-		return nil
+	_, err := deck.ReadModel(cards, m)
+	if err == nil {
+		err = m.Check()
 	}
-	loaded := slices.ContainsFunc(m.Cases, func(c fem.LoadCase) bool { return len(c.Forces)+len(c.Pressures)+len(c.Gravities) > 0 })
-	if loaded && m.CheckStatics() == nil || len(m.Cases) == 0 && m.CheckVibration() == nil {
+	if err == nil && len(m.Cases) > 0 {
+		err = m.CheckStatics()
+	} else if err == nil {
+		err = m.CheckVibration()
+	}
+	if err == nil {
 		return m
+	} else if findCard(cards, "STEP") >= 0 {
+		s.write("## This case takes only the deck's shape, as a structural analysis would refuse its physics:")
+		for line := range strings.Lines(err.Error()) {
+			s.write("##   %s", textfile.OneLine(strings.TrimSpace(line)))
+		}
 	}
 	return nil
 }
@@ -66,8 +77,13 @@ func (s *starter) writeForDeck(m *fem.Model) {
 	if m.CheckDensity() != nil {
 		objective = "volume"
 	}
-	if len(m.Cases) == 0 {
+	switch {
+	case len(m.Cases) == 0:
 		limit = "{type: frequency, min: 95%}"
+	case findCard(deck.CardsOf(s.File), "BUCKLE") >= 0:
+		limit = "{type: buckling, min: 95%}"
+	case !slices.ContainsFunc(m.Cases, func(c fem.LoadCase) bool { return len(c.Forces)+len(c.Pressures)+len(c.Gravities) > 0 }):
+		limit = "{type: stress, max: 110%}" // it is heated, or its supports move
 	}
 	s.writeGoal(objective, limit)
 }
