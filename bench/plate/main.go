@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"log"
 	"os"
-	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/testkit/benchrun"
 	"github.com/shapeopt/shapeopt/internal/testkit/judge"
@@ -17,12 +16,6 @@ import (
 )
 
 const squares = 52
-
-// asFlatShells turns S3, which CalculiX expands into wedges, into its own flat triangle.
-var asFlatShells = strings.NewReplacer(
-	"*ELEMENT, TYPE=S3", "*USER ELEMENT, TYPE=US3, NODES=3, INTEGRATION POINTS=3, MAXDOF=6\n*ELEMENT, TYPE=US3",
-	"*SHELL SECTION,", "*USER SECTION, CONSTANTS=1,",
-)
 
 func main() {
 	ccx := flag.String("ccx", "ccx", "the CalculiX program")
@@ -46,7 +39,11 @@ func measure(lab benchrun.Lab, ccx string, kind mesh.Kind) error {
 	if err := os.WriteFile(lab.Path("plate.inp"), []byte(plate.Deck(kind, squares)), 0o600); err != nil {
 		return err
 	}
-	_, summary, err := lab.Run("examples/plate/plate.yaml", "mesh="+lab.Path("plate.inp"), "output.every=0")
+	settings := []string{"mesh=" + lab.Path("plate.inp"), "output.every=0"}
+	if kind == mesh.Tri3 { // CalculiX's S3 locks, and with this key final.inp is written anew, in S6
+		settings = append(settings, "analyses.sheet.thickness=0.01")
+	}
+	_, summary, err := lab.Run("examples/plate/plate.yaml", settings...)
 	if err != nil {
 		return err
 	}
@@ -63,18 +60,9 @@ func measure(lab benchrun.Lab, ccx string, kind mesh.Kind) error {
 	for _, v := range summary.Verification {
 		refined = fmt.Sprintf("%.2e", v.Refined)
 	}
-	fmt.Printf("| %v | %d | %.2e | %d | %s |", kind, summary.Evaluations, value, creases, refined)
-	decks := []string{string(deck)}
-	if kind == mesh.Tri3 {
-		decks = append(decks, asFlatShells.Replace(decks[0]))
+	confirmed, err := plate.ByCalculiX(ccx, lab.Path(""), string(deck), plate.Centre(kind, squares))
+	if err == nil {
+		fmt.Printf("| %v | %d | %.2e | %d | %s | %.2e (%+.1f%%) |\n", kind, summary.Evaluations, value, creases, refined, confirmed, 100*(confirmed/value-1))
 	}
-	for k, text := range decks {
-		confirmed, err := plate.ByCalculiX(ccx, lab.Path(""), text, plate.Centre(kind, squares))
-		if err != nil {
-			return err
-		}
-		fmt.Printf(" %s%.2e (%+.1f%%)", []string{"", "and as US3 "}[k], confirmed, 100*(confirmed/value-1))
-	}
-	fmt.Println(" |")
-	return nil
+	return err
 }

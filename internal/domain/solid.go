@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -72,8 +73,9 @@ func nearestOnSkin(solid *mesh.Solid) []int32 {
 func (s *solid) Lengths(g *mesh.Geometry, changing *mesh.Surface) (radius, step float64) {
 	radius, step = s.Domain.Lengths(g, changing)
 	if volume, area := s.Bulk(&g.Surface); s.elastic {
-		step = min(step, volume/area/4)
+		return radius, min(step, volume/area/4)
 	}
+	radius = max(geom.Diameter(g)/8, 3*ResolvedEdge(&g.Surface)) // beads are finer than the features of a body
 	return radius, step
 }
 

@@ -14,8 +14,8 @@ import (
 // charges for the bending of the whole change of shape, and not only of the step. With the force per area p on the sheet and
 // its height h, that is ½·(p/h)·Width⁴·∫(δκ₁ + δκ₂)² dA, which a flank of about three Widths balances.
 const (
-	// The Width starts at the filter radius and ends at this share of it. At 0.5 the beaded plate is a tenth softer.
-	finestSheetShare = 0.4
+	// The Width starts at the filter radius and ends at this share of it. At 0.4 the beaded plate is 4% to 9% softer.
+	finestSheetShare = 0.35
 	// It falls by the first factor after each step that went as planned, and by the second while it leaves a step no gain.
 	sheetNarrowing, sheetYielding = 0.93, 0.8
 	// This share of p is the local force, and the rest the typical one. Without it, beads turn sharp where they carry most.
