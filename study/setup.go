@@ -235,7 +235,8 @@ func (s *Setup) checkSurface() error {
 	return nil
 }
 
-// changing returns the triangles of a structure that may change their shape, or else all. Its mesh may be far coarser elsewhere.
+// changing returns the triangles by which features are sized. Those are all, unless a structure is meshed
+// at least twice as finely where it may change its shape, as around a notch.
 func (s *Setup) changing(g *mesh.Geometry) *mesh.Surface {
 	part, fixed, free := g.Surface, make([]bool, len(g.Nodes)), make([]bool, len(g.Nodes))
 	for _, i := range s.Design.Fixed {
@@ -247,7 +248,7 @@ func (s *Setup) changing(g *mesh.Geometry) *mesh.Surface {
 	part.Triangles = slices.DeleteFunc(slices.Clone(g.Triangles), func(t [3]int32) bool {
 		return fixed[t[0]] && fixed[t[1]] && fixed[t[2]] || s.Design.Faces != nil && (!free[t[0]] || !free[t[1]] || !free[t[2]])
 	})
-	if len(part.Triangles) == 0 || !s.domain().Elastic() {
+	if len(part.Triangles) == 0 || !s.domain().Elastic() || 2*domain.ResolvedEdge(&part) > domain.ResolvedEdge(&g.Surface) {
 		return &g.Surface
 	}
 	return &part

@@ -20,7 +20,7 @@ import (
 type Domain interface {
 	// Start returns the design surface as it came.
 	Start() *mesh.Surface
-	// Lengths returns the filter radius and the longest step to default to, given the surface and the part of it that may change its shape.
+	// Lengths returns the filter radius and the longest step to default to, given the surface and the part of it by which features are sized.
 	Lengths(g *mesh.Geometry, changing *mesh.Surface) (radius, step float64)
 	// Restrictions returns what the mesh itself asks of every move.
 	Restrictions() Restrictions

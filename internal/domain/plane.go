@@ -91,7 +91,7 @@ func (p *planar) Restrictions() Restrictions { return p.restrictions }
 // Bulk is that of a slice of a long prism, without the cuts. Over its sides, ∫x·n dA is twice its volume.
 func (p *planar) Bulk(s *mesh.Surface) (volume, area float64) { return 1.5 * s.Volume(), s.Area() }
 
-// Lengths takes a sixth of the diameter of the circle as long as the curves that change, and at
+// Lengths takes the changing curves: a sixth of the diameter of the circle as long as those curves, and at
 // least three edges. A step stays under an eighth of a strip's width.
 func (p *planar) Lengths(g *mesh.Geometry, changing *mesh.Surface) (radius, step float64) {
 	volume, area := p.Bulk(&g.Surface)

@@ -27,7 +27,7 @@ type Settings struct {
 	Sheet []bool
 	// Origin holds the point of the first surface that each node came from.
 	Origin []r3.Vec
-	// Changing holds the triangles that may change their shape. Mirrored, if not nil, marks the nodes on the planes of symmetry of a structure.
+	// Changing holds the triangles by which features are sized. Mirrored, if not nil, marks the nodes on the planes of symmetry of a structure.
 	Changing [][3]int32
 	Mirrored []bool
 	// First and Longest are lengths of steps, and Feature is the smallest one.
