@@ -136,16 +136,21 @@ func (s *soup) dropDegenerate() {
 	s.dropSlivers(slivers, flat*s.size)
 }
 
-// pinchNecks joins the two sides of necks that are thinner than a tolerance, so that they become non-manifold edges.
-func (s *soup) pinchNecks(tolerance float64) {
+// pinchNecks joins the two sides of necks that are thinner than a tolerance at some nodes, so that they become non-manifold edges.
+func (s *soup) pinchNecks(nodes []int32, tolerance float64) {
 	const rounds = 4
-	for range rounds {
+	for round := 0; round < rounds && len(s.Triangles) > 0; round++ {
 		var changed []int32
-		for k, pair := range crossings(&s.Surface, 0) {
+		tree := newRays(&s.Surface).tree
+		for k, i := range nodes {
 			if s.stopped(k) {
 				return
 			}
-			changed = append(append(changed, s.snap(pair[0], pair[1], tolerance)...), s.snap(pair[1], pair[0], tolerance)...)
+			tree.Walk(func(box *vec.Box) bool { return len(s.fans[i]) > 0 && box.Distance2(s.Nodes[i]) <= tolerance*tolerance }, func(items []int32) {
+				for _, t := range items {
+					changed = append(changed, s.snap(i, t, tolerance)...)
+				}
+			})
 		}
 		if changed == nil {
 			return
@@ -155,24 +160,20 @@ func (s *soup) pinchNecks(tolerance float64) {
 	}
 }
 
-// snap joins a node of triangle t to a node or an edge of u that is within a tolerance, and returns the triangles that changed.
-func (s *soup) snap(t, u int32, tolerance float64) (changed []int32) {
-	if s.Triangles[t] == deleted || s.Triangles[u] == deleted {
+// snap joins node i to a node or an edge of triangle t that is within a tolerance, and returns the triangles that changed.
+func (s *soup) snap(i, t int32, tolerance float64) []int32 {
+	if s.Triangles[t] == deleted || len(s.fans[i]) == 0 || s.corner(t, i) != none {
 		return nil
 	}
-	for _, i := range s.Triangles[t] {
-		if s.corner(u, i) != none {
-			continue
-		}
-		for _, j := range s.Triangles[u] {
-			if s.length(i, j) <= 2*tolerance {
-				return s.merge(max(i, j), min(i, j))
-			}
-		}
-		for k := range 3 {
-			if a, b, _ := s.from(u, k); vec.SegmentDistance(s.Nodes[i], s.Nodes[a], s.Nodes[b]) <= tolerance {
-				return s.leadThrough(a, b, i)
-			}
+	for k := range 3 {
+		switch a, b, _ := s.from(t, k); {
+		case vec.SegmentDistance(s.Nodes[i], s.Nodes[a], s.Nodes[b]) > tolerance:
+		case s.length(i, a) <= 2*tolerance:
+			return s.merge(max(i, a), min(i, a))
+		case s.length(i, b) <= 2*tolerance:
+			return s.merge(max(i, b), min(i, b))
+		default:
+			return s.leadThrough(a, b, i)
 		}
 	}
 	return nil

@@ -109,10 +109,13 @@ func (s *soup) uniteOnce(contacts [][2]int32, swell, sliver float64, random *ran
 	if !ok {
 		return nil, false
 	}
-	s.dropSlivers(cut, sliver)
-	if len(s.Triangles) > 0 {
-		s.pinchNecks(sliver)
+	var near []int32
+	for _, t := range cut {
+		near = append(near, s.Triangles[t][:]...)
 	}
+	slices.Sort(near)
+	s.dropSlivers(cut, sliver)
+	s.pinchNecks(slices.Compact(near), sliver/2)
 	if h, err = s.findShells(); err != nil {
 		return nil, false
 	}

@@ -88,7 +88,8 @@ func (s *spoiler) soup() {
 func (s *spoiler) split(t int, share float64) [3]int32 {
 	a, b, c := s.Triangles[t][0], s.Triangles[t][1], s.Triangles[t][2]
 	i := s.node(vec.AddScaled(s.Nodes[a], share, r3.Sub(s.Nodes[b], s.Nodes[a])))
-	s.Triangles[t], s.Triangles = [3]int32{a, i, c}, append(s.Triangles, [3]int32{i, b, c})
+	s.Triangles[t] = [3]int32{a, i, c}
+	s.Triangles = append(s.Triangles, [3]int32{i, b, c})
 	return [3]int32{a, b, i}
 }
 
@@ -174,7 +175,8 @@ func (s *spoiler) pierced() {
 	t := s.IntN(len(s.Triangles))
 	for range 2 { // so that the spike is slender on a coarse mesh too
 		a, b, c, i := s.Triangles[t][0], s.Triangles[t][1], s.Triangles[t][2], s.node(s.Center(t))
-		s.Triangles[t], s.Triangles = [3]int32{i, a, b}, append(s.Triangles, [3]int32{i, b, c}, [3]int32{i, c, a})
+		s.Triangles[t] = [3]int32{i, a, b}
+		s.Triangles = append(s.Triangles, [3]int32{i, b, c}, [3]int32{i, c, a})
 	}
 	hub, way := s.Nodes[s.Triangles[t][0]], r3.Scale(-1, vec.Unit(r3.Add(vec.Unit(s.AreaVector(t)), r3.Scale(0.1, direction(s.Rand)))))
 	depth := 0.0
