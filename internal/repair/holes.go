@@ -12,7 +12,7 @@ import (
 const (
 	// Holes are small if together they have under smallShare of their shell's area. On a coarse mesh
 	// a few lost triangles are more, so each hole of up to fewEdges may have coarseShare.
-	smallShare, coarseShare, fewEdges = 0.1, 0.34, 8
+	smallShare, coarseShare, fewEdges = 0.1, 0.5, 8
 	// scrapShare of the bodies' area is the most that an open shell beside them may have to be dropped.
 	scrapShare = 0.02
 	// sheetEdges is the most that a hole in a sheet may have to be closed. Rounder ones are there by design.

@@ -89,6 +89,10 @@ func TestBodiesThatTouchOrOverlap(t *testing.T) {
 	wall.Triangles = slices.Concat(wall.Triangles[:12], slices.DeleteFunc(wall.Triangles[12:], func(tri [3]int32) bool {
 		return wall.Nodes[tri[0]].X+wall.Nodes[tri[1]].X+wall.Nodes[tri[2]].X == 3
 	}))
+	tip := &mesh.Surface{
+		Nodes:     []r3.Vec{{X: 1, Y: 1, Z: 1}, {X: 3, Y: 1, Z: 1}, {X: 1, Y: 3, Z: 1}, {X: 1, Y: 2, Z: 4}},
+		Triangles: [][3]int32{{0, 1, 2}, {0, 3, 1}, {1, 3, 2}, {2, 3, 0}},
+	}
 	for _, c := range []struct {
 		name              string
 		in                *mesh.Surface
@@ -109,6 +113,9 @@ func TestBodiesThatTouchOrOverlap(t *testing.T) {
 		{"at a corner", welded(cube(1, 1, 0, 0, 0), cube(1, 1, 1, 1, 1)), 2, 3e-4, 2},
 		{"at an edge on a base", welded(cube(1, 1, 0, 0, 0), cube(1, 1, 1, 1, 0), cube(2, 2, 0, 0, -2)), 10, 3e-4, 1},
 		{"with a cavity", welded(cube(4, 1, 0, 0, 0), inverted(cube(1, 1, 1, 1, 1)), cube(2, 1, 3, 3, 3)), 70, 1e-12, 2},
+		{"a cavity touches the wall", welded(cube(4, 1, 0, 0, 0), tip), 62, 1e-4, 2},
+		{"a body is nearly within", welded(cube(4, 1, 0, 0, 0), inverted(cube(1, 3, 3.1, 1, 1))), 64.1, 1e-12, 1},
+		{"cavities touch at an edge", welded(cube(4, 1, 0, 0, 0), inverted(cube(1, 1, 1, 1, 1)), inverted(cube(1, 1, 2, 2, 1))), 62, 1e-4, 3},
 		{"half filling a cavity", welded(cube(4, 1, 0, 0, 0), inverted(cube(2, 1, 1, 1, 1)), cube(4, 1, 2, 0, 0)), 92, 1e-12, 2},
 	} {
 		t.Run(c.name, func(t *testing.T) {

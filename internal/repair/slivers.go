@@ -160,7 +160,7 @@ func (s *soup) pinchNecks(nodes []int32, tolerance float64) {
 	}
 }
 
-// snap joins node i to a node or an edge of triangle t that is within a tolerance, and returns the triangles that changed.
+// snap joins node i to a node, an edge or the face of triangle t that is within a tolerance, and returns the triangles that changed.
 func (s *soup) snap(i, t int32, tolerance float64) []int32 {
 	if s.Triangles[t] == deleted || len(s.fans[i]) == 0 || s.corner(t, i) != none {
 		return nil
@@ -176,5 +176,10 @@ func (s *soup) snap(i, t int32, tolerance float64) []int32 {
 			return s.leadThrough(a, b, i)
 		}
 	}
-	return nil
+	a, b, c := s.from(t, 0)
+	if vec.Distance(s.Nodes[i], s.closest(t, s.Nodes[i])) > tolerance || s.uses(i, a)+s.uses(i, b)+s.uses(i, c) > 0 {
+		return nil
+	}
+	s.set(t, [3]int32{a, b, i})
+	return []int32{t, s.add([3]int32{b, c, i}, s.source[t]), s.add([3]int32{c, a, i}, s.source[t])}
 }

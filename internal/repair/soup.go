@@ -97,6 +97,13 @@ func (s *soup) normal(a, b, c int32) r3.Vec {
 
 func (s *soup) area(t int32) float64 { return vec.Norm(s.AreaVector(int(t))) }
 
+// closest returns the point of triangle t that is nearest to p.
+func (s *soup) closest(t int32, p r3.Vec) r3.Vec {
+	a, b, c := s.Corners(int(t))
+	v, w := vec.ClosestOnTriangle(p, a, b, c)
+	return vec.AddScaled(vec.AddScaled(a, v, r3.Sub(b, a)), w, r3.Sub(c, a))
+}
+
 // corner returns the place of node i in triangle t, or none.
 func (s *soup) corner(t, i int32) int { return slices.Index(s.Triangles[t][:], i) }
 

@@ -14,10 +14,18 @@ import (
 	"github.com/shapeopt/shapeopt/mesh/spatial"
 )
 
-// attempts lists the settings to try in turn, as shares of the diameter: by how much the bodies swell, so that
-// faces which touch overlap, and how high a triangle at a cut must be to stay.
-var attempts = []struct{ swell, sliver float64 }{
-	{1e-6, 3e-5}, {geom.ContactGap, 1e-4}, {3e-7, 1e-5}, {2e-6, 6e-5}, {1e-7, 3e-6}, {3e-6, 3e-4}, {1e-6, 2e-5}, {geom.ContactGap, 2e-4},
+// attempt holds the settings of a union. Its lengths are shares of the diameter.
+type attempt struct {
+	// The bodies swell, so that faces which touch overlap. Triangles at a cut that are no higher than sliver go.
+	swell, sliver float64
+	// pinch also joins the contacts that swelling opens, as of a cavity with the outer wall, so that they can be parted.
+	pinch bool
+}
+
+// attempts are tried in turn.
+var attempts = []attempt{
+	{1e-6, 3e-5, false}, {geom.ContactGap, 1e-4, false}, {3e-7, 1e-5, true}, {2e-6, 6e-5, true},
+	{1e-7, 3e-6, false}, {3e-6, 3e-4, true}, {1e-6, 2e-5, false}, {geom.ContactGap, 2e-4, true},
 }
 
 // parting is how far nodes draw back where bodies touch only along edges or at nodes. It is well clear of a run's test for contact.
@@ -43,14 +51,12 @@ func (h *shells) contacts() [][2]int32 {
 	return slices.Compact(pairs)
 }
 
-// placeOfContact returns a point of the smaller of two triangles that is near the other.
+// placeOfContact returns a point at which two triangles meet, by projecting on each in turn.
 func (s *soup) placeOfContact(pair [2]int32) r3.Vec {
 	const steps = 20
 	p := s.Center(int(pair[0]))
 	for k := range steps {
-		a, b, c := s.Corners(int(pair[1-k%2]))
-		v, w := vec.ClosestOnTriangle(p, a, b, c)
-		p = vec.AddScaled(vec.AddScaled(a, v, r3.Sub(b, a)), w, r3.Sub(c, a))
+		p = s.closest(pair[1-k%2], p)
 	}
 	return p
 }
@@ -71,7 +77,7 @@ func (h *shells) unite(contacts [][2]int32) (*soup, error) {
 		const rounds = 3
 		for range rounds {
 			var ok bool
-			if left, ok = s.uniteOnce(left, try.swell*s.size, try.sliver*s.size, random); h.ctx.Err() != nil {
+			if left, ok = s.uniteOnce(left, try, random); h.ctx.Err() != nil {
 				return nil, h.ctx.Err()
 			} else if !ok {
 				break
@@ -86,12 +92,18 @@ func (h *shells) unite(contacts [][2]int32) (*soup, error) {
 }
 
 // uniteOnce returns the contacts that are left. The soup is spoilt if it fails.
-func (s *soup) uniteOnce(contacts [][2]int32, swell, sliver float64, random *rand.Rand) (left [][2]int32, ok bool) {
+func (s *soup) uniteOnce(contacts [][2]int32, try attempt, random *rand.Rand) (left [][2]int32, ok bool) {
 	h, err := s.findShells()
 	if err != nil {
 		return nil, false
 	}
-	nodes := h.shake(contacts, swell, random)
+	nodes, sliver := h.shake(contacts, try.swell*s.size, random), try.sliver*s.size
+	var near []int32
+	for _, pair := range contacts {
+		if try.pinch {
+			near = append(append(near, s.Triangles[pair[0]][:]...), s.Triangles[pair[1]][:]...)
+		}
+	}
 	var sheets [][3]int32
 	var sources []int32
 	for t, tri := range s.Triangles {
@@ -109,7 +121,6 @@ func (s *soup) uniteOnce(contacts [][2]int32, swell, sliver float64, random *ran
 	if !ok {
 		return nil, false
 	}
-	var near []int32
 	for _, t := range cut {
 		near = append(near, s.Triangles[t][:]...)
 	}

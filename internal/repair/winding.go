@@ -1,6 +1,8 @@
 package repair
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/bvh"
@@ -42,35 +44,60 @@ func (r rays) cast(t int32, p r3.Vec, visit func(u int32, sign int)) {
 	})
 }
 
-// faceOutward turns closed shells to face out of the material. One is a cavity if it lies
-// within an odd number of others, not counting those that it crosses or touches.
+// faceOutward turns closed shells to face out of the material. One is a cavity if it lies within an odd number of others.
+// Where it meets one, it must also face inward already, and nowhere stick out.
 func (h *shells) faceOutward(contacts [][2]int32) {
-	touch := map[[2]int32]bool{}
+	meeting := map[[2]int32][]int32{} // the triangles of one shell that meet another
 	for _, pair := range contacts {
-		touch[edge(h.of[pair[0]], h.of[pair[1]])] = true
+		for k, t := range pair {
+			key := [2]int32{h.of[t], h.of[pair[1-k]]}
+			meeting[key] = append(meeting[key], t)
+		}
 	}
 	var r rays
-	for k := range h.all {
-		sh, cavity := &h.all[k], false
+	if len(h.all) > 1 {
+		r = newRays(&h.Surface)
+	}
+	for k := range int32(len(h.all)) {
+		sh := &h.all[k]
 		if sh.open || h.ctx.Err() != nil {
 			continue
 		}
-		if len(h.all) > 1 {
-			if r.tree == nil {
-				r = newRays(&h.Surface)
-			}
-			r.cast(sh.triangles[0], h.Center(int(sh.triangles[0])), func(u int32, _ int) {
-				if other := h.of[u]; int(other) != k && !h.all[other].open && !touch[edge(int32(k), other)] {
+		inward, cavity := h.volume(sh) < 0, false
+		if r.tree != nil {
+			for _, other := range h.around(r, sh.triangles[0], h.Center(int(sh.triangles[0]))) {
+				met := slices.Compact(meeting[[2]int32{k, other}])
+				if met == nil || inward && !slices.ContainsFunc(met, func(t int32) bool { return h.sticksOut(r, t, other) }) {
 					cavity = !cavity
 				}
-			})
+			}
 		}
-		if (h.volume(sh) < 0) != cavity {
+		if inward != cavity {
 			for _, t := range sh.triangles {
 				h.turn(t)
 			}
 		}
 	}
+}
+
+// around returns the other closed shells that a point of triangle t lies within.
+func (h *shells) around(r rays, t int32, p r3.Vec) (around []int32) {
+	r.cast(t, p, func(u int32, _ int) {
+		if at := slices.Index(around, h.of[u]); at >= 0 {
+			around = slices.Delete(around, at, at+1)
+		} else if h.of[u] != h.of[t] && !h.all[h.of[u]].open {
+			around = append(around, h.of[u])
+		}
+	})
+	return around
+}
+
+// sticksOut reports whether triangle t is outside a shell near one of its corners.
+func (h *shells) sticksOut(r rays, t, other int32) bool {
+	const inset = 0.01 // of the way to the centre, as the corner itself may lie on the shell
+	return h.ctx.Err() != nil || slices.ContainsFunc(h.Triangles[t][:], func(i int32) bool {
+		return !slices.Contains(h.around(r, t, vec.AddScaled(h.Nodes[i], inset, r3.Sub(h.Center(int(t)), h.Nodes[i]))), other)
+	})
 }
 
 // keepOuter makes the soup of the pieces that have a winding number of 0 before them, and so of 1 behind.
