@@ -8,6 +8,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/shapeopt/shapeopt/internal/fileio/structure"
 	"github.com/shapeopt/shapeopt/internal/testkit/judge"
 	"github.com/shapeopt/shapeopt/internal/testkit/plate"
@@ -94,6 +96,17 @@ func TestAFlatSheetGetsGoing(t *testing.T) {
 				t.Errorf("the objective is %g of the start's, with heights from %g to %g: %s", ratio, low, high, s.Reason)
 			}
 		})
+	}
+}
+
+func TestBeadsKeepASymmetryThatTheirLoadLacks(t *testing.T) {
+	c := newPlateCase(t, mesh.Quad4, 16, "objective: {type: compliance}\nfilter: {radius: 0.12}\n"+
+		"design: {bead: {height: 0.025}, symmetry: {plane: {point: [0.5, 0, 0], normal: [1, 0, 0]}}}")
+	c.expect(0, "run", evaluationLimit(12), "regions.off={sphere: {center: [0.25, 0.5, 0], radius: 0.01}}", "analyses.sheet.loads={region: off, force: [0, 0, -100]}")
+	objective := c.historyColumn("objective")
+	miss := judge.MirrorError(surfaceIn(c.path("out/final.stl")), r3.Vec{X: 0.5}, r3.Vec{X: 1})
+	if miss > 0.003 || slices.Min(objective) > 0.8*objective[1] {
+		t.Errorf("the mirror image is off by %g, after %v", miss, objective)
 	}
 }
 

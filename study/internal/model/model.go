@@ -67,7 +67,7 @@ func New(space *Space, memory *Memory, g *mesh.Geometry, functions []*Function, 
 	}
 	m.strain = append(m.morph.Strain(m.stiffening, swellingWeight, tiltWeight), m.morph.Centring(m.level.midsides, centringWeight)...)
 	m.shear = m.morph.Shear(m.level.start)
-	m.asymmetry, m.heights = m.morph.Asymmetry(space.Symmetries)
+	m.asymmetry, m.heights = m.morph.Asymmetry(space.Symmetries, m.facetBend())
 	for _, square := range m.morph.Mismatch(space.Ties) {
 		m.asymmetry, m.heights = append(m.asymmetry, square), append(m.heights, 0)
 	}

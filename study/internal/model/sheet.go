@@ -44,6 +44,14 @@ func (m *Model) bendingStiffness() float64 {
 	return m.either(bendingStiffness, solidBendingStiffness)
 }
 
+// facetBend is the angle whose facets are no asymmetry. On a mesh without the symmetry, mending those of beads would iron them out.
+func (m *Model) facetBend() float64 {
+	if m.isSheet() {
+		return steepestSheet
+	}
+	return 0
+}
+
 // height returns the farthest that a node has moved along its first normal.
 func (m *Model) height() (most float64) {
 	for i, p := range m.morph.Surface.Nodes {

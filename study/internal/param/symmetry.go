@@ -1,6 +1,8 @@
 package param
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
@@ -13,7 +15,8 @@ import (
 
 // Asymmetry returns, for the image of each control node under each symmetry, its offset from
 // the surface and the change of that offset, along three axes. The weights are the nodes' areas.
-func (m *Morph) Asymmetry(symmetries []vertexmorph.Symmetry) (changes []convex.Square, offsets []float64) {
+// An offset leaves out what a triangle may cut off a surface that bends by the given angle over its length.
+func (m *Morph) Asymmetry(symmetries []vertexmorph.Symmetry, bend float64) (changes []convex.Square, offsets []float64) {
 	if len(symmetries) == 0 {
 		return nil, nil
 	}
@@ -27,6 +30,8 @@ func (m *Morph) Asymmetry(symmetries []vertexmorph.Symmetry) (changes []convex.S
 			i, symmetry := int32(k%n), symmetries[k/n]
 			image := symmetry.Image(m.Nodes[i])
 			hit = tree.Closest(image, hit.Triangle)
+			edge, w := math.Sqrt(2*g.FaceAreas[hit.Triangle]), hit.Weights
+			sag := bend * edge * (w[0]*w[1] + w[1]*w[2] + w[2]*w[0]) / 2
 			for c, direction := range m.nodes[i].directions {
 				turned, row := vec.Unit(r3.Sub(symmetry.Image(vec.AddScaled(m.Nodes[i], 1+vec.Norm(image), direction)), image)), rows.Begin()
 				for corner, j := range g.Triangles[hit.Triangle] {
@@ -34,6 +39,7 @@ func (m *Morph) Asymmetry(symmetries []vertexmorph.Symmetry) (changes []convex.S
 				}
 				m.Add(row, i, direction)
 				changes[3*k+c], offsets[3*k+c] = convex.Square{Row: rows.End(), Weight: m.NodeAreas[i]}, r3.Dot(r3.Sub(image, hit.Point), turned)
+				offsets[3*k+c] -= max(-sag, min(sag, offsets[3*k+c]))
 			}
 		}
 	})
