@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -133,7 +134,22 @@ func limit(word, what string) (float64, error) {
 	if x, ok := textfile.ParseNumber(word); ok && math.Abs(x) >= noLimit {
 		return math.Copysign(math.Inf(1), x), nil
 	}
-	return textfile.Finite(word, what)
+	return coefficient(word, what)
+}
+
+// thousands matches a number whose comma may mark decimals or thousands.
+var thousands = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
+
+// coefficient parses a finite number that has only one reading.
+func coefficient(word, what string) (float64, error) {
+	x, err := textfile.Finite(word, what)
+	if err != nil || !strings.ContainsAny(word[1:], ",+-") {
+		return x, err
+	}
+	if _, plain := textfile.ParsePlain(word); !plain && !strings.Contains(word, ".") || thousands.MatchString(word) {
+		return 0, fmt.Errorf("%s is %s, which has more than one reading; write it as in 1000.5 or 1e-2", what, textfile.Quote(word))
+	}
+	return x, nil
 }
 
 var errInteger = errors.New("integer and semi-continuous variables are not supported; use a mixed-integer solver, or give plain bounds to solve the relaxation")
@@ -161,7 +177,7 @@ func (r *reader) readColumn(fields []string) error {
 	if len(fields) == 1 {
 		return nil
 	}
-	return pairs(fields[1:], r.rowIndex, "row", textfile.Finite, func(i int32, value float64) error {
+	return pairs(fields[1:], r.rowIndex, "row", coefficient, func(i int32, value float64) error {
 		r.linear = append(r.linear, entry{i, j, value, r.line})
 		return nil
 	})
@@ -253,7 +269,7 @@ func (r *reader) readQuadratic(fields []string) error {
 	if err != nil {
 		return err
 	}
-	return pairs(fields[1:], r.columnIndex, "column", textfile.Finite, func(j int32, value float64) error {
+	return pairs(fields[1:], r.columnIndex, "column", coefficient, func(j int32, value float64) error {
 		r.quadratic = append(r.quadratic, entry{i, j, value, r.line})
 		return nil
 	})

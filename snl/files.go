@@ -65,7 +65,7 @@ func (r reader) node(t *table.Table, row, column int) (int, error) {
 
 // findColumns returns the columns with these names. A table of just that width
 // may also go without them, if those that it has are in their places.
-func findColumns(t *table.Table, names ...string) ([]int, error) {
+func (r reader) findColumns(t *table.Table, names ...string) ([]int, error) {
 	columns, inOrder := make([]int, len(names)), t.Width == len(names)
 	for k, name := range names {
 		columns[k] = t.Find(name)
@@ -80,6 +80,11 @@ func findColumns(t *table.Table, names ...string) ([]int, error) {
 	case inOrder:
 		return []int{0, 1, 2, 3}[:len(names)], nil
 	case !slices.Contains(columns, -1):
+		for k, name := range t.Header {
+			if name != "" && !slices.Contains(columns, k) {
+				r.Notices = append(r.Notices, fmt.Sprintf("%s: the column %s is not used; those in use are %s", t.File, textfile.Quote(name), strings.Join(names, ", ")))
+			}
+		}
 		return columns, nil
 	}
 	return nil, fmt.Errorf("%s: there is no column %q among the %d; start the table with the line %s",
@@ -96,7 +101,7 @@ func (r reader) readAnchors(t *table.Table) error {
 	if t.Find("z") >= 0 || t.Width == 4 && t.Find("y") < 0 {
 		r.Dimension = 3
 	}
-	columns, err := findColumns(t, positionColumns[:1+r.Dimension]...)
+	columns, err := r.findColumns(t, positionColumns[:1+r.Dimension]...)
 	if err != nil {
 		return err
 	}
@@ -124,7 +129,7 @@ func (r reader) readDistances(t *table.Table) error {
 	if t.Find("x") >= 0 && t.Find("y") >= 0 && t.Find("distance") < 0 {
 		return fmt.Errorf("%s: this is a table of positions; the distances have the columns from,to,distance", t.File)
 	}
-	columns, err := findColumns(t, "from", "to", "distance")
+	columns, err := r.findColumns(t, "from", "to", "distance")
 	if err != nil {
 		return err
 	}

@@ -22,6 +22,8 @@ type Network struct {
 	Distances []Distance
 	// File, if set, is where the distances come from.
 	File string
+	// Notices tell what Read left out.
+	Notices []string
 }
 
 // Distance is a measurement between two nodes, which are indices into Names.

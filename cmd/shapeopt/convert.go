@@ -45,7 +45,7 @@ func convertCommand() *cobra.Command {
 }
 
 func convert(ctx context.Context, in, out, edge string, fill, mend bool, stdout, stderr io.Writer) error {
-	length, isNumber := textfile.ParseNumber(edge)
+	length, isNumber := textfile.ParsePlain(edge)
 	if edge != "" && edge != "auto" && (!isNumber || !(length > 0) || math.IsInf(length, 0)) {
 		return fmt.Errorf("--remesh is %q, want a positive length or \"auto\"", edge)
 	}

@@ -82,6 +82,7 @@ func (l *locating) run(ctx context.Context, stdout, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
+	tell(stderr, "note", network.Notices)
 	bar := newSNLProgress(stderr)
 	l.options.Observe = bar.show
 	result, err := snl.Locate(ctx, network, l.options)

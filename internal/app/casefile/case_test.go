@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -236,6 +237,11 @@ func FuzzParse(f *testing.F) {
 		if err != nil && !strings.HasPrefix(err.Error(), "case.yaml:") && !strings.HasPrefix(err.Error(), "--set ") {
 			t.Errorf("%q has no place", err)
 		}
-		_, _ = scanIDs(data, func(int64) error { return nil })
+		_, _ = scanIDs(data, func(id int64) error {
+			if id > 1000 {
+				return strconv.ErrRange
+			}
+			return nil
+		})
 	})
 }

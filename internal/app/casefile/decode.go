@@ -235,7 +235,7 @@ const largestNumber = 1e30
 // number parses the node's text, or a part of it. A comma may be a decimal or a
 // thousands mark, so it is refused.
 func (n *node) number(path, text string) (float64, error) {
-	x, ok := textfile.ParseNumber(strings.TrimSpace(text))
+	x, ok := textfile.ParsePlain(strings.TrimSpace(text))
 	switch {
 	case n.kind == scalar && strings.Contains(text, ","):
 		return 0, n.mismatch(path, "a number with a decimal point and no comma")

@@ -9,7 +9,9 @@ import (
 
 	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
+	"github.com/goccy/go-yaml/lexer"
 	"github.com/goccy/go-yaml/parser"
+	"github.com/goccy/go-yaml/token"
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
@@ -20,6 +22,7 @@ const (
 	maxBytes = 1 << 20
 	maxDepth = 32
 	maxNodes = 1 << 20
+	maxKey   = 256
 )
 
 type nodeKind int
@@ -79,7 +82,11 @@ func parseYAML(data []byte, place func(line, column int) string) (root *node, er
 			root, err = nil, fmt.Errorf("%s: this is not valid YAML; check its brackets, quotes and indentation", place(1, 1))
 		}
 	}()
-	file, err := parser.ParseBytes([]byte(text), 0)
+	tokens := lexer.Tokenize(text)
+	if err := checkTokens(tokens, place); err != nil {
+		return nil, err
+	}
+	file, err := parser.Parse(tokens, 0)
 	if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
 		at := syntax.GetToken().Position
 		return nil, fmt.Errorf("%s: this is not valid YAML: %s; check brackets and quotes, indent with spaces, and put a space after each colon",
@@ -103,6 +110,38 @@ func parseYAML(data []byte, place func(line, column int) string) (root *node, er
 	return root, nil
 }
 
+// checkTokens comes before the parser, which gives each value the path to it, and
+// so needs memory by the square of the depth.
+func checkTokens(tokens token.Tokens, place func(line, column int) string) error {
+	brackets, dashes := 0, 0
+	for _, t := range tokens {
+		switch t.Type {
+		case token.SequenceStartType, token.MappingStartType:
+			brackets++
+		case token.SequenceEndType, token.MappingEndType:
+			brackets = max(0, brackets-1)
+		case token.SequenceEntryType, token.MappingKeyType:
+			dashes++
+		}
+		fault := ""
+		switch {
+		case brackets+dashes > maxDepth:
+			fault = fmt.Sprintf("the case is nested too deeply, and the limit is %d levels; check its brackets", maxDepth)
+		case len(t.Value) > maxKey && t.NextType() == token.MappingValueType:
+			fault = fmt.Sprintf("the key has %d characters, and the limit is %d; shorten it", len(t.Value), maxKey)
+		case t.Type == token.TagType && len(t.Value) > 1 && !strings.HasPrefix(t.Value, "!!"):
+			fault = fmt.Sprintf("the tag %s has no meaning in a case; remove it, or put a text that starts with ! in quotes", textfile.Quote(t.Value))
+		}
+		if fault != "" {
+			return fmt.Errorf("%s: %s", place(t.Position.Line, t.Position.Column), fault)
+		}
+		if t.Next != nil && t.Next.Position.Line != t.Position.Line {
+			dashes = 0
+		}
+	}
+	return nil
+}
+
 // lookalikes maps what word processors and chat tools put in place of plain text.
 var lookalikes = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\u00a0", " ", "\u202f", " ", "\u200b", "", "\ufeff", "")
 
@@ -121,8 +160,8 @@ func (c *converter) convert(from ast.Node, depth int) (*node, error) {
 	if from == nil || from.GetToken() == nil {
 		return &node{place: c.place(1, 1)}, nil
 	}
-	token := from.GetToken()
-	n := &node{place: c.place(token.Position.Line, token.Position.Column)}
+	at := from.GetToken()
+	n := &node{place: c.place(at.Position.Line, at.Position.Column)}
 	c.count++
 	if depth > maxDepth || c.count > maxNodes {
 		return nil, n.errorf("the case is nested too deeply, or an alias refers to itself")
@@ -158,7 +197,7 @@ func (c *converter) convert(from ast.Node, depth int) (*node, error) {
 	case *ast.MappingValueNode:
 		return n, c.fillMapping(n, []*ast.MappingValueNode{from}, depth)
 	default:
-		n.kind, n.text = scalar, token.Value
+		n.kind, n.text = scalar, at.Value
 	}
 	return n, nil
 }
@@ -178,9 +217,14 @@ func (c *converter) fillMapping(n *node, pairs []*ast.MappingValueNode, depth in
 		if k == 0 {
 			n.place = key.place
 		}
-		if key.text == "<<" && value.kind == mapping {
+		switch {
+		case key.text == "<<" && value.kind == mapping:
 			merged = append(merged, value)
-		} else {
+		case key.text == "<<" && value.kind == list && !slices.ContainsFunc(value.items, func(m *node) bool { return m.kind != mapping }):
+			merged = append(merged, value.items...)
+		case key.text == "<<":
+			return value.mismatch("what << merges", "a set of keys, or a list of such sets")
+		default:
 			n.keys, n.items = append(n.keys, key), append(n.items, value)
 		}
 	}

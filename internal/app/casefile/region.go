@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
@@ -104,37 +103,19 @@ func (b *builder) listedNodes(in regions, at *node, list *NodeList) (nodes []int
 		if err != nil {
 			return nil, at.errorf("%w", err)
 		}
-		if line, err := scanIDs(data, add); err != nil {
-			return nil, fmt.Errorf("%s:%d: %w", b.resolve(list.File), line, err)
+		notices, err := scanIDs(data, add)
+		if fault, ok := errors.AsType[*textfile.Error](err); ok {
+			fault.File = b.resolve(list.File)
+			return nil, fault
+		}
+		for _, notice := range notices {
+			if notice = b.resolve(list.File) + ": " + notice; !slices.Contains(b.job.Notices, notice) {
+				b.job.Notices = append(b.job.Notices, notice)
+			}
 		}
 	}
 	slices.Sort(nodes)
 	return slices.Compact(nodes), nil
-}
-
-// scanIDs reads whole numbers between blanks, commas or semicolons. Comments
-// from # on, and lines of text before the first number, are passed over.
-func scanIDs(data []byte, add func(id int64) error) (line int, err error) {
-	started := false
-	for text := range strings.Lines(string(textfile.Decode(data))) {
-		line++
-		text, _, _ = strings.Cut(text, "#")
-		words := strings.FieldsFunc(text, func(r rune) bool { return r <= ' ' || strings.ContainsRune(",;\"\u00a0", r) })
-		for _, word := range words {
-			id, err := strconv.ParseInt(strings.TrimSuffix(word, ".0"), 10, 64)
-			if _, isNumber := textfile.ParseNumber(word); !isNumber && !started {
-				break
-			}
-			started = true
-			if err != nil {
-				return line, fmt.Errorf("%s is not a node id; list whole numbers only", textfile.Quote(word))
-			}
-			if err := add(id); err != nil {
-				return line, err
-			}
-		}
-	}
-	return line, nil
 }
 
 // nodesIn returns the nodes of the regions named under a key, or nil for no names.

@@ -19,7 +19,7 @@ var (
 
 // namedLayout finds the id and the position by their names, and takes all else for data.
 func namedLayout(t *table.Table) (l layout) {
-	if k := t.Find("id", "node_id", "point_id", "node", "point", "nid", "node_number", "node_label", "grid_id", "grid", "vertex", "vertex_id", "index"); k >= 0 {
+	if k := t.Find(table.IDNames...); k >= 0 {
 		l.id = []int{k}
 	}
 	for k, axis := range []string{"x", "y", "z"} {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"unicode"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/table"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
@@ -14,7 +15,7 @@ var (
 	thousands    = regexp.MustCompile(`^[-+]?[1-9]\d{0,2},\d{3}$`)
 )
 
-// Value reads a file that holds one number.
+// Value reads a file that holds one number, which may have a label and a unit. A solver's message is no value.
 func Value(path string) (float64, error) {
 	data, err := textfile.ReadBytes(path)
 	if err != nil {
@@ -22,9 +23,15 @@ func Value(path string) (float64, error) {
 	}
 	text, word, line := table.Clean(data), "", 0
 	for n, l := range strings.Split(text, "\n") {
-		for _, w := range numbersIn(l) {
+		l, _, _ = strings.Cut(l, "#")
+		numbers := numbersIn(l)
+		if len(numbers) == 1 && isFinite(numbers[0]) && isMessage(l, numbers[0]) || numbers == nil && trouble.MatchString(l) {
+			return 0, &textfile.Error{File: path, Line: n + 1, Cause: "the file holds the message " + textfile.Quote(strings.TrimSpace(l)) +
+				"; if the solver did not fail, let it write the number alone, or pick that with pattern"}
+		}
+		for _, w := range numbers {
 			if word != "" {
-				return 0, &textfile.Error{File: path, Line: n + 1, Cause: "the file holds more than one number; say which with column or pattern"}
+				return 0, &textfile.Error{File: path, Line: n + 1, Cause: "the file holds more than one number; say which with column or pattern, and use no thousands marks"}
 			}
 			word, line = w, n+1
 		}
@@ -38,7 +45,7 @@ func Value(path string) (float64, error) {
 // numbersIn returns the words of a line that are numbers, up to a comment.
 func numbersIn(line string) (numbers []string) {
 	line, _, _ = strings.Cut(line, "#")
-	for _, word := range strings.FieldsFunc(line, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`;:="'[]`, r) }) {
+	for _, word := range strings.FieldsFunc(line, func(r rune) bool { return r <= ' ' || strings.ContainsRune(`;:="'[]}`, r) }) {
 		parts := []string{strings.Trim(word, ",")}
 		if !decimalComma.MatchString(parts[0]) {
 			parts = strings.Split(word, ",")
@@ -52,12 +59,19 @@ func numbersIn(line string) (numbers []string) {
 	return numbers
 }
 
-func finite(path string, line int, word string) (float64, error) {
+func isFinite(word string) bool {
 	x, ok := textfile.ParseNumber(word)
+	return ok && x-x == 0
+}
+
+func finite(path string, line int, word string) (float64, error) {
+	x, ok := textfile.ParsePlain(word)
 	fault := &textfile.Error{File: path, Line: line, Cause: "the value is " + textfile.Quote(word)}
 	switch {
+	case grouped.MatchString(word):
+		fault.Cause += ", which seems to have thousands marks; write it without them"
 	case !ok:
-		fault.Cause += ", which is not a number; let the pattern's brackets hold the number alone"
+		fault.Cause += ", which is not a number; check the program that wrote it, and that a pattern's brackets hold the number alone"
 	case x-x != 0:
 		fault.Cause += ", which is NaN or infinite; check the program that wrote it"
 	case thousands.MatchString(word):
@@ -78,7 +92,15 @@ func LastInColumn(path, column string) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return t.Number(t.Len()-1, k)
+	last := t.Len() - 1
+	for c := range t.Width {
+		cell := t.Text(last, c)
+		_, isNumber := textfile.ParseNumber(cell)
+		if c != k && !isNumber && cell != "" && (failed.MatchString(cell) || c == 0 && last > 0 && isFinite(t.Text(last-1, c))) {
+			return 0, t.Errorf(last, "the last row holds the message %s; check the program that wrote it", textfile.Quote(cell))
+		}
+	}
+	return t.Number(last, k)
 }
 
 // Pattern compiles a regular expression in which ^ and $ match at every line.
@@ -89,26 +111,43 @@ func Pattern(text string) (*regexp.Regexp, error) {
 	return regexp.Compile("(?m)" + text)
 }
 
-// LastMatch reads the first group of a pattern's last match. For a pattern
-// without groups it reads the match if that is a number, and else the first
-// number after it on its line.
+// LastMatch reads the first group of a pattern's last match. For a pattern without
+// groups it reads the match if that is a number, and else the word that follows it.
 func LastMatch(path string, pattern *regexp.Regexp) (float64, error) {
 	data, err := textfile.ReadBytes(path)
 	if err != nil {
 		return 0, err
 	}
-	text := strings.ReplaceAll(table.Clean(data), "\r", "")
+	text, source := strings.ReplaceAll(table.Clean(data), "\r", ""), strings.TrimPrefix(pattern.String(), "(?m)")
 	matches := pattern.FindAllStringSubmatchIndex(text, -1)
 	if len(matches) == 0 {
-		return 0, fmt.Errorf("%s: nothing matches the pattern %s; compare it with the file", path, strings.TrimPrefix(pattern.String(), "(?m)"))
+		return 0, fmt.Errorf("%s: nothing matches the pattern %s; compare it with the file", path, source)
 	}
+	lineAt := func(offset int) int { return 1 + strings.Count(text[:offset], "\n") }
 	last := matches[len(matches)-1]
-	word := text[last[0]:last[1]]
-	if len(last) > 2 && last[2] >= 0 {
-		word = text[last[2]:last[3]]
-	} else if _, ok := textfile.ParseNumber(strings.TrimSpace(word)); !ok {
-		rest, _, _ := strings.Cut(text[last[1]:], "\n")
-		word = append(numbersIn(rest), rest)[0]
+	start, end := last[0], last[1]
+	captured := len(last) > 2 && last[2] >= 0
+	if captured {
+		start, end = last[2], last[3]
 	}
-	return finite(path, 1+strings.Count(text[:last[0]], "\n"), strings.Trim(word, " \t,;"))
+	word := strings.Trim(text[start:end], " \t,;")
+	if _, ok := textfile.ParseNumber(word); !ok && !captured {
+		rest, _, _ := strings.Cut(text[end:], "\n")
+		return finite(path, lineAt(start), wordAfter(word, rest))
+	}
+	// A pattern for digits passes over a later NaN, and would give the value before it.
+	if label := strings.TrimSpace(text[last[0]:start]); strings.ContainsFunc(label, unicode.IsLetter) {
+		if later := strings.LastIndex(text[end:], label); later >= 0 {
+			if value := firstWord(strings.TrimLeft(text[end+later+len(label):], " \t")); noValue.MatchString(value) {
+				return finite(path, lineAt(end+later), value)
+			}
+		}
+	}
+	if word == text[start:end] && isFinite(word) && end == last[1] {
+		if all := strings.TrimSpace(widen(text, start, end, !strings.Contains(source, "-"))); all != word {
+			return 0, &textfile.Error{File: path, Line: lineAt(start), Cause: fmt.Sprintf(
+				`the pattern takes only %s of %s; let its brackets hold the whole number, as (\S+) does`, textfile.Quote(word), textfile.Quote(all))}
+		}
+	}
+	return finite(path, lineAt(start), word)
 }

@@ -140,6 +140,16 @@ func (r *Reader) Count(t Type, things string) int {
 	return int(n)
 }
 
+// EndLine fails if a line of text goes on after what it should hold.
+func (r *Reader) EndLine(what string) {
+	if r.Binary {
+		return
+	}
+	if word := r.WordOnLine(); word != "" {
+		r.Fail("%s stands after the end of %s; correct the line or export the file again", textfile.Quote(word), what)
+	}
+}
+
 // Holds checks that the rest of the file has room for n things of a size.
 func (r *Reader) Holds(n float64, size int, things string) bool {
 	if rest := len(r.Rest()); n < 0 || n*float64(size) > float64(rest) || n > math.MaxInt32 {

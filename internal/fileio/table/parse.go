@@ -25,14 +25,12 @@ func Parse(file string, data []byte) (*Table, error) {
 	if len(sample) == 0 {
 		return nil, fmt.Errorf("%s: the file holds no rows of numbers; check the program that wrote it", file)
 	}
-	separator := separatorOf(sample)
-	numeric := patternOf(sample, separator)
-	t := &Table{File: file, Width: len(numeric)}
-	first := firstRow(lines, separator, numeric)
-	t.findHeader(lines[:first], separator)
+	f := formOf(sample)
+	t := &Table{File: file, Width: len(f.numeric)}
+	first := t.findStart(lines, firstRow(lines, f.separator, f.numeric), f)
 	t.cells = make([]string, 0, min(len(data), (len(lines)-first)*t.Width))
 	for _, l := range lines[first:] {
-		if err := t.add(l, separator); err != nil {
+		if err := t.add(l, f.separator); err != nil {
 			return nil, err
 		}
 	}
@@ -78,14 +76,15 @@ func isCellError(text string) bool {
 	return slices.ContainsFunc([]string{"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NUM!", "#NAME?"}, func(e string) bool { return strings.HasPrefix(text, e) })
 }
 
+const sampleSize = 25
+
 // sampleOf returns the last lines that hold a number, which show the table's form.
 func sampleOf(lines []line) (sample []string) {
-	const size = 25
 	for _, l := range slices.Backward(lines) {
 		words := strings.FieldsFunc(l.text, func(r rune) bool { return strings.ContainsRune(" \t,;|\"'", r) })
 		if !l.comment && slices.ContainsFunc(words, isNumber) {
 			sample = append(sample, l.text)
-			if len(sample) == size {
+			if len(sample) == sampleSize {
 				break
 			}
 		}
@@ -146,22 +145,6 @@ func firstRow(lines []line, separator byte, numeric []bool) int {
 			(isNumber(cells[0]) || cells[len(numeric)-1] != "")
 	}
 	return len(lines)
-}
-
-// findHeader takes the last line above the rows that names each column, and is
-// no row of units or of dashes. It may name empty columns after the last number.
-func (t *Table) findHeader(above []line, separator byte) {
-	isName := func(cell string) bool {
-		return Key(cell) != "" && !strings.ContainsAny(cell[:1], "[(")
-	}
-	for _, l := range slices.Backward(above) {
-		cells := trimEnd(split(nil, l.text, separator), 0)
-		wider := len(cells) > t.Width && separator != blanks && !l.comment
-		if (len(cells) == t.Width || wider) && isName(cells[len(cells)-1]) && !slices.ContainsFunc(cells, isNumber) {
-			t.Header, t.Width = cells, len(cells)
-			return
-		}
-	}
 }
 
 func (t *Table) add(l line, separator byte) error {

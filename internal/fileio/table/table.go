@@ -27,6 +27,9 @@ type Table struct {
 	pointed int
 }
 
+// IDNames are what a column of node ids may be called.
+var IDNames = []string{"id", "node_id", "point_id", "node", "point", "nid", "node_number", "node_label", "grid_id", "grid", "vertex", "vertex_id", "index"}
+
 // Read reads the table in a file.
 func Read(path string) (*Table, error) {
 	data, err := textfile.ReadBytes(path)
@@ -53,7 +56,7 @@ func (t *Table) Errorf(row int, format string, args ...any) error {
 // Number returns a cell as a finite number.
 func (t *Table) Number(row, column int) (float64, error) {
 	text := t.Text(row, column)
-	x, ok := textfile.ParseNumber(text)
+	x, ok := textfile.ParsePlain(text)
 	switch {
 	case text == "":
 		return 0, t.Errorf(row, "%s is empty; fill it in", t.describe(column))

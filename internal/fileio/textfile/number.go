@@ -62,6 +62,16 @@ func ParseNumber(word string) (x float64, ok bool) {
 	return x, err == nil && !strings.ContainsAny(word, "x_")
 }
 
+// ParsePlain is ParseNumber for what people may have typed. It takes an exponent without
+// its letter only as Fortran prints it, with a point and three digits, so 100-2 is no number.
+func ParsePlain(word string) (x float64, ok bool) {
+	x, ok = ParseNumber(word)
+	if k := strings.LastIndexAny(word, "+-"); ok && k > 0 && !math.IsNaN(x) && !strings.ContainsAny(word[k-1:k], "eEdD") {
+		ok = len(word) == k+4 && strings.Contains(word, ".")
+	}
+	return x, ok
+}
+
 // parseShort reads the usual number quickly. With at most 15 digits and a power
 // of ten up to 22, both are exact, so their product or quotient rounds correctly.
 func parseShort(word string) (x float64, ok bool) {

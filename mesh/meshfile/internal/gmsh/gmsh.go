@@ -55,11 +55,16 @@ func Read(in grid.Input, g *grid.Grid) error {
 	if len(words) == 0 {
 		r.Fail("the file has no $MeshFormat, so it is not Gmsh 2.2 or 4.1; Fluent meshes and Gmsh 1 are not supported")
 	}
+	var strays grid.Strays
 	for word := r.Word(); word != ""; word = r.Word() {
 		if word[0] == '$' {
 			r.section(word[1:])
+		} else {
+			strays.Add(r.Scanner, word)
+			r.RestOfLine()
 		}
 	}
+	strays.Tell(g)
 	for group, cells := range r.members {
 		name, named := r.names[group]
 		if !named {
@@ -99,6 +104,7 @@ func (r *reader) section(name string) {
 	case lower == "nodes":
 		for n := r.countLine("nodes"); n > 0 && r.Err == nil; n-- {
 			r.node(r.Integer(numeric.Int32, "the id of a node"))
+			r.EndLine("a node")
 		}
 	case lower == "elements":
 		r.elements2()
@@ -225,6 +231,7 @@ func (r *reader) elements2() {
 		}
 		groups := r.integers(numeric.Int32, tags, "a tag")
 		r.element(numeric.Int32, id, code, groups[:min(1, len(groups))])
+		r.EndLine("an element of this type")
 	}
 }
 

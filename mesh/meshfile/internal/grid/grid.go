@@ -133,6 +133,26 @@ func (g *Grid) Notice(format string, args ...any) {
 	g.Notices = append(g.Notices, fmt.Sprintf(format, args...))
 }
 
+// Strays counts the lines that a reader passes over, for one notice.
+type Strays struct {
+	count int
+	first error
+}
+
+// Add notes the line that s is in, which begins with word.
+func (t *Strays) Add(s *textfile.Scanner, word string) {
+	if t.count++; t.count == 1 {
+		t.first = s.Errorf("%s", textfile.Quote(word))
+	}
+}
+
+// Tell gives the notice, if there were any.
+func (t *Strays) Tell(g *Grid) {
+	if t.count > 0 {
+		g.Notice("passed over %d lines that are no part of a mesh, first %v", t.count, t.first)
+	}
+}
+
 // AddCell copies a cell's nodes, which are indices in the file's order.
 func (g *Grid) AddCell(s *CellType, id int64, nodes []int32) error {
 	switch n := len(nodes); {

@@ -4,6 +4,8 @@ package obj
 import (
 	"bufio"
 	"fmt"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -24,32 +26,87 @@ func Read(in grid.Input, g *grid.Grid) error {
 		return word
 	}
 
+	// rest returns the words up to a comment, and is valid until the next call.
+	var words []string
+	rest := func() []string {
+		words = words[:0]
+		for word := next(); word != "" && word[0] != '#'; word = next() {
+			words = append(words, word)
+		}
+		return words
+	}
+
 	var corners []int32
-	var object, group string
+	var object string
+	var groups []string
+	var strays grid.Strays
+	named := map[string][]string{} // the groups of each g line, by all their names in one
 	for word := r.Word(); word != ""; word = r.Word() {
-		switch start := r.Offset(); strings.ToLower(word) {
+		switch start, keyword := r.Offset(), strings.ToLower(word); keyword {
 		case "v":
 			p := numeric.ParsePoint(&r.Checker, func(int) string { return next() })
 			g.Nodes, g.Spans = append(g.Nodes, p), append(g.Spans, textfile.Span{Start: start, End: r.Offset()})
-		case "f":
+			checkExtras(r, rest())
+		case "f", "fo":
 			corners = corners[:0]
-			for corner := next(); corner != "" && corner[0] != '#'; corner = next() {
+			for _, corner := range rest() {
 				corners = append(corners, vertexIndex(r, corner, len(g.Nodes)))
 			}
 			r.Check(g.AddCell(grid.Polygon, int64(len(g.Cells)), corners))
+			r.Check(g.Spend(len(groups)))
 			g.AddToSet(object)
-			g.AddToSet(group)
+			for _, group := range groups {
+				g.AddToSet(group)
+			}
 		case "o":
-			object, group = textfile.Name(r.RestOfLine()), ""
+			object, groups = textfile.Name(r.RestOfLine()), nil
 		case "g":
-			group = textfile.Name(r.RestOfLine())
+			all := textfile.Name(strings.Join(rest(), " "))
+			groups = strings.Fields(all)
+			if named[all] = groups; len(groups) > 1 {
+				groups = append(groups, all)
+			}
 		case "surf":
 			r.Fail("free-form surfaces are not supported; export the model as a polygon mesh")
+		case "call":
+			r.Fail("a call of another file is not supported; export the model as one file")
+		case "vt", "vn", "vp", "s", "mg", "usemtl", "mtllib", "usemap", "maplib":
+			rest()
+		default:
+			if damaged.MatchString(keyword) {
+				r.Fail("the line begins with %s, not with a keyword and a blank; correct it, or export the file again", textfile.Quote(word))
+			} else if word[0] != '#' {
+				strays.Add(r.Scanner, word)
+				rest()
+			}
 		}
 		r.RestOfLine()
 	}
+	strays.Tell(g)
+	// Some programs write one name with blanks. That is no set if one of its words is a group elsewhere.
+	for all, groups := range named {
+		if len(groups) > 1 && slices.ContainsFunc(groups, func(name string) bool { return named[name] != nil }) {
+			delete(g.CellSets, all)
+		}
+	}
 	g.Welding, g.Rewrite = grid.WeldSeams, g.Patch(r.Text, grid.MoveWords)
 	return r.Err
+}
+
+// damaged matches the start of a vertex or a face that has lost its keyword, or the blank after it.
+var damaged = regexp.MustCompile(`^[vf]?[-+.,;:]*\d`)
+
+// checkExtras accepts the weight, or the colour or normal, that may follow a vertex.
+func checkExtras(r *numeric.Reader, words []string) {
+	for _, word := range words {
+		if _, ok := textfile.ParseNumber(word); !ok || len(words) == 2 {
+			r.Fail("%s stands after the vertex's three coordinates, and is no weight or colour; correct the line", textfile.Quote(strings.Join(words, " ")))
+			return
+		}
+	}
+	if len(words) == 1 && r.ParseFinite(words[0], "the weight") != 1 {
+		r.Fail("the vertex has the fourth number %s, and a polygon's weights are 1; correct the line", words[0])
+	}
 }
 
 // vertexIndex resolves a corner such as 7, 7/2/3 or -1, given the vertices so far.

@@ -54,6 +54,11 @@ func Read(in grid.Input, g *grid.Grid) error {
 			r.faces(e, vertices)
 		}
 	}
+	if rest := strings.Trim(r.Rest(), " \t\r\n\x00\x1a"); rest != "" && !r.Binary {
+		r.Fail("%s follows the last element that the header counts; correct the counts, or export the file again", textfile.Quote(r.Word()))
+	} else if rest != "" {
+		g.Notice("left out %d bytes after the last element that the header counts; check that no faces are missing", len(r.Rest()))
+	}
 	g.Welding, g.Rewrite = grid.WeldSeams, r.rewrite
 	g.TakeLabels()
 	g.Fields = nil
@@ -64,6 +69,7 @@ func (r *reader) header() (elements []element) {
 	if !textfile.Is(r.Word(), "ply") {
 		r.Fail("the file does not begin with the word ply; check that it is a PLY file")
 	}
+	var strays grid.Strays
 	for ; r.Err == nil; r.RestOfLine() {
 		switch word := strings.ToLower(r.Word()); {
 		case word == "format":
@@ -76,9 +82,12 @@ func (r *reader) header() (elements []element) {
 			e.properties = append(e.properties, r.property())
 		case word == "end_header":
 			r.NextLine()
+			strays.Tell(r.Grid)
 			return elements
 		case word == "":
 			r.Fail("the file is cut off before end_header; copy or export it again")
+		case word != "comment" && word != "obj_info":
+			strays.Add(r.Scanner, word)
 		}
 	}
 	return nil
@@ -139,6 +148,7 @@ func (r *reader) vertices(e element) {
 			}
 		}
 		r.Nodes[i] = numeric.Vector(x)
+		r.EndLine("a vertex, as the header describes it")
 	}
 	for k, values := range fields {
 		r.Fields = append(r.Fields, grid.Field{Name: e.properties[k].name, Values: values})
@@ -170,6 +180,7 @@ func (r *reader) faces(e element, vertices int) {
 				r.AddStrip(int64(row), corners)
 			}
 		}
+		r.EndLine("an element, as the header describes it")
 	}
 }
 

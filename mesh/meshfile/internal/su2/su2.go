@@ -4,6 +4,7 @@ package su2
 import (
 	"bufio"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -32,16 +33,25 @@ type elementList struct {
 // Read numbers nodes by their rows, from 0. Markers become sets.
 func Read(in grid.Input, g *grid.Grid) error {
 	r, marker := reader{Reader: numeric.NewReader(in.Data, false), Grid: g}, ""
+	var strays grid.Strays
+	foreign := false // in a section that is no part of the mesh, such as an FFD box
 	for r.skipComments(); r.Peek() != ""; r.skipComments() {
 		r.Skip(strings.Index(r.Rest(), r.Peek()))
 		line, _, _ := strings.Cut(r.Rest(), "\n")
 		key, _, found := strings.Cut(line, "=")
+		first := r.Peek()
 		r.Skip(len(key))
 		if !found {
+			if _, isNumber := textfile.ParseNumber(first); isNumber && !foreign {
+				r.Fail("this row is beyond the count of its section; correct the count, or export the file again")
+			} else if !foreign {
+				strays.Add(r.Scanner, first)
+			}
 			continue
 		}
 		r.Skip(1)
 		key = strings.ToUpper(strings.TrimSpace(key))
+		foreign = !slices.Contains([]string{"NDIME", "NELEM", "NPOIN", "NMARK", "MARKER_TAG", "MARKER_ELEMS"}, key)
 		if key == "MARKER_TAG" {
 			marker = textfile.Name(strings.TrimSpace(strings.Split(r.RestOfLine(), "%")[0]))
 		} else {
@@ -51,6 +61,10 @@ func Read(in grid.Input, g *grid.Grid) error {
 	if r.markers > 0 {
 		r.Fail("the file ends before the last %d of the markers that NMARK claims; copy or export it again", r.markers)
 	}
+	if r.markers < 0 {
+		g.Notice("the file has %d more markers than NMARK claims; all are read", -r.markers)
+	}
+	strays.Tell(g)
 	for _, list := range r.lists {
 		r.elements(list)
 	}
@@ -114,6 +128,16 @@ func (r *reader) node() {
 		r.Fail("point %d has fewer than the %d coordinates that NDIME asks for; correct the file", len(r.Nodes), r.dim)
 	}
 	r.Nodes, r.Spans = append(r.Nodes, p), append(r.Spans, at)
+	r.indices(2, "the coordinates that NDIME asks for") // a partitioned mesh has a local and a global one
+}
+
+// indices passes over the whole numbers that may end a row.
+func (r *reader) indices(most int, after string) {
+	for k, word := 0, r.WordOnLine(); word != "" && word[0] != '%'; k, word = k+1, r.WordOnLine() {
+		if x, ok := textfile.ParseNumber(word); !ok || x < 0 || x != math.Trunc(x) || k == most {
+			r.Fail("%s stands after %s, and is not the row's index; correct the line", textfile.Quote(word), after)
+		}
+	}
 }
 
 func (r *reader) noteList(marker string) {
@@ -137,6 +161,9 @@ func (r *reader) elements(list elementList) {
 			r.Fail("the element type %d is not one of SU2's; export the file again", code)
 		}
 		r.Check(r.AddVTKCell(code, int64(len(r.Cells)), nodes))
+		if count > 1 {
+			r.indices(1, "the nodes of an element of this type")
+		}
 		r.AddToSet(list.marker)
 	})
 }

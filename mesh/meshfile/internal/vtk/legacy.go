@@ -69,6 +69,9 @@ func ReadLegacy(in grid.Input, g *grid.Grid) error {
 }
 
 func (r *legacyReader) section(keyword string, start int) {
+	if k := slices.Index(legacyLists, keyword); k >= 0 && r.lists[k].ends != nil || keyword == "POINTS" && r.points != nil {
+		r.Fail("%s comes a second time; keep one data set per file", keyword)
+	}
 	switch keyword {
 	case "ASCII", "BINARY":
 	case "DATASET":
@@ -187,6 +190,9 @@ func (r *legacyReader) cellList(list *cellList) {
 		list.connectivity, rest = append(list.connectivity, rest[1:1+n]...), rest[1+n:]
 		list.ends = append(list.ends, float64(len(list.connectivity)))
 	}
+	if len(rest) > 0 {
+		r.Fail("the header claims %d cells, but %d entries follow the last of them; export the file again", cells, len(rest))
+	}
 }
 
 func (r *legacyReader) fieldArrays() {
@@ -254,7 +260,7 @@ func (r *legacyReader) structuredGrid(g *grid.Grid) error {
 	if count > 1<<28 || g.Spend(4*int(count)) != nil {
 		return grid.ErrTooMany
 	}
-	r.lists[0] = structuredCells(r.size)
+	r.lists[0], r.structured = structuredCells(r.size), true
 	if r.points != nil {
 		return nil
 	}

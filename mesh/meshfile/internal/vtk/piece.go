@@ -24,16 +24,30 @@ type piece struct {
 	points             []float64
 	lists              []cellList
 	fields, cellFields []grid.Field
+	// structured says that a hidden point hides its cells.
+	structured bool
+}
+
+// The bits of VTK's ghost arrays that mark what is no part of the mesh.
+const (
+	duplicateCell, refinedCell, hiddenCell = 1, 8, 32
+	hiddenPoint                            = 2
+)
+
+// marked returns a test for some bits in the ghost array among the fields.
+func marked(fields []grid.Field, bits int) func(row int) bool {
+	k := slices.IndexFunc(fields, func(f grid.Field) bool { return f.Name == grid.GhostArray })
+	return func(row int) bool {
+		return k >= 0 && row >= 0 && row < len(fields[k].Values) && int(fields[k].Values[row])&bits != 0
+	}
 }
 
 // addPiece appends points and cells, and the fields that all pieces have.
 func addPiece(g *grid.Grid, p *piece) error {
 	base, points, firstRow := len(g.Nodes), len(p.points)/3, g.CellRows
 	g.Nodes = append(g.Nodes, vec.Triples(p.points)...)
-	var ghosts []float64
-	if k := slices.IndexFunc(p.cellFields, func(f grid.Field) bool { return f.Name == grid.GhostArray }); k >= 0 {
-		ghosts = p.cellFields[k].Values
-	}
+	duplicate, hidden, blanked := marked(p.cellFields, duplicateCell), marked(p.cellFields, refinedCell|hiddenCell), marked(p.fields, hiddenPoint)
+	left := 0
 	var nodes []int32
 	c := textfile.Checker{Locate: func(err error) error { return fmt.Errorf("cell %d: %w", g.CellRows, err) }}
 	for _, list := range p.lists {
@@ -52,7 +66,11 @@ func addPiece(g *grid.Grid, p *piece) error {
 			if list.commonType == 0 {
 				vtkType = int(list.types[k])
 			}
-			if row := g.CellRows - firstRow; row >= len(ghosts) || int(ghosts[row])&1 == 0 {
+			switch row := g.CellRows - firstRow; {
+			case duplicate(row):
+			case hidden(row), p.structured && slices.ContainsFunc(nodes, func(i int32) bool { return blanked(int(i) - base) }):
+				left++
+			default:
 				c.Check(g.AddVTKCell(vtkType, int64(g.CellRows), nodes))
 			}
 			if c.Err != nil {
@@ -61,6 +79,12 @@ func addPiece(g *grid.Grid, p *piece) error {
 			start = end
 			g.CellRows++
 		}
+		if int(start) != len(list.connectivity) {
+			return fmt.Errorf("the cells use %.0f of their %d entries; export the file again", start, len(list.connectivity))
+		}
+	}
+	if left > 0 {
+		g.Notice("left out %d cells that %s marks as hidden", left, grid.GhostArray)
 	}
 	g.Fields = joinFields(g, g.Fields, base, p.fields, points)
 	g.CellFields = joinFields(g, g.CellFields, firstRow, p.cellFields, g.CellRows-firstRow)
