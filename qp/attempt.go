@@ -3,12 +3,14 @@ package qp
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/solvers/ipm"
@@ -44,7 +46,9 @@ func solveAsGiven(ctx context.Context, p *Problem, options Options) (Result, err
 	if conflict != nil {
 		return Result{Status: Infeasible, Reason: conflict.Error()}, nil
 	}
-	if k := f.bent(); k >= 0 {
+	if k, err := f.bent(); err != nil {
+		return Result{}, err
+	} else if k >= 0 {
 		return Result{Status: Nonconvex, Reason: "the objective curves the wrong way along a direction that changes " + label("variable", p.Names, f.origin[k])}, nil
 	}
 	scaled := f.scaled(f.Lower, f.Upper)
@@ -110,18 +114,20 @@ func (f *form) minimize(ctx context.Context, o Options) (nlp.Result, error) {
 	case len(f.Linear) == 0:
 		return nlp.Result{Status: nlp.Converged, Reason: "the limits leave only one point"}, nil
 	case o.Method == IPM:
-		return f.interior(ctx, o), nil
+		return f.interior(ctx, o)
 	}
 	return f.descend(ctx, o.Tolerance, o.MaxIterations)
 }
 
-// interior runs the interior-point method. Only overflow can make that fail.
-func (f *form) interior(ctx context.Context, o Options) nlp.Result {
+// interior runs the interior-point method. Only overflow can make that fail, or a lack of memory, which is the error.
+func (f *form) interior(ctx context.Context, o Options) (nlp.Result, error) {
 	options := nlp.Options{Tolerance: o.Tolerance, MaxIterations: cmp.Or(o.MaxIterations, interiorLimit)}
 	run, err := ipm.Method{Quadratic: true}.Minimize(ctx, f.funcs(), f.middle(), options)
-	if err != nil {
+	if _, tooLarge := errors.AsType[*memory.Error](err); tooLarge {
+		return run, err
+	} else if err != nil {
 		run.Status, run.Reason = nlp.Stalled, err.Error()
 	}
 	run.Reason = "after scaling, " + run.Reason
-	return run
+	return run, nil
 }

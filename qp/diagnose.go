@@ -17,7 +17,7 @@ import (
 const flatness = 1e-6
 
 // bent returns a variable that takes part in a direction of negative curvature, or −1.
-func (f *form) bent() int {
+func (f *form) bent() (int, error) {
 	d := diagonal(&f.Quadratic)
 	var places [][2]int32
 	var values []float64
@@ -34,14 +34,18 @@ func (f *form) bent() int {
 		}
 	})
 	if culprit >= 0 || len(places) == 0 || floats.Max(beside) <= 1 { // Gershgorin
-		return culprit
+		return culprit, nil
 	}
 	m := sparse.NewListed(len(d), places)
 	m.Set(values, filled(len(d), 1+flatness))
-	if pivot, failed := errors.AsType[*sparse.PivotError](sparse.Analyze(m.Matrix).NewCholesky().Factorize(m.Matrix)); failed {
-		return pivot.Row
+	analysis, err := sparse.AnalyzeToFit(m.Matrix, "the test that the objective is convex", "solve a smaller problem")
+	if err != nil {
+		return -1, err
 	}
-	return -1
+	if pivot, failed := errors.AsType[*sparse.PivotError](analysis.NewCholesky().Factorize(m.Matrix)); failed {
+		return pivot.Row, nil
+	}
+	return -1, nil
 }
 
 // conflict returns the row that is missed most by the point that comes nearest
@@ -50,7 +54,7 @@ func (f *form) conflict(ctx context.Context) (row int, miss float64) {
 	if len(f.RowLower) == 0 {
 		return 0, 0
 	}
-	nearest := f.elastic().interior(ctx, Options{})
+	nearest, _ := f.elastic().interior(ctx, Options{})
 	if nearest.Status != nlp.Converged {
 		return 0, math.NaN()
 	}
@@ -77,7 +81,7 @@ func (f *form) hasRay(ctx context.Context) bool {
 		return false
 	}
 	floats.Scale(1/size, cone.Linear)
-	ray := cone.interior(ctx, Options{})
+	ray, _ := cone.interior(ctx, Options{}) // without the memory for it, none is known
 	// The best ray reaches the box, unlike a step that only rounding allows.
 	return ray.Status == nlp.Converged && cone.Objective(ray.X) < -feasible && floats.Norm(ray.X, math.Inf(1)) > 0.5
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/memory"
 )
 
 // Read reads a QPS or MPS file, in fixed or free form, gzipped or not. The
@@ -28,6 +29,9 @@ func Read(path string) (p *Problem, notices []string, err error) {
 	if len(data) > 0 && !textfile.IsText(data) {
 		return nil, nil, fmt.Errorf("%s: this is not text; want a QPS or MPS file, plain or gzipped", path)
 	}
+	if err := memory.Check((bytesPerByte-1)*int64(len(data)), path+": reading it", "solve a smaller problem"); err != nil {
+		return nil, nil, err
+	}
 	p, notices, fault := parse(textfile.View(textfile.PlainBlanks(textfile.Decode(data))))
 	if fault != nil {
 		fault.File = path
@@ -36,15 +40,18 @@ func Read(path string) (p *Problem, notices []string, err error) {
 	return p, notices, nil
 }
 
+// bytesPerByte is the least memory that reading takes for each byte of text.
+const bytesPerByte = 4
+
 func unpack(data []byte) ([]byte, error) {
-	const most = min(textfile.MaxBytes, 1<<31-1)
+	most := min(memory.Available()/bytesPerByte+1, 1<<31-1)
 	packed, err := gzip.NewReader(bytes.NewReader(data))
 	if err != nil {
 		return nil, err
 	}
 	data, err = io.ReadAll(io.LimitReader(packed, most))
-	if len(data) == most {
-		return nil, errors.New("it holds 2 GB or more")
+	if int64(len(data)) == most {
+		return nil, fmt.Errorf("it holds over %d MB, which is the most that can be read with the memory that is available", most/1e6)
 	}
 	return data, err
 }

@@ -73,7 +73,7 @@ type Result struct {
 }
 
 // Solve solves a problem, which it leaves as it is. The error is that of a
-// malformed problem, of bad options or of rows too dense for GDAM; a problem
+// malformed problem, of bad options, of rows too dense for GDAM or of too little memory; a problem
 // without a solution is none.
 func Solve(ctx context.Context, p *Problem, options Options) (Result, error) {
 	if err := errors.Join(p.validate(), options.validate()); err != nil {

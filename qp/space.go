@@ -109,11 +109,23 @@ func (s *space) Gradients(x []float64, sums []nlp.Sum) error {
 	return nil
 }
 
+// Pull projects again what the rows have all but cancelled, as they do ∇Φ at the analytic
+// centre. GDAM scales each gradient to length 1, and rounding errors would lead off the rows.
 func (s *space) Pull(gradients ...[]float64) {
-	for _, g := range gradients {
+	const cancelled = 1e-8
+	before := make([]float64, len(gradients))
+	for k, g := range gradients {
 		floats.Mul(g, s.scales)
+		before[k] = optim.Norm(g)
 	}
 	s.rows.Project(gradients, s.multipliers)
+	for k, g := range gradients {
+		if left := optim.Norm(g); left < cancelled*before[k] {
+			if s.rows.Project(gradients[k:k+1], nil); optim.Norm(g) < left/2 {
+				clear(g)
+			}
+		}
+	}
 }
 
 // Push need not project, as GDAM's controls are sums of pulled gradients.

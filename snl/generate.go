@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/shapeopt/shapeopt/internal/memory"
 )
 
 // Random describes a network like those of the paper: sensors spread evenly at
@@ -31,8 +33,14 @@ func (r Random) Generate() (*Network, []r3.Vec, error) {
 	}
 	// The share of the pairs within range is at most the volume of a ball, about (1.7·Radius)^Dimension.
 	const mostSensors, mostDistances = 1e5, 5e7
-	if sensors := float64(r.Sensors); sensors > mostSensors || sensors*sensors/2*min(1, math.Pow(1.7*r.Radius, float64(r.Dimension))) > mostDistances {
+	sensors := float64(r.Sensors)
+	distances := sensors * sensors / 2 * min(1, math.Pow(1.7*r.Radius, float64(r.Dimension)))
+	if sensors > mostSensors || distances > mostDistances {
 		return nil, nil, fmt.Errorf("%d sensors with radius %g are too many; keep to %.0f sensors and %.0f distances", r.Sensors, r.Radius, mostSensors, mostDistances)
+	}
+	const distanceBytes = 100 // 32 each, in a list that grows
+	if err := memory.Check(int64(distanceBytes*distances), "the network", "use fewer sensors or a smaller radius"); err != nil {
+		return nil, nil, err
 	}
 	random := rand.New(rand.NewPCG(r.Seed, 0))
 	n := &Network{Dimension: r.Dimension}

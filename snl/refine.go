@@ -23,7 +23,7 @@ type fit struct {
 
 // newFit returns a fit whose matrix has an element per edge, and one per sensor
 // for the damping.
-func newFit(g *graph) *fit {
+func newFit(g *graph) (*fit, error) {
 	var nodes []int32
 	normal := sparse.NewMatrix(len(g.nodes), g.dimension, len(g.edges)+len(g.nodes), func(k int) []int32 {
 		if k >= len(g.edges) {
@@ -35,7 +35,11 @@ func newFit(g *graph) *fit {
 		}
 		return nodes
 	})
-	return &fit{g, normal, sparse.Analyze(normal).NewCholesky()}
+	analysis, err := sparse.AnalyzeToFit(normal, "the least-squares fit of the network", "split it, or leave out its longest distances")
+	if err != nil {
+		return nil, err
+	}
+	return &fit{g, normal, analysis.NewCholesky()}, nil
 }
 
 // direction returns ∂rₑ/∂xᵢ and rₑ.

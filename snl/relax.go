@@ -12,6 +12,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/gdam"
 	"github.com/shapeopt/shapeopt/internal/linalg/dense"
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
@@ -24,6 +25,8 @@ const (
 	progress, patience = 0.98, 100
 	// mostBytes bounds the matrix L.
 	mostBytes = 16 << 30
+	// edgeBytes is for the vectors of GDAM.
+	edgeBytes = 128
 )
 
 var errDone = errors.New("the relaxation is done")
@@ -64,8 +67,13 @@ func (w *watch) observe(it nlp.Iteration, _ nlp.State) error {
 
 // relax returns the points of the relaxation.
 func (r *Result) relax(ctx context.Context, g *graph, options Options) ([]r3.Vec, error) {
-	if bytes := dense.BandBytes(g.firstColumns()); bytes > mostBytes {
-		return nil, fmt.Errorf("the network needs %d GiB, and the limit is %d; split it, or leave out its longest distances", bytes>>30, mostBytes>>30)
+	const remedy = "split it, or leave out its longest distances"
+	bytes := int64(dense.BandBytes(g.firstColumns()))
+	if bytes > mostBytes {
+		return nil, fmt.Errorf("the network needs %d GiB, and the limit is %d; %s", bytes>>30, mostBytes>>30, remedy)
+	}
+	if err := memory.Check(bytes+edgeBytes*int64(len(g.edges)), "the network", remedy); err != nil {
+		return nil, err
 	}
 	w := &watch{dual: newDual(g), options: options}
 	// Any positive stresses are strictly feasible, as each sensor has a path to an anchor.

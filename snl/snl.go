@@ -76,7 +76,11 @@ func Locate(ctx context.Context, n *Network, options Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	found, fit := [][]r3.Vec{relaxed}, newFit(g)
+	fit, err := newFit(g)
+	if err != nil {
+		return nil, err
+	}
+	found := [][]r3.Vec{relaxed}
 	if !options.NoRefine {
 		if found, err = fit.search(ctx, relaxed); err != nil {
 			return nil, err

@@ -98,8 +98,18 @@ func (s *Study) Restore(r io.Reader) (iteration int, err error) {
 			return 0, err
 		}
 	}
-	return saved.State.Iteration, s.recall(saved.Stage != nil)
+	iteration = saved.State.Iteration
+	if saved.Stage != nil && saved.Stage.Iteration == iteration { // it was observed on the mesh before
+		s.shown, iteration = iteration, iteration+1
+	}
+	return iteration, s.recall(saved.Stage != nil)
 }
+
+// damage is the error of a checkpoint in whose place an earlier one may serve.
+type damage string
+
+func (d damage) Error() string { return string(d) }
+func (damage) Damaged()        {}
 
 func readRecord(r io.Reader) (*record, error) {
 	data, err := io.ReadAll(r)
@@ -108,14 +118,14 @@ func readRecord(r io.Reader) (*record, error) {
 	}
 	body, version := bytes.NewReader(data), 0
 	if _, err := fmt.Fscanf(body, checkpointHeader, &version); err != nil {
-		return nil, errors.New("this is not a checkpoint")
+		return nil, damage("this is not a checkpoint")
 	}
 	if version > checkpointVersion {
 		return nil, fmt.Errorf("the checkpoint has version %d, and this shapeopt reads up to %d", version, checkpointVersion)
 	}
 	saved, end := &record{}, len(data)-crc32.Size
 	if crc32.ChecksumIEEE(data[:end]) != binary.LittleEndian.Uint32(data[end:]) || gob.NewDecoder(body).Decode(saved) != nil {
-		return nil, errors.New("the checkpoint is damaged")
+		return nil, damage("the checkpoint is damaged")
 	}
 	return saved, nil
 }

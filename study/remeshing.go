@@ -8,6 +8,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/gdam"
 
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
 )
@@ -50,6 +51,7 @@ func (s *Study) stuckOnMesh(end nlp.Result) bool {
 // new one cannot be made or be brought within the limits. It returns nil unless
 // the run ends here.
 func (s *Study) renewMesh(ctx context.Context, d *Design) *Result {
+	defer activity.Begin("remeshing")()
 	defer s.clock.since("remeshing", time.Now())
 	r := &s.record
 	before, gain := *r, s.gain(d)

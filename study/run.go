@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/optim"
 	"github.com/shapeopt/shapeopt/nlp"
@@ -59,6 +60,7 @@ func (s *Study) settle() error {
 	if s.record.Settled {
 		return nil
 	}
+	defer activity.Begin("evaluating the start")()
 	p := s.problem
 	if err := p.evaluateTerms(p.start.Nodes, true); err != nil {
 		return optim.AtStart(err)

@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/gradcheck"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -48,6 +49,7 @@ func New(setup Setup) (*Study, error) {
 
 // prepare makes the problem of the setup as it was given.
 func (s *Study) prepare() error {
+	defer activity.Begin("preparing the optimization")()
 	s.setup = s.given
 	if err := s.setup.validate(); err != nil {
 		return err

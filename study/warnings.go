@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/shapeopt/shapeopt/internal/domain"
+	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
 )
 
@@ -19,6 +20,12 @@ func (s *Study) meshWarnings() (warnings []string) {
 		warnings = append(warnings, fmt.Sprintf(
 			"the filter radius %.3g is under two edge lengths (%.3g), so the shape may turn rough; use a larger radius or a finer mesh",
 			radius, 2*edge))
+	}
+	box := vec.Bounds(g.Nodes)
+	if radius, size := s.setup.Filter.Radius, box.Diagonal(); radius > 2*size {
+		warnings = append(warnings, fmt.Sprintf(
+			"the filter radius %.3g is far larger than the part (%.3g across), so that can hardly change its form, and the run may stall; check its unit, or leave it to the default",
+			radius, size))
 	}
 	if controls := s.problem.space.Filter.Controls(); controls < len(g.Nodes) && s.setup.Optimizer.Method != "sqp" {
 		warnings = append(warnings, fmt.Sprintf(

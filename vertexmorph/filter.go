@@ -19,6 +19,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/internal/parallel"
 	"github.com/shapeopt/shapeopt/mesh"
 )
@@ -77,6 +78,11 @@ func New(g *mesh.Geometry, options Options) (*Filter, error) {
 	if !options.Unweighted {
 		for k, i := range f.order {
 			f.areas[k] = g.NodeAreas[i]
+		}
+	}
+	if room := memory.Available(); room < int64(options.MaxBytes) && !s.fits(int(max(1, room)), 128) {
+		if err := memory.Check(int64(options.MaxBytes), "at its largest, the filter", "use a smaller radius or a coarser mesh"); err != nil {
+			return nil, err
 		}
 	}
 	if s.fits(options.MaxBytes, 128) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
@@ -42,6 +43,9 @@ func newImplicit(g *mesh.Geometry, o Options) (*Filter, error) {
 	if analysis.Bytes > int64(o.MaxBytes) {
 		return nil, fmt.Errorf("the helmholtz filter needs %.3g MB for %d nodes, and the limit is %.3g MB; use a coarser mesh or the linear kernel",
 			float64(analysis.Bytes)/1e6, n, float64(o.MaxBytes)/1e6)
+	}
+	if err := memory.Check(analysis.Bytes, "the helmholtz filter", "use a coarser mesh"); err != nil {
+		return nil, err
 	}
 	factor := analysis.NewCholesky()
 	if pivot, failed := errors.AsType[*sparse.PivotError](factor.Factorize(a)); failed {

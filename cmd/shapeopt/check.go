@@ -100,8 +100,6 @@ func describeConstraint(c *study.Constraint) string {
 // results, as a cluster's nodes may see no other. It stays if there is a fault
 // to look into, or if it holds the user's files.
 func checkInScratch(c *cobra.Command, job *casefile.Job, out string) error {
-	ctx, stop := interruptible(c.Context())
-	defer stop()
 	dir := filepath.Clean(out) + "-check"
 	if err := runfolder.SeparateInputs(job.Files, dir, dir); err != nil {
 		return err
@@ -110,7 +108,7 @@ func checkInScratch(c *cobra.Command, job *casefile.Job, out string) error {
 		return err
 	}
 	job.Workspace.Unwatched = true
-	if err := openWorkspace(ctx, job, dir, c.ErrOrStderr()); err != nil {
+	if err := openWorkspace(c.Context(), job, dir, c.ErrOrStderr()); err != nil {
 		return err
 	}
 	if err := checkGradients(c.OutOrStdout(), job.Study); err != nil {
@@ -125,7 +123,7 @@ func checkGradients(w io.Writer, s *study.Study) error {
 	case err != nil && nlp.StatusOf(err) == nlp.Waiting:
 		return &exit{exitWaiting, fmt.Errorf("%w\nthen run this check again", err)}
 	case err != nil && nlp.StatusOf(err) == nlp.Interrupted:
-		return &exit{exitInterrupted, errors.New("interrupted")}
+		return errInterrupted
 	case err != nil:
 		return &exit{exitFailed, err}
 	}

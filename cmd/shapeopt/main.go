@@ -36,7 +36,7 @@ func main() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(25)
 	}
-	os.Exit(execute(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+	os.Exit(supervise(os.Args[1:]))
 }
 
 func rootCommand() *cobra.Command {
@@ -64,7 +64,16 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetErr(stderr)
 	addCompletionCommand(root)
 
-	err, code := root.ExecuteContext(ctx), exitOK
+	err := root.ExecuteContext(ctx)
+	if _, hasCode := errors.AsType[*exit](err); err != nil && !hasCode && ctx.Err() != nil {
+		err = errInterrupted // which is no fault of the input
+	}
+	return conclude(err, stderr)
+}
+
+// conclude prints how a command ended, and returns its exit code.
+func conclude(err error, stderr io.Writer) int {
+	code := exitOK
 	if end, ok := errors.AsType[*exit](err); ok {
 		err, code = end.err, end.code
 	} else if err != nil {

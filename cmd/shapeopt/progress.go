@@ -22,11 +22,15 @@ type progress struct {
 }
 
 func newProgress(w io.Writer, setup study.Setup, start time.Time) *progress {
-	p := &progress{w: w, setup: setup, start: start}
+	return &progress{w: w, setup: setup, start: start, width: terminalWidth(w)}
+}
+
+// terminalWidth is 0 for what is no terminal.
+func terminalWidth(w io.Writer) (width int) {
 	if file, ok := w.(*os.File); ok && os.Getenv("TERM") != "dumb" {
-		p.width, _, _ = term.GetSize(int(file.Fd())) // it fails for what is no terminal
+		width, _, _ = term.GetSize(int(file.Fd()))
 	}
-	return p
+	return width
 }
 
 func (p *progress) show(d *study.Design) {

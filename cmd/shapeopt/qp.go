@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/csv"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -14,7 +15,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/qp"
 )
 
@@ -60,16 +63,19 @@ func solveQP(ctx context.Context, path string, flags *qpFlags, stdout, stderr io
 	if _, err := os.Stat(filepath.Dir(flags.out)); err != nil {
 		return atomicfile.Explain(flags.out, err)
 	}
+	defer activity.Begin("solving " + path)()
+	read := activity.Begin("reading " + path)
 	problem, notices, err := qp.Read(path)
+	read()
 	if err != nil {
 		return err
 	}
 	tell(stderr, "note: "+path, notices)
-	ctx, stop := interruptible(ctx)
-	defer stop()
 	start := time.Now()
 	result, err := qp.Solve(ctx, problem, flags.Options)
-	if err != nil {
+	if _, tooLarge := errors.AsType[*memory.Error](err); tooLarge {
+		return fmt.Errorf("%s: %w", path, err)
+	} else if err != nil {
 		return err
 	}
 	report := qpReport{Status: result.Status, Reason: result.Reason, Iterations: result.Iterations, Seconds: time.Since(start).Seconds()}

@@ -7,17 +7,16 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"os/signal"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/shapeopt/shapeopt/internal/app/casefile"
+	"github.com/shapeopt/shapeopt/internal/app/report"
 	"github.com/shapeopt/shapeopt/internal/app/runfolder"
+	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/responses/external"
 	"github.com/shapeopt/shapeopt/study"
@@ -40,9 +39,7 @@ func runCommand() *cobra.Command {
 			"  shapeopt run case.yaml --resume --set optimizer.max_iterations=1000",
 		ValidArgsFunction: upTo(1, caseFiles),
 		RunE: func(c *cobra.Command, args []string) error {
-			ctx, stop := interruptible(c.Context())
-			defer stop()
-			return run(ctx, args[0], &flags, c.OutOrStdout(), c.ErrOrStderr())
+			return run(c.Context(), args[0], &flags, c.OutOrStdout(), c.ErrOrStderr())
 		},
 	}
 	c.Flags().StringVar(&flags.out, "out", "", "write to `DIR` (default: output.dir, or \"out\" beside the case file)")
@@ -73,6 +70,7 @@ func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Wr
 	start, chatter := time.Now(), stderr
 	if flags.quiet {
 		chatter = io.Discard
+		silent.Store(true)
 	}
 	if flags.resume && flags.overwrite {
 		return errors.New("--resume keeps the results and --overwrite removes them; give only one")
@@ -82,7 +80,7 @@ func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Wr
 		return err
 	}
 	job, err := c.BuildContext(ctx)
-	if err != nil {
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return err
 	}
 	tell(chatter, "note", job.Notices)
@@ -107,6 +105,15 @@ func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Wr
 		fmt.Fprintf(chatter, "resuming from iteration %d\n", from)
 	}
 	progress := newProgress(chatter, job.Study.Setup(), start)
+	salvage.Store(new(func() error {
+		summary, unwritten := folder.Abandon(start)
+		if summary == nil {
+			return nil
+		}
+		progress.end()
+		printSummary(stdout, summary, dir)
+		return verdict(summary, nil, cmp.Or(unwritten, folder.Close()))
+	}))
 	result := job.Study.Run(ctx, func(d *study.Design) error {
 		progress.show(d)
 		if err := folder.Record(d); err != nil || c.Output.KeepEvaluations == nil {
@@ -131,19 +138,13 @@ func openWorkspace(ctx context.Context, job *casefile.Job, dir string, stderr io
 	return job.Workspace.Open(ctx, dir)
 }
 
-// interruptible returns a context that Ctrl-C cancels. A second one ends the process at once.
-func interruptible(parent context.Context) (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)
-	return ctx, stop
-}
-
 func outputPlan(path string, c *casefile.Case, job *casefile.Job, mode runfolder.Mode) runfolder.Plan {
 	plan := runfolder.Plan{
 		Mode: mode, Identity: job.Identity, Inputs: job.Files, Every: c.Output.Interval(), Formats: []string{"vtu"},
 		Final: job.WriteAsInput, Extension: job.Extension(), Companions: job.Companions,
 		Deck: job.WriteDeck, Fields: job.Fields, Case: reportedCase(path, job),
 	}
+	_, plan.MovesCells = job.Domain.(*domain.Flow)
 	if c.Verify == nil || *c.Verify {
 		plan.Verify = job.Study.Verify
 	}
@@ -172,7 +173,7 @@ func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
 	fmt.Fprintln(w)
 	if o := s.Objective; o.Final != nil {
 		fmt.Fprintf(w, "  %s: %.6g -> %.6g", o.Name, *o.Initial, *o.Final)
-		if *o.Initial != 0 {
+		if report.HasRatio(*o.Initial, *o.Final) {
 			fmt.Fprintf(w, " (%+.1f%%)", 100*(*o.Final-*o.Initial)/math.Abs(*o.Initial))
 		}
 		fmt.Fprintln(w)
@@ -194,7 +195,7 @@ func printSummary(w io.Writer, s *runfolder.Summary, dir string) {
 	if s.Unverified != "" {
 		fmt.Fprintf(w, "notice: the result was not verified on a finer mesh: %s\n", s.Unverified)
 	}
-	if s.Mesh != nil {
+	if s.Mesh != nil && !s.Incomplete {
 		fmt.Fprintf(w, "results are in %s; open report.html in a browser, or shape.pvd in ParaView\n", dir)
 	}
 }

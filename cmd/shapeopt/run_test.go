@@ -101,7 +101,7 @@ func sameResults(t *testing.T, a, b string) {
 	t.Helper()
 	first, second := contentsOf(a), contentsOf(b)
 	for _, files := range []map[string]string{first, second} {
-		for _, name := range []string{"summary.json", "files.txt", "checkpoint.bin", "report.html"} {
+		for _, name := range []string{"summary.json", "files.txt", "checkpoint.bin", "checkpoint.spare", "report.html"} {
 			delete(files, name)
 		}
 	}
@@ -214,7 +214,59 @@ func TestStoppedRunsResumeToTheSameFiles(t *testing.T) {
 	sameResults(t, "unbroken", "out")
 
 	putFile(t, "out/checkpoint.bin", contentsOf("out")["checkpoint.bin"][:500])
+	if _, stderr := typed(t, exitOK, "run", "case.yaml", "--resume"); !strings.Contains(stderr, "checkpoint.bin is damaged, so the run goes on from the checkpoint before it") {
+		t.Errorf("it says %s", stderr)
+	}
+	sameResults(t, "unbroken", "out")
+
+	rows := strings.SplitAfter(contentsOf("out")["history.csv"], "\n")
+	putFile(t, "out/history.csv", strings.Join(rows[:2], "")+"1,0.\n"+strings.Join(rows[3:5], "")+rows[5][:9])
+	if _, stderr := typed(t, exitOK, "run", "case.yaml", "--resume"); !strings.Contains(stderr, "rows, the first for iteration 1 and") || historyIn("out")[3][0] != "3" {
+		t.Errorf("it says %s", stderr)
+	}
+
+	putFile(t, "out/checkpoint.bin", "")
+	putFile(t, "out/checkpoint.spare", "")
 	refused(t, "damaged", "run", "case.yaml", "--resume")
+}
+
+func TestARunStoppedAtARemeshingKeepsItsHistory(t *testing.T) {
+	t.Chdir(t.TempDir())
+	putMesh(t, "ball.obj", primitive.Icosphere(2))
+	for _, method := range []string{"accelerated", "sqp"} {
+		putFile(t, "case.yaml", "mesh: ball.obj\nremesh: {during: true}\nobjective: {type: volume, goal: maximize}\noutput: {every: 0}\n"+
+			"constraints: [{type: inside, shape: {box: {min: [-1.3, -1.2, -1.5], max: [6, 1.4, 1.2]}}}]\noptimizer: {method: "+method+"}\n")
+		most := "optimizer.max_iterations=" + map[string]string{"accelerated": "70", "sqp": "9"}[method]
+		_, progress := typed(t, exitOK, "run", "case.yaml", "--out", "unbroken", "--overwrite", "--set", most)
+		rows, stops := historyIn("unbroken")[1:], 0
+		for k := 1; k < len(rows) && stops < 2; k++ {
+			if rows[k][7] == rows[k-1][7] { // the nodes
+				continue
+			}
+			stops++
+			ctx, cancel := context.WithCancel(t.Context())
+			execute(ctx, []string{"run", "case.yaml", "--overwrite", "--set", most}, io.Discard, &interrupter{strings.Count(progress, "\n") - len(rows) + k, cancel})
+			typed(t, exitOK, "run", "case.yaml", "--resume", "--set", most)
+			if contentsOf("out")["history.csv"] != contentsOf("unbroken")["history.csv"] {
+				t.Errorf("%s: the history differs after a stop at iteration %d", method, k-1)
+			}
+		}
+		if stops == 0 {
+			t.Errorf("%s: there was no remeshing", method)
+		}
+	}
+}
+
+func TestAStartNearZeroHasNoPercentageAndAHugeRadiusAHint(t *testing.T) {
+	t.Chdir(t.TempDir())
+	putMesh(t, "ball.obj", primitive.Icosphere(1))
+	putFile(t, "case.yaml", "mesh: ball.obj\nobjective: {type: centroid, direction: [0, 0, 1], goal: maximize}\noptimizer: {max_iterations: 2}\n")
+	if stdout, _ := typed(t, exitOK, "run", "case.yaml"); strings.Contains(stdout, "%)") {
+		t.Errorf("it says %s", stdout)
+	}
+	if _, stderr := typed(t, exitOK, "check", "case.yaml", "--set", "filter.radius=500"); !strings.Contains(stderr, "far larger than the part") {
+		t.Errorf("it says %s", stderr)
+	}
 }
 
 func TestInfeasibleRunExitsWithOne(t *testing.T) {

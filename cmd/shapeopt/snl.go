@@ -6,12 +6,11 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"path/filepath"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
 	"github.com/shapeopt/shapeopt/snl"
 )
@@ -33,9 +32,7 @@ func snlCommand() *cobra.Command {
 			if l.anchors == "" || l.distances == "" || l.out == "" {
 				return fmt.Errorf("--anchors, --distances and --out are all needed; usage: %s", c.UseLine())
 			}
-			ctx, stop := signal.NotifyContext(c.Context(), os.Interrupt, syscall.SIGTERM)
-			defer stop()
-			return l.run(ctx, c.OutOrStdout(), c.ErrOrStderr())
+			return l.run(c.Context(), c.OutOrStdout(), c.ErrOrStderr())
 		},
 	}
 	c.Flags().StringVar(&l.anchors, "anchors", "", "the `FILE` of known positions: id,x,y or id,x,y,z")
@@ -78,7 +75,9 @@ func (l *locating) run(ctx context.Context, stdout, stderr io.Writer) error {
 	if err := l.check(); err != nil {
 		return err
 	}
+	read := activity.Begin("reading the network")
 	network, err := snl.Read(l.anchors, l.distances)
+	read()
 	if err != nil {
 		return err
 	}

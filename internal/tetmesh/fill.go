@@ -7,8 +7,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/internal/tetmesh/adapt"
 	"github.com/shapeopt/shapeopt/internal/tetmesh/brep"
 	"github.com/shapeopt/shapeopt/mesh"
@@ -47,6 +49,7 @@ type FillOptions struct {
 // All nodes of the new skin lie on the surface, whose sharp edges and corners it
 // keeps. The solid has the surface's sets, ids from 1, and SurfaceNodes.
 func Fill(ctx context.Context, s *mesh.Surface, o FillOptions) (*mesh.Solid, error) {
+	defer activity.Begin("filling the surface with tetrahedra")()
 	clean, err := checkSurface(s)
 	if err != nil {
 		return nil, err
@@ -56,6 +59,10 @@ func Fill(ctx context.Context, s *mesh.Surface, o FillOptions) (*mesh.Solid, err
 	}
 	edge, err := chooseEdge(clean, o.Edge)
 	if err != nil {
+		return nil, err
+	}
+	nodes := nodesFor(clean, edge)
+	if err := memory.Check(int64(nodeBytes*nodes), fmt.Sprintf("filling with about %.0f nodes", nodes), "use a longer edge"); err != nil {
 		return nil, err
 	}
 	g, regions := mesh.NewGeometry(s), map[string]region{}

@@ -20,8 +20,8 @@ const (
 	none   = brep.None
 	degree = math.Pi / 180
 
-	// mostNodes bounds every result. So many take some 4 GB to make.
-	mostNodes = 5_000_000
+	// mostNodes bounds every result. Each takes nodeBytes to make.
+	mostNodes, nodeBytes = 5_000_000, 600
 	// refinements is how often the sizes are lowered where elements stay bad.
 	refinements = 3
 	// flatQuality is the least that an element of a result may have.

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,6 +21,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/internal/fileio/vtu"
 	"github.com/shapeopt/shapeopt/internal/geom/flowmesh"
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/gmsh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
@@ -125,9 +127,23 @@ func ReadPoints(path string) ([]r3.Vec, []Field, error) {
 }
 
 func readGrid(path string) (*grid.Grid, error) {
+	// The least memory for each byte of a file, and for one that is read piece by piece.
+	const whole, streamed = 3, 0.5
+	fits := func(share float64) error {
+		if info, err := os.Stat(path); err == nil && info.Size() <= textfile.MaxBytes {
+			return memory.Check(int64(share*float64(info.Size())), path+": reading it", "use a coarser mesh")
+		}
+		return nil
+	}
 	if in, ok := stl.OpenLarge(path); ok {
 		defer in.Rest.Close() //nolint:errcheck // it is only read
+		if err := fits(streamed); err != nil {
+			return nil, err
+		}
 		return parse(in)
+	}
+	if err := fits(whole); err != nil {
+		return nil, err
 	}
 	data, err := textfile.ReadBytes(path)
 	if err != nil {

@@ -12,12 +12,17 @@ import (
 	"math"
 	"slices"
 
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
 // maxNodes bounds the size of a result.
 const maxNodes = 5_000_000
+
+// nodeBytes is the memory that each node of a result takes to make.
+const nodeBytes = 1200
 
 // Options steer Surface. The zero value is a good choice.
 type Options struct {
@@ -33,8 +38,9 @@ type Options struct {
 //
 // The result has no IDs. Its sets have the nodes that lie in the patches, on
 // the lines and at the single nodes that the sets of s cover. It neither folds
-// nor crosses itself. An edge that needs over five million nodes is refused.
+// nor crosses itself. An edge that needs over five million nodes, or more memory than there is, is refused.
 func Surface(s *mesh.Surface, o Options) (*mesh.Surface, error) {
+	defer activity.Begin("remeshing the surface")()
 	if err := validate(s, o); err != nil {
 		return nil, err
 	}
@@ -45,6 +51,10 @@ func Surface(s *mesh.Surface, o Options) (*mesh.Surface, error) {
 	if least := edgeFor(s.Area(), maxNodes); edge < least {
 		return nil, fmt.Errorf("an edge of %g needs about %.3g nodes, and the limit is %d; use an edge above %.3g",
 			edge, maxNodes*(least/edge)*(least/edge), maxNodes, 1.01*least)
+	}
+	nodes := math.Pow(edgeFor(s.Area(), 1)/edge, 2)
+	if err := memory.Check(int64(nodeBytes*nodes), fmt.Sprintf("remeshing to about %.0f nodes", nodes), "use a longer edge"); err != nil {
+		return nil, err
 	}
 	// No longer edge fits on the surface, and sizes are shares of this one.
 	edge = min(edge, math.Sqrt(s.Area()))

@@ -66,7 +66,11 @@ func newSystem(n int, hessian, jacobian *nlp.Matrix, fixed func(int) bool, fine 
 	}
 	k.values = make([]float64, len(k.entries))
 	k.matrix = sparse.NewListed(n+len(jacobian.Ends), k.entries)
-	k.factor = sparse.Analyze(k.matrix.Matrix).NewLDL()
+	analysis, err := sparse.AnalyzeToFit(k.matrix.Matrix, "the factor of the interior-point method", "use the method gdam, which needs no such factor")
+	if err != nil {
+		return nil, err
+	}
+	k.factor = analysis.NewLDL()
 	return k, nil
 }
 

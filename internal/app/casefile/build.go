@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/app/part"
 	"github.com/shapeopt/shapeopt/internal/coupling/cad"
 	"github.com/shapeopt/shapeopt/internal/coupling/openfoam"
@@ -112,6 +113,7 @@ func (c *Case) Build() (*Job, error) { return c.BuildContext(context.Background(
 
 // BuildContext is Build that can be cancelled.
 func (c *Case) BuildContext(ctx context.Context) (*Job, error) {
+	defer activity.Begin("setting up the case")()
 	b := c.newBuilder()
 	b.ctx = ctx
 	if c.guessed {

@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/faces"
 	"github.com/shapeopt/shapeopt/internal/geom"
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
@@ -113,6 +115,13 @@ func (b *builder) plainSurface() (domain.Domain, error) {
 // remeshSurface carries faces over by their triangles, as the nodes of one may span others.
 func (b *builder) remeshSurface(picked map[string][]int32) error {
 	maps.DeleteFunc(b.surface.Sets, func(name string, _ []int32) bool { return picked[name] != nil })
+	if edge := b.Remesh.Edge; edge > 0 { // remeshing would take long to show this
+		const nodeBytes = 5000 // the least that a run takes
+		nodes := min(2/math.Sqrt(3)*b.surface.Area()/(edge*edge), 1e15)
+		if err := memory.Check(int64(nodeBytes*nodes), fmt.Sprintf("optimizing about %.0f nodes", nodes), "use a longer edge"); err != nil {
+			return b.at("remesh").errorf("%s: %w", b.job.InputPath, err)
+		}
+	}
 	even, err := remesh.Surface(b.surface.Surface, remesh.Options{Edge: b.Remesh.Edge})
 	if err != nil {
 		if err = b.at("remesh").errorf("%s: %w", b.job.InputPath, err); errors.Is(err, geom.ErrCrossing) {

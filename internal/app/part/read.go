@@ -7,6 +7,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/coupling/cad"
 	"github.com/shapeopt/shapeopt/internal/coupling/openfoam"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
@@ -14,6 +15,7 @@ import (
 
 // Read is meshfile.Read, and takes STEP and IGES files and OpenFOAM cases too. It drops doubled triangles.
 func Read(path string) (*meshfile.File, error) {
+	defer activity.Begin("reading " + path)()
 	if cad.Is(path) {
 		return cad.Read(path)
 	}

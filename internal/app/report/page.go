@@ -132,7 +132,7 @@ func (r *Run) facts() (facts []fact) {
 	from := "from " + figure(result.Initial)
 	if ratio := (result.Final - result.Initial) / math.Abs(result.Initial); math.Abs(ratio) < 10 {
 		from += typography.Replace(fmt.Sprintf(", %+.1f%%", 100*ratio))
-	} else if result.Initial > 0 && result.Final > 0 {
+	} else if result.Initial > 0 && result.Final > 0 && HasRatio(result.Initial, result.Final) {
 		from += ", ×\u00a0" + withDigits(result.Final/result.Initial, 3)
 	}
 	iterations, _ := h.last("iteration")
@@ -188,4 +188,10 @@ func (r *Run) limitRows() (rows []limitRow) {
 	rank := map[string]int{"broken": 0, "binds": 1, "free": 2}
 	slices.SortStableFunc(rows, func(a, b limitRow) int { return rank[a.State] - rank[b.State] })
 	return rows
+}
+
+// HasRatio reports whether a start is far enough from 0 for a share of it to mean something.
+func HasRatio(initial, final float64) bool {
+	const largest = 1000
+	return math.Abs(final) < largest*math.Abs(initial)
 }

@@ -10,6 +10,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"sync"
 
 	"github.com/gofrs/flock"
 
@@ -31,6 +32,7 @@ const (
 	summaryFile    = "summary.json"
 	identityFile   = "run.json"
 	checkpointFile = "checkpoint.bin"
+	spareFile      = "checkpoint.spare"
 	reportFile     = "report.html"
 	journalFile    = "snapshots.json"
 	reportLockFile = ".report-lock"
@@ -66,6 +68,8 @@ type Plan struct {
 	Extension string
 	// Companions are further files of the result.
 	Companions []external.Input
+	// MovesCells says that Final and the Companions move the cells of a flow, and so need the study to be at rest.
+	MovesCells bool
 	// Deck, if not nil, writes final.inp. Fields, if not nil, adds to the VTU files.
 	Deck   func(w io.Writer, d *Design) error
 	Fields func(d *Design) ([]meshfile.Field, error)
@@ -82,6 +86,8 @@ type Folder struct {
 	plan     Plan
 	lock     *flock.Flock
 	manifest *manifest
+	// busy is held while the run writes.
+	busy sync.Mutex
 	recorder
 }
 
@@ -122,7 +128,7 @@ func (f *Folder) inspect() (err error) {
 	if len(f.manifest.names) > 0 && f.plan.Mode == Refuse {
 		return fmt.Errorf("%s: the folder holds results; go on with --resume, replace them with --overwrite, or choose another with --out", f.dir)
 	}
-	names := append(f.finalNames(), seriesFile, historyFile, summaryFile, identityFile, checkpointFile, reportFile, journalFile)
+	names := append(f.finalNames(), seriesFile, historyFile, summaryFile, identityFile, checkpointFile, spareFile, reportFile, journalFile)
 	for _, file := range f.plan.Companions {
 		names = append(names, file.Name)
 	}

@@ -3,6 +3,7 @@ package runfolder
 import (
 	"bytes"
 	"encoding/csv"
+	"errors"
 	"io"
 	"math"
 	"os"
@@ -18,6 +19,8 @@ import (
 type history struct {
 	file *os.File
 	rows *csv.Writer
+	// lost lists the iterations whose rows open did not find.
+	lost []int
 }
 
 // open keeps the rows before the given iteration.
@@ -27,9 +30,15 @@ func (h *history) open(path string, setup study.Setup, iteration int) error {
 		header = append(header, "worst:"+c.Name) // the prefix keeps a spreadsheet from taking a name for a formula
 	}
 	rows := [][]string{header}
+	found := make([]bool, iteration)
 	for _, row := range readRows(path) {
-		if index, err := strconv.Atoi(row[0]); err == nil && index < iteration {
-			rows = append(rows, row)
+		if index, err := strconv.Atoi(row[0]); err == nil && index >= 0 && index < iteration {
+			rows, found[index] = append(rows, row), true
+		}
+	}
+	for index := range found {
+		if !found[index] {
+			h.lost = append(h.lost, index)
 		}
 	}
 	err := atomicfile.Write(path, func(w io.Writer) error { return csv.NewWriter(w).WriteAll(rows) })
@@ -45,8 +54,10 @@ func (h *history) open(path string, setup study.Setup, iteration int) error {
 func readRows(path string) (rows [][]string) {
 	data, _ := os.ReadFile(path)
 	reader := csv.NewReader(bytes.NewReader(data[:bytes.LastIndexByte(data, '\n')+1]))
-	for row, err := reader.Read(); err == nil; row, err = reader.Read() {
-		rows = append(rows, row)
+	for row, err := reader.Read(); !errors.Is(err, io.EOF); row, err = reader.Read() {
+		if err == nil {
+			rows = append(rows, row)
+		}
 	}
 	return rows
 }
@@ -82,6 +93,9 @@ func (h *history) add(d *Design) error {
 	}
 	return atomicfile.Explain(h.file.Name(), h.rows.WriteAll([][]string{row}))
 }
+
+// sync keeps a power cut from leaving fewer rows than the checkpoint has iterations.
+func (h *history) sync() error { return atomicfile.Explain(h.file.Name(), h.file.Sync()) }
 
 func (h *history) close() error {
 	if h.file == nil {

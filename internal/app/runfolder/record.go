@@ -32,6 +32,12 @@ type recorder struct {
 	recorded bool
 	last     int
 
+	// best and counts are those of the iterates so far. verifying is the summary once only that is left to do.
+	best      *Design
+	counts    study.Result
+	verifying *Summary
+	finished  bool
+
 	savedAt           time.Time
 	saveTook, writing time.Duration
 }
@@ -45,12 +51,15 @@ func parseFrameName(name string) (iteration int, format string, ok bool) {
 
 // Record writes an iterate. The checkpoint comes last, so all before it is whole.
 func (f *Folder) Record(d *Design) (err error) {
+	f.busy.Lock()
+	defer f.busy.Unlock()
 	defer func(start time.Time) { f.writing += time.Since(start) }(time.Now())
 	if f.recorded && d.Iteration == f.last { // it has been brought within its limits since
 		f.series = slices.DeleteFunc(f.series, func(k int) bool { return k == d.Iteration })
 		err = errors.Join(f.history.close(), f.history.open(f.path(historyFile), f.study.Setup(), d.Iteration))
 	}
 	f.recorded, f.last = true, d.Iteration
+	f.keepIfBest(d)
 	if err == nil && f.plan.Every > 0 && d.Iteration%f.plan.Every == 0 {
 		err = f.writeFrame(d)
 	}
@@ -85,8 +94,15 @@ func (f *Folder) writeShapes(names []string, d *Design) error {
 		}
 	}
 	fields := fieldsOf(d)
+	var solved []meshfile.Field
+	if solve := f.plan.Fields; solve != nil && slices.ContainsFunc(names, isVTU) {
+		var err error
+		if f.solving(func() { solved, err = solve(d) }); err != nil {
+			return fmt.Errorf("cannot write %s: %w", f.path(names[0]), err)
+		}
+	}
 	return cmp.Or(parallel.Map(len(names), 1, func(k, _ int) error {
-		return atomicfile.Write(f.path(names[k]), func(w io.Writer) error { return f.writeShape(w, names[k], d, fields) })
+		return atomicfile.Write(f.path(names[k]), func(w io.Writer) error { return writeShape(w, names[k], d, fields, solved) })
 	})...)
 }
 

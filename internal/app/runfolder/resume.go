@@ -49,12 +49,7 @@ func (f *Folder) compareIdentity() error {
 // one. It returns the iteration from which the run goes on.
 func (f *Folder) Begin(s *study.Study) (iteration int, err error) {
 	f.study, f.savedAt = s, time.Now()
-	file, err := os.Open(f.path(checkpointFile))
-	if err == nil {
-		iteration, err = s.Restore(file)
-		err = errors.Join(err, file.Close())
-	}
-	if err != nil && !errors.Is(err, os.ErrNotExist) {
+	if iteration, err = f.restore(); err != nil {
 		return 0, fmt.Errorf("%s: cannot resume: %w; start again with --overwrite", f.path(checkpointFile), err)
 	}
 	// What lies beyond the checkpoint is written again.
@@ -71,7 +66,46 @@ func (f *Folder) Begin(s *study.Study) (iteration int, err error) {
 	if err := cmp.Or(f.claim(historyFile), f.beginJournal(iteration)); err != nil {
 		return 0, err
 	}
-	return iteration, f.history.open(f.path(historyFile), s.Setup(), iteration)
+	err = f.history.open(f.path(historyFile), s.Setup(), iteration)
+	if lost := f.history.lost; lost != nil && err == nil {
+		f.Warnings = append(f.Warnings, fmt.Sprintf("%s is cut off or damaged, and lacks %d rows, the first for iteration %d and the last for %d; the run goes on without them",
+			f.path(historyFile), len(lost), lost[0], lost[len(lost)-1]))
+	}
+	return iteration, err
+}
+
+// restore falls back on the checkpoint before one that is damaged or missing.
+func (f *Folder) restore() (iteration int, err error) {
+	iteration, err = f.restoreFrom(checkpointFile)
+	missing := errors.Is(err, os.ErrNotExist)
+	if _, damaged := errors.AsType[interface {
+		error
+		Damaged()
+	}](err); !damaged && !missing {
+		return iteration, err
+	}
+	if !f.manifest.has(spareFile) || !f.exists(spareFile) {
+		if missing {
+			return 0, nil
+		}
+		return 0, err
+	}
+	fault := map[bool]string{false: "damaged", true: "missing"}[missing]
+	if iteration, err = f.restoreFrom(spareFile); err != nil {
+		return 0, fmt.Errorf("it is %s, and %s does not serve either: %w", fault, spareFile, err)
+	}
+	f.Warnings = append(f.Warnings, fmt.Sprintf("%s is %s, so the run goes on from the checkpoint before it, %s, at iteration %d",
+		f.path(checkpointFile), fault, spareFile, iteration))
+	return iteration, f.remove(checkpointFile) // or it would become the spare
+}
+
+func (f *Folder) restoreFrom(name string) (iteration int, err error) {
+	file, err := os.Open(f.path(name))
+	if err != nil {
+		return 0, err
+	}
+	iteration, err = f.study.Restore(file)
+	return iteration, errors.Join(err, file.Close())
 }
 
 // checkpointDue keeps the time for checkpoints under 2% of a cheap run. A costly
@@ -85,15 +119,22 @@ func (f *Folder) save(d *Design) error {
 	start := time.Now()
 	err := f.saveJournal(d)
 	if err == nil {
-		err = f.checkpoint()
+		err = f.checkpoint(false)
 	}
 	f.savedAt, f.saveTook = time.Now(), time.Since(start)
 	return err
 }
 
-func (f *Folder) checkpoint() error {
-	if err := f.claim(checkpointFile); err != nil {
+// checkpoint keeps the one before as the spare. The first and the last of a run are their own spares.
+func (f *Folder) checkpoint(last bool) error {
+	if err := cmp.Or(f.claim(checkpointFile), f.claim(spareFile), f.history.sync()); err != nil {
 		return err
 	}
-	return atomicfile.WriteDurably(f.path(checkpointFile), f.study.Checkpoint)
+	write := func() error {
+		return atomicfile.WriteDurably(f.path(checkpointFile), f.path(spareFile), f.study.Checkpoint)
+	}
+	if err := write(); err != nil || !last && f.exists(spareFile) {
+		return err
+	}
+	return write()
 }

@@ -14,13 +14,12 @@ import (
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
 
+func isVTU(name string) bool { return filepath.Ext(name) == ".vtu" }
+
 // writeShape writes the whole solid, if there is one, to a VTU file, and the surface to any other.
-func (f *Folder) writeShape(w io.Writer, name string, d *Design, fields []meshfile.Field) (err error) {
-	var solved []meshfile.Field
-	if f.plan.Fields != nil && filepath.Ext(name) == ".vtu" {
-		if solved, err = f.plan.Fields(d); err != nil {
-			return err
-		}
+func writeShape(w io.Writer, name string, d *Design, fields, solved []meshfile.Field) error {
+	if !isVTU(name) {
+		solved = nil
 	}
 	fields = slices.Clone(fields)
 	for k, field := range fields {
@@ -28,7 +27,7 @@ func (f *Folder) writeShape(w io.Writer, name string, d *Design, fields []meshfi
 			fields[k].Name += "_constraint"
 		}
 	}
-	if d.Solid == nil || filepath.Ext(name) != ".vtu" {
+	if d.Solid == nil || !isVTU(name) {
 		return solidfile.WriteSkin(w, name, d.Surface, append(fields, solved...)...)
 	}
 	change := slices.Clone(d.Solid.Nodes)

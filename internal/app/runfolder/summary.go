@@ -30,6 +30,8 @@ type Summary struct {
 	Unverified   string             `json:"unverified,omitempty"`
 	Mesh         *MeshSummary       `json:"mesh"`
 	Seconds      map[string]float64 `json:"seconds"`
+	// Incomplete says that some result could not be written.
+	Incomplete bool `json:"-"`
 }
 
 // ConstraintSummary is how a constraint stands at the final design.
@@ -57,27 +59,43 @@ type MeshSummary struct {
 // Finish writes the checkpoint, the final design, the summary and the report,
 // as far as it can. The process began at start.
 func (f *Folder) Finish(result study.Result, start time.Time) (*Summary, error) {
+	f.busy.Lock()
+	defer f.busy.Unlock()
 	began := time.Now()
 	var unwritten error
 	unsaved := f.saveJournal(result.Design)
 	if !f.broken {
-		unsaved = cmp.Or(f.checkpoint(), unsaved)
+		unsaved = cmp.Or(f.checkpoint(true), unsaved)
 	}
 	if result.Design != nil {
 		unwritten = f.writeFinal(result.Design)
 	}
 	s := f.summarize(result)
-	if err := cmp.Or(unsaved, unwritten); err != nil && s.Status != nlp.Failed {
-		s.Status, s.Reason = nlp.Failed, err.Error()
-	}
+	s.fail(cmp.Or(unsaved, unwritten))
 	s.Seconds["output"] = (f.writing + time.Since(began)).Seconds()
 	f.verify(s, result.Design)
+	f.finished = true
+	return s, f.conclude(s, start)
+}
+
+// fail notes that a file could not be written, unless err is nil.
+func (s *Summary) fail(err error) {
+	s.Incomplete = err != nil
+	if err != nil && s.Status != nlp.Failed {
+		s.Status, s.Reason = nlp.Failed, err.Error()
+	}
+}
+
+// conclude writes the summary and the report.
+func (f *Folder) conclude(s *Summary, start time.Time) error {
 	s.Seconds["total"] = time.Since(start).Seconds()
 	for phase, seconds := range s.Seconds {
 		s.Seconds[phase] = math.Round(1e4*seconds) / 1e4
 	}
 	defer f.lockReport()()
-	return s, cmp.Or(f.writeJSON(summaryFile, s, "  "), f.writeReport(s, false))
+	err := cmp.Or(f.writeJSON(summaryFile, s, "  "), f.writeReport(s, false))
+	s.Incomplete = s.Incomplete || err != nil
+	return err
 }
 
 func (f *Folder) summarize(result study.Result) *Summary {

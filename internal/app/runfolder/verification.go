@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/nlp"
 	"github.com/shapeopt/shapeopt/study"
 )
@@ -26,7 +27,13 @@ func (f *Folder) verify(s *Summary, d *study.Design) {
 		return
 	}
 	start := time.Now()
-	values, err := f.plan.Verify(d)
+	var values []study.Verification
+	var err error
+	f.verifying = s
+	f.solving(func() {
+		defer activity.Begin("verifying the result on a finer mesh")()
+		values, err = f.plan.Verify(d)
+	})
 	if err != nil {
 		s.Unverified = err.Error()
 	}

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
 )
@@ -73,9 +74,14 @@ func triangulate(program string, data []byte, iges bool) (*meshfile.File, error)
 	}
 	command := exec.Command(program, "import.opt", part, "mesh.opt", "-2", "-v", "2", "-format", "stl", "-o", "part.stl")
 	command.Dir, command.Env = dir, append(os.Environ(), "GMSH_HOME="+dir, "OMP_NUM_THREADS=1")
-	log, err := command.CombinedOutput()
+	var log bytes.Buffer
+	command.Stdout, command.Stderr = &log, &log
+	if err = command.Start(); err == nil {
+		defer activity.OnAbandon(func() { _, _ = command.Process.Kill(), os.RemoveAll(dir) })()
+		err = command.Wait()
+	}
 	const remedy = "check that it is whole and of the type that its name says, or export the part as STL"
-	if fault := firstError(bytes.ReplaceAll(log, []byte(" '"+part+"'"), nil), err); fault != nil {
+	if fault := firstError(bytes.ReplaceAll(log.Bytes(), []byte(" '"+part+"'"), nil), err); fault != nil {
 		return nil, fmt.Errorf("Gmsh cannot mesh the file: %w; %s", fault, remedy) //nolint:staticcheck // a proper name
 	}
 	file, err := meshfile.Read(filepath.Join(dir, "part.stl"))

@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/atomicfile"
@@ -82,11 +83,18 @@ func (j Job) Succeeded() bool { return j.read(statusFile) == "0" }
 
 func (j Job) ended() bool { return j.read(statusFile) != "" }
 
+var running atomic.Int32
+
+// Running reports whether a Run has yet to return, so that its command may not be stopped yet.
+func Running() bool { return running.Load() > 0 }
+
 // Run returns once the command has ended, now or in an earlier process: nil if
 // it ended well, and else a *Failure. Prepare is called just before the command
 // starts, when nothing else runs in the folder. Cancelling ctx ends the command,
 // which then counts as never run. So does one that Slurm took away, and it is submitted again.
 func (j Job) Run(ctx context.Context, prepare func() error) error {
+	running.Add(1)
+	defer running.Add(-1)
 	for losses := 1; ; losses++ {
 		if err := j.attempt(ctx, prepare); err != nil {
 			return err
@@ -124,6 +132,7 @@ func (j Job) outcome() error {
 	status := j.read(statusFile)
 	switch code, err := strconv.Atoi(status); {
 	case err != nil:
+		j.trimLog()
 		return &Failure{status}
 	case code != 0:
 		return &Failure{fmt.Sprintf("ended with exit code %d", code)}
@@ -234,6 +243,9 @@ func (j Job) await(ctx context.Context, p process, done <-chan struct{}) error {
 			return errors.Join(ctx.Err(), remove(j.path(statusFile)))
 		case !p.alive():
 			return nil
+		case j.overgrown():
+			p.stop()
+			return j.write(statusFile, flooded())
 		case j.overdue():
 			p.stop()
 			return j.write(statusFile, fmt.Sprintf("did not end within the timeout of %v", j.Timeout))
@@ -279,7 +291,8 @@ func remove(path string) error {
 
 // wrapper is a shell script that runs its arguments as they are.
 func (j Job) wrapper(host string) string {
-	return fmt.Sprintf(`echo %s $$ >%s; (exec "$@"); echo $? 1<>%s`, Quote(host), Quote(j.file(startFile)), Quote(j.file(statusFile)))
+	return fmt.Sprintf(`echo %s $$ >%s; %s (exec "$@"); code=$?; exec 2>/dev/null; kill $!; echo $code 1<>%s`,
+		Quote(host), Quote(j.file(startFile)), j.logWatcher(), Quote(j.file(statusFile)))
 }
 
 // Quote makes any text one word of a shell script.

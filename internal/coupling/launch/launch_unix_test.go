@@ -66,3 +66,27 @@ func TestKillCountsOnlyIfItWasWitnessed(t *testing.T) {
 		}
 	}
 }
+
+func TestAFloodedLogEndsTheCommandAndKeepsItsEnds(t *testing.T) {
+	defer func(before int64) { mostLogBytes = before }(mostLogBytes)
+	mostLogBytes = 1e6
+	for _, watched := range []bool{true, false} {
+		job := Job{Dir: t.TempDir(), Name: "job", Args: []string{"sh", "-c", `printf 'first\n%2000000s\nlast\n' ''; sleep 600`}}
+		if !watched { // as if this process had been killed
+			lock, err := acquire(job.path(lockFile))
+			if err != nil {
+				t.Fatal(err)
+			}
+			_, done, err := job.start(t.Context(), lock, nothing)
+			if err = errors.Join(err, lock.Close()); err != nil {
+				t.Fatal(err)
+			}
+			<-done
+		}
+		err := job.Run(t.Context(), nothing)
+		log, _ := os.ReadFile(job.Log())
+		if !strings.Contains(fmt.Sprint(err), "output passed 1 MB") || len(log) > 3*keptBytes || !strings.HasPrefix(string(log), "first") || !strings.Contains(job.Tail(), "last") {
+			t.Errorf("watched %v: got %v, and a log of %d bytes", watched, err, len(log))
+		}
+	}
+}

@@ -1,10 +1,51 @@
 package launch
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"strings"
 )
+
+// mostLogBytes is the size at which a log ends its command, which would else fill the disk. Tests lower it.
+var mostLogBytes int64 = 1e9
+
+// keptBytes stay of each end of such a log.
+const keptBytes = 1 << 18
+
+func flooded() string {
+	return fmt.Sprintf("was stopped, as its output passed %d MB; if it does not loop, let it print less, or to a file of its own", mostLogBytes/1e6)
+}
+
+func (j Job) overgrown() bool {
+	info, err := os.Stat(j.Log())
+	return err == nil && info.Size() > mostLogBytes
+}
+
+// logWatcher is the part of the wrapper that keeps to mostLogBytes when this process is gone.
+// It ends the process group that the wrapper leads, here as in Slurm, and never holds the lock.
+func (j Job) logWatcher() string {
+	return fmt.Sprintf(`(while sleep 1 && kill -0 $$; do if [ $(wc -c <%s) -gt %d ]; then `+
+		`trap '' TERM; echo %s 1<>%s; kill -TERM -$$ || kill $$; sleep 1; kill -KILL -$$; exit; fi; done) >/dev/null 2>&1 3>&- &`,
+		Quote(j.Name+".log"), mostLogBytes, Quote(flooded()), Quote(j.file(statusFile)))
+}
+
+// trimLog leaves the head and the tail of an overgrown log. If it cannot, only space is lost.
+func (j Job) trimLog() {
+	file, err := os.OpenFile(j.Log(), os.O_RDWR, 0)
+	if err != nil {
+		return
+	}
+	defer func() { _ = file.Close() }()
+	size, _ := file.Seek(0, io.SeekEnd)
+	if size <= mostLogBytes {
+		return
+	}
+	tail := make([]byte, keptBytes)
+	if _, err := file.ReadAt(tail, size-keptBytes); err == nil && file.Truncate(keptBytes) == nil {
+		_, _ = file.WriteAt(fmt.Appendf(nil, "\n[shapeopt cut %d bytes here]\n%s", size-2*keptBytes, tail), keptBytes)
+	}
+}
 
 // Tail returns the last lines of the command's output, each indented.
 func (j Job) Tail() string {

@@ -8,19 +8,32 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"syscall"
+
+	"github.com/shapeopt/shapeopt/internal/activity"
 )
 
 // Suffix ends the name of a file while it is being written.
 const Suffix = ".part"
 
 // Write replaces the file at path by what fill writes, or leaves it as it was.
-func Write(path string, fill func(io.Writer) error) error { return write(path, fill, false) }
+func Write(path string, fill func(io.Writer) error) error { return write(path, "", fill) }
 
-// WriteDurably is Write for a file that must also survive a power cut.
-func WriteDurably(path string, fill func(io.Writer) error) error { return write(path, fill, true) }
+// WriteDurably is Write for a file that must also survive a power cut. The file that it replaces gets the path old.
+func WriteDurably(path, old string, fill func(io.Writer) error) error {
+	if err := write(path, old, fill); err != nil {
+		return err
+	}
+	// The new name lasts once its folder is synced, which not every system can do.
+	if folder, err := os.Open(filepath.Dir(path)); err == nil {
+		_, _ = folder.Sync(), folder.Close()
+	}
+	return nil
+}
 
-func write(path string, fill func(io.Writer) error, sync bool) error {
+func write(path, old string, fill func(io.Writer) error) error {
+	defer activity.OnAbandon(func() { _ = os.Remove(path + Suffix) })()
 	file, err := os.Create(path + Suffix)
 	if err != nil {
 		return Explain(path, err)
@@ -29,11 +42,14 @@ func write(path string, fill func(io.Writer) error, sync bool) error {
 	if err = fill(w); err == nil {
 		err = w.Flush()
 	}
-	if err == nil && sync {
+	if err == nil && old != "" {
 		err = file.Sync()
 	}
 	if closing := file.Close(); err == nil {
 		err = closing
+	}
+	if err == nil && old != "" {
+		_ = os.Rename(path, old) // there may be none yet
 	}
 	if err == nil {
 		err = os.Rename(file.Name(), path)

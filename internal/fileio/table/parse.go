@@ -1,11 +1,13 @@
 package table
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/memory"
 )
 
 // line is a line of the file that is not empty.
@@ -19,6 +21,10 @@ type line struct {
 func Parse(file string, data []byte) (*Table, error) {
 	if head := textfile.Head(data); !textfile.IsText(data) || strings.HasPrefix(head, "PK\x03\x04") || strings.HasPrefix(head, "\x1f\x8b") {
 		return nil, fmt.Errorf("%s: this is not a text file; save the table as CSV", file)
+	}
+	const lineBytes = 96 // a line, its number, and three cells
+	if err := memory.Check(lineBytes*int64(bytes.Count(data, []byte("\n"))), file+": reading it", "use a smaller file"); err != nil {
+		return nil, err
 	}
 	lines := splitLines(Clean(data))
 	sample := sampleOf(lines)

@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/suggest"
+	"github.com/shapeopt/shapeopt/internal/memory"
 )
 
 // MaxBytes is the size of the largest input file.
@@ -36,6 +37,9 @@ func ReadBytes(path string) ([]byte, error) {
 		return nil, fmt.Errorf("%s: this is a device; give the path of a file", path)
 	case info.Size() > MaxBytes:
 		return nil, fmt.Errorf("%s: the file has %d bytes, and the limit is %d", path, info.Size(), int64(MaxBytes))
+	}
+	if err := memory.Check(info.Size(), path+": reading it", "use a smaller file"); err != nil {
+		return nil, err
 	}
 	return os.ReadFile(path)
 }

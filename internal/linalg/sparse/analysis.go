@@ -1,8 +1,10 @@
 package sparse
 
 import (
+	"github.com/shapeopt/shapeopt/internal/activity"
 	"github.com/shapeopt/shapeopt/internal/linalg/dense"
 	"github.com/shapeopt/shapeopt/internal/linalg/sparse/ordering"
+	"github.com/shapeopt/shapeopt/internal/memory"
 )
 
 // panelWidth is the most columns in a panel; wider supernodes are cut.
@@ -39,6 +41,18 @@ type update struct{ source, begin, end int32 }
 
 // Analyze orders the unknowns of m to keep the factor small, and lays the factor out.
 func Analyze(m *Matrix) *Analysis {
+	a, _ := analyze(m, func(int64) error { return nil })
+	return a
+}
+
+// AnalyzeToFit is Analyze with the error of memory.Check if the factor would not fit. That
+// is asked before the layout too, which may itself be too large.
+func AnalyzeToFit(m *Matrix, what, remedy string) (*Analysis, error) {
+	defer activity.Begin("ordering the unknowns")()
+	return analyze(m, func(bytes int64) error { return memory.Check(bytes, what, remedy) })
+}
+
+func analyze(m *Matrix, fits func(bytes int64) error) (*Analysis, error) {
 	order := ordering.NestedDissection(m.graph)
 	rank := inverse(order)
 	parent := eliminationTree(m.graph, order, rank)
@@ -53,6 +67,9 @@ func Analyze(m *Matrix) *Analysis {
 			a.Flops += float64(entries * entries)
 		}
 	}
+	if err := fits(8 * a.Entries); err != nil {
+		return nil, err
+	}
 	firstPanel := []int{0}
 	for s, below := range tree.rowsBelow(m.graph, a.rank) {
 		a.addSupernode(tree.start[s], tree.start[s+1], below)
@@ -61,7 +78,7 @@ func Analyze(m *Matrix) *Analysis {
 	a.Bytes = 8 * int64(a.stored)
 	a.listUpdates()
 	a.plan(tree.parent, firstPanel)
-	return a
+	return a, fits(a.Bytes)
 }
 
 func (a *Analysis) size() int { return len(a.order) * a.block }

@@ -4,12 +4,18 @@ import (
 	"fmt"
 
 	"github.com/shapeopt/shapeopt/internal/linalg/sparse"
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/nlp"
 )
 
 // mostShared is the most rows that a column may have. They make a dense block of
 // B·Bᵀ, which at this size takes about 4 GB.
 const mostShared = 10000
+
+// pairBytes is the memory for two rows that share a column: in the list, in the matrix and in its graph.
+const pairBytes = 72
+
+const remedy = "try the method ipm"
 
 // gram is B·Bᵀ, for a matrix B whose values may change.
 type gram struct {
@@ -35,19 +41,33 @@ func newGram(b *nlp.Matrix, n int) (*gram, error) {
 			place++
 		}
 	}
+	count, most := int64(0), memory.Available()/pairBytes
+	g.eachPair(func(int32, int32) bool { count++; return count <= most })
+	if err := memory.Check(count*pairBytes, fmt.Sprintf("the projection on %d rows", len(b.Ends)), remedy); err != nil {
+		return nil, err
+	}
+	g.pairs = make([][2]int32, 0, count)
+	g.eachPair(func(i, other int32) bool { g.pairs = append(g.pairs, [2]int32{i, other}); return true })
+	g.Listed = sparse.NewListed(len(b.Ends), g.pairs)
+	return g, nil
+}
+
+// eachPair visits the rows that share a column, until visit returns false.
+func (g *gram) eachPair(visit func(i, other int32) bool) {
+	b := g.b
 	pairedWith := make([]int32, len(b.Ends)) // never 0, as that row has none before it
 	for i := range int32(len(b.Ends)) {
 		columns, _ := b.Row(int(i))
 		for _, j := range columns {
 			for _, other := range g.columns[j] {
 				if other.row < i && pairedWith[other.row] != i {
-					g.pairs, pairedWith[other.row] = append(g.pairs, [2]int32{i, other.row}), i
+					if pairedWith[other.row] = i; !visit(i, other.row) {
+						return
+					}
 				}
 			}
 		}
 	}
-	g.Listed = sparse.NewListed(len(b.Ends), g.pairs)
-	return g, nil
 }
 
 // multiply sets the matrix to B·Bᵀ + ridge·I.

@@ -8,6 +8,7 @@ package projection
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -47,7 +48,11 @@ func New(a nlp.Matrix, n int) (*Projection, error) {
 	if p.gram, err = newGram(&p.rows, n); err != nil {
 		return nil, err
 	}
-	p.factor = sparse.Analyze(p.gram.Matrix).NewCholesky()
+	analysis, err := sparse.AnalyzeToFit(p.gram.Matrix, fmt.Sprintf("the projection on %d rows", m), remedy)
+	if err != nil {
+		return nil, err
+	}
+	p.factor = analysis.NewCholesky()
 	return p, nil
 }
 

@@ -8,9 +8,11 @@ import (
 
 // mayImport names, for each layer, the layers that its packages may import. A
 // package belongs to the longest layer that its path starts with. Every layer may
-// import internal/parallel, and those that are marked * may import anything.
+// import internal/parallel, internal/memory and internal/activity, and those that are marked * may import anything.
 var mayImport = map[string]string{
 	"internal/parallel": "",
+	"internal/memory":   "",
+	"internal/activity": "",
 	"internal/fileio":   "",
 	"internal/linalg":   "",
 	"internal/geom":     "internal/linalg",
@@ -65,7 +67,7 @@ func TestImportsRunOneWay(t *testing.T) {
 		if layer == "" {
 			t.Errorf("%s has no place in the layers", p.ID)
 		}
-		allowed := append(strings.Fields(mayImport[layer]), layer, "internal/parallel")
+		allowed := append(strings.Fields(mayImport[layer]), layer, "internal/parallel", "internal/memory", "internal/activity")
 		for path := range p.Imports {
 			other := layerOf(path)
 			if strings.HasPrefix(path, module) && !slices.Contains(allowed, other) && (allowed[0] != "*" || other == "internal/testkit") {

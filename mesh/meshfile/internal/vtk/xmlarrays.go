@@ -16,6 +16,7 @@ import (
 
 	"github.com/shapeopt/shapeopt/internal/fileio/numeric"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/memory"
 )
 
 // The arrays of a file may unpack to this many bytes, and so many more per byte of the file.
@@ -140,7 +141,7 @@ func (a *xmlArrays) admit(claimed, size float64) error {
 			claimed, freeUnpacked>>20, unpackedPerByte)
 	}
 	a.budget -= int64(claimed)
-	return nil
+	return memory.Check(3*int64(claimed), "is so large that it", "use a coarser mesh") // as bytes, and as numbers
 }
 
 // inflate fills block with what packed holds.

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/shapeopt/shapeopt/internal/activity"
+	"github.com/shapeopt/shapeopt/internal/coupling/launch"
+	"github.com/shapeopt/shapeopt/internal/memory"
+)
+
+const (
+	// patience is the time that a command gets to end by itself after Ctrl-C. It leaves as much again to write results.
+	patience = 800 * time.Millisecond
+	// Work is first named after firstNews, and then every laterNews.
+	firstNews, laterNews = 3 * time.Second, 10 * time.Second
+)
+
+var (
+	// salvage, once a run has its folder, ends that run where it is. It returns nil if the run is ending by itself.
+	salvage atomic.Pointer[func() error]
+	// silent holds back the news of long work.
+	silent atomic.Bool
+)
+
+// supervise runs the command, and returns its exit code. It stays free to answer Ctrl-C, to
+// tell of long work, and to end before the memory does, whatever the command is busy with.
+func supervise(args []string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second one ends the process at once
+	ended, overdue, exhausted := make(chan int), make(chan struct{}), make(chan error)
+	go func() { ended <- execute(ctx, args, os.Stdout, os.Stderr) }()
+	go func() { exhausted <- memory.Watch() }()
+	go tellNews(ctx)
+	context.AfterFunc(ctx, func() {
+		awaitSolvers()
+		close(overdue)
+	})
+
+	var err error
+	select {
+	case code := <-ended:
+		return code
+	case err = <-exhausted:
+		if name, _ := activity.Current(); name != "" {
+			err = fmt.Errorf("while %s: %w", name, err)
+		}
+		if salvage.Load() != nil {
+			err = &exit{exitFailed, fmt.Errorf("%w\nthen --resume goes on from the last checkpoint", err)}
+		}
+	case <-overdue:
+		if save := salvage.Load(); save == nil {
+			err = errInterrupted
+		} else if err = (*save)(); err == nil {
+			return <-ended
+		}
+	}
+	activity.Abandon()
+	return conclude(err, os.Stderr)
+}
+
+var errInterrupted = &exit{exitInterrupted, errors.New("interrupted")}
+
+// awaitSolvers returns when patience has passed since the last outside solver was stopped.
+func awaitSolvers() {
+	time.Sleep(patience)
+	if !launch.Running() {
+		return
+	}
+	fmt.Fprintln(os.Stderr, "interrupted; waiting for the solver to end")
+	for launch.Running() {
+		time.Sleep(patience / 10)
+	}
+	time.Sleep(patience)
+}
+
+func tellNews(ctx context.Context) {
+	var told time.Time
+	width := terminalWidth(os.Stderr)
+	for ; ctx.Err() == nil; time.Sleep(firstNews / 10) {
+		name, began := activity.Current()
+		if name == "" || silent.Load() || time.Since(began) < firstNews || time.Since(told) < laterNews {
+			continue
+		}
+		told = time.Now()
+		line := fmt.Sprintf("working: %s, %.0f s so far", name, time.Since(began).Seconds())
+		if width > 0 { // in place of the line of progress
+			line = fmt.Sprintf("\r%-*s", width-1, line)
+		}
+		fmt.Fprintln(os.Stderr, line)
+	}
+}
