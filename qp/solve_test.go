@@ -326,3 +326,26 @@ func TestSmallMarosMeszarosProblems(t *testing.T) {
 		expect(t, record[0], p, Converged, optimum)
 	}
 }
+
+// With equal gaps to all bounds, the start on Σx = 1 is the analytic centre, where ∇Φ is normal to the row.
+func TestAStartAtTheAnalyticCentre(t *testing.T) {
+	const n = 100
+	var columns, quadratic strings.Builder
+	random := rand.New(rand.NewPCG(1, 1))
+	for j := range n {
+		fmt.Fprintf(&columns, " x%d c 1 r 1\n", j)
+		fmt.Fprintf(&quadratic, " x%d x%d 40\n", j, j)
+		for _, i := range random.Perm(j)[:min(j, 5)] {
+			fmt.Fprintf(&quadratic, " x%d x%d 1\n", i, j)
+		}
+	}
+	p, _, fault := parse("NAME x\nROWS\n N c\n E r\nCOLUMNS\n" + columns.String() + "RHS\n b r 1\nQUADOBJ\n" + quadratic.String() + "ENDATA\n")
+	if fault != nil {
+		t.Fatal(fault)
+	}
+	exact, err := Solve(t.Context(), p, Options{Method: IPM})
+	if err != nil {
+		t.Fatal(err)
+	}
+	expect(t, "simplex", p, Converged, exact.Objective)
+}

@@ -121,7 +121,8 @@ func (s *space) Pull(gradients ...[]float64) {
 	s.rows.Project(gradients, s.multipliers)
 	for k, g := range gradients {
 		if left := optim.Norm(g); left < cancelled*before[k] {
-			if s.rows.Project(gradients[k:k+1], nil); optim.Norm(g) < left/2 {
+			s.rows.Project(gradients[k:k+1], nil)
+			if optim.Norm(g) < left/2 {
 				clear(g)
 			}
 		}

@@ -15,13 +15,16 @@ type support struct {
 	// held are the anchors, and the sensors that are known to have their paths. A
 	// path may end at any of them.
 	held []bool
+	// reached lists the doors of the latest search. By a door's index, seen marks these, and parent holds the door before.
+	reached, parent []door
+	seen            []bool
 }
 
 // supported returns the sensors that have their paths among each other, and
 // takes the rest out of the neighbours.
 func supported(sensors []int, neighbours [][]int32, anchors, dimension int) []int {
 	for {
-		s := support{neighbours, dimension + 1, make([]bool, len(neighbours))}
+		s := support{neighbours, dimension + 1, make([]bool, len(neighbours)), nil, make([]door, 2*len(neighbours)), make([]bool, 2*len(neighbours))}
 		for k := range anchors {
 			s.held[k] = true
 		}
@@ -52,6 +55,13 @@ type door struct {
 	out  bool
 }
 
+func (d door) index() int32 {
+	if d.out {
+		return 2*d.node + 1
+	}
+	return 2 * d.node
+}
+
 // behindCut returns nil if the sensor has its paths, and else the sensors that
 // lie with it behind the cut. It adds one path at a time, after Ford and Fulkerson.
 func (s *support) behindCut(sensor int32) (behind []int32) {
@@ -62,17 +72,17 @@ func (s *support) behindCut(sensor int32) (behind []int32) {
 		}
 	}
 	for paths := len(before); paths < s.need; paths++ {
-		parent, end, found := s.search(sensor, before)
+		end, found := s.search(sensor, before)
 		if !found {
-			for d := range parent {
+			for _, d := range s.reached {
 				if d.out {
 					behind = append(behind, d.node)
 				}
 			}
 			return behind
 		}
-		for d := end; d.node != sensor; d = parent[d] {
-			if from := parent[d]; !d.out && from.node == d.node {
+		for d := end; d.node != sensor; d = s.parent[d.index()] {
+			if from := s.parent[d.index()]; !d.out && from.node == d.node {
 				delete(before, d.node)
 			} else if !d.out {
 				before[d.node] = from.node
@@ -84,14 +94,17 @@ func (s *support) behindCut(sensor int32) (behind []int32) {
 
 // search looks for a way to a held node at which no path ends yet. It may go
 // back along earlier paths, which reroutes them.
-func (s *support) search(sensor int32, before map[int32]int32) (parent map[door]door, end door, found bool) {
-	queue := []door{{sensor, true}}
-	parent = map[door]door{queue[0]: {}, {sensor, false}: {}}
-	for ; len(queue) > 0; queue = queue[1:] {
-		d := queue[0]
+func (s *support) search(sensor int32, before map[int32]int32) (end door, found bool) {
+	for _, d := range s.reached {
+		s.seen[d.index()] = false
+	}
+	s.reached = append(s.reached[:0], door{sensor, false}, door{sensor, true})
+	s.seen[2*sensor], s.seen[2*sensor+1] = true, true
+	for k := 1; k < len(s.reached); k++ {
+		d := s.reached[k]
 		visit := func(next door) {
-			if _, seen := parent[next]; !seen {
-				parent[next], queue = d, append(queue, next)
+			if i := next.index(); !s.seen[i] {
+				s.seen[i], s.parent[i], s.reached = true, d, append(s.reached, next)
 			}
 		}
 		switch previous, used := before[d.node]; {
@@ -105,12 +118,12 @@ func (s *support) search(sensor int32, before map[int32]int32) (parent map[door]
 		case used:
 			visit(door{previous, true})
 		case s.held[d.node]:
-			return parent, d, true
+			return d, true
 		default:
 			visit(door{d.node, true})
 		}
 	}
-	return parent, door{}, false
+	return door{}, false
 }
 
 // flat reports whether the points lie on one line, or for dimension 3 in one plane.

@@ -81,7 +81,8 @@ func groups(root fs.FS) (all []group) {
 			// A container mounts only its own part of the tree.
 			for within := path.Clean("/" + strings.TrimPrefix(entry[2], place[3])); ; within = path.Dir(within) {
 				g.folder = path.Join(place[4], within)[1:]
-				if all = append(all, g); within == "/" {
+				all = append(all, g)
+				if within == "/" {
 					break
 				}
 			}

@@ -48,7 +48,8 @@ func size(bytes float64) string {
 func Check(need int64, what, remedy string) error {
 	least := room{bytes: debug.SetMemoryLimit(-1), limit: "under GOMEMLIMIT"}
 	if need > trifle && need <= least.bytes {
-		if least = tightest(false); need > least.bytes {
+		least = tightest(false)
+		if need > least.bytes {
 			runtime.GC()
 			least = tightest(false)
 		}

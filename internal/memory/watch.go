@@ -28,7 +28,8 @@ func Watch() error {
 			asked = min(asked, used)
 			continue
 		}
-		if asked = used; tightest(true).bytes > 2*reserve {
+		asked = used
+		if tightest(true).bytes > 2*reserve {
 			continue
 		}
 		runtime.GC()

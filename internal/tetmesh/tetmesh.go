@@ -21,7 +21,7 @@ const (
 	degree = math.Pi / 180
 
 	// mostNodes bounds every result. Each takes nodeBytes to make.
-	mostNodes, nodeBytes = 5_000_000, 600
+	mostNodes, nodeBytes = 5_000_000, 800
 	// refinements is how often the sizes are lowered where elements stay bad.
 	refinements = 3
 	// flatQuality is the least that an element of a result may have.

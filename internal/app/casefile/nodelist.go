@@ -141,7 +141,8 @@ func addIDs(words []string, generate bool, add func(id int64) error) error {
 		var err error
 		if ids[k], err = strconv.ParseInt(strings.TrimSuffix(word, ".0"), 10, 64); err != nil {
 			x, ok := textfile.ParseNumber(word) // as NumPy saves it
-			if ids[k] = int64(x); !ok || float64(ids[k]) != x || !strings.Contains(word, "e+") {
+			ids[k] = int64(x)
+			if !ok || float64(ids[k]) != x || !strings.Contains(word, "e+") {
 				return fmt.Errorf("%s is not a node id; list whole numbers only, or add a header that calls one column id", textfile.Quote(word))
 			}
 		}

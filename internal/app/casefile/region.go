@@ -109,7 +109,8 @@ func (b *builder) listedNodes(in regions, at *node, list *NodeList) (nodes []int
 			return nil, fault
 		}
 		for _, notice := range notices {
-			if notice = b.resolve(list.File) + ": " + notice; !slices.Contains(b.job.Notices, notice) {
+			notice = b.resolve(list.File) + ": " + notice
+			if !slices.Contains(b.job.Notices, notice) {
 				b.job.Notices = append(b.job.Notices, notice)
 			}
 		}

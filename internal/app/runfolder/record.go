@@ -97,7 +97,8 @@ func (f *Folder) writeShapes(names []string, d *Design) error {
 	var solved []meshfile.Field
 	if solve := f.plan.Fields; solve != nil && slices.ContainsFunc(names, isVTU) {
 		var err error
-		if f.solving(func() { solved, err = solve(d) }); err != nil {
+		f.solving(func() { solved, err = solve(d) })
+		if err != nil {
 			return fmt.Errorf("cannot write %s: %w", f.path(names[0]), err)
 		}
 	}

@@ -10,12 +10,15 @@ import (
 	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
+	"github.com/shapeopt/shapeopt/internal/memory"
 )
 
 // Limits on included files.
 const (
 	maxDepth    = 32
 	maxIncludes = 10000
+	// The joined text may have freeBytes, and mostRepeats times the bytes of its files.
+	freeBytes, mostRepeats = 64 << 20, 100
 )
 
 // Loader returns the contents of a file, as textfile.ReadBytes does.
@@ -59,7 +62,7 @@ type Include struct {
 // place. For text that starts at a line, find returns the statement there, if any.
 // A path is relative to the file that names it or, failing that, to the first file.
 func Join(path string, data []byte, load Loader, find func(text string) Include) (*Source, error) {
-	j := joiner{load: load, find: find}
+	j := joiner{seen: map[string]bool{}, load: load, find: find}
 	if err := j.add([]string{path}, data); err != nil {
 		return nil, err
 	}
@@ -72,6 +75,9 @@ type joiner struct {
 	pieces         []string
 	origins        []origin
 	size, includes int
+	// distinct counts the bytes of the files that are seen, each once.
+	seen     map[string]bool
+	distinct int64
 }
 
 func (j *joiner) emit(text, file string, line int) {
@@ -82,6 +88,9 @@ func (j *joiner) emit(text, file string, line int) {
 // add appends the last file of a chain in which each includes the next.
 func (j *joiner) add(chain []string, data []byte) error {
 	file, text := chain[len(chain)-1], textfile.View(textfile.Decode(data))
+	if !j.seen[file] {
+		j.seen[file], j.distinct = true, j.distinct+int64(len(text))
+	}
 	start, startLine := 0, 1
 	for at, line := 0, 1; at < len(text); {
 		include := j.find(text[at:])
@@ -113,6 +122,13 @@ func (j *joiner) open(chain []string, include Include) (path string, data []byte
 	j.includes++
 	if j.includes > maxIncludes || len(chain) > maxDepth || int64(j.size) > textfile.MaxBytes {
 		return "", nil, fmt.Errorf("the limits are %d included files, %d deep, and %d bytes in all", maxIncludes, maxDepth, int64(textfile.MaxBytes))
+	}
+	if int64(j.size) > freeBytes+mostRepeats*j.distinct {
+		return "", nil, fmt.Errorf("files of %d bytes in all are included so often that they make %d MB, and the limit is %d MB and %d times their size; check for includes that multiply",
+			j.distinct, j.size>>20, freeBytes>>20, mostRepeats)
+	}
+	if err := memory.Check(2*int64(j.size), "joining the files so far", "use a smaller deck"); err != nil {
+		return "", nil, err
 	}
 	name := filepath.FromSlash(strings.ReplaceAll(textfile.Name(include.Path), `\`, "/"))
 	neighbours := []string{chain[len(chain)-1], chain[0]}

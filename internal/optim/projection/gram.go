@@ -61,7 +61,8 @@ func (g *gram) eachPair(visit func(i, other int32) bool) {
 		for _, j := range columns {
 			for _, other := range g.columns[j] {
 				if other.row < i && pairedWith[other.row] != i {
-					if pairedWith[other.row] = i; !visit(i, other.row) {
+					pairedWith[other.row] = i
+					if !visit(i, other.row) {
 						return
 					}
 				}

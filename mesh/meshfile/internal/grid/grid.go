@@ -141,7 +141,8 @@ type Strays struct {
 
 // Add notes the line that s is in, which begins with word.
 func (t *Strays) Add(s *textfile.Scanner, word string) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.first = s.Errorf("%s", textfile.Quote(word))
 	}
 }

@@ -63,7 +63,8 @@ func Read(in grid.Input, g *grid.Grid) error {
 		case "g":
 			all := textfile.Name(strings.Join(rest(), " "))
 			groups = strings.Fields(all)
-			if named[all] = groups; len(groups) > 1 {
+			named[all] = groups
+			if len(groups) > 1 {
 				groups = append(groups, all)
 			}
 		case "surf":
