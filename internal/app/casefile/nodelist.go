@@ -2,9 +2,11 @@ package casefile
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/table"
 	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
@@ -30,12 +32,16 @@ func (r idRow) words() []string {
 // isFrameHeader reports whether the row heads a data frame whose one column has no name.
 func (r idRow) isFrameHeader() bool { return r.line == 1 && r.text == ",0" }
 
+// cellErrors matches what a spreadsheet shows for a failed formula, which is no comment.
+var cellErrors = regexp.MustCompile(`#(N/A|[A-Z/0]+!|NAME\?)`)
+
 func idRows(data []byte) (rows []idRow) {
 	for k, text := range strings.Split(table.Clean(data), "\n") {
 		text = strings.Trim(strings.ReplaceAll(text, `"`, ""), " \r")
-		body, comment := strings.CutPrefix(strings.TrimLeft(text, "\t"), "#")
+		plain := cellErrors.ReplaceAllString(text, "?$1")
+		body, comment := strings.CutPrefix(strings.TrimLeft(plain, "\t"), "#")
 		if !comment {
-			body, _, _ = strings.Cut(text, "#")
+			body, _, _ = strings.Cut(plain, "#")
 		}
 		row := idRow{k + 1, text, strings.Fields(body), comment}
 		for _, separator := range []string{"\t", ",", ";"} {
@@ -46,7 +52,7 @@ func idRows(data []byte) (rows []idRow) {
 		for c, cell := range row.cells {
 			row.cells[c] = strings.TrimSpace(cell)
 		}
-		if len(row.words()) > 0 && !strings.HasPrefix(text, "**") {
+		if len(row.words()) > 0 && !strings.HasPrefix(text, "**") && !strings.HasPrefix(text, "```") {
 			rows = append(rows, row)
 		}
 	}
@@ -56,6 +62,11 @@ func idRows(data []byte) (rows []idRow) {
 func isNumber(word string) bool {
 	_, ok := textfile.ParseNumber(word)
 	return ok
+}
+
+// damagedID tells a first id that is spoilt or missing from a title.
+func damagedID(word string) bool {
+	return unicode.IsDigit([]rune(word)[0]) || strings.ContainsAny(word[:1], "[(?") || strings.EqualFold(word, "n/a")
 }
 
 // idColumn returns the column that a header calls the ids, or −1.
@@ -72,26 +83,28 @@ func scanIDs(data []byte, add func(id int64) error) (notices []string, err error
 		first = len(all)
 	}
 	above, rows := all[:first], slices.DeleteFunc(all[first:], func(r idRow) bool { return r.comment })
-	column, generate := -1, false
+	column, width, generate := -1, 0, false
 	for k, row := range above {
 		words, last := row.words(), k == len(above)-1 && len(rows) > 0
 		numbers := len(slices.DeleteFunc(slices.Clone(words), func(word string) bool { return !isNumber(word) }))
 		heads := last && len(row.cells) > 1 && len(row.cells) == len(rows[0].cells)
+		parted := len(row.cells) > 1 && !row.comment && numbers == 0 && strings.ContainsAny(row.text, ",;\t")
 		switch keyword := strings.ToUpper(strings.Join(words, ",")); {
-		case heads && row.text[0] != '*' && idColumn(row.cells) >= 0:
-			column = idColumn(row.cells)
-		case row.comment:
+		case (heads || parted) && row.text[0] != '*' && idColumn(row.cells) >= 0:
+			column, width = idColumn(row.cells), len(row.cells)
+			notices = append(notices, fmt.Sprintf("only the column %s is read", textfile.Quote(row.cells[column])))
+		case row.comment, len(words) == 1 && idColumn(words) == 0:
 		case row.text[0] == '*' && !strings.HasPrefix(keyword, "*NSET"):
 			return nil, row.errorf("%s is no list of nodes; give one *NSET, or the ids alone", textfile.Quote(words[0]))
 		case row.text[0] == '*':
 			generate = strings.Contains(keyword+",", ",GENERATE,")
 		case heads && row.cells[0] == "" && len(row.cells) == 2: // a data frame with its index
-			column = 1
-		case heads && numbers == 0:
+			column, width = 1, 2
+		case heads && numbers == 0 && column < 0:
 			return nil, row.errorf("none of the columns %s is called id; rename the one with the nodes, or put a # before a title", textfile.Quote(row.text))
-		case numbers > 1 && isNumber(words[len(words)-1]), strings.ContainsAny(row.text[:1], "0123456789[("):
+		case numbers > 1 && isNumber(words[len(words)-1]), damagedID(words[0]) && (column < 0 || numbers > 0):
 			return nil, row.errorf("%s is not a node id; list whole numbers only, and put a # before a title", textfile.Quote(words[0]))
-		case strings.ContainsAny(row.text, "0123456789"):
+		default:
 			notices = append(notices, fmt.Sprintf("line %d, %s, is taken as a title", row.line, textfile.Quote(row.text)))
 		}
 	}
@@ -104,8 +117,8 @@ func scanIDs(data []byte, add func(id int64) error) (notices []string, err error
 	}
 	for _, row := range rows {
 		words := row.words()
-		if column >= 0 && len(row.cells) > len(rows[0].cells) || column >= len(row.cells) {
-			return nil, row.errorf("the row has %d cells, and the table has %d columns; correct the line", len(row.cells), len(rows[0].cells))
+		if column >= 0 && len(row.cells) > width || column >= len(row.cells) {
+			return nil, row.errorf("the row has %d cells, and the table has %d columns; correct the line", len(row.cells), width)
 		} else if column >= 0 {
 			words = row.cells[column : column+1]
 		}
@@ -142,7 +155,7 @@ func addIDs(words []string, generate bool, add func(id int64) error) error {
 		if ids[k], err = strconv.ParseInt(strings.TrimSuffix(word, ".0"), 10, 64); err != nil {
 			x, ok := textfile.ParseNumber(word) // as NumPy saves it
 			ids[k] = int64(x)
-			if !ok || float64(ids[k]) != x || !strings.Contains(word, "e+") {
+			if !ok || float64(ids[k]) != x || !strings.Contains(strings.ToLower(word), "e+") {
 				return fmt.Errorf("%s is not a node id; list whole numbers only, or add a header that calls one column id", textfile.Quote(word))
 			}
 		}
