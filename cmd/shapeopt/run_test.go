@@ -5,9 +5,11 @@ import (
 	"context"
 	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"io"
 	"io/fs"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -228,6 +230,24 @@ func TestStoppedRunsResumeToTheSameFiles(t *testing.T) {
 	putFile(t, "out/checkpoint.bin", "")
 	putFile(t, "out/checkpoint.spare", "")
 	refused(t, "damaged", "run", "case.yaml", "--resume")
+}
+
+func TestARunThatStaysBusyIsSalvaged(t *testing.T) {
+	smallCase(t)
+	typed(t, exitOK, "run", "case.yaml", "--out", "unbroken")
+	busy := make(chan struct{})
+	go execute(context.Background(), []string{"run", "case.yaml"}, io.Discard, &interrupter{12, func() { close(busy); select {} }})
+	<-busy
+	code := conclude((*salvage.Load())(), io.Discard)
+	s, rows := summaryIn(t, "out"), historyIn("out")
+	if code != exitInterrupted || s.Status != "interrupted" || s.Iterations != len(rows)-2 || fmt.Sprint(*s.Objective.Final) != rows[len(rows)-1][1] {
+		t.Fatalf("exit %d with %+v after %v", code, s, rows)
+	}
+	if volume := orFail(meshfile.Read("out/final.vtu")).Surface.Volume(); math.Abs(volume / *s.Objective.Final - 1) > 1e-12 {
+		t.Errorf("final.vtu has the volume %g, want %g", volume, *s.Objective.Final)
+	}
+	typed(t, exitOK, "run", "case.yaml", "--resume")
+	sameResults(t, "unbroken", "out")
 }
 
 func TestARunStoppedAtARemeshingKeepsItsHistory(t *testing.T) {
