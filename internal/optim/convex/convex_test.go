@@ -211,7 +211,8 @@ func TestSingleGivesTheSameSolution(t *testing.T) {
 			constraints = append(constraints, &Constraint{Row: Row{[]int32{i}, []float64{1, 0, 0}}, Constant: -0.1, Weight: 1e-4, Unit: 1})
 		}
 		s := New(h, &Patterns{})
-		if s.Scale = 1; !s.Solve(normals(random, 3*triples), constraints) {
+		s.Scale = 1
+		if !s.Solve(normals(random, 3*triples), constraints) {
 			t.Fatal("there is no solution")
 		}
 		solutions[k] = s.X

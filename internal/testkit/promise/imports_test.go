@@ -43,7 +43,7 @@ var mayImport = map[string]string{
 	"internal/physics":     "mesh fem responses internal/element internal/tetmesh internal/geom internal/linalg internal/fileio",
 	"responses/external":   "nlp mesh responses internal/gradcheck internal/coupling internal/geom internal/fileio",
 	"responses/structural": "nlp mesh fem responses responses/external internal/physics internal/coupling internal/geom internal/linalg internal/spectrum",
-	"internal/domain":      "mesh fem vertexmorph responses internal/element internal/tetmesh internal/solidfile internal/physics internal/geom",
+	"internal/domain":      "mesh fem vertexmorph responses internal/element internal/tetmesh internal/solidfile internal/physics internal/geom internal/fileio",
 
 	"study/internal": "nlp mesh vertexmorph responses internal/domain internal/optim internal/geom internal/linalg internal/spectrum",
 	"study":          "nlp gdam solvers mesh vertexmorph fem responses study/internal internal/gradcheck internal/physics internal/domain internal/optim internal/geom internal/spectrum",
