@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/shapeopt/shapeopt/internal/domain"
+	"github.com/shapeopt/shapeopt/internal/memory"
 	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/responses"
 )
@@ -34,6 +35,10 @@ func (s *Study) Verify(d *Design) (all []Verification, err error) {
 	}
 	if !slices.Contains(structural, true) {
 		return nil, nil
+	}
+	const nodeBytes = 4 * 2000 // each node makes at least four, which each have a row of the matrix
+	if err := memory.Check(nodeBytes*int64(len(d.Solid.Nodes)), "the finer mesh", "solve final.inp on a finer mesh yourself"); err != nil {
+		return nil, err
 	}
 	fine, err := domain.Refine(p.domain, d.Solid.Nodes, s.setup.models())
 	if err != nil {

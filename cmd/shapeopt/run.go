@@ -105,14 +105,19 @@ func run(ctx context.Context, path string, flags *runFlags, stdout, stderr io.Wr
 		fmt.Fprintf(chatter, "resuming from iteration %d\n", from)
 	}
 	progress := newProgress(chatter, job.Study.Setup(), start)
-	salvage.Store(new(func() error {
-		summary, unwritten := folder.Abandon(start)
+	salvage.Store(new(func(exhausted error) *exit {
+		abandon := folder.Abandon
+		if exhausted != nil {
+			abandon = func(start time.Time) (*runfolder.Summary, error) { return folder.AbandonVerification(exhausted, start) }
+		}
+		summary, unwritten := abandon(start)
 		if summary == nil {
 			return nil
 		}
 		progress.end()
 		printSummary(stdout, summary, dir)
-		return verdict(summary, nil, cmp.Or(unwritten, folder.Close()))
+		end, _ := errors.AsType[*exit](verdict(summary, nil, cmp.Or(unwritten, folder.Close())))
+		return cmp.Or(end, &exit{exitOK, nil})
 	}))
 	result := job.Study.Run(ctx, func(d *study.Design) error {
 		progress.show(d)

@@ -238,7 +238,7 @@ func TestARunThatStaysBusyIsSalvaged(t *testing.T) {
 	busy := make(chan struct{})
 	go execute(context.Background(), []string{"run", "case.yaml"}, io.Discard, &interrupter{12, func() { close(busy); select {} }})
 	<-busy
-	code := conclude((*salvage.Load())(), io.Discard)
+	code := conclude((*salvage.Load())(nil), io.Discard)
 	s, rows := summaryIn(t, "out"), historyIn("out")
 	if code != exitInterrupted || s.Status != "interrupted" || s.Iterations != len(rows)-2 || fmt.Sprint(*s.Objective.Final) != rows[len(rows)-1][1] {
 		t.Fatalf("exit %d with %+v after %v", code, s, rows)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,8 +24,9 @@ const (
 )
 
 var (
-	// salvage, once a run has its folder, ends that run where it is. It returns nil if the run is ending by itself.
-	salvage atomic.Pointer[func() error]
+	// salvage, once a run has its folder, ends that run where it is: after Ctrl-C, or for lack of memory if
+	// exhausted says so. It returns nil if the run is ending by itself, or cannot be ended well.
+	salvage atomic.Pointer[func(exhausted error) *exit]
 	// silent holds back the news of long work.
 	silent atomic.Bool
 )
@@ -43,26 +45,34 @@ func supervise(args []string) int {
 		close(overdue)
 	})
 
-	var err error
+	var end *exit
 	select {
 	case code := <-ended:
 		return code
-	case err = <-exhausted:
-		if name, _ := activity.Current(); name != "" {
-			err = fmt.Errorf("while %s: %w", name, err)
-		}
-		if salvage.Load() != nil {
-			err = &exit{exitFailed, fmt.Errorf("%w\nthen --resume goes on from the last checkpoint", err)}
-		}
+	case err := <-exhausted:
+		end = outOfMemory(err)
 	case <-overdue:
-		if save := salvage.Load(); save == nil {
-			err = errInterrupted
-		} else if err = (*save)(); err == nil {
+		end = errInterrupted
+		if save := salvage.Load(); save != nil {
+			end = (*save)(nil)
+		}
+		if end == nil {
 			return <-ended
 		}
 	}
 	activity.Abandon()
-	return conclude(err, os.Stderr)
+	return conclude(end, os.Stderr)
+}
+
+func outOfMemory(cause error) *exit {
+	err, save := cause, salvage.Load()
+	if name, _ := activity.Current(); name != "" {
+		err = fmt.Errorf("while %s: %w", name, cause)
+	}
+	if save == nil {
+		return &exit{exitBadInput, err}
+	}
+	return cmp.Or((*save)(cause), &exit{exitFailed, fmt.Errorf("%w\nthen --resume goes on from the last checkpoint", err)})
 }
 
 var errInterrupted = &exit{exitInterrupted, errors.New("interrupted")}

@@ -63,3 +63,15 @@ func (f *Folder) Abandon(start time.Time) (*Summary, error) {
 	}
 	return s, f.conclude(s, start)
 }
+
+// AbandonVerification ends a run whose verification cannot go on, and leaves its status as it is.
+// The summary is nil if the run is not being verified.
+func (f *Folder) AbandonVerification(cause error, start time.Time) (*Summary, error) {
+	f.busy.Lock()
+	if f.finished || f.verifying == nil {
+		f.busy.Unlock()
+		return nil, nil
+	}
+	f.verifying.Unverified = cause.Error()
+	return f.verifying, f.conclude(f.verifying, start)
+}
