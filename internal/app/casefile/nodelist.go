@@ -87,20 +87,21 @@ func scanIDs(data []byte, add func(id int64) error) (notices []string, err error
 	for k, row := range above {
 		words, last := row.words(), k == len(above)-1 && len(rows) > 0
 		numbers := len(slices.DeleteFunc(slices.Clone(words), func(word string) bool { return !isNumber(word) }))
-		heads := last && len(row.cells) > 1 && len(row.cells) == len(rows[0].cells)
-		parted := len(row.cells) > 1 && !row.comment && numbers == 0 && strings.ContainsAny(row.text, ",;\t")
+		// Words between blanks are a title, unless a coordinate is among them.
+		parted := len(row.cells) > 1 && numbers == 0 && (strings.ContainsAny(row.text, ",;\t") || (&table.Table{Header: row.cells}).Find("x") >= 0)
+		heads := last && (parted || row.isFrameHeader()) && len(row.cells) == len(rows[0].cells)
 		switch keyword := strings.ToUpper(strings.Join(words, ",")); {
-		case (heads || parted) && row.text[0] != '*' && idColumn(row.cells) >= 0:
+		case (heads || parted && !row.comment) && row.text[0] != '*' && idColumn(row.cells) >= 0:
 			column, width = idColumn(row.cells), len(row.cells)
 			notices = append(notices, fmt.Sprintf("only the column %s is read", textfile.Quote(row.cells[column])))
-		case row.comment, len(words) == 1 && idColumn(words) == 0:
+		case row.comment, idColumn([]string{row.text}) == 0:
 		case row.text[0] == '*' && !strings.HasPrefix(keyword, "*NSET"):
 			return nil, row.errorf("%s is no list of nodes; give one *NSET, or the ids alone", textfile.Quote(words[0]))
 		case row.text[0] == '*':
 			generate = strings.Contains(keyword+",", ",GENERATE,")
 		case heads && row.cells[0] == "" && len(row.cells) == 2: // a data frame with its index
 			column, width = 1, 2
-		case heads && numbers == 0 && column < 0:
+		case heads && column < 0:
 			return nil, row.errorf("none of the columns %s is called id; rename the one with the nodes, or put a # before a title", textfile.Quote(row.text))
 		case numbers > 1 && isNumber(words[len(words)-1]), damagedID(words[0]) && (column < 0 || numbers > 0):
 			return nil, row.errorf("%s is not a node id; list whole numbers only, and put a # before a title", textfile.Quote(words[0]))

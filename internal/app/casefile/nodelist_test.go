@@ -23,6 +23,7 @@ func TestNodeListsGiveTheirIDsOrAnError(t *testing.T) {
 		"30,10,20,0\n31,10,25,0\n":                    "line 1: these rows look like a table",
 		"id,x,y\n,-,-\n30,#N/A,2\n31,1,\n":            "[30 31] [",
 		"#N/A\n31\n":                                  "line 1",
+		"# fixed nodes\n1 2\n3 4\n":                   "[1 2 3 4]",
 		"a,b\n1,2\n":                                  "line 1: none of the columns",
 		"nodes: 1, 2, 3\n4\n":                         `line 1: "nodes:" is not a node id`,
 		"12x\n13\n":                                   `line 1: "12x" is not a node id`,
