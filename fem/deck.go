@@ -3,6 +3,7 @@ package fem
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -18,7 +19,7 @@ import (
 var inert = strings.Fields(`HEADING NODE ELEMENT NSET ELSET SURFACE SYSTEM PART ENDPART INSTANCE ENDINSTANCE ASSEMBLY ENDASSEMBLY
 	PREPRINT RESTART OUTPUT NODEFILE ELFILE NODEPRINT ELPRINT NODEOUTPUT ELEMENTOUTPUT SECTIONPRINT SECTIONFILE FACEPRINT
 	CONTACTFILE CONTACTPRINT CONTACTOUTPUT ENERGYFILE ENERGYPRINT ENERGYOUTPUT MONITOR PRINT FILEFORMAT CONTROLS TIMEPOINTS
-	DESIGNVARIABLES DESIGNRESPONSE OBJECTIVE CONSTRAINT GEOMETRICCONSTRAINT FILTER SENSITIVITY FEASIBLEDIRECTION
+	DESIGNVARIABLES DESIGNRESPONSE OBJECTIVE CONSTRAINT GEOMETRICCONSTRAINT FILTER
 	PHYSICALCONSTANTS CONDUCTIVITY SPECIFICHEAT DAMPING DASHPOT AMPLITUDE SURFACEINTERACTION SURFACEBEHAVIOR FRICTION`)
 
 // phase orders the cards. As in CalculiX, one may use what a later card of an earlier phase defines.
@@ -65,16 +66,18 @@ var rules = map[string]rule{
 	"SPRING":               {jointPhase, (*deckReader).readSprings, "ELSET ORIENTATION"},
 	"MASS":                 {jointPhase, (*deckReader).readMasses, "ELSET"},
 
-	"STEP":        {stepPhase, (*deckReader).beginStep, "NAME NLGEOM PERTURBATION INC INCF AMPLITUDE UNSYMM EXTRAPOLATION"},
-	"STATIC":      {stepPhase, (*deckReader).readProcedure, "SOLVER DIRECT TIMERESET TOTALTIMEATSTART"},
-	"FREQUENCY":   {stepPhase, (*deckReader).readProcedure, "SOLVER STORAGE GLOBAL EIGENSOLVER NORMALIZATION ACOUSTICCOUPLING SIM"},
-	"BUCKLE":      {stepPhase, (*deckReader).readProcedure, "SOLVER EIGENSOLVER"},
-	"ENDSTEP":     {stepPhase, (*deckReader).endStep, "*"},
-	"BOUNDARY":    {stepPhase, (*deckReader).readBoundary, "OP"},
-	"CLOAD":       {stepPhase, (*deckReader).readForces, "OP"},
-	"DLOAD":       {stepPhase, (*deckReader).readDistributed, "OP"},
-	"DSLOAD":      {stepPhase, (*deckReader).readDistributed, "OP"},
-	"TEMPERATURE": {stepPhase, (*deckReader).readTemperatures, "OP"},
+	"STEP":              {stepPhase, (*deckReader).beginStep, "NAME NLGEOM PERTURBATION INC INCF AMPLITUDE UNSYMM EXTRAPOLATION"},
+	"STATIC":            {stepPhase, (*deckReader).readProcedure, "SOLVER DIRECT TIMERESET TOTALTIMEATSTART"},
+	"FREQUENCY":         {stepPhase, (*deckReader).readProcedure, "SOLVER STORAGE GLOBAL EIGENSOLVER NORMALIZATION ACOUSTICCOUPLING SIM"},
+	"BUCKLE":            {stepPhase, (*deckReader).readProcedure, "SOLVER EIGENSOLVER"},
+	"SENSITIVITY":       {stepPhase, (*deckReader).passOverStep, "*"},
+	"FEASIBLEDIRECTION": {stepPhase, (*deckReader).passOverStep, "*"},
+	"ENDSTEP":           {stepPhase, (*deckReader).endStep, "*"},
+	"BOUNDARY":          {stepPhase, (*deckReader).readBoundary, "OP"},
+	"CLOAD":             {stepPhase, (*deckReader).readForces, "OP"},
+	"DLOAD":             {stepPhase, (*deckReader).readDistributed, "OP"},
+	"DSLOAD":            {stepPhase, (*deckReader).readDistributed, "OP"},
+	"TEMPERATURE":       {stepPhase, (*deckReader).readTemperatures, "OP"},
 
 	"TIE": {tiePhase, (*deckReader).readTie, "NAME POSITIONTOLERANCE ADJUST TYPE"},
 }
@@ -120,9 +123,12 @@ func init() {
 }
 
 func (m *Model) readCards(cards []deck.Card) (deck.Reading, error) {
-	r := &deckReader{names: newNames(m.Solid, deck.CatalogOf(cards)), model: m}
+	r := &deckReader{names: newNames(m.Solid, deck.SourceOf(cards)), model: m}
+	r.Taken = fmt.Sprintf("%s (%s)", r.source.Dialect, r.source.Reason)
+	r.Foreign = r.isAssembly() && !r.abaqus || !r.isAssembly() && r.Misread
 	r.prepare()
 	r.eachCard(r.checkKeyword)
+	r.eachCard(r.checkLines)
 	r.eachCard(r.surveyTemperatures)
 	r.readPhase(temperaturePhase)
 	r.readPhase(definitionPhase)
@@ -132,8 +138,7 @@ func (m *Model) readCards(cards []deck.Card) (deck.Reading, error) {
 	r.readPhase(jointPhase)
 	r.try(r.checkProperties)
 	r.findTurningNodes()
-	r.readPhase(stepPhase)
-	r.try(r.finishSteps)
+	r.readSteps()
 	r.readPhase(tiePhase)
 	r.try(r.tieAll)
 	slices.Sort(m.Joined)
@@ -146,6 +151,7 @@ func (r *deckReader) prepare() {
 	r.materials, r.orientations, r.frames = map[string]*Material{}, map[string]*Orientation{}, map[int32]*Orientation{}
 	r.sections, r.given, r.massOf = make([]*section, len(r.Elements)), map[int32]bool{}, map[int32]int32{}
 	r.dependent, r.initial = make([]uint8, len(r.model.Solid.Nodes)), make([]float64, len(r.model.Solid.Nodes))
+	r.started = make([]bool, len(r.initial))
 }
 
 // try goes on after a fault, so that all that is refused comes to light.
@@ -176,6 +182,7 @@ func (r *deckReader) checkKeyword(card *deck.Card) {
 	_, hasElements := findSet(r.names, r.ElementSets, card.Params["ELSET"])
 	switch {
 	case known:
+		r.choice(card, "OP", "MOD", "NEW")
 		for _, param := range slices.Sorted(maps.Keys(card.Params)) {
 			if rule.params != "*" && !slices.Contains(strings.Fields(rule.params), param) {
 				r.refuse(spelling(card) + " with " + paramSpelling(card, param))
@@ -209,23 +216,4 @@ func (r *deckReader) choice(card *deck.Card, param string, values ...string) int
 		r.refuse(spelling(card) + ", " + paramSpelling(card, param) + "=" + strings.ToUpper(card.Params[param]))
 	}
 	return k
-}
-
-// numbers parses one field for each description. The first must be there; other blank ones are 0.
-func (r *deckReader) numbers(row deck.Row, first int, what ...string) []float64 {
-	x := []float64{r.ParseFinite(row.Field(first), what[0])}
-	for k := 1; k < len(what); k++ {
-		x = append(x, r.ParseFinite(cmp.Or(row.Field(first+k), "0"), what[k]))
-	}
-	r.endsAt(row, first+len(what))
-	return x
-}
-
-const pointRemedy = "write numbers with a decimal point, and with no comma in them"
-
-// endsAt fails if a row goes on with more than blanks and a padding of zeros.
-func (r *deckReader) endsAt(row deck.Row, fields int) {
-	if len(row) > fields && slices.ContainsFunc(row[fields:], func(word string) bool { return word != "0" && word != "0." && word != "0.0" && word != "" }) {
-		r.Fail("the line has %d fields, and should have no more than %d; %s", len(row), fields, pointRemedy)
-	}
 }

@@ -59,6 +59,8 @@ func (r *deckReader) readOrientation(card *deck.Card) {
 		r.Fail("the orientation has no data line; add one with two points")
 	} else if r.orientations[key] == nil {
 		r.orientations[key] = o
+	} else {
+		r.notice("the orientation %s is defined again; took the first, as CalculiX does", card.Params["NAME"])
 	}
 }
 

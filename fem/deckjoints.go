@@ -50,7 +50,7 @@ func (r *deckReader) compareReference(node int32, dof int, held bool) {
 
 // compareOffset is told of each degree of freedom that is held or joined while its node may turn.
 func (r *deckReader) compareOffset(node int32, along r3.Vec, dof int) {
-	if dof >= joint.Turn || r.isAssembly() {
+	if dof >= joint.Turn || r.abaqus {
 		return
 	}
 	if arm := r.shells().middle(node); r3.Norm(r3.Cross(arm, along)) > 0.01*r3.Norm(arm) {
@@ -107,7 +107,7 @@ func (r *deckReader) readEquations(card *deck.Card) {
 			if missing < 1 {
 				r.Fail("the equation has %d terms; correct the line", missing)
 			}
-			r.endsAt(row, 1)
+			r.endsAt(row, 1, 1)
 			continue
 		}
 		for ; missing > 0 && len(row) > 0 && r.Err == nil; missing, row = missing-1, row[min(3, len(row)):] {
@@ -126,7 +126,7 @@ func (r *deckReader) readEquations(card *deck.Card) {
 				sums[k] = sums[k].Plus(factor, r.unknown(r.frames[i], i, dof))
 			}
 		}
-		r.endsAt(row, 0)
+		r.endsAt(row, 0, 0)
 		if missing == 0 {
 			r.equate(sums...)
 			sums = nil
@@ -230,6 +230,7 @@ func (r *deckReader) readCoupling(card *deck.Card) {
 func (r *deckReader) coupled(card *deck.Card) (coupling *deck.Card, ref int32, dofs []int) {
 	for row := range r.Rows(card) {
 		dofs = append(dofs, r.dofs(row, 0, card)...)
+		r.endsAt(row, 2, 2)
 	}
 	dofs = slices.Compact(slices.Sorted(slices.Values(dofs)))
 	if dofs == nil {
@@ -291,8 +292,8 @@ func (r *deckReader) readDistributing(card *deck.Card) {
 
 // readMeanCoupling reads a *DISTRIBUTING COUPLING, which in CalculiX carries no moment.
 func (r *deckReader) readMeanCoupling(card *deck.Card) {
-	if r.isAssembly() {
-		r.refuse("*DISTRIBUTING COUPLING in an assembly, where Abaqus gives it another meaning,")
+	if r.abaqus {
+		r.refuse("*DISTRIBUTING COUPLING in a deck for Abaqus, which gives it another meaning,")
 	}
 	cloud, listed := joint.Cloud{}, map[int32]bool{}
 	for row := range r.Rows(card) {

@@ -1,10 +1,10 @@
 package fem
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -20,6 +20,8 @@ type loads struct {
 	// Forces go by 6·node + degree of freedom, pressures by 8·element + side, pulls by their place in bodies, and temperatures by node.
 	forces, pressures, pulls, temperatures ledger
 	bodies                                 []bodyLoad
+	// surfacePressures are those of Abaqus' *DSLOAD, which it keeps apart from *DLOAD.
+	surfacePressures ledger
 }
 
 // bodyLoad is a gravity along a direction, or a spin about the line through a centre.
@@ -46,13 +48,15 @@ func (r *deckReader) addLoads(c *LoadCase) {
 		} else {
 			f.Moment = v
 		}
-		if arm := r.shells().middle(f.Node); arm != (r3.Vec{}) && !r.isAssembly() {
+		if arm := r.shells().middle(f.Node); arm != (r3.Vec{}) && !r.abaqus {
 			f.Moment = r3.Add(f.Moment, r3.Cross(arm, f.Value))
 		}
 		c.Forces = append(c.Forces, f)
 	}
-	for _, place := range r.pressures.places() {
-		face, value := mesh.Face{Element: int32(place / 8), Side: int32(place % 8)}, r.pressures.carried[place]
+	places := slices.Concat(r.pressures.places(), r.surfacePressures.places())
+	slices.Sort(places)
+	for _, place := range slices.Compact(places) {
+		face, value := mesh.Face{Element: int32(place / 8), Side: int32(place % 8)}, r.pressures.carried[place]+r.surfacePressures.carried[place]
 		if face.Side == underside {
 			face.Side, value = 0, -value
 		}
@@ -73,23 +77,40 @@ func (r *deckReader) addLoads(c *LoadCase) {
 		}
 		c.Gravities = append(c.Gravities, g)
 	}
+	for k, b := range r.bodies {
+		if b.spins && r.pulls.carried[k] == 0 && slices.ContainsFunc(b.elements, func(e int32) bool { return spun[e] }) {
+			r.differ("took the new CENTRIF load alone; in CalculiX, one that was removed from the same elements may cancel it")
+		}
+	}
 	for i, degrees := range r.temperatures.carried {
-		if c.Heating == nil && degrees != r.initial[i] {
+		if r.base == nil { // those of a perturbation are changes already
+			degrees -= r.initial[i]
+		}
+		if c.Heating == nil && degrees != 0 {
 			c.Heating = make([]float64, len(r.initial))
 		}
 		if c.Heating != nil {
-			c.Heating[i] = degrees - r.initial[i]
+			c.Heating[i] = degrees
 		}
 	}
 }
 
 func (r *deckReader) readTemperatures(card *deck.Card) {
-	r.temperatures.open(card)
+	r.open(&r.temperatures, card)
+	if r.procedure == "BUCKLE" {
+		r.differ("took the temperatures of the *BUCKLE step, as Abaqus does; CalculiX refuses them")
+	}
+	for _, e := range r.model.Solid.Elements {
+		if k := slices.IndexFunc(e.Nodes, func(i int32) bool { return !r.started[i] }); k >= 0 {
+			r.differ("took 0 for the initial temperature of node %d, as Abaqus does; CalculiX needs *INITIAL CONDITIONS for all nodes", r.model.Solid.IDs[e.Nodes[k]])
+			break
+		}
+	}
 	r.eachTemperature(card, func(i int32, degrees float64) { r.temperatures.fresh[int(i)] = degrees })
 }
 
 func (r *deckReader) readForces(card *deck.Card) {
-	r.forces.open(card)
+	r.open(&r.forces, card)
 	for row := range r.Rows(card) {
 		nodes, dof, value := r.nodes(row.Field(0)), r.dof(row.Field(1), card), r.numbers(row, 2, "the force")[0]
 		for _, i := range nodes {
@@ -105,14 +126,28 @@ func (r *deckReader) readForces(card *deck.Card) {
 }
 
 func (r *deckReader) readDistributed(card *deck.Card) {
-	r.pressures.open(card)
-	r.pulls.open(card)
+	pressures, onSurface := &r.pressures, false
+	if r.abaqus && card.Keyword == "DSLOAD" {
+		pressures = &r.surfacePressures
+	} else {
+		r.open(&r.pulls, card)
+	}
+	r.open(pressures, card)
 	for row := range r.Rows(card) {
-		switch label := strings.ToUpper(row.Field(1)); label {
+		switch label := deck.Key(row.Field(1)); label {
 		case "GRAV", "CENTRIF":
+			if pressures != &r.pressures {
+				r.Fail("Abaqus takes %s under *DLOAD alone; move the line there", label)
+				return
+			}
 			r.readBodyLoad(row, label == "CENTRIF")
 		case "P", "P1", "P2", "P3", "P4", "P5", "P6":
-			r.readPressure(row, label, card.Keyword == "DSLOAD")
+			before := onSurface
+			onSurface = r.readPressure(pressures, row, label, card.Keyword == "DSLOAD")
+			if _, err := strconv.Atoi(row[0]); before && !onSurface && err != nil {
+				r.differ("took %s for a set of elements; after a surface on the same card, CalculiX misreads it as one of faces", row[0])
+			}
+			onSurface = onSurface || before
 		default:
 			r.refuse(spelling(card) + " of the kind " + strconv.Quote(label))
 		}
@@ -123,15 +158,24 @@ func (r *deckReader) readDistributed(card *deck.Card) {
 const underside = 7
 
 // readPressure takes a surface, or elements with the number of their side. On the elements
-// of a shell it pushes along their normal, whatever that number.
-func (r *deckReader) readPressure(row deck.Row, label string, onSurface bool) {
+// of a shell it pushes along their normal, whatever that number. It reports whether it was a surface.
+func (r *deckReader) readPressure(pressures *ledger, row deck.Row, label string, onSurface bool) (isSurface bool) {
 	value := r.numbers(row, 2, "the pressure")[0]
-	_, isSurface := findSet(r.names, r.Surfaces, row[0])
+	_, isSurface = findSet(r.names, r.Surfaces, row[0])
 	_, isSet := findSet(r.names, r.ElementSets, row[0])
 	var faces []mesh.Face
 	if _, err := strconv.Atoi(row[0]); label == "P" && (isSurface && (onSurface || !isSet) || !isSet && err != nil && onSurface) || isSurface && !isSet {
 		faces = r.faces(lookUp(r.names, r.Surfaces, row[0], "surface of element faces"))
+		if r.abaqus {
+			faces = slices.Compact(slices.SortedFunc(slices.Values(faces), func(a, b mesh.Face) int {
+				return cmp.Or(cmp.Compare(a.Element, b.Element), cmp.Compare(a.Side, b.Side))
+			}))
+		}
+		if isSet {
+			r.differ("took %s for the surface, as Abaqus does; CalculiX takes the set of elements of that name", row[0])
+		}
 	} else {
+		isSurface = false
 		var sides []deck.Side
 		for _, k := range r.entries(row[0]) {
 			side := deck.Side{Element: k, Label: "S" + label[1:]}
@@ -146,8 +190,9 @@ func (r *deckReader) readPressure(row deck.Row, label string, onSurface bool) {
 		if r.isShell(f.Element) && f.Side != 0 && f.Side != underside {
 			r.refuse("pressure on the edge of a shell")
 		}
-		r.pressures.fresh[8*int(f.Element)+int(f.Side)] += value
+		pressures.fresh[8*int(f.Element)+int(f.Side)] += value
 	}
+	return isSurface
 }
 
 func (r *deckReader) readBodyLoad(row deck.Row, spins bool) {
@@ -176,6 +221,9 @@ func (r *deckReader) readBodyLoad(row deck.Row, spins bool) {
 	slices.Sort(b.elements)
 	if b.elements == nil && b.masses == nil {
 		r.Fail("%s holds no element that has a mass; correct the line", textfile.Quote(row[0]))
+	}
+	if slices.Sort(b.masses); r.abaqus {
+		r.displace(b)
 	}
 	k := slices.IndexFunc(r.bodies, b.isLike)
 	if k < 0 {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"regexp"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -67,7 +66,7 @@ func (r *deckReader) readTable(card *deck.Card, count int, what string) (table [
 		r.Fail("%s lacks a data line; it needs %d numbers for %s, at most %d to a line", spelling(card), count, what, perLine)
 	} else if split := splitNumber.FindStringSubmatch(first.Text); split != nil && len(table) == 1 && len(first.Fields(nil)) > count {
 		r.At = first
-		r.Fail("%s looks like one number, and leaves the line with a surplus field; %s", split[1], pointRemedy)
+		r.Fail("%s looks like one number, and leaves the line with a surplus field; %s", split[1], deck.PointRemedy)
 	}
 	return table
 }
@@ -202,10 +201,10 @@ func (r *deckReader) readExpansion(card *deck.Card) {
 }
 
 func (r *deckReader) readInitialConditions(card *deck.Card) {
-	if kind := strings.ToUpper(card.Params["TYPE"]); kind != "TEMPERATURE" {
+	if kind := deck.Key(card.Params["TYPE"]); kind != "TEMPERATURE" {
 		r.refuse(spelling(card) + ", TYPE=" + kind)
 	} else if r.heated {
-		r.eachTemperature(card, func(i int32, degrees float64) { r.initial[i] = degrees })
+		r.eachTemperature(card, func(i int32, degrees float64) { r.initial[i], r.started[i] = degrees, true })
 	}
 }
 

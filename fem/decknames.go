@@ -17,15 +17,18 @@ import (
 type names struct {
 	*deck.Cursor
 	*deck.Catalog
-	scope *deck.Scope
+	source *deck.Source
+	abaqus bool
+	scope  *deck.Scope
 	// nodeOf and elementOf hold the place in the solid of each node and entry of the catalog, or −1.
 	nodeOf, elementOf []int32
 	// regions holds the solid's sets of nodes, which are also those of its elements and surfaces.
 	regions map[string][]int32
 }
 
-func newNames(s *mesh.Solid, c *deck.Catalog) *names {
-	n := &names{Cursor: deck.NewCursor(), Catalog: c, regions: map[string][]int32{}}
+func newNames(s *mesh.Solid, source *deck.Source) *names {
+	c := &source.Catalog
+	n := &names{Cursor: deck.NewCursor(), Catalog: c, source: source, abaqus: source.Dialect == deck.Abaqus, regions: map[string][]int32{}}
 	n.nodeOf = placesByID(len(s.IDs), func(i int) int64 { return s.IDs[i] }, len(c.NodeIDs), func(i int) int64 { return c.NodeIDs[i] })
 	n.elementOf = placesByID(len(s.Elements), func(e int) int64 { return s.Elements[e].ID }, len(c.Elements), func(k int) int64 { return c.Elements[k].ID })
 	for name, set := range s.NodeSets {
@@ -95,7 +98,7 @@ func distinct(list []int32) []int32 { return slices.Compact(slices.Sorted(slices
 
 // listed returns a set as a load counts it: CalculiX takes each listing of a member, and Abaqus each member.
 func (n *names) listed(set []int32) []int32 {
-	if n.isAssembly() {
+	if n.abaqus {
 		return distinct(set)
 	}
 	return set

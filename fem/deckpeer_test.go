@@ -70,6 +70,14 @@ func runCalculiX(t *testing.T, m *fem.Model, text string) (r peerResults) {
 	first := stepOfDeck.FindStringIndex(text)[0]
 	path := save(t, "job.inp", text[:first]+strings.Join(set, "\n")+"\n"+text[first:]+"\n")
 	ok(t, ccx.CheckLog(runBeside(t, path, "ccx", "-i", "job")))
+	printed := readPrinted(t, path)
+	printed.procedures = r.procedures
+	return printed
+}
+
+// readPrinted reads the .dat file of a job.
+func readPrinted(t *testing.T, path string) (r peerResults) {
+	t.Helper()
 	heading := ""
 	for line := range strings.Lines(load(t, strings.TrimSuffix(path, "inp")+"dat")) {
 		words := strings.Fields(line)
@@ -101,10 +109,16 @@ func runCalculiX(t *testing.T, m *fem.Model, text string) (r peerResults) {
 
 // disagreement returns the largest between the model and CalculiX on its deck: in any node's displacement
 // as a share of the step's largest, and in any frequency or buckling factor as a share of itself.
-func disagreement(t *testing.T, m *fem.Model, text string) (worst float64) {
+func disagreement(t *testing.T, m *fem.Model, text string) float64 {
 	t.Helper()
+	return compareResults(t, m, runCalculiX(t, m, text))
+}
+
+func compareResults(t *testing.T, m *fem.Model, theirs peerResults) (worst float64) {
+	t.Helper()
+	const unloaded = 1e-10 // the displacement below which a step has only rounding errors
 	ok(t, m.Check())
-	theirs, x := runCalculiX(t, m, text), m.Solid.Nodes
+	x := m.Solid.Nodes
 	if len(m.Cases) > 0 {
 		ok(t, m.CheckStatics())
 	}
@@ -117,12 +131,13 @@ func disagreement(t *testing.T, m *fem.Model, text string) (worst float64) {
 	for _, procedure := range theirs.procedures {
 		switch procedure {
 		case "STATIC":
-			apart, largest := 0.0, 0.0
+			apart, largest := 0.0, unloaded
 			for i, id := range m.Solid.IDs {
 				if want, printed := theirs.displacements[0][id]; printed {
 					apart, largest = max(apart, vec.Distance(u[c][i], want)), max(largest, vec.Norm(want))
 				}
 			}
+			t.Logf("DBG static %.1e", apart/largest)
 			worst, theirs.displacements, c = max(worst, apart/largest), theirs.displacements[1:], c+1
 		case "FREQUENCY":
 			modes, err := solver.Modes(x, theirs.modes)
@@ -132,6 +147,10 @@ func disagreement(t *testing.T, m *fem.Model, text string) (worst float64) {
 				note(modes[k].Frequency, want)
 			}
 		case "BUCKLE":
+			if theirs.factors == nil {
+				c++
+				continue
+			}
 			modes, err := solver.Buckling(x, u[c], c, len(theirs.factors))
 			ok(t, err)
 			// Ours end where the strains are no longer small.

@@ -4,12 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-	"strings"
 
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
-	"github.com/shapeopt/shapeopt/internal/fileio/textfile"
 )
 
 // remarks is what the reader has to say of a deck.
@@ -19,6 +16,8 @@ type remarks struct {
 	said     map[string]bool
 	refusals []refusal
 	fault    error
+	// inHeading says that CalculiX has not seen the end of a *HEADING.
+	inHeading bool
 }
 
 type refusal struct {
@@ -70,33 +69,4 @@ func (r *deckReader) verdict() error {
 	}
 	return fmt.Errorf("%w\nthis analysis is linear, on solids, shells and plane models, and to pass over the above could change the result; "+
 		"remove it, or run your solver by an analysis of type command", errors.Join(errs...))
-}
-
-// numberWidth is how many characters of a number CalculiX reads.
-const numberWidth = 20
-
-// compareWithCalculiX finds what Abaqus and CalculiX read differently in any kind of card.
-func (r *deckReader) compareWithCalculiX(card *deck.Card) {
-	if card.Keyword == "NODE" && strings.EqualFold(card.Params["SYSTEM"], "C") {
-		r.differ("took the nodes in cylindrical coordinates, as Abaqus does; CalculiX ignores SYSTEM")
-	}
-	if _, known := rules[card.Keyword]; !known && card.Keyword != "NODE" && card.Keyword != "SYSTEM" {
-		return
-	}
-	for row := range r.Rows(card) {
-		if card.Keyword == "SYSTEM" {
-			r.differ("placed the nodes by *SYSTEM, as Abaqus does; CalculiX ignores it")
-		}
-		for _, word := range row {
-			if len(word) > numberWidth && isSpoiltByCutting(word) {
-				r.differ("read all of the number %s, as Abaqus does; CalculiX reads only its first %d characters", word, numberWidth)
-			}
-		}
-	}
-}
-
-func isSpoiltByCutting(word string) bool {
-	whole, isNumber := textfile.ParseNumber(word)
-	cut, _ := textfile.ParseNumber(word[:numberWidth])
-	return isNumber && math.Abs(cut-whole) > 1e-9*math.Abs(whole)
 }

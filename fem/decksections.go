@@ -77,7 +77,9 @@ func (r *deckReader) readSection(card *deck.Card) {
 			s.Thickness = r.ParseFinite(row[0], "the thickness")
 		}
 		if card.Keyword == "SOLIDSECTION" { // that of a shell may go on with its points of integration
-			r.endsAt(row, 1)
+			r.endsAt(row, 0, 1)
+		} else if r.endsAt(row, 0, 2); row.Field(1) != "" && !strings.Contains(row[0], ".") && (!r.abaqus || !strings.Contains(r.At.Text, ", ")) {
+			r.Fail("%s,%s looks like one number, and leaves the line with a surplus field; %s", row[0], row[1], deck.PointRemedy)
 		}
 		break
 	}
@@ -192,7 +194,7 @@ func (r *deckReader) eachOfType(card *deck.Card, nodesOf map[string]int, visit f
 
 // copies is how many times a spring counts. Those of Abaqus are for the whole ring.
 func (r *deckReader) copies() float64 {
-	if r.isAssembly() {
+	if r.abaqus {
 		return 1
 	}
 	return r.model.sectors()
@@ -247,7 +249,7 @@ func (r *deckReader) readSprings(card *deck.Card) {
 		}
 		stiffness := r.numbers(rows[lines-1], 0, "the stiffness", "the frequency", "the temperature")
 		if stiffness[1] != 0 && !card.Has("NONLINEAR") {
-			r.Fail("the stiffness is followed by a second number; %s", pointRemedy)
+			r.Fail("the stiffness is followed by a second number; %s", deck.PointRemedy)
 		} else if stiffness[0] < 0 {
 			r.Fail("the stiffness is %g; give a number above 0", stiffness[0])
 		}

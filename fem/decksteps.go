@@ -3,7 +3,6 @@ package fem
 import (
 	"cmp"
 	"maps"
-	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,14 +20,20 @@ type history struct {
 	procedure string
 	// mounted says that a *FREQUENCY step has ended, and preloaded that a step has left its stresses.
 	mounted, preloaded bool
+	// lightened says that this *BUCKLE step has dropped body loads.
+	lightened bool
 	// initial holds the temperature at which each node is free of stress, and turns marks the nodes with a rotation.
 	initial []float64
 	turns   []bool
+	// started marks the nodes that the deck gives an initial temperature.
+	started []bool
+	// caseLines holds the *STEP of each load case.
+	caseLines []deck.Line
 	// supports go by 6·node + degree of freedom, and held are those of the first step.
 	supports ledger
 	held     map[int]float64
 	loads
-	// base is what an assembly returns to after a perturbation step.
+	// base is what Abaqus returns to after a perturbation step.
 	base *history
 }
 
@@ -38,14 +43,16 @@ type ledger struct {
 	carried, fresh map[int]float64
 }
 
-// open starts a card. OP=NEW drops what was carried over, if the card is the step's first of its kind.
-func (l *ledger) open(card *deck.Card) {
-	if l.fresh != nil {
-		return
-	}
-	l.fresh = map[int]float64{}
-	if strings.EqualFold(card.Params["OP"], "NEW") {
+// open starts a card. OP=NEW drops what was carried over, but in CalculiX only on the step's first card of its kind.
+func (r *deckReader) open(l *ledger, card *deck.Card) {
+	if deck.Key(card.Params["OP"]) == "NEW" && (l.fresh == nil || r.abaqus) {
 		l.carried = nil
+	}
+	if l.fresh == nil {
+		l.fresh = map[int]float64{}
+	}
+	if r.step == nil && (l != &r.supports || r.steps > 0) {
+		r.differ("took the %s outside any step for one of the next; put it in that step, as the solvers need", spelling(card))
 	}
 }
 
@@ -57,10 +64,19 @@ func (l *ledger) carry() {
 	l.carried, l.fresh = all, nil
 }
 
+// zeroed returns a copy with all values at 0, or nil for nil.
+func zeroed(values map[int]float64) map[int]float64 {
+	values = maps.Clone(values)
+	for place := range values {
+		values[place] = 0
+	}
+	return values
+}
+
 func (l *ledger) places() []int { return slices.Sorted(maps.Keys(l.carried)) }
 
 func (h *history) carry() {
-	for _, l := range []*ledger{&h.supports, &h.forces, &h.pressures, &h.pulls, &h.temperatures} {
+	for _, l := range []*ledger{&h.supports, &h.forces, &h.pressures, &h.surfacePressures, &h.pulls, &h.temperatures} {
 		l.carry()
 	}
 }
@@ -82,18 +98,17 @@ func (r *deckReader) beginStep(card *deck.Card) {
 	if r.step != nil {
 		r.Fail("the step before this one has no *END STEP; add it")
 	}
-	if card.Has("NLGEOM") && !strings.EqualFold(card.Params["NLGEOM"], "NO") {
+	if card.Has("NLGEOM") && deck.Key(card.Params["NLGEOM"]) != "NO" {
 		r.refuse("*STEP with NLGEOM")
 	}
 	r.carry()
-	if card.Has("PERTURBATION") {
+	if card.Has("PERTURBATION") && r.abaqus {
+		r.perturb()
+	} else if card.Has("PERTURBATION") {
 		if r.preloaded {
-			r.refuse("*STEP with PERTURBATION, after a step that preloads it,")
+			r.refuse("*STEP with PERTURBATION, after a step that preloads it in CalculiX, though not with dialect: abaqus,")
 		}
-		if base := r.history; r.isAssembly() {
-			r.base = &base
-		}
-		r.loads = loads{}
+		r.forces, r.temperatures = ledger{}, ledger{}
 	}
 	r.step, r.steps, r.procedure = card, r.steps+1, ""
 }
@@ -104,8 +119,15 @@ func (r *deckReader) readProcedure(card *deck.Card) {
 		r.Fail("%s is outside any step; put *STEP before it", spelling(card))
 		r.procedure = ""
 	}
-	if card.Keyword == "BUCKLE" { // which holds only the loads that follow
-		r.loads = loads{}
+	if r.abaqus && card.Keyword == "BUCKLE" && r.preloaded {
+		r.refuse("*BUCKLE, after a step that preloads it in Abaqus,")
+	}
+	if r.abaqus && card.Keyword != "STATIC" {
+		r.perturb()
+	} else if card.Keyword == "BUCKLE" { // which holds only the loads that follow
+		r.loads, r.lightened = loads{}, r.bodies != nil
+	} else if card.Keyword == "FREQUENCY" { // which leaves them so for later steps
+		r.supports = ledger{zeroed(r.supports.carried), zeroed(r.supports.fresh)}
 	}
 	// For Abaqus' subspace iteration, the second field is the upper end of the range.
 	if card.Keyword == "FREQUENCY" && !r.mounted && deck.Key(card.Params["EIGENSOLVER"]) != "SUBSPACE" {
@@ -116,7 +138,13 @@ func (r *deckReader) readProcedure(card *deck.Card) {
 	}
 }
 
+// passOverStep reads a procedure of CalculiX's optimization.
+func (r *deckReader) passOverStep(card *deck.Card) { r.procedure = cmp.Or(r.procedure, card.Keyword) }
+
 func (r *deckReader) endStep(*deck.Card) {
+	if r.step != nil && r.procedure == "" {
+		r.Fail("the step has no procedure; add *STATIC, *FREQUENCY or *BUCKLE after its *STEP")
+	}
 	r.carry()
 	if r.held == nil {
 		r.held = r.supports.carried
@@ -125,36 +153,40 @@ func (r *deckReader) endStep(*deck.Card) {
 	case "STATIC", "BUCKLE":
 		c := LoadCase{Name: cmp.Or(r.step.Params["NAME"], strconv.Itoa(r.steps)), Supports: r.presentSupports()}
 		r.addLoads(&c)
+		if r.step.Has("PERTURBATION") && r.procedure == "STATIC" && (c.Heating != nil || slices.ContainsFunc(c.Supports, func(s Support) bool { return s.Displacement != 0 })) {
+			r.differ("solved the perturbation step as a linear one, as Abaqus does; CalculiX gives other results under prescribed displacements and temperatures")
+		}
 		if r.procedure == "STATIC" || r.step.Has("NAME") || !slices.ContainsFunc(r.model.Cases, c.repeats) {
-			r.model.Cases = append(r.model.Cases, c)
+			r.model.Cases, r.caseLines = append(r.model.Cases, c), append(r.caseLines, r.step.Line)
 		}
 		r.preloaded = r.preloaded || r.base == nil
 	case "FREQUENCY":
-		for place := range r.supports.carried {
-			r.supports.carried[place] = 0 // CalculiX leaves them so for later steps
-		}
 		if !r.mounted {
 			r.model.Mounts, r.mounted = r.presentSupports(), true
+			for k := range r.model.Mounts {
+				r.model.Mounts[k].Displacement = 0
+			}
 		}
 	}
 	if r.base != nil {
 		r.supports, r.loads, r.base = r.base.supports, r.base.loads, nil
 	}
-	r.step, r.procedure = nil, ""
+	if r.lightened && r.bodies == nil {
+		r.differ("let *BUCKLE drop the gravity and centrifugal loads of earlier steps; CalculiX crashes if none is left")
+	}
+	r.step, r.procedure, r.lightened = nil, "", false
 }
 
 // repeats reports whether a load case has the supports and the loads of another, as a buckling step after its static one does.
-func (c LoadCase) repeats(other LoadCase) bool {
-	for _, each := range []*LoadCase{&c, &other} {
-		var acting []Gravity
-		for _, g := range each.Gravities {
-			if g.Acceleration != (r3.Vec{}) || g.Spin != (r3.Vec{}) {
-				acting = append(acting, g)
-			}
+func (c LoadCase) repeats(other LoadCase) bool { return c.differenceFrom(other) == "" }
+
+func (c LoadCase) actingGravities() (acting []Gravity) {
+	for _, g := range c.Gravities {
+		if g.Acceleration != (r3.Vec{}) || g.Spin != (r3.Vec{}) {
+			acting = append(acting, g)
 		}
-		each.Name, each.Gravities = "", acting
 	}
-	return reflect.DeepEqual(c, other)
+	return acting
 }
 
 func (r *deckReader) finishSteps() {
@@ -221,17 +253,22 @@ var namedSupports = map[string][]int{
 }
 
 func (r *deckReader) readBoundary(card *deck.Card) {
-	r.supports.open(card)
+	isTie := func(c deck.Card) bool { return c.Keyword == "TIE" }
+	if r.supports.fresh == nil && deck.Key(card.Params["OP"]) == "NEW" && len(r.frames) > 0 && (r.model.Equations != nil || slices.ContainsFunc(r.scope.Cards, isTie)) {
+		r.differ("let OP=NEW drop the supports alone; beside a *TRANSFORM and a joint, CalculiX may stop or keep some")
+	}
+	r.open(&r.supports, card)
 	for row := range r.Rows(card) {
 		nodes := r.nodes(row.Field(0))
 		dofs, named := namedSupports[strings.ToUpper(row.Field(1))]
 		if named {
 			r.differ("took %s as Abaqus does; CalculiX needs the numbers of the degrees of freedom", row[1])
+			r.endsAt(row, 2, 2)
 		} else {
 			dofs = r.dofs(row, 1, card)
 		}
 		value := r.ParseFinite(cmp.Or(row.Field(3), "0"), "the displacement")
-		r.endsAt(row, 4)
+		r.endsAt(row, 3, 4)
 		for _, i := range nodes {
 			for _, dof := range dofs {
 				if dof < joint.Turn || r.turns[i] {

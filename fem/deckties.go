@@ -29,6 +29,7 @@ func (r *deckReader) readTie(card *deck.Card) {
 		if len(r.ties) > 0 && r.ties[len(r.ties)-1].line.Offset > card.Offset {
 			r.differ("took each line of the tie for a pair of surfaces, as Abaqus does; CalculiX takes only the first")
 		}
+		r.endsAt(row, 2, 2)
 		r.ties = append(r.ties, tie{r.At, r.surfacePoints(row.Field(0)), joint.NewMaster(r.patches(row.Field(1))), gap, adjust})
 	}
 }

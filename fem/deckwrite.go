@@ -102,7 +102,7 @@ func (d *deckWriter) writeModel(w io.Writer) error {
 	}
 	for c, load := range d.steps {
 		for k, g := range load.Gravities {
-			d.WriteElementSet(gravityName(c, k), g.Elements)
+			d.WriteElementSet(d.gravityName(c, k), g.Elements)
 			for _, mass := range g.Masses {
 				fmt.Fprintf(d, "%d\n", d.massIDs[mass])
 			}
@@ -117,7 +117,10 @@ func (d *deckWriter) writeModel(w io.Writer) error {
 // ownName matches the names of the sets that the writer makes.
 var ownName = regexp.MustCompile(`^(MATERIAL|GRAVITY|SPRINGS|MASSES|FRAME)_[\d_]+$`)
 
-func gravityName(c, k int) string { return fmt.Sprintf("GRAVITY_%d_%d", c+1, k+1) }
+// gravityName sorts by the step. Of the centrifugal loads that an element has ever had, CalculiX takes that of the last name.
+func (d *deckWriter) gravityName(c, k int) string {
+	return fmt.Sprintf("GRAVITY_%0*d_%d", len(fmt.Sprint(len(d.steps))), c+1, k+1)
+}
 
 func (d *deckWriter) isHeated() bool {
 	return slices.ContainsFunc(d.steps, func(c LoadCase) bool { return c.Heating != nil })
@@ -158,14 +161,14 @@ func (d *deckWriter) writeLoads(c int) {
 	}
 	for k, g := range load.Gravities {
 		if along := vec.Unit(g.Acceleration); along != (r3.Vec{}) {
-			fmt.Fprintf(d, "%s,GRAV,%.13g,%s\n", gravityName(c, k), vec.Norm(g.Acceleration), triple(along))
+			fmt.Fprintf(d, "%s,GRAV,%.13g,%s\n", d.gravityName(c, k), vec.Norm(g.Acceleration), triple(along))
 		}
 		if axis := vec.Unit(g.Spin); axis != (r3.Vec{}) {
-			fmt.Fprintf(d, "%s,CENTRIF,%.13g,%s,%s\n", gravityName(c, k), r3.Norm2(g.Spin), triple(g.Centre), triple(axis))
+			fmt.Fprintf(d, "%s,CENTRIF,%.13g,%s,%s\n", d.gravityName(c, k), r3.Norm2(g.Spin), triple(g.Centre), triple(axis))
 		}
 	}
 	if k := slices.IndexFunc(d.steps[:c], func(c LoadCase) bool { return len(c.Gravities) > 0 }); k >= 0 && c >= len(d.Cases) && len(load.Gravities) == 0 {
-		fmt.Fprintf(d, "%s,GRAV,0,0,0,1\n", gravityName(k, 0)) // CalculiX crashes on a buckling step that has lost all body forces
+		fmt.Fprintf(d, "%s,GRAV,0,0,0,1\n", d.gravityName(k, 0)) // CalculiX crashes on a buckling step that has lost all body forces
 	}
 	if d.isHeated() && c < len(d.Cases) {
 		d.writeCold("*TEMPERATURE")

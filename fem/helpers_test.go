@@ -2,12 +2,14 @@ package fem_test
 
 import (
 	"bytes"
+	"context"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -49,7 +51,9 @@ func load(t *testing.T, path string) string {
 // runBeside runs a peer in the folder of a file.
 func runBeside(t *testing.T, path, program string, args ...string) string {
 	t.Helper()
-	command := exec.Command(testenv.Program(t, program), args...)
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
+	defer cancel()
+	command := exec.CommandContext(ctx, testenv.Program(t, program), args...)
 	command.Dir = filepath.Dir(path)
 	out, err := command.CombinedOutput()
 	if err != nil {

@@ -108,8 +108,14 @@ func formatOf(path, verb string) (format, error) {
 }
 
 // Read returns the surface in a file. Errors name the file, the place and the cause.
-func Read(path string) (*File, error) {
-	g, err := readGrid(path)
+func Read(path string) (*File, error) { return readIn(path, deck.Auto) }
+
+func init() {
+	deck.ReadMesh = func(path string, dialect deck.Dialect) (any, error) { return readIn(path, dialect) }
+}
+
+func readIn(path string, dialect deck.Dialect) (*File, error) {
+	g, err := readGrid(path, dialect)
 	if err != nil {
 		return nil, err
 	}
@@ -119,14 +125,14 @@ func Read(path string) (*File, error) {
 // ReadPoints returns all points of a file with their point data, whatever cells
 // it has. It serves for results on curves or in a volume, which Read leaves out.
 func ReadPoints(path string) ([]r3.Vec, []Field, error) {
-	g, err := readGrid(path)
+	g, err := readGrid(path, deck.Auto)
 	if err != nil {
 		return nil, nil, err
 	}
 	return g.Nodes, convertFields[Field](g.Fields), nil
 }
 
-func readGrid(path string) (*grid.Grid, error) {
+func readGrid(path string, dialect deck.Dialect) (*grid.Grid, error) {
 	// The least memory for each byte of a file, and for one that is read piece by piece.
 	const whole, streamed = 3, 0.5
 	fits := func(share float64) error {
@@ -149,7 +155,7 @@ func readGrid(path string) (*grid.Grid, error) {
 	if err != nil {
 		return nil, err
 	}
-	return parse(grid.Input{Path: path, Data: data, Size: len(data), Load: textfile.ReadBytes})
+	return parse(grid.Input{Path: path, Data: data, Size: len(data), Load: textfile.ReadBytes, Dialect: dialect})
 }
 
 func parse(in grid.Input) (*grid.Grid, error) {

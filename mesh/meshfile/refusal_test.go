@@ -36,7 +36,7 @@ func TestRefusals(t *testing.T) {
 		}
 		return strings.Replace(text, from, to, 1)
 	}
-	doubling := tetInp + "*NSET,NSET=A\n1\n" + strings.Repeat("*NSET,NSET=A\nA\n", 60)
+	doubling := tetInp + "*NSET,NSET=A\n1\n" + strings.Repeat("*NSET,NSET=B\nA\n*NSET,NSET=A\nB\n", 60)
 	for _, c := range []struct{ name, text, want string }{
 		{"a.step", "x", `cannot read files of type ".step"; use one of .stl`},
 		{"a.stl", "", "empty"},

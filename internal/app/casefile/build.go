@@ -198,7 +198,7 @@ func (b *builder) locate(err error) error {
 
 func (b *builder) readMesh(path *node) (*meshfile.File, error) {
 	resolved := b.resolve(path.text)
-	file, err := part.Read(resolved)
+	file, err := b.readPart(resolved)
 	if err != nil {
 		return nil, path.errorf("%w", err)
 	}

@@ -23,6 +23,7 @@ type Case struct {
 	Version     int                 `key:"version" range:"positive" doc:"the version of the case format"`
 	Mesh        string              `key:"mesh" need:"yes" doc:"the path of the part's mesh, STEP or IGES file"`
 	Repair      bool                `key:"repair" default:"false" doc:"first weld gaps, close small holes, drop doubled triangles and unite bodies that overlap"`
+	Dialect     string              `key:"dialect" choices:"auto calculix abaqus" default:"auto" doc:"the solver whose reading of an .inp deck counts; auto tells by the deck"`
 	Remesh      *Remesh             `key:"remesh" doc:"gives the part an even mesh"`
 	Regions     map[string]Region   `key:"regions" doc:"named groups of nodes"`
 	Design      Design              `key:"design" doc:"how the nodes may move"`

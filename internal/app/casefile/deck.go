@@ -3,18 +3,31 @@ package casefile
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/shapeopt/shapeopt/fem"
+	"github.com/shapeopt/shapeopt/internal/app/part"
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/geom"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
 	"github.com/shapeopt/shapeopt/mesh"
+	"github.com/shapeopt/shapeopt/mesh/meshfile"
 	"github.com/shapeopt/shapeopt/mesh/spatial"
 )
+
+// readPart reads a deck in the dialect that the case has chosen.
+func (b *builder) readPart(path string) (*meshfile.File, error) {
+	dialect := map[string]deck.Dialect{"calculix": deck.CalculiX, "abaqus": deck.Abaqus}[strings.ToLower(b.Dialect)]
+	if dialect == deck.Auto || !strings.EqualFold(filepath.Ext(path), ".inp") {
+		return part.Read(path)
+	}
+	file, err := deck.ReadMesh(path, dialect)
+	return file.(*meshfile.File), err
+}
 
 // adjustTies gives the elements, and their surface, the places to which a deck's ties move their nodes.
 // It leaves the deck's faults to the analysis.

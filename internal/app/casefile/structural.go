@@ -29,6 +29,8 @@ type structuralAnalysis struct {
 	model *fem.Model
 	// inDeck says that the mesh file is a whole deck of the model.
 	inDeck bool
+	// reading words the dialect of the deck, if there is one.
+	reading string
 	// modes is the highest that is asked for, and buckled lists the load cases whose buckling is.
 	modes   int
 	buckled []int
@@ -58,6 +60,7 @@ func (s *structuralAnalysis) prepare(b *builder) (anchors []int32, err error) {
 			return nil, err
 		}
 		b.takeNotices(reading)
+		s.reading = "; deck read as for " + reading.Taken
 		s.inDeck = !slices.ContainsFunc([]string{"plane", "thickness", "material", "supports", "loads", "load_cases"}, s.has) && !reading.Foreign && !reading.Unused
 	}
 	if b.job.Input.Solid == nil && !s.has("material") && !slices.ContainsFunc(s.model.Materials, func(m *fem.Material) bool { return m != nil }) {
@@ -110,7 +113,7 @@ func (s *structuralAnalysis) describe(b *builder, solver string, err error) (str
 		return "", s.node.errorf("%s: %w", b.job.InputPath, err)
 	}
 	solid := s.model.Solid
-	return fmt.Sprintf("%s, %d nodes and %d elements, load cases: %s", solver, len(solid.Nodes), len(solid.Elements), strings.Join(s.caseNames(), ", ")), nil
+	return fmt.Sprintf("%s, %d nodes and %d elements, load cases: %s", solver, len(solid.Nodes), len(solid.Elements), strings.Join(s.caseNames(), ", ")) + s.reading, nil
 }
 
 func (s *structuralAnalysis) fields(d *study.Design) ([]meshfile.Field, error) {

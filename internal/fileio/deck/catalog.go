@@ -19,6 +19,8 @@ type Catalog struct {
 	// Sets go by their Key, and index NodeIDs or Elements.
 	NodeSets, ElementSets, NodeSurfaces map[string][]int32
 	Surfaces                            map[string][]Side
+	// Misread says that CalculiX would refuse the mesh, or read another.
+	Misread bool
 }
 
 // Scope is the whole model or an instance of a part, which has ids of its own.
@@ -42,7 +44,7 @@ type Element struct {
 }
 
 // Type returns the name of the element's type, such as C3D10.
-func (e *Element) Type() string { return strings.ToUpper(e.Card.Params["TYPE"]) }
+func (e *Element) Type() string { return squeeze(e.Card.Params["TYPE"]) }
 
 // Side returns the number, as in mesh.Face, of the side that a label names. CalculiX calls the two
 // faces of a shell S1 and S2, and its edges S3 and on. Abaqus calls those SNEG, SPOS, and E1 and on.

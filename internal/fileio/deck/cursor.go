@@ -48,6 +48,9 @@ func (c *Cursor) Rows(card *Card) iter.Seq[Row] {
 				continue
 			}
 			row = c.At.Fields(row)
+			if card.source.Chosen == CalculiX {
+				row.cutNumbers()
+			}
 			if c.Err != nil || !yield(row) {
 				break
 			}
@@ -65,4 +68,36 @@ func (r Row) Field(k int) string {
 		return ""
 	}
 	return r[k]
+}
+
+// cutNumbers leaves of each what CalculiX reads.
+func (r Row) cutNumbers() {
+	for k, word := range r {
+		if len(word) <= NumberWidth {
+			continue
+		} else if _, isNumber := textfile.ParseNumber(word); isNumber {
+			r[k] = word[:NumberWidth]
+		}
+	}
+}
+
+// PointRemedy is the remedy for a surplus field.
+const PointRemedy = "write numbers with a decimal point, and with no comma in them"
+
+// HasSurplus reports whether the row goes on after so many fields with more than blanks and a padding of zeros. Zeros
+// are no padding if a decimal comma may have pushed them there, by splitting one of the real numbers from the field first on.
+func (r Row) HasSurplus(first, fields int) bool {
+	padded := false
+	for _, word := range r[min(fields, len(r)):] {
+		if x, isNumber := textfile.ParseNumber(word); word != "" && (!isNumber || x != 0) {
+			return true
+		}
+		padded = padded || word != ""
+	}
+	for k := first; padded && k+1 < fields; k++ {
+		if r[k] != "" && r[k+1] != "" && !strings.Contains(r[k]+r[k+1], ".") && r[k+1][0] != '-' {
+			return true
+		}
+	}
+	return false
 }

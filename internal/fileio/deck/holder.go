@@ -19,6 +19,8 @@ var ReadModel func(cards []Card, model any) (Reading, error)
 
 // Reading tells how a deck was understood.
 type Reading struct {
+	// Taken words the dialect, and the reason for it.
+	Taken string
 	// Notices name their file and line.
 	Notices []string
 	// Foreign says that CalculiX would refuse the deck, or solve another model.

@@ -30,7 +30,10 @@ type Source struct {
 	Text string
 	// Catalog is filled by the reader of an Abaqus or CalculiX mesh.
 	Catalog Catalog
-	origins []origin
+	// Dialect is that in which it is read, for a Reason. Chosen is the user's choice.
+	Dialect, Chosen Dialect
+	Reason          string
+	origins         []origin
 }
 
 // origin says where the text from an offset on comes from.

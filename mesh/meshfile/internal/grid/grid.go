@@ -23,6 +23,8 @@ type Input struct {
 	Data []byte
 	Rest io.ReadCloser
 	Load deck.Loader
+	// Dialect is the user's choice for an Abaqus or CalculiX deck.
+	Dialect deck.Dialect
 }
 
 // CellType describes a type of cell as one format lists its nodes.

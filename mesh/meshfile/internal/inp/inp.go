@@ -19,9 +19,6 @@ import (
 	"github.com/shapeopt/shapeopt/mesh/meshfile/internal/grid"
 )
 
-// CalculiX reads only so many characters of a number, and so many entries of a line.
-const numberWidth, maxEntries = 20, 16
-
 // elementTypes finds an element's type of cell by the name of its type, in which letters
 // after the number of nodes only choose a formulation.
 var elementTypes = func() (types []elementType) {
@@ -60,7 +57,11 @@ type reader struct {
 	// model is the scope outside all instances; those are held by name in upper case.
 	model     *scope
 	instances map[string]*scope
+	path      string
+	source    *deck.Source
 	catalog   *deck.Catalog
+	// said holds the formats of the notices so far, and uneven the sets of elements with a range that ends between its steps.
+	said, uneven map[string]bool
 	// spelling maps the keys of sets to their first spelling.
 	spelling map[string]string
 	// highestNode and highestCell are the highest ids of the scopes so far.
@@ -84,6 +85,11 @@ func Read(in grid.Input, g *grid.Grid) error {
 	g.Deck = cards
 	g.SetBudget(len(source.Text))
 	r := &reader{Grid: g, Cursor: deck.NewCursor(), model: &scope{}, instances: map[string]*scope{}, spelling: map[string]string{}, catalog: &source.Catalog}
+	r.path, r.source, r.said, r.uneven = in.Path, source, map[string]bool{}, map[string]bool{}
+	source.Choose(cards, in.Dialect)
+	if len(cards) > 0 {
+		r.checkStart(&cards[0])
+	}
 	r.catalog.NodeSurfaces, r.catalog.Surfaces = map[string][]int32{}, map[string][]deck.Side{}
 	r.assemble(cards)
 	r.finishCatalog()
@@ -105,7 +111,10 @@ func (r *reader) read(s *scope, cards []deck.Card) {
 	var system *grid.Frame
 	for card := range r.Cards(cards) {
 		r.setName(s, card.Params[setParams[card.Keyword]]) // its first spelling counts
+		r.checkParams(card)
 		switch {
+		case card.Keyword == "SYSTEM" && r.source.Chosen == deck.CalculiX:
+			r.notice("passed over *SYSTEM, as CalculiX does")
 		case card.Keyword == "SYSTEM":
 			system = r.readSystem(card)
 		case card.Keyword == "NODE":
@@ -129,13 +138,16 @@ func (r *reader) read(s *scope, cards []deck.Card) {
 }
 
 func (r *reader) readNodes(s *scope, card *deck.Card, f *grid.Frame) {
-	if system := strings.ToUpper(card.Params["SYSTEM"]); system == "C" {
+	if system := strings.ToUpper(card.Params["SYSTEM"]); system != "" && system != "R" && r.source.Chosen == deck.CalculiX {
+		r.notice("passed over SYSTEM, as CalculiX does")
+	} else if system == "C" {
 		f = &grid.Frame{Kind: 'C', X: r3.Vec{X: 1}, Y: r3.Vec{Y: 1}, Z: r3.Vec{Z: 1}, Parent: f}
 	} else if system != "" && system != "R" {
 		r.Fail("*NODE, SYSTEM=%s is not supported; save the nodes in rectangular coordinates", system)
 	}
 	first := len(r.Nodes)
 	for row := range r.Rows(card) {
+		r.checkNode(row)
 		id, p := r.ParseInteger(row.Field(0), "the id of the node"), r.point(row, 1)
 		r.Check(r.AddNode(&s.nodes, id, f.Global(p), textfile.Span{Start: r.At.Offset, End: r.At.Offset + len(r.At.Text)}))
 		r.frames, r.copied = append(r.frames, f), append(r.copied, s.copied)
@@ -150,7 +162,7 @@ func (r *reader) point(row deck.Row, first int) r3.Vec {
 }
 
 func (r *reader) readElements(s *scope, card *deck.Card) {
-	name := strings.ToUpper(card.Params["TYPE"])
+	name := deck.Key(card.Params["TYPE"])
 	k := slices.IndexFunc(elementTypes, func(t elementType) bool { return t.pattern.MatchString(name) })
 	if k < 0 {
 		r.Fail("the element type %s is not supported; use solids (C3D…), shells (S…), membranes or plane elements of first or second order", textfile.Quote(name))
@@ -207,12 +219,14 @@ func (r *reader) addLine(s *scope, t *grid.CellType, row deck.Row) {
 	id := r.ParseInteger(row.Field(0), "an id in the element")
 	var nodes []int32
 	for k := 1; k < len(row) && r.Err == nil; k++ {
-		nodes = append(nodes, r.members(s, row[k], true)...)
+		if row[k] != "0" {
+			nodes = append(nodes, r.members(s, row[k], true)...)
+		}
 	}
 	r.Check(r.AddElement(&s.cells, t, id, nodes))
 }
 
-func fit(x float64) string { return numeric.Fit(x, numberWidth, "e") }
+func fit(x float64) string { return numeric.Fit(x, deck.NumberWidth, "e") }
 
 // moveNode changes the coordinates in a node's line, and adds those that it lacks.
 func moveNode(line string, p r3.Vec) string {
@@ -244,7 +258,7 @@ func Write(w *bufio.Writer, s *mesh.Surface, _ []grid.Field) error {
 		} else {
 			fmt.Fprintf(w, "*NSET, NSET=%s\n", quoted)
 		}
-		for line := range slices.Chunk(grid.Pick(ids, s.Sets[name]), maxEntries/2) {
+		for line := range slices.Chunk(grid.Pick(ids, s.Sets[name]), deck.MaxEntries/2) {
 			w.WriteString(strings.ReplaceAll(strings.Trim(fmt.Sprint(line), "[]"), " ", ", ") + "\n")
 		}
 	}

@@ -18,6 +18,9 @@ func (r *reader) setName(s *scope, name string) string {
 	name = s.prefix + textfile.Name(name)
 	key := deck.Key(name)
 	r.spelling[key] = cmp.Or(r.spelling[key], name)
+	if !strings.EqualFold(name, r.spelling[key]) {
+		r.notice("took %q and %q for one name, as CalculiX ignores blanks", r.spelling[key], name)
+	}
 	return r.spelling[key]
 }
 
@@ -59,6 +62,7 @@ func (r *reader) readSet(s *scope, card *deck.Card) {
 	index, sets := r.catalogue(s, nodes)
 	sets[name] = append([]int32{}, sets[name]...)
 	if nodes && card.Has("ELSET") {
+		r.differ("took the nodes of the ELSET, as Abaqus does; CalculiX ignores it")
 		for _, c := range r.members(s, card.Params["ELSET"], false) {
 			sets[name] = append(sets[name], r.Cells[c].Nodes...)
 		}
@@ -69,18 +73,27 @@ func (r *reader) readSet(s *scope, card *deck.Card) {
 	}
 	for row := range r.Rows(card) {
 		if card.Has("GENERATE") {
-			sets[name] = append(sets[name], r.generate(index, row)...)
+			sets[name] = append(sets[name], r.generate(name, nodes, index, row)...)
 			continue
 		}
 		for k := 0; k < len(row) && r.Err == nil; k++ {
-			sets[name] = append(sets[name], r.members(s, row[k], nodes)...)
+			listed := ""
+			if _, err := strconv.Atoi(row[k]); err != nil {
+				listed = r.spelling[deck.Key(s.prefix+row[k])]
+			}
+			if listed != name { // a set that lists itself stays as it is
+				sets[name] = append(sets[name], r.members(s, row[k], nodes)...)
+			}
+			if !nodes && r.uneven[listed] {
+				r.uneven[name] = true
+			}
 		}
 	}
 	r.Check(r.Spend(len(sets[name]) / 8))
 }
 
 // generate reads a row as a first id, a last one and a step.
-func (r *reader) generate(index *grid.IDMap, row deck.Row) []int32 {
+func (r *reader) generate(name string, nodes bool, index *grid.IDMap, row deck.Row) []int32 {
 	const what = "a bound or the step of the range"
 	first := r.ParseInteger(row.Field(0), what)
 	last := r.ParseInteger(cmp.Or(row.Field(1), row.Field(0)), what)
@@ -89,8 +102,21 @@ func (r *reader) generate(index *grid.IDMap, row deck.Row) []int32 {
 		r.Fail("the range from %d to %d in steps of %d does not rise; correct the line", first, last, step)
 		return nil
 	}
+	if row.HasSurplus(3, 3) {
+		r.Fail("the range has %d fields, and should have a first id, a last one and a step; put each range on a line of its own", len(row))
+	}
 	members, work := index.Between(first, last, step)
 	r.Check(r.Spend(work))
+	highest := r.highestCell
+	if nodes {
+		highest = r.highestNode
+	}
+	if last > highest && (!nodes || step > 1) {
+		r.differ("ended the range at the highest id; CalculiX ends it at the highest node's, and always takes that id")
+	} else if end, found := index.Find(last); found && (last-first)%step != 0 && r.source.Dialect == deck.CalculiX {
+		r.notice("took the end of the range too, as CalculiX does, though steps of %d do not lead from %d to %d", step, first, last)
+		members, r.uneven[name] = append(members, end), r.uneven[name] || !nodes
+	}
 	return members
 }
 
@@ -105,6 +131,9 @@ func (r *reader) members(s *scope, word string, nodes bool) []int32 {
 	if id, err := strconv.ParseInt(number, 10, 64); err == nil || word == "" {
 		if i, found := index.Find(id); found && err == nil {
 			return []int32{i}
+		} else if err == nil {
+			r.notice("passed over the id %d, and any other that the mesh has not", id)
+			r.catalog.Misread = r.catalog.Misread || id < 1 || !nodes
 		}
 		return nil
 	}

@@ -10,7 +10,7 @@ import (
 
 // readSurface reads surfaces of nodes and of elements. Others are analytical, and have no nodes.
 func (r *reader) readSurface(s *scope, card *deck.Card) {
-	kind := strings.ToUpper(cmp.Or(card.Params["TYPE"], "ELEMENT"))
+	kind := deck.Key(cmp.Or(card.Params["TYPE"], "ELEMENT"))
 	if kind != "NODE" && kind != "ELEMENT" || card.Has("COMBINE") || card.Has("CROP") {
 		r.Notice("left out the surface %q, which is not a list of nodes or faces", card.Params["NAME"])
 		return
@@ -18,12 +18,19 @@ func (r *reader) readSurface(s *scope, card *deck.Card) {
 	key := deck.Key(r.setName(s, card.Params["NAME"]))
 	for row := range r.Rows(card) {
 		members := r.members(s, row.Field(0), kind == "NODE")
+		if len(row) > 2 || kind == "NODE" && len(row) > 1 && r.source.Dialect != deck.Abaqus && !strings.Contains(row[1], ".") {
+			r.Fail("the line has %d fields, and a surface takes one node, face or set to a line; put each on a line of its own", len(row))
+		} else if kind == "NODE" && len(row) > 1 {
+			r.differ("passed over the weights of the nodes; CalculiX refuses them")
+		} else if kind != "NODE" && len(r.uneven) > 0 && r.uneven[r.spelling[deck.Key(row.Field(0))]] {
+			r.Fail("the set %s has a range that ends between its steps, whose end CalculiX counts in the set and not in the surface; correct the range", row[0])
+		}
 		if kind == "NODE" {
 			r.catalog.NodeSurfaces[key] = append(r.catalog.NodeSurfaces[key], members...)
 			continue
 		}
 		for _, c := range members {
-			r.catalog.Surfaces[key] = append(r.catalog.Surfaces[key], deck.Side{Element: c, Label: strings.ToUpper(row.Field(1))})
+			r.catalog.Surfaces[key] = append(r.catalog.Surfaces[key], deck.Side{Element: c, Label: deck.Key(row.Field(1))})
 		}
 	}
 }
