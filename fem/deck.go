@@ -144,6 +144,10 @@ func (m *Model) readCards(cards []deck.Card) (deck.Reading, error) {
 	slices.Sort(m.Joined)
 	m.Joined = slices.Compact(m.Joined)
 	r.eachCard(r.compareWithCalculiX)
+	if len(r.caseLines) > 0 && slices.ContainsFunc(m.Springs, m.drivenSprings(m.Cases)) {
+		r.At = r.caseLines[0]
+		r.differ("let the prescribed displacements stretch the springs; CalculiX leaves out that force in a linear step")
+	}
 	return r.Reading, r.verdict()
 }
 

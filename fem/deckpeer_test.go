@@ -137,7 +137,6 @@ func compareResults(t *testing.T, m *fem.Model, theirs peerResults) (worst float
 					apart, largest = max(apart, vec.Distance(u[c][i], want)), max(largest, vec.Norm(want))
 				}
 			}
-			t.Logf("DBG static %.1e", apart/largest)
 			worst, theirs.displacements, c = max(worst, apart/largest), theirs.displacements[1:], c+1
 		case "FREQUENCY":
 			modes, err := solver.Modes(x, theirs.modes)

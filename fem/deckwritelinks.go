@@ -175,15 +175,40 @@ func (m *Model) sectors() float64 {
 	return 1
 }
 
+// drivenSprings tells which springs a prescribed displacement may stretch, itself or through equations. CalculiX leaves out their force.
+func (m *Model) drivenSprings(cases []LoadCase) func(Spring) bool {
+	moved := map[int32]bool{}
+	for _, c := range cases {
+		for _, s := range c.Supports {
+			moved[s.Node] = moved[s.Node] || s.Displacement != 0
+		}
+	}
+	isMoved := func(t Term) bool { return moved[t.Node] }
+	for grown := m.Springs != nil; grown; {
+		grown = false
+		for _, terms := range m.Equations {
+			if slices.ContainsFunc(terms, isMoved) {
+				for _, t := range terms {
+					grown, moved[t.Node] = grown || !moved[t.Node], true
+				}
+			}
+		}
+	}
+	return func(s Spring) bool { return slices.ContainsFunc(s.Terms, isMoved) }
+}
+
 // writeSprings puts one that is neither on a single unknown nor between two on a gauge.
 func (d *deckWriter) writeSprings() {
 	var cards []string
 	sectors := d.sectors()
-	elements := map[string][]string{}
+	elements, driven := map[string][]string{}, d.drivenSprings(d.steps)
 	for _, spring := range d.Springs {
 		terms := d.terms(spring.Terms)
 		if len(terms) == 0 {
 			continue
+		} else if driven(spring) {
+			terms = []solidfile.Term{{Unknown: d.gauge(spring.Terms), Factor: 1}}
+			slices.Reverse(d.equations[len(d.equations)-1].Terms) // so that the gauge stays independent, and starts at 0
 		} else if len(terms) > 2 || len(terms) == 2 && (terms[0].Factor != -terms[1].Factor || terms[0].Node == terms[1].Node) {
 			terms = []solidfile.Term{{Unknown: d.gauge(spring.Terms), Factor: 1}}
 		}

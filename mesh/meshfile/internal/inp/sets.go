@@ -115,6 +115,7 @@ func (r *reader) generate(name string, nodes bool, index *grid.IDMap, row deck.R
 		r.differ("ended the range at the highest id; CalculiX ends it at the highest node's, and always takes that id")
 	} else if end, found := index.Find(last); found && (last-first)%step != 0 && r.source.Dialect == deck.CalculiX {
 		r.notice("took the end of the range too, as CalculiX does, though steps of %d do not lead from %d to %d", step, first, last)
+		r.catalog.Misread = true // it sets too little memory aside for that one
 		members, r.uneven[name] = append(members, end), r.uneven[name] || !nodes
 	}
 	return members

@@ -16,6 +16,9 @@ func (r *reader) readSurface(s *scope, card *deck.Card) {
 		return
 	}
 	key := deck.Key(r.setName(s, card.Params["NAME"]))
+	if kind != "NODE" && r.catalog.Surfaces[key] != nil {
+		r.differ("added to the surface %s, which is defined already; CalculiX may stop on a pressure there", card.Params["NAME"])
+	}
 	for row := range r.Rows(card) {
 		members := r.members(s, row.Field(0), kind == "NODE")
 		if len(row) > 2 || kind == "NODE" && len(row) > 1 && r.source.Dialect != deck.Abaqus && !strings.Contains(row[1], ".") {
