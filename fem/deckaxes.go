@@ -15,6 +15,9 @@ import (
 func (r *deckReader) readAxes(row deck.Row, cylindrical bool) *Orientation {
 	const what = "a coordinate of the axes"
 	p := vec.Triples(r.numbers(row, 0, what, what, what, what, what, what, what, what, what))
+	if len(row) < 9 {
+		r.endsAt(row, 0, 6)
+	}
 	a, b, c := r.scope.Place(p[0]), r.scope.Place(p[1]), r.scope.Place(p[2])
 	o := &Orientation{Axes: joint.Axes}
 	if cylindrical {

@@ -99,13 +99,16 @@ func TestNothingOfADeckIsDroppedInSilence(t *testing.T) {
 		{"1,S3", "1,S3,1,S2", "a surface takes one"},
 		{"*MATERIAL", "*SURFACE,NAME=N,TYPE=NODE\n1,2\n*MATERIAL", "a surface takes one"},
 		{"*ELASTIC\n6.,0.", "*ELASTIC\n6.,0.\n*MATERIAL,NAME=N\n1.,0.", "does not belong to the *MATERIAL"},
-		{"*BOUNDARY\n", "**BOUNDARY\n", "the line has 3 fields"},
+		{"*BOUNDARY\n", "**BOUNDARY\n", "does not belong to the *SOLID SECTION"},
 		{"*CLOAD", "**CLOAD\nTIP,3,1.\n*CLOAD", "does not belong to the *STATIC"},
 		{pull, pull + "\n*NODE PRINT,NSET=ALL\nU\nTIP,3,1.", "does not belong to the *NODE PRINT"},
 		{"*STATIC\n", "", "the step has no procedure"},
 		{"*CLOAD", "*CLOAD,OP=REPLACE", "*CLOAD, OP=REPLACE is not"},
 		{pull, "*DLOAD\nE,GRAV,9,81,0,-1,0", "the line has 7 fields"},
 		{"TIP,1,2", "TIP,XSYMM,YSYMM", "the line has 3 fields"},
+		{"*NODE", "*SYSTEM\n0,0,0,1,0,0\n0,1,5,0\n*NODE", "the line has 4 fields"},
+		{"*STEP", "*TRANSFORM,NSET=TIP,TYPE=C\n0,0,0,0,0,1,5\n*STEP", "the line has 7 fields"},
+		{"*STEP", "*PREPRINT\n*NSET,NSET=\"T IP\"\n3\n*STEP", "differ only in blanks"},
 		{"*STEP", pull + "\n*STEP", "outside any step"},
 	} {
 		if _, said := tipIn(t, deck.Auto, strings.Replace(unitTet+step(pull), c.from, c.to, 1)); !strings.Contains(said, c.want) {

@@ -103,12 +103,15 @@ func roundRaise(lowest, highest int64, earlier int) int64 {
 }
 
 // dataPoints returns the three points on each of a card's first two data lines,
-// and how many fields each line has.
-func (r *reader) dataPoints(card *deck.Card) (points [2][3]r3.Vec, fields [2]int) {
+// and how many fields each line has, which may not be over the most.
+func (r *reader) dataPoints(card *deck.Card, most [2]int) (points [2][3]r3.Vec, fields [2]int) {
 	k := 0
 	for row := range r.Rows(card) {
 		if k == len(points) {
+			r.Fail("*%s takes two data lines; add the keyword that this one lacks", card.Keyword)
 			break
+		} else if row.HasSurplus(0, most[k]) {
+			r.Fail("the line has %d fields, and should have no more than %d; %s", len(row), most[k], deck.PointRemedy)
 		}
 		points[k], fields[k] = [3]r3.Vec{r.point(row, 0), r.point(row, 3), r.point(row, 6)}, len(row)
 		k++
@@ -118,7 +121,7 @@ func (r *reader) dataPoints(card *deck.Card) (points [2][3]r3.Vec, fields [2]int
 
 // readPlacement reads a translation, and then a rotation about the line through two points.
 func (r *reader) readPlacement(card *deck.Card) *grid.Frame {
-	points, fields := r.dataPoints(card)
+	points, fields := r.dataPoints(card, [2]int{3, 7})
 	if fields[0] == 0 {
 		return nil
 	}
@@ -136,7 +139,7 @@ func (r *reader) readPlacement(card *deck.Card) *grid.Frame {
 
 // readSystem reads *SYSTEM: an origin, a point on the x axis, and a point in the x–y plane.
 func (r *reader) readSystem(card *deck.Card) *grid.Frame {
-	points, fields := r.dataPoints(card)
+	points, fields := r.dataPoints(card, [2]int{6, 3})
 	if fields[0] == 0 {
 		return nil
 	}

@@ -18,7 +18,9 @@ func (r *reader) setName(s *scope, name string) string {
 	name = s.prefix + textfile.Name(name)
 	key := deck.Key(name)
 	r.spelling[key] = cmp.Or(r.spelling[key], name)
-	if !strings.EqualFold(name, r.spelling[key]) {
+	if same := strings.EqualFold(name, r.spelling[key]); !same && r.source.Dialect == deck.Abaqus && strings.Contains(r.At.Text, `"`) {
+		r.Fail("the names %q and %q differ only in blanks, which is not supported; rename one of them", r.spelling[key], name)
+	} else if !same {
 		r.notice("took %q and %q for one name, as CalculiX ignores blanks", r.spelling[key], name)
 	}
 	return r.spelling[key]

@@ -27,7 +27,7 @@ func (r *reader) checkCard() {
 		r.failAt(r.card.Start, "the line starts with %s, which is no card's name; if it continues the card before, start it with + and a comma, "+
 			"or with a blank field, and if it is a comment, with $", textfile.Quote(name))
 	case name == "EGRID" || strings.HasPrefix(name, "BEGIN") && !mainBulk.MatchString(r.text[r.card.Start:r.card.End]):
-		r.Fail("superelements, modules, auxiliary models and generated grids are not supported; save the part as one flat deck")
+		r.failAt(r.card.Start, "superelements, modules, auxiliary models and generated grids are not supported; save the part as one flat deck")
 	case strings.ContainsAny(name, " \t;") && (strings.HasPrefix(name, "GRID") || otherElement.MatchString(name) || isListOrSystem(name)):
 		r.Fail("the fields are not in columns of 8 or 16; align them, or part them with commas")
 	case name[0] == 'C' && cellTypes[name] == nil && !shapeless.MatchString(name):
