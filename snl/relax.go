@@ -68,7 +68,7 @@ func (w *watch) observe(it nlp.Iteration, _ nlp.State) error {
 // relax returns the points of the relaxation.
 func (r *Result) relax(ctx context.Context, g *graph, options Options) ([]r3.Vec, error) {
 	const remedy = "split it, or leave out its longest distances"
-	bytes := int64(dense.BandBytes(g.firstColumns()))
+	bytes := dense.BandBytes(g.firstColumns())
 	if bytes > mostBytes {
 		return nil, fmt.Errorf("the network needs %d GiB, and the limit is %d; %s", bytes>>30, mostBytes>>30, remedy)
 	}
