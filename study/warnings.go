@@ -2,9 +2,11 @@ package study
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/geom/vec"
+	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/remesh"
 )
 
@@ -47,13 +49,26 @@ func (s *Study) methodWarnings() []string {
 	return nil
 }
 
-// limitWarnings tells of fixed nodes that break a limit which leaves them out.
+// limitWarnings tells of fixed nodes that break a limit which leaves them out, and of percentages of nothing.
 func (s *Study) limitWarnings() (warnings []string) {
 	for _, l := range s.problem.limits {
+		if l.isShareOfZero(s.problem.current) {
+			warnings = append(warnings, fmt.Sprintf("%q starts at about 0, so its limit of %g%% is about 0 too; give it as a number", l.Name, 100*l.bound.Value))
+		}
 		if l.broken > 0 {
 			warnings = append(warnings, fmt.Sprintf(
 				"%d fixed nodes break %q by up to %.3g, and are left out of it; free them if the limit must hold there", l.broken, l.Name, l.brokenBy))
 		}
 	}
 	return warnings
+}
+
+// isShareOfZero reports whether a limit is a percentage of a start that is mere rounding. It runs no solver.
+func (l *limit) isShareOfZero(g *mesh.Geometry) bool {
+	const rounding = 1e-6 // as of coordinates in float32
+	t := l.term
+	if !l.bound.Relative || l.bound.Value == 1 || t.Costly || t.Pointwise || t.Scale == 0 {
+		return false
+	}
+	return t.Evaluate(g, t.latest) == nil && math.Abs(t.latest[0]) < rounding*t.Scale
 }

@@ -284,6 +284,9 @@ func TestAStartNearZeroHasNoPercentageAndAHugeRadiusAHint(t *testing.T) {
 	if stdout, _ := typed(t, exitOK, "run", "case.yaml"); strings.Contains(stdout, "%)") {
 		t.Errorf("it says %s", stdout)
 	}
+	if _, stderr := typed(t, exitOK, "check", "case.yaml", "--set", "constraints.0={type: centroid, direction: [1, 0, 0], max: 110%}"); !strings.Contains(stderr, "starts at about 0") {
+		t.Errorf("it says %s", stderr)
+	}
 	if _, stderr := typed(t, exitOK, "check", "case.yaml", "--set", "filter.radius=500"); !strings.Contains(stderr, "far larger than the part") {
 		t.Errorf("it says %s", stderr)
 	}
