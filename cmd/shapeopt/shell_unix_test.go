@@ -71,6 +71,23 @@ func TestPlateExample(t *testing.T) {
 	}
 }
 
+func TestCalculiXConfirmsBeadsInADeckOfTriangles(t *testing.T) {
+	program := testenv.Program(t, "ccx")
+	c := newPlateCase(t, mesh.Tri3, 32, "")
+	c.expect(0, "run", "verify=false", "optimizer.max_evaluations=10")
+	confirmed, err := plate.ByCalculiX(program, c.dir, c.read("out/final.inp"), plate.Centre(mesh.Tri3, 32))
+	c.must(err)
+	if ours := *c.summary("out").Objective.Final; math.Abs(confirmed/ours-1) > 0.05 {
+		t.Errorf("CalculiX finds %g, and we %g", confirmed, ours)
+	}
+	own, shown := surfaceIn(c.path("out/final_s3.inp")), surfaceIn(c.path("out/final.vtu"))
+	for i, p := range own.Nodes {
+		if len(own.Nodes) != len(shown.Nodes) || math.Abs(p.Z-shown.Nodes[i].Z) > 1e-12 {
+			t.Fatalf("the input's deck has node %d at %v", i, p)
+		}
+	}
+}
+
 func TestAFlatSheetGetsGoing(t *testing.T) {
 	const bead = "design: {bead: {height: 0.025}}\n"
 	for name, test := range map[string]struct {

@@ -140,6 +140,7 @@ func (c *Case) BuildContext(ctx context.Context) (*Job, error) {
 	b.warnOfDefects()
 	b.describeNodes(setup.Design.Fixed)
 	b.offerResults()
+	b.offerOwnDeck()
 	b.job.Warnings = append(b.job.Warnings, b.job.Study.Warnings()...)
 	b.job.AsRun = b.asRun()
 	return b.job, nil

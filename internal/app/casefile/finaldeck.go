@@ -15,6 +15,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/solidfile"
 	"github.com/shapeopt/shapeopt/mesh"
 	"github.com/shapeopt/shapeopt/mesh/meshfile"
+	"github.com/shapeopt/shapeopt/responses/external"
 	"github.com/shapeopt/shapeopt/study"
 )
 
@@ -26,7 +27,7 @@ func (b *builder) offerDeck(s *structuralAnalysis) {
 	}
 	b.inFinalDeck = s
 	b.job.WriteDeck = func(w io.Writer, d *study.Design) error {
-		if s.inDeck && domain.HasMeshOf(d.Solid, b.job.Input) {
+		if s.inDeck && !b.locksInCalculiX(s) && domain.HasMeshOf(d.Solid, b.job.Input) {
 			return rewriteDeck(w, b.job.Input, d.Solid)
 		}
 		model := *(*domain.In(d)).Model(s.model)
@@ -41,6 +42,31 @@ func (b *builder) offerDeck(s *structuralAnalysis) {
 		}
 		return twin.WriteDeckWith(w, twin.Solid.Nodes, steps)
 	}
+}
+
+// ownDeck is the name of the input with new coordinates, where that cannot be final.inp.
+const ownDeck = "final_s3.inp"
+
+// locksInCalculiX reports whether the deck of an analysis has shells of three nodes, which CalculiX finds far too stiff. An assembly is for Abaqus.
+func (b *builder) locksInCalculiX(s *structuralAnalysis) bool {
+	for e, element := range s.model.Solid.Elements {
+		if element.Kind == mesh.Tri3 && isShell(s.model, int32(e)) {
+			return findCard(deck.CardsOf(b.job.Input), "PART") < 0
+		}
+	}
+	return false
+}
+
+// offerOwnDeck adds the input with new coordinates to the results, if final.inp is written anew only for its triangles.
+func (b *builder) offerOwnDeck() {
+	if s := b.inFinalDeck; s == nil || !s.inDeck || !b.locksInCalculiX(s) {
+		return
+	}
+	b.job.Notices = append(b.job.Notices, b.job.InputPath+": CalculiX's shells of three nodes lock in bending, so final.inp will have mid-side nodes; "+
+		ownDeck+" will be this deck with new coordinates")
+	b.job.Companions = append(b.job.Companions, external.Input{Name: ownDeck, Write: func(w io.Writer, skin *mesh.Surface) error {
+		return rewriteDeck(w, b.job.Input, b.job.Domain.Follow(skin.Nodes))
+	}})
 }
 
 // rewriteDeck writes the input at the solid's coordinates, with the solid's further sets before
