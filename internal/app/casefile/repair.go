@@ -27,7 +27,8 @@ func (b *builder) repairInput() error {
 	case !CanRepair(file):
 		return nil
 	case !b.Repair:
-		b.defects, _ = repair.Inspect(b.ctx, file.Surface) // what cannot be repaired is refused later, if it matters
+		// What cannot be repaired is refused later, if it matters.
+		b.defects, _ = repair.Inspect(b.ctx, file.Surface)
 		if !b.needsSolid() && slices.ContainsFunc(b.defects, b.cannotStartWith) { // filling refuses at once
 			return b.blameDefects(nil)
 		}

@@ -32,7 +32,7 @@ var Ways = []Way{
 	{"turned", false, (*spoiler).turned},
 	{"fins", false, (*spoiler).fins},
 	{"holes", false, (*spoiler).holes},
-	{"all", false, func(s *spoiler) { s.slivers(); s.cracks(); s.holes(); s.fins(); s.gaps(); s.doubled(); s.turned() }},
+	{"all", false, (*spoiler).all},
 	{"edge", true, (*spoiler).onEdge},
 	{"pierced", true, (*spoiler).pierced},
 	{"mirrored", true, (*spoiler).mirrored},
@@ -145,6 +145,12 @@ func (s *spoiler) holes() {
 		s.Triangles[t] = [3]int32{}
 	}
 	s.Triangles = slices.DeleteFunc(s.Triangles, func(tri [3]int32) bool { return tri == [3]int32{} })
+}
+
+func (s *spoiler) all() {
+	for _, spoil := range []func(){s.slivers, s.cracks, s.holes, s.fins, s.gaps, s.doubled, s.turned} {
+		spoil()
+	}
 }
 
 // onEdge adds a tetrahedron that shares the sharpest ridge.
