@@ -80,7 +80,8 @@ func (b *bench) all() error {
 		}
 		for l, other := range parts[:k] {
 			b.row(names[k]+"/with "+names[l], func() (*mesh.Surface, float64) {
-				return damage.Pair(part, other, *seed), damage.Volume(damage.Pair(capped(part), capped(other), *seed), lines)
+				pair := damage.Pair(part, other, *seed)
+				return pair, damage.Volume(capped(pair), lines)
 			})
 		}
 	}

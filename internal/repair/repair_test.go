@@ -155,10 +155,11 @@ func TestWhatIsSoundStays(t *testing.T) {
 }
 
 func TestAHoleAcrossASharpEdgeGetsItBack(t *testing.T) {
-	s := cube(4, 4, 0, 0, 0)
-	hub := int32(slices.Index(s.Nodes, r3.Vec{X: 2, Y: 4, Z: 4}))
-	s.Triangles = slices.DeleteFunc(s.Triangles, func(tri [3]int32) bool { return slices.Contains(tri[:], hub) })
-	if r := mended(t, s, 64, 1e-14); len(r.Defects) != 1 || r.Defects[0].Kind != Hole {
+	s := cube(8, 8, 0, 0, 0)
+	s.Triangles = slices.DeleteFunc(s.Triangles, func(tri [3]int32) bool {
+		return slices.ContainsFunc(tri[:], func(i int32) bool { p := s.Nodes[i]; return p.X >= 3 && p.X <= 5 && p.Y == 8 && p.Z == 8 })
+	})
+	if r := mended(t, s, 512, 1e-14); len(r.Defects) != 1 || r.Defects[0].Kind != Hole {
 		t.Error(r.Defects)
 	}
 }
