@@ -46,6 +46,15 @@ func TestDefectsAreNamedAndRepaired(t *testing.T) {
 	}
 }
 
+func TestInitRemeshesBodiesThatItUnites(t *testing.T) {
+	t.Chdir(t.TempDir())
+	ball := primitive.Icosphere(4)
+	putMesh(t, "two.stl", primitive.Joined(ball, primitive.Placed(ball, 1, r3.Vec{X: 1.9})))
+	if text, _ := typed(t, exitOK, "init", "two.stl", "--out", "-"); !strings.Contains(text, "\nrepair: true\n") || !strings.Contains(text, "\nremesh: {during: true}\n") {
+		t.Error(text)
+	}
+}
+
 func TestDoubledFacesAreDroppedWithANotice(t *testing.T) {
 	for _, file := range []string{"doubled.obj", "one-doubled.stl"} {
 		f, stderr := infoOn(t, filepath.Join("testdata", "imperfect", file))

@@ -164,6 +164,15 @@ func TestAHoleAcrossASharpEdgeGetsItBack(t *testing.T) {
 	}
 }
 
+func TestAWideHoleInABallGetsAFan(t *testing.T) {
+	s := primitive.Icosphere(4)
+	s.Triangles = slices.DeleteFunc(s.Triangles, func(tri [3]int32) bool { return s.Nodes[tri[0]].Z+s.Nodes[tri[1]].Z+s.Nodes[tri[2]].Z > 3*0.9 })
+	// The cap of height h holds πh²(3 − h)/3.
+	if r := mended(t, s, primitive.Icosphere(4).Volume()-math.Pi*0.01*2.9/3, 1e-3); len(r.Source)-len(s.Triangles) != len(mesh.NewTopology(s).OpenEdges()) {
+		t.Error(r.Notices())
+	}
+}
+
 func TestFacesThatWereMeshedApartAreSewn(t *testing.T) {
 	var faces []*mesh.Surface
 	for k, cells := range []int{1, 2, 3, 5, 7, 4} {

@@ -24,6 +24,8 @@ type starter struct {
 	path   string
 	box    vec.Box
 	closed bool
+	// united says that the repair cuts triangles.
+	united bool
 }
 
 func (s *starter) write(format string, args ...any) { fmt.Fprintf(s, format+"\n", args...) }
@@ -40,6 +42,7 @@ func Starter(path string, file *meshfile.File, defects ...repair.Defect) string 
 	s.write("version: %d\nmesh: %s\n", version, strconv.Quote(path))
 	for _, d := range defects {
 		s.write("## As it is read, %v.", d)
+		s.united = s.united || d.Kind == repair.Overlap || d.Kind == repair.Crossing
 	}
 	if len(defects) > 0 {
 		s.write("repair: true\n")
@@ -70,7 +73,11 @@ func (s *starter) writePlanar() {
 
 // writeSurfaceRemesh gives a closed surface no edge, which would be far too short for filling it.
 func (s *starter) writeSurfaceRemesh() {
-	switch fault := remesh.Unevenness(s.Surface); {
+	fault := remesh.Unevenness(s.Surface)
+	if fault == "" && s.united {
+		fault = "the repair cuts triangles, which leaves thin ones"
+	}
+	switch {
 	case fault == "":
 		s.write("## For large changes of shape, renew the mesh as it degrades.\n# remesh: {during: true}\n")
 	case s.closed:
