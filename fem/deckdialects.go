@@ -102,6 +102,7 @@ func (r *deckReader) compareWithCalculiX(card *deck.Card) {
 	if (card.Keyword == "NSET" || card.Keyword == "ELSET") && !strings.HasPrefix(deck.Key(deck.Row(card.Fields(nil)).Field(1)), card.Keyword+"=") {
 		r.differ("took the set's name from a later parameter, as Abaqus does; CalculiX needs it first")
 	}
+	r.compareMaterial(card)
 	if _, known := rules[card.Keyword]; !known && !slices.Contains([]string{"NODE", "ELEMENT", "NSET", "ELSET", "SURFACE", "SYSTEM"}, card.Keyword) {
 		return
 	}
@@ -122,6 +123,20 @@ func (r *deckReader) compareWithCalculiX(card *deck.Card) {
 		for _, word := range row {
 			r.compareNumber(word, card.Keyword == "NODE")
 		}
+	}
+}
+
+func (r *deckReader) compareMaterial(card *deck.Card) {
+	switch isotropic := !card.Has("TYPE") || strings.HasPrefix(deck.Key(card.Params["TYPE"]), "ISO"); card.Keyword {
+	case "MATERIAL":
+		r.isotropic, r.expandsUnevenly = false, false
+	case "ELASTIC":
+		r.isotropic = r.isotropic || isotropic
+	case "EXPANSION":
+		r.expandsUnevenly = r.expandsUnevenly || !isotropic
+	}
+	if r.isotropic && r.expandsUnevenly {
+		r.differ("took the isotropic *ELASTIC beside an *EXPANSION that is not; CalculiX 2.23 gives such a material a wrong stiffness")
 	}
 }
 

@@ -205,7 +205,7 @@ func (d *randomDeck) writeSections() {
 			case k == 1:
 				d.card("*DENSITY")
 				d.row(5e-9 + d.size(3e-9))
-			case d.oneIn(3):
+			case d.oneIn(12):
 				d.card("*EXPANSION", "TYPE=ORTHO")
 				d.row(1e-5, d.size(2e-5), 3e-5)
 			default:

@@ -18,6 +18,8 @@ type remarks struct {
 	fault    error
 	// inHeading says that CalculiX has not seen the end of a *HEADING.
 	inHeading bool
+	// isotropic and expandsUnevenly are said of the material whose cards are being compared.
+	isotropic, expandsUnevenly bool
 }
 
 type refusal struct {

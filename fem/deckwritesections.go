@@ -106,13 +106,13 @@ var inDeckOrder = [6]int{0, 1, 2, 3, 5, 4}
 
 func (d *deckWriter) writeMaterial(name string, m *Material) {
 	fmt.Fprintf(d, "*MATERIAL, NAME=%s\n", name)
-	if m.Elasticity == nil {
+	if c := m.elasticity(); !m.hasAxes() { // CalculiX 2.23 spoils an isotropic one beside an expansion that is not
 		fmt.Fprintf(d, "*ELASTIC\n%.13g,%.13g\n", m.Young, m.Poisson)
 	} else {
 		var upper []float64 // by columns
 		for k, column := range inDeckOrder {
 			for _, row := range inDeckOrder[:k+1] {
-				upper = append(upper, m.Elasticity[row][column])
+				upper = append(upper, c[row][column])
 			}
 		}
 		d.WriteString("*ELASTIC, TYPE=ANISO\n")
