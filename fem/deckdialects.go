@@ -96,7 +96,8 @@ func (r *deckReader) compareWithCalculiX(card *deck.Card) {
 	if card.Keyword == "NODE" && strings.EqualFold(card.Params["SYSTEM"], "C") && !literal {
 		r.differ("took the nodes in cylindrical coordinates, as Abaqus does; CalculiX ignores SYSTEM")
 	}
-	if r.inHeading = r.inHeading && card.Text[0] != '*' || card.Keyword == "HEADING"; r.inHeading && card.Keyword != "HEADING" {
+	r.inHeading = r.inHeading && card.Text[0] != '*' || card.Keyword == "HEADING"
+	if r.inHeading && card.Keyword != "HEADING" {
 		r.differ("took the indented line for a keyword, as Abaqus does; CalculiX takes it for more of the heading")
 	}
 	if (card.Keyword == "NSET" || card.Keyword == "ELSET") && !strings.HasPrefix(deck.Key(deck.Row(card.Fields(nil)).Field(1)), card.Keyword+"=") {

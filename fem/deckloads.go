@@ -222,7 +222,8 @@ func (r *deckReader) readBodyLoad(row deck.Row, spins bool) {
 	if b.elements == nil && b.masses == nil {
 		r.Fail("%s holds no element that has a mass; correct the line", textfile.Quote(row[0]))
 	}
-	if slices.Sort(b.masses); r.abaqus {
+	slices.Sort(b.masses)
+	if r.abaqus {
 		r.displace(b)
 	}
 	k := slices.IndexFunc(r.bodies, b.isLike)

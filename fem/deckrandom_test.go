@@ -67,7 +67,8 @@ func newRandomDeck(seed int) *randomDeck {
 	d.writeSets()
 	d.writeSections()
 	d.writeJoints()
-	if d.heated = d.oneIn(3); d.heated {
+	d.heated = d.oneIn(3)
+	if d.heated {
 		d.card("*INITIAL CONDITIONS", "TYPE=TEMPERATURE")
 		d.row("NALL", d.size(30))
 		if d.oneIn(2) {
@@ -84,7 +85,8 @@ func (d *randomDeck) writeMesh() {
 	name := pick(d, "C3D4", "C3D4", "C3D10", "C3D6", "C3D15", "C3D8", "C3D8I", "C3D20")
 	var from []r3.Vec
 	place := tapered
-	if d.regular = name == "C3D8I"; d.regular { // the two solvers form it alike only as a parallelepiped
+	d.regular = name == "C3D8I"
+	if d.regular { // the two solvers form it alike only as a parallelepiped
 		place = brick(r3.Vec{}, 8, 2, 1.5)
 	}
 	d.solid, from = lattice.Mapped(kindOfType[strings.TrimRight(name, "I")], [3]int{3, 1 + d.IntN(2), 1}, false, place)

@@ -78,9 +78,10 @@ func (r *deckReader) readSection(card *deck.Card) {
 		}
 		if card.Keyword == "SOLIDSECTION" { // that of a shell may go on with its points of integration
 			r.endsAt(row, 0, 1)
-		} else if r.endsAt(row, 0, 2); row.Field(1) != "" && !strings.Contains(row[0], ".") && (!r.abaqus || !strings.Contains(r.At.Text, ", ")) {
+		} else if row.Field(1) != "" && !strings.Contains(row[0], ".") && (!r.abaqus || !strings.Contains(r.At.Text, ", ")) {
 			r.Fail("%s,%s looks like one number, and leaves the line with a surplus field; %s", row[0], row[1], deck.PointRemedy)
 		}
+		r.endsAt(row, 0, 2)
 		break
 	}
 }

@@ -106,7 +106,8 @@ var inDeckOrder = [6]int{0, 1, 2, 3, 5, 4}
 
 func (d *deckWriter) writeMaterial(name string, m *Material) {
 	fmt.Fprintf(d, "*MATERIAL, NAME=%s\n", name)
-	if c := m.elasticity(); !m.hasAxes() { // CalculiX 2.23 spoils an isotropic one beside an expansion that is not
+	c := m.elasticity()
+	if !m.hasAxes() { // CalculiX 2.23 spoils an isotropic one beside an expansion that is not
 		fmt.Fprintf(d, "*ELASTIC\n%.13g,%.13g\n", m.Young, m.Poisson)
 	} else {
 		var upper []float64 // by columns
