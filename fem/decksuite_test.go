@@ -1,6 +1,8 @@
 package fem_test
 
 import (
+	"compress/gzip"
+	"io"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -36,7 +38,7 @@ var (
 )
 
 func TestAgreesWithCalculiXOnItsOwnLinearDecks(t *testing.T) {
-	paths, err := filepath.Glob(filepath.Join(testenv.CalculiXDecks(t), "*.inp"))
+	paths, err := filepath.Glob(filepath.Join(testenv.CalculiXDecks(t), "*.inp*"))
 	ok(t, err)
 	causes := map[string][]string{}
 	for cause, names := range refusedDecks {
@@ -46,14 +48,22 @@ func TestAgreesWithCalculiXOnItsOwnLinearDecks(t *testing.T) {
 	}
 	linear, worst := 0, map[float64]float64{}
 	for _, path := range paths {
-		name, text := strings.TrimSuffix(filepath.Base(path), ".inp"), load(t, path)
+		name, _, _ := strings.Cut(filepath.Base(path), ".")
+		text := load(t, path)
+		if strings.HasSuffix(path, ".gz") { // as Debian packs the larger ones
+			packed, err := gzip.NewReader(strings.NewReader(text))
+			ok(t, err)
+			data, err := io.ReadAll(packed)
+			ok(t, err)
+			text = string(data)
+		}
 		keywords := strings.ToUpper(strings.ReplaceAll(strings.Join(keywordLine.FindAllString(text, -1), "\n"), " ", ""))
 		if !linearStep.MatchString(keywords) || notLinear.MatchString(keywords) {
 			continue
 		}
 		linear++
 		t.Run(name, func(t *testing.T) {
-			m, err := fem.ReadDeck(path, nil)
+			m, err := fem.ReadDeck(save(t, name+".inp", text), nil)
 			for _, cause := range causes[name] {
 				wantError(t, err, cause)
 			}
