@@ -97,10 +97,10 @@ func (d *randomDeck) writeMesh() {
 		}
 		id := d.nodeID(int32(i))
 		d.row(id, p.X, p.Y, p.Z)
-		switch x := from[i].X; {
-		case x == 0:
+		switch from[i].X {
+		case 0:
 			root = append(root, id)
-		case x == 1:
+		case 1:
 			d.joined = append(d.joined, id)
 		default:
 			d.free = append(d.free, id)
@@ -197,7 +197,7 @@ func (d *randomDeck) writeSections() {
 				d.card("*ELASTIC", "TYPE=ENGINEERING CONSTANTS")
 				d.row(young, 3e4, 2e4, 0.3, 0.25, 0.4, 12000.0, 9000.0)
 				d.row([]any{7000.0, 20.0}[:1+d.IntN(2)]...)
-			case k == 0 && d.oneIn(5):
+			case k == 0 && d.oneIn(5): //nolint:gocritic // it draws again
 				d.card("*ELASTIC", "TYPE=ORTHO")
 				d.row(young, 2e4, 9e4, 1e4, 3e4, 8e4, 4e4, 5e4)
 				d.row(3e4)

@@ -122,11 +122,12 @@ func (r *deckReader) readProcedure(card *deck.Card) {
 	if r.abaqus && card.Keyword == "BUCKLE" && r.preloaded {
 		r.refuse("*BUCKLE, after a step that preloads it in Abaqus,")
 	}
-	if r.abaqus && card.Keyword != "STATIC" {
+	switch {
+	case r.abaqus && card.Keyword != "STATIC":
 		r.perturb()
-	} else if card.Keyword == "BUCKLE" { // which holds only the loads that follow
+	case card.Keyword == "BUCKLE": // which holds only the loads that follow
 		r.loads, r.lightened = loads{}, r.bodies != nil
-	} else if card.Keyword == "FREQUENCY" { // which leaves them so for later steps
+	case card.Keyword == "FREQUENCY": // which leaves them so for later steps
 		r.supports = ledger{zeroed(r.supports.carried), zeroed(r.supports.fresh)}
 	}
 	// For Abaqus' subspace iteration, the second field is the upper end of the range.

@@ -23,8 +23,11 @@ func (d Dialect) Other() Dialect {
 	return Abaqus
 }
 
-// NumberWidth is how many characters of a number CalculiX reads, and MaxEntries how many entries of a line.
-const NumberWidth, MaxEntries = 20, 16
+// CalculiX reads only so many characters of a number, and so many entries of a line.
+const (
+	NumberWidth = 20
+	MaxEntries  = 16
+)
 
 // ReadMesh is meshfile.Read in a dialect, and returns a *meshfile.File. That package sets it.
 var ReadMesh func(path string, chosen Dialect) (any, error)

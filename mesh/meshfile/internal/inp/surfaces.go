@@ -21,11 +21,12 @@ func (r *reader) readSurface(s *scope, card *deck.Card) {
 	}
 	for row := range r.Rows(card) {
 		members := r.members(s, row.Field(0), kind == "NODE")
-		if len(row) > 2 || kind == "NODE" && len(row) > 1 && r.source.Dialect != deck.Abaqus && !strings.Contains(row[1], ".") {
+		switch {
+		case len(row) > 2 || kind == "NODE" && len(row) > 1 && r.source.Dialect != deck.Abaqus && !strings.Contains(row[1], "."):
 			r.Fail("the line has %d fields, and a surface takes one node, face or set to a line; put each on a line of its own", len(row))
-		} else if kind == "NODE" && len(row) > 1 {
+		case kind == "NODE" && len(row) > 1:
 			r.differ("passed over the weights of the nodes; CalculiX refuses them")
-		} else if kind != "NODE" && len(r.uneven) > 0 && r.uneven[r.spelling[deck.Key(row.Field(0))]] {
+		case kind != "NODE" && len(r.uneven) > 0 && r.uneven[r.spelling[deck.Key(row.Field(0))]]:
 			r.Fail("the set %s has a range that ends between its steps, whose end CalculiX counts in the set and not in the surface; correct the range", row[0])
 		}
 		if kind == "NODE" {

@@ -49,13 +49,13 @@ func moveGrid(text string, p r3.Vec) string {
 
 // widen writes a GRID card anew, in large fields. The comments between its lines go before it.
 func widen(text string, p r3.Vec) string {
-	words := make([]any, gridFields)
+	words := make([]string, gridFields)
 	for k, card := 0, firstCard(text); k < gridFields; k++ {
 		words[k] = card.words.Field(k)
 	}
 	for axis, x := range numeric.Components(p) {
 		words[gridX+axis] = numeric.Fit(x, largeField, "E")
 	}
-	card := fmt.Sprintf("GRID*   %16s%16s%16s%16s\n*       %16s%16s%16s%16s", words...)
+	card := fmt.Sprintf("GRID*   %16s%16s%16s%16s\n*       %16s%16s%16s%16s", words[0], words[1], words[2], words[3], words[4], words[5], words[6], words[7])
 	return strings.Join(slices.Concat(comment.FindAllString(text, -1), []string{strings.TrimRight(card, " ")}), "\n")
 }

@@ -153,11 +153,12 @@ func (r *reader) frame(id int64, depth int) *grid.Frame {
 	}
 	defer func(user *bulkCard) { r.card = user }(r.card)
 	r.card = &card
-	if !slices.Contains([]string{"CORD2R", "CORD2C", "CORD2S"}, card.name) {
+	switch {
+	case !slices.Contains([]string{"CORD2R", "CORD2C", "CORD2S"}, card.name):
 		r.Fail("grids given in this kind of system are not supported; use CORD2R, CORD2C, CORD2S or the basic system")
-	} else if len(card.words) <= 8 {
+	case len(card.words) <= 8:
 		r.Fail("the card lacks the line with its third point; check that the file is whole")
-	} else if depth == 0 {
+	case depth == 0:
 		r.Fail("coordinate system %d rests on itself; correct its reference", id)
 	}
 	r.endsAt(11)
