@@ -129,7 +129,8 @@ func (b *bench) row(name string, build func() (*mesh.Surface, float64)) {
 	if err == nil && *fill {
 		_, err = b.shapeopt("convert", b.Path("in.stl"), b.Path("solid.inp"), "--repair", "--fill")
 	}
-	if b.rows, b.worst = b.rows+1, max(b.worst, math.Abs(off)); err != nil {
+	b.rows, b.worst = b.rows+1, max(b.worst, math.Abs(off))
+	if err != nil {
 		b.failed, verdict = b.failed+1, "FAILED: "+err.Error()
 	}
 	fmt.Printf("%-44s %9d %+8.3f%% %7.2fs  %s\n", name, len(damaged.Triangles), 100*off, cost.CPUSeconds, verdict)
@@ -152,7 +153,8 @@ func (b *bench) repair(damaged *mesh.Surface, volume float64) (cost benchrun.Cos
 	if err != nil {
 		return cost, 0, err
 	}
-	if off = repaired.Volume()/volume - 1; math.Abs(off) > tolerance {
+	off = repaired.Volume()/volume - 1
+	if math.Abs(off) > tolerance {
 		err = errors.New("the volume is off")
 	}
 	return cost, off, err
@@ -213,7 +215,8 @@ func (b *bench) large() error {
 			if err == nil {
 				_, err = readValid(b.Path("peer.stl"))
 			}
-			if fmt.Printf("  ADMesh: %.2fs", peer.CPUSeconds); err != nil {
+			fmt.Printf("  ADMesh: %.2fs", peer.CPUSeconds)
+			if err != nil {
 				fmt.Printf(", but %.80s", err)
 			}
 		}

@@ -69,7 +69,8 @@ func convert(ctx context.Context, in, out, edge string, fill, mend bool, stdout,
 		if file.Solid != nil {
 			tell(stderr, "note", []string{in + " is a solid; only its skin is remeshed and written"})
 		}
-		if surface, err = remesh.Surface(surface, remesh.Options{Edge: length}); errors.Is(err, geom.ErrCrossing) {
+		surface, err = remesh.Surface(surface, remesh.Options{Edge: length})
+		if errors.Is(err, geom.ErrCrossing) {
 			return fmt.Errorf("%s: %w", in, explain(ctx, file, err))
 		} else if err != nil {
 			return fmt.Errorf("%s: %w", in, err)

@@ -41,7 +41,8 @@ func (s *soup) weldGaps() {
 		w := welder{s, share * s.size, share > narrow}
 		for round := 0; round < weldRounds && len(rim) > 0 && s.ctx.Err() == nil; round++ {
 			before := s.found[Gap].Count
-			if w.matchEdges(rim); s.found[Gap].Count == before {
+			w.matchEdges(rim)
+			if s.found[Gap].Count == before {
 				w.hangNodes(rim)
 			}
 			if s.found[Gap].Count == before {

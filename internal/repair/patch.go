@@ -121,7 +121,8 @@ func (s *soup) fan(loop hole, along r3.Vec) (fan [][3]int32) {
 	hub := s.addNode(center, [3]int32{loop.nodes[0], loop.nodes[n/3], loop.nodes[2*n/3]})
 	for k, i := range loop.nodes {
 		next := loop.nodes[(k+1)%n]
-		if fan = append(fan, [3]int32{next, i, hub}); r3.Dot(s.normal(i, next, hub), along) <= 0 {
+		fan = append(fan, [3]int32{next, i, hub})
+		if r3.Dot(s.normal(i, next, hub), along) <= 0 {
 			return nil
 		}
 	}

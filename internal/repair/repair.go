@@ -59,7 +59,8 @@ func DropDoubled(in *mesh.Surface) *Result {
 		return nil
 	}
 	s := newSoup(context.Background(), in)
-	if s.dropDoubled(); s.found[Doubled].Count == 0 || s.found[Shared].Count > 0 || hasJunction(&s.Surface) {
+	s.dropDoubled()
+	if s.found[Doubled].Count == 0 || s.found[Shared].Count > 0 || hasJunction(&s.Surface) {
 		return nil
 	}
 	if _, consistent := s.Orient(); !consistent {
@@ -87,7 +88,8 @@ func (s *soup) prepare(in *mesh.Surface) (h *shells, contacts [][2]int32, err er
 		return nil, nil, fmt.Errorf("the surface at %s has no area; export it again", vec.Format(s.Center(0)))
 	}
 	s.dropDoubled()
-	if s.weldGaps(); s.found[Gap].Count > 0 {
+	s.weldGaps()
+	if s.found[Gap].Count > 0 {
 		s.dropDoubled()
 	}
 	if h, err = s.findShells(); err != nil {
@@ -102,10 +104,12 @@ func (s *soup) prepare(in *mesh.Surface) (h *shells, contacts [][2]int32, err er
 	} {
 		// A step that changes a triangle changes their number, or logs an heir.
 		triangles, heirs := len(s.Triangles), len(s.heirs)
-		if step(); len(s.Triangles) == triangles && len(s.heirs) == heirs && !slices.Contains(s.Triangles, deleted) {
+		step()
+		if len(s.Triangles) == triangles && len(s.heirs) == heirs && !slices.Contains(s.Triangles, deleted) {
 			continue
 		}
-		if s.compact(); len(s.Triangles) == 0 {
+		s.compact()
+		if len(s.Triangles) == 0 {
 			return nil, nil, errors.New("all triangles of the surface are degenerate; export it again")
 		}
 		if h, err = s.findShells(); err != nil {

@@ -190,7 +190,8 @@ func TestSetsIDsAndFarTrianglesAreKept(t *testing.T) {
 	in := primitive.Joined(primitive.Icosphere(2), cube(1, 2, 0.5, -0.5, -0.5))
 	in.Sets = map[string][]int32{}
 	for i, p := range in.Nodes {
-		if in.IDs = append(in.IDs, int64(10*i+10)); p.Z == 0.5 && i >= len(primitive.Icosphere(2).Nodes) {
+		in.IDs = append(in.IDs, int64(10*i+10))
+		if p.Z == 0.5 && i >= len(primitive.Icosphere(2).Nodes) {
 			in.Sets["top"] = append(in.Sets["top"], int32(i))
 		}
 	}

@@ -67,7 +67,8 @@ func (h *shells) orient() error {
 		h.of[seed] = int32(len(h.all))
 		for next := 0; next < len(sh.triangles); next++ {
 			t := sh.triangles[next]
-			if sh.area += h.area(t); against[t] {
+			sh.area += h.area(t)
+			if against[t] {
 				areaAgainst += h.area(t)
 			}
 			for k, u := range h.across[t] {
@@ -167,7 +168,8 @@ func (h *shells) split() (twins []int32) {
 				twins = append(twins, i, own)
 			}
 			for taken = true; seenAt[t] != i; t = h.across[t][h.corner(t, i)] {
-				if seenAt[t] = i; own != i {
+				seenAt[t] = i
+				if own != i {
 					moves = append(moves, move{t, i, own})
 				}
 			}

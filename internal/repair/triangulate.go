@@ -54,7 +54,8 @@ func (f *facet) insert(p int32) bool {
 		for k := 0; k < 3 && !beyond; k++ {
 			b, a = tri[(k+step/3)%3], tri[(k+step/3+1)%3] // the order varies, so that no walk goes in circles
 			side := f.turn(b, a, p)
-			if beyond = side < 0; side == 0 {
+			beyond = side < 0
+			if side == 0 {
 				onEdges++
 			}
 		}
@@ -124,10 +125,12 @@ func (f *facet) constrain(p, q int32) bool {
 			queue, idle = append(queue, e), idle+1
 			continue
 		}
-		if f.flip(e[0], e[1], c, d); inWay(c, d) {
+		f.flip(e[0], e[1], c, d)
+		if inWay(c, d) {
 			queue = append(queue, [2]int32{c, d})
 		}
-		if made, idle = append(made, [2]int32{c, d}), 0; len(made) > len(f.spots)*len(f.spots) {
+		made, idle = append(made, [2]int32{c, d}), 0
+		if len(made) > len(f.spots)*len(f.spots) {
 			return false
 		}
 	}

@@ -77,7 +77,8 @@ func (h *shells) unite(contacts [][2]int32) (*soup, error) {
 		const rounds = 3
 		for range rounds {
 			var ok bool
-			if left, ok = s.uniteOnce(left, try, random); h.ctx.Err() != nil {
+			left, ok = s.uniteOnce(left, try, random)
+			if h.ctx.Err() != nil {
 				return nil, h.ctx.Err()
 			} else if !ok {
 				break
@@ -131,7 +132,8 @@ func (s *soup) uniteOnce(contacts [][2]int32, try attempt, random *rand.Rand) (l
 		return nil, false
 	}
 	s.part(h.split())
-	if h, err = s.findShells(); err != nil || h.dropCrumbs(sliver) == 0 {
+	h, err = s.findShells()
+	if err != nil || h.dropCrumbs(sliver) == 0 {
 		return nil, false
 	}
 	for k, tri := range sheets {

@@ -132,7 +132,8 @@ func (c *Case) BuildContext(ctx context.Context) (*Job, error) {
 	if err != nil {
 		return nil, err
 	}
-	if b.job.Study, err = study.New(setup); isAboutMesh(err) {
+	b.job.Study, err = study.New(setup)
+	if isAboutMesh(err) {
 		return nil, b.blameDefects(b.locate(err))
 	} else if err != nil {
 		return nil, b.locate(err)

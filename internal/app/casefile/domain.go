@@ -124,7 +124,8 @@ func (b *builder) remeshSurface(picked map[string][]int32) error {
 	}
 	even, err := remesh.Surface(b.surface.Surface, remesh.Options{Edge: b.Remesh.Edge})
 	if err != nil {
-		if err = b.at("remesh").errorf("%s: %w", b.job.InputPath, err); errors.Is(err, geom.ErrCrossing) {
+		err = b.at("remesh").errorf("%s: %w", b.job.InputPath, err)
+		if errors.Is(err, geom.ErrCrossing) {
 			return b.blameDefects(err)
 		}
 		return err

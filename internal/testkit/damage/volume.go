@@ -37,7 +37,8 @@ func Volume(s *mesh.Surface, n int) (volume float64) {
 		slices.SortFunc(hits, func(a, b hit) int { return cmp.Compare(a.z, b.z) })
 		winding := 0.0
 		for k := 1; k < len(hits); k++ {
-			if winding += hits[k-1].sign; winding > 0 {
+			winding += hits[k-1].sign
+			if winding > 0 {
 				volume += (hits[k].z - hits[k-1].z) * dx * dy
 			}
 		}
