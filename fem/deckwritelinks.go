@@ -206,7 +206,8 @@ func (d *deckWriter) writeSprings() {
 		terms := d.terms(spring.Terms)
 		if len(terms) == 0 {
 			continue
-		} else if driven(spring) {
+		}
+		if driven(spring) {
 			terms = []solidfile.Term{{Unknown: d.gauge(spring.Terms), Factor: 1}}
 			slices.Reverse(d.equations[len(d.equations)-1].Terms) // so that the gauge stays independent, and starts at 0
 		} else if len(terms) > 2 || len(terms) == 2 && (terms[0].Factor != -terms[1].Factor || terms[0].Node == terms[1].Node) {

@@ -60,7 +60,8 @@ func TestAHoleInAPlaneModelBecomesAnEllipse(t *testing.T) {
 	for _, p := range surfaceIn("out/final.inp").Nodes {
 		if p.Z != 0 {
 			t.Fatalf("a node has left the plane, to %s", vec.Format(p))
-		} else if p.Y < 1e-9 {
+		}
+		if p.Y < 1e-9 {
 			wide = min(wide, p.X)
 		} else if p.X < 1e-9 {
 			high = min(high, p.Y)

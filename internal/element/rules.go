@@ -29,7 +29,12 @@ type Rule struct {
 
 // The rules by kind. Whole has the Gauss points alone, and a kind without a Full rule cannot be elastic.
 // Reduced and Incompatible are Full for the kinds that have no such rule.
-var Whole, Full, Reduced, Incompatible [len(references)]*Rule
+var (
+	Whole        [len(references)]*Rule
+	Full         [len(references)]*Rule
+	Reduced      [len(references)]*Rule
+	Incompatible [len(references)]*Rule
+)
 
 // quadrature holds places in a reference element, with their weights.
 type quadrature []struct {

@@ -80,7 +80,8 @@ func (h *shells) unite(contacts [][2]int32) (*soup, error) {
 			left, ok = s.uniteOnce(left, try, random)
 			if h.ctx.Err() != nil {
 				return nil, h.ctx.Err()
-			} else if !ok {
+			}
+			if !ok {
 				break
 			} else if len(left) == 0 {
 				return s, nil
