@@ -88,15 +88,12 @@ func (d *deckWriter) orientation(e int) string {
 	if o.Cylindrical && first == (r3.Vec{X: 1}) && second == (r3.Vec{Y: 1}) {
 		return "CYLINDRICAL\n" + triple(o.Origin) + "," + triple(r3.Add(o.Origin, o.Axis))
 	} else if o.Cylindrical {
-		centre, nodes, axial := r3.Vec{}, d.Solid.Elements[e].Nodes, vec.Unit(o.Axis)
+		centre, nodes := r3.Vec{}, d.Solid.Elements[e].Nodes
 		for _, i := range nodes {
 			centre = vec.AddScaled(centre, 1/float64(len(nodes)), d.x[i])
 		}
-		radial := vec.Unit(vec.Reject(r3.Sub(centre, o.Origin), axial))
-		global := func(v r3.Vec) r3.Vec {
-			return vec.AddScaled(vec.AddScaled(r3.Scale(v.X, radial), v.Y, r3.Cross(axial, radial)), v.Z, axial)
-		}
-		first, second = global(first), global(second)
+		axes, _, _ := o.at(centre)
+		first, second = axes.X, axes.Y
 	}
 	return "RECTANGULAR\n" + triple(first) + "," + triple(second)
 }

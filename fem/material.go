@@ -141,5 +141,5 @@ func (o *Orientation) at(p r3.Vec) (axes element.Tensor, axis, turning r3.Vec) {
 		radial, _ = vec.Frame(axis)
 	}
 	turning = r3.Scale(1/r3.Norm2(radial), r3.Cross(axis, radial))
-	return axes.Transposed().TransposedTimes(element.Tensor{X: vec.Unit(radial), Y: vec.Unit(turning), Z: axis}), axis, turning
+	return times(axes, element.Tensor{X: vec.Unit(radial), Y: vec.Unit(turning), Z: axis}), axis, turning
 }

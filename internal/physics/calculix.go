@@ -29,7 +29,7 @@ func ForCalculiX(m *fem.Model) *Twin {
 	own := *m
 	t := &Twin{Model: &own}
 	turned := map[int32]bool{}
-	for _, term := range termsOf(m) {
+	for _, term := range TermsOf(m) {
 		turned[term.Node] = turned[term.Node] || term.Axis >= 3
 	}
 	differs := func(c fem.LoadCase) bool {

@@ -127,8 +127,8 @@ func OnRollers(m *fem.Model) (nodes []int32) {
 	return slices.DeleteFunc(m.Anchors(), func(i int32) bool { return anchored[i] || !supported[i] })
 }
 
-// termsOf returns those of the equations and the springs.
-func termsOf(m *fem.Model) []fem.Term {
+// TermsOf returns those of the equations and the springs.
+func TermsOf(m *fem.Model) []fem.Term {
 	terms := slices.Concat(m.Equations...)
 	for _, spring := range m.Springs {
 		terms = append(terms, spring.Terms...)
@@ -142,7 +142,7 @@ func attached(m *fem.Model) []bool {
 	for _, i := range m.Joined {
 		marks[i] = true
 	}
-	for _, t := range termsOf(m) {
+	for _, t := range TermsOf(m) {
 		marks[t.Node] = true
 	}
 	for _, mass := range m.Masses {

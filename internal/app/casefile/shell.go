@@ -9,6 +9,7 @@ import (
 	"github.com/shapeopt/shapeopt/internal/domain"
 	"github.com/shapeopt/shapeopt/internal/fileio/deck"
 	"github.com/shapeopt/shapeopt/internal/fileio/structure"
+	"github.com/shapeopt/shapeopt/internal/physics"
 	"github.com/shapeopt/shapeopt/mesh"
 )
 
@@ -140,16 +141,8 @@ func turning(m *fem.Model) []bool {
 			turns[i] = turns[i] || isShell(m, int32(e))
 		}
 	}
-	mark := func(terms []fem.Term) {
-		for _, t := range terms {
-			turns[t.Node] = turns[t.Node] || t.Axis >= 3
-		}
-	}
-	for _, equation := range m.Equations {
-		mark(equation)
-	}
-	for _, spring := range m.Springs {
-		mark(spring.Terms)
+	for _, t := range physics.TermsOf(m) {
+		turns[t.Node] = turns[t.Node] || t.Axis >= 3
 	}
 	return turns
 }
